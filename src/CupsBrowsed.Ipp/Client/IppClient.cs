@@ -1,0 +1,188 @@
+using System.Buffers;
+using System.Net;
+using System.Runtime.ExceptionServices;
+
+namespace CupsBrowsed.Ipp;
+
+/// <summary>
+/// Talks to one IPP server over kept connections. It uses no proxy and follows no redirect, so it reaches only the
+/// endpoint that it was given. Every failure of an exchange is an <see cref="IppException"/>.
+/// </summary>
+public sealed class IppClient : IDisposable
+{
+    private const int MaxAuthenticationAttempts = 3;
+
+    private readonly IppClientOptions options;
+    private readonly IppConnector connector;
+    private readonly HttpMessageInvoker http;
+
+    /// <summary>The last challenge, answered in advance from then on to save a round trip.</summary>
+    private volatile string? knownChallenge;
+
+    public IppClient(IppEndpoint endpoint, IppClientOptions? options = null)
+    {
+        Endpoint = endpoint;
+        this.options = options ?? new IppClientOptions();
+        connector = new IppConnector(endpoint, this.options);
+        http = new HttpMessageInvoker(new SocketsHttpHandler
+        {
+            ConnectCallback = async (_, cancel) => await connector.ConnectAsync(cancel),
+            AllowAutoRedirect = false,
+            UseProxy = false,
+            UseCookies = false,
+            ActivityHeadersPropagator = null,
+            MaxResponseDrainSize = 16 * 1024,
+            PooledConnectionIdleTimeout = TimeSpan.FromSeconds(20),
+        });
+    }
+
+    public IppEndpoint Endpoint { get; }
+
+    /// <summary>The key of the latest TLS handshake, accepted or not.</summary>
+    public ServerKey? ServerKey => connector.ServerKey;
+
+    public Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel) => SendAsync(request, null, null, cancel);
+
+    /// <param name="request">The message.</param>
+    /// <param name="document">Data to follow it. An exception from its stream aborts the request and is passed on as it is.</param>
+    /// <param name="resource">A path other than the endpoint's.</param>
+    /// <param name="cancel">Aborts the connection.</param>
+    public async Task<IppMessage> SendAsync(IppMessage request, IppDocument? document, string? resource, CancellationToken cancel)
+    {
+        using var body = await ExchangeAsync(IppEndpoint.PathOf(resource ?? Endpoint.Resource), IppWriter.Write(request), document, cancel);
+        return IppReader.Read(body.GetBuffer().AsSpan(0, (int)body.Length), options.Limits);
+    }
+
+    /// <summary>Fetches a file, such as a PPD, by HTTP GET.</summary>
+    public async Task<byte[]> DownloadAsync(string resource, CancellationToken cancel)
+    {
+        using var body = await ExchangeAsync(IppEndpoint.PathOf(resource), null, null, cancel);
+        return body.ToArray();
+    }
+
+    public void Dispose() => http.Dispose();
+
+    private async Task<MemoryStream> ExchangeAsync(string path, byte[]? message, IppDocument? document, CancellationToken cancel)
+    {
+        var target = new ChallengedRequest(Endpoint, message is null ? "GET" : "POST", path);
+        var tried = new List<string?>();
+        var authorization = Answers(knownChallenge, target).FirstOrDefault();
+        while (true)
+        {
+            try
+            {
+                return await AttemptAsync(target, authorization, message, document, cancel);
+            }
+            catch (IppException error) when (error.Failure == IppFailure.Unauthorized)
+            {
+                tried.Add(authorization);
+                authorization = Answers(knownChallenge, target).FirstOrDefault(answer => !tried.Contains(answer));
+                if (authorization is null || tried.Count > MaxAuthenticationAttempts || document is { CanRestart: false })
+                {
+                    throw;
+                }
+            }
+        }
+    }
+
+    private IEnumerable<string> Answers(string? challenge, ChallengedRequest target) =>
+        challenge is null || options.Credentials is null ? [] : options.Credentials.Answer(challenge, target);
+
+    private async Task<MemoryStream> AttemptAsync(ChallengedRequest target, string? authorization, byte[]? message, IppDocument? document, CancellationToken cancel)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        deadline.CancelAfter((options.ConnectTimeout * 2) + options.ReplyTimeout);
+        document?.Restart();
+
+        // The connector decides where to connect and whether with TLS; this URI only carries the path.
+        using var request = new HttpRequestMessage(HttpMethod.Parse(target.Method), new Uri("http://printer" + target.Path));
+        request.Content = message is null ? null : new IppContent(message, document, options, deadline);
+        request.Headers.TryAddWithoutValidation("Host", Endpoint.Authority);
+        request.Headers.TryAddWithoutValidation("User-Agent", "cups-browsed IPP/2.0");
+        if (authorization is not null)
+        {
+            request.Headers.TryAddWithoutValidation("Authorization", authorization);
+        }
+
+        try
+        {
+            using var response = await http.SendAsync(request, deadline.Token);
+            return response.StatusCode == HttpStatusCode.OK ? await ReadBodyAsync(response.Content, deadline.Token) : throw Refusal(response);
+        }
+        catch (Exception error) when (error is not IppException)
+        {
+            cancel.ThrowIfCancellationRequested();
+            if (document?.ReadError is { } readError)
+            {
+                ExceptionDispatchInfo.Throw(readError);
+            }
+
+            throw Explain(error, deadline.IsCancellationRequested);
+        }
+    }
+
+    private async Task<MemoryStream> ReadBodyAsync(HttpContent content, CancellationToken cancel)
+    {
+        var limit = options.Limits.Bytes;
+        var body = new MemoryStream();
+        var buffer = ArrayPool<byte>.Shared.Rent(16 * 1024);
+        try
+        {
+            await using var stream = await content.ReadAsStreamAsync(cancel);
+            while (!(content.Headers.ContentLength > limit) && body.Length <= limit)
+            {
+                var count = await stream.ReadAsync(buffer, cancel);
+                if (count == 0)
+                {
+                    return body;
+                }
+
+                body.Write(buffer, 0, count);
+            }
+        }
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(buffer);
+        }
+
+        throw new IppException(IppFailure.TooLarge, $"the reply is larger than {limit} bytes");
+    }
+
+    private IppException Refusal(HttpResponseMessage response)
+    {
+        var status = (int)response.StatusCode;
+        switch (response.StatusCode)
+        {
+            case HttpStatusCode.Unauthorized:
+                var challenge = response.Headers.NonValidated.TryGetValues("WWW-Authenticate", out var values) ? values.ToString() : "";
+                knownChallenge = challenge;
+                return new IppException(IppFailure.Unauthorized, "authentication is required") { HttpStatus = status, AuthSchemes = AuthChallenge.Schemes(challenge) };
+            case HttpStatusCode.Forbidden:
+                return new IppException(IppFailure.Forbidden, "access is forbidden") { HttpStatus = status };
+            case HttpStatusCode.UpgradeRequired:
+                return new IppException(IppFailure.TlsRequired, "the server insists on TLS") { HttpStatus = status };
+            default:
+                var note = status is >= 300 and < 400 ? ", a redirect, which is never followed" : "";
+                return new IppException(IppFailure.Http, $"the server answered HTTP {status}{note}") { HttpStatus = status };
+        }
+    }
+
+    private static IppException Explain(Exception error, bool timedOut)
+    {
+        for (var cause = error; cause is not null; cause = cause.InnerException)
+        {
+            if (cause is IppException known)
+            {
+                return known;
+            }
+        }
+
+        return error switch
+        {
+            _ when timedOut => new IppException(IppFailure.TimedOut, "no answer in time", error),
+            HttpRequestException { HttpRequestError: HttpRequestError.InvalidResponse or HttpRequestError.ConfigurationLimitExceeded }
+                or HttpIOException { HttpRequestError: HttpRequestError.InvalidResponse } => new IppException(IppFailure.Malformed, "the reply is not valid HTTP", error),
+            _ => new IppException(IppFailure.ConnectionLost, $"the connection broke: {error.GetBaseException().Message}", error),
+        };
+    }
+}

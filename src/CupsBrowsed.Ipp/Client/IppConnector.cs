@@ -1,0 +1,124 @@
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Authentication;
+using System.Security.Cryptography.X509Certificates;
+
+namespace CupsBrowsed.Ipp;
+
+/// <summary>Opens the byte stream under HTTP: a Unix socket, TCP, or TLS.</summary>
+internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions options)
+{
+    private volatile bool onlyTls12;
+
+    public ServerKey? ServerKey { get; private set; }
+
+    public async Task<Stream> ConnectAsync(CancellationToken cancel)
+    {
+        try
+        {
+            return await ConnectOnceAsync(cancel);
+        }
+        catch (IppException error) when (error.Failure == IppFailure.Tls && !onlyTls12)
+        {
+            // Some firmware drops or ignores any hello that offers TLS 1.3.
+            onlyTls12 = true;
+            return await ConnectOnceAsync(cancel);
+        }
+    }
+
+    private async Task<Stream> ConnectOnceAsync(CancellationToken cancel)
+    {
+        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        deadline.CancelAfter(options.ConnectTimeout);
+        NetworkStream? stream = null;
+        try
+        {
+            stream = new NetworkStream(await OpenSocketAsync(deadline.Token), ownsSocket: true);
+            return endpoint.Tls ? await SecureAsync(stream, deadline.Token) : stream;
+        }
+        catch (Exception error)
+        {
+            stream?.Dispose();
+            if (error is IppException || cancel.IsCancellationRequested)
+            {
+                throw;
+            }
+
+            var cause = error switch
+            {
+                OperationCanceledException => "no answer",
+                SocketException { SocketErrorCode: SocketError.AddressNotAvailable } when endpoint.SocketPath is not null => "no such socket",
+                _ => error.GetBaseException().Message,
+            };
+            throw stream is null
+                ? new IppException(IppFailure.Unreachable, $"cannot connect: {cause}", error)
+                : new IppException(IppFailure.Tls, $"the TLS handshake failed: {cause}", error);
+        }
+    }
+
+    private async Task<Socket> OpenSocketAsync(CancellationToken cancel)
+    {
+        if (endpoint.SocketPath is null)
+        {
+            IReadOnlyList<IPAddress> addresses = endpoint.Addresses.IsEmpty ? await Dns.GetHostAddressesAsync(endpoint.Host, cancel) : endpoint.Addresses;
+            return await TcpRace.ConnectAsync(addresses, endpoint.Port, prepare: null, cancel);
+        }
+
+        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+        try
+        {
+            await socket.ConnectAsync(new UnixDomainSocketEndPoint(endpoint.SocketPath), cancel);
+            return socket;
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+
+    private async Task<Stream> SecureAsync(Stream stream, CancellationToken cancel)
+    {
+        ServerKey? refused = null;
+        var tls = new SslStream(stream);
+        try
+        {
+            await tls.AuthenticateAsClientAsync(
+                new SslClientAuthenticationOptions
+                {
+                    TargetHost = endpoint.Host.Split('%')[0].TrimEnd('.'),
+#pragma warning disable CA5398 // The fallback exists to name this one version.
+                    EnabledSslProtocols = onlyTls12 ? SslProtocols.Tls12 : SslProtocols.None,
+#pragma warning restore CA5398
+                    // A certificate must not send us to the URLs in it, and a resumed session shows no key to check.
+                    CertificateChainPolicy = new X509ChainPolicy { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck },
+                    AllowTlsResume = false,
+                    RemoteCertificateValidationCallback = (_, certificate, _, errors) =>
+                    {
+                        if (certificate is not X509Certificate2 presented)
+                        {
+                            return false;
+                        }
+
+                        var key = new ServerKey(ServerKey.FingerprintOf(presented), errors == SslPolicyErrors.None);
+                        ServerKey = key;
+                        refused = options.AcceptKey(key) ? null : key;
+                        return refused is null;
+                    },
+                },
+                cancel);
+            return tls;
+        }
+        catch (Exception error)
+        {
+            await tls.DisposeAsync();
+            if (refused is not null)
+            {
+                throw new IppException(IppFailure.UntrustedKey, $"the certificate's key {refused.Fingerprint} is not trusted", error);
+            }
+
+            throw;
+        }
+    }
+}

@@ -1,0 +1,31 @@
+namespace CupsBrowsed.Ipp;
+
+public enum IppOperation : ushort
+{
+    PrintJob = 0x02,
+    ValidateJob = 0x04,
+    CreateJob = 0x05,
+    SendDocument = 0x06,
+    CancelJob = 0x08,
+    GetJobAttributes = 0x09,
+    GetJobs = 0x0A,
+    GetPrinterAttributes = 0x0B,
+    HoldJob = 0x0C,
+    ReleaseJob = 0x0D,
+    PausePrinter = 0x10,
+    ResumePrinter = 0x11,
+    CreatePrinterSubscriptions = 0x16,
+    GetSubscriptionAttributes = 0x18,
+    GetSubscriptions = 0x19,
+    RenewSubscription = 0x1A,
+    CancelSubscription = 0x1B,
+    GetNotifications = 0x1C,
+    CloseJob = 0x3B,
+    CupsGetDefault = 0x4001,
+    CupsGetPrinters = 0x4002,
+    CupsAddModifyPrinter = 0x4003,
+    CupsDeletePrinter = 0x4004,
+    CupsSetDefault = 0x400A,
+    CupsAuthenticateJob = 0x400E,
+    CupsCreateLocalPrinter = 0x4028,
+}

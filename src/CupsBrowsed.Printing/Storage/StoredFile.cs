@@ -1,0 +1,89 @@
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace CupsBrowsed.Printing;
+
+/// <summary>Versioned JSON files that are replaced whole, and never read or written through a symbolic link.</summary>
+public static class StoredFile
+{
+    public const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    public const UnixFileMode Public = Private | UnixFileMode.GroupRead | UnixFileMode.OtherRead;
+
+    /// <summary>Null when the file does not exist.</summary>
+    /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
+    public static T? Read<T>(string path, JsonTypeInfo<T> shape, int latestVersion, int maxBytes)
+        where T : class
+    {
+        var file = new FileInfo(path);
+        if (file.LinkTarget is not null)
+        {
+            throw new InvalidDataException("it is a symbolic link");
+        }
+
+        try
+        {
+            // A FIFO or a device has no length, and opening it could block for ever.
+            if (file.Length == 0 || file.Length > maxBytes)
+            {
+                throw new InvalidDataException(file.Length == 0 ? "it is empty" : $"it is larger than {maxBytes} bytes");
+            }
+
+            var bytes = File.ReadAllBytes(path);
+            var version = VersionOf(bytes);
+            return version < 1 || version > latestVersion
+                ? throw new InvalidDataException($"its format version is {version}, and this release reads up to {latestVersion}")
+                : JsonSerializer.Deserialize(bytes, shape);
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            return null;
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            throw new InvalidDataException($"it is damaged: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Readers see the old content or the new, never a part.</summary>
+    /// <param name="path">The file, whose folder must exist.</param>
+    /// <param name="content">Its new content.</param>
+    /// <param name="mode">Its permissions, whatever the umask.</param>
+    /// <param name="durable">Wait for the disk, for what cannot be made again after a power cut.</param>
+    public static void Replace(string path, ReadOnlySpan<byte> content, UnixFileMode mode, bool durable)
+    {
+        var temporary = path + ".new";
+        try
+        {
+            // Exclusive creation follows no link, and renaming replaces a link instead of its target.
+            File.Delete(temporary);
+            using (var file = new FileStream(temporary, new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0, UnixCreateMode = Private }))
+            {
+                file.Write(content);
+                File.SetUnixFileMode(file.SafeFileHandle, mode);
+                file.Flush(durable);
+            }
+
+            File.Move(temporary, path, overwrite: true);
+        }
+        catch (IOException) when (File.Exists(temporary))
+        {
+            File.Delete(temporary);
+            throw;
+        }
+    }
+
+    private static int VersionOf(ReadOnlySpan<byte> json)
+    {
+        var reader = new Utf8JsonReader(json);
+        while (reader.Read())
+        {
+            if (reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 } && reader.ValueTextEquals("version"u8)
+                && reader.Read() && reader.TryGetInt32(out var version))
+            {
+                return version;
+            }
+        }
+
+        throw new InvalidDataException("it names no format version");
+    }
+}
