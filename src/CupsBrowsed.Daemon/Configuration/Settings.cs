@@ -1,3 +1,4 @@
+using CupsBrowsed.Daemon.Access;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Configuration;
@@ -16,6 +17,20 @@ internal sealed record Settings
     public TimeSpan BrowseInterval { get; init; } = TimeSpan.FromSeconds(60);
 
     public TimeSpan BrowseTimeout { get; init; } = TimeSpan.FromSeconds(300);
+
+    public ImmutableArray<AccessRule> BrowseAllow { get; init; } = [];
+
+    public ImmutableArray<AccessRule> BrowseDeny { get; init; } = [];
+
+    /// <summary>Null when not set; <see cref="EffectiveBrowseOrder"/> then follows from the rules.</summary>
+    public BrowseOrder? BrowseOrder { get; init; }
+
+    public BrowseOrder EffectiveBrowseOrder =>
+        BrowseOrder ?? (BrowseDeny.IsEmpty && !BrowseAllow.IsEmpty ? Configuration.BrowseOrder.AllowDeny : Configuration.BrowseOrder.DenyAllow);
+
+    public ImmutableArray<BrowseFilter> BrowseFilters { get; init; } = [];
+
+    public LdapSettings Ldap { get; init; } = new();
 
     public IppPrinterClass CreateIppPrinterQueues { get; init; } = IppPrinterClass.All;
 

@@ -1,0 +1,54 @@
+using CupsBrowsed.Daemon.Queues;
+
+namespace CupsBrowsed.Daemon.Configuration;
+
+/// <summary>The values of the directives that shape queues.</summary>
+internal static class QueueSyntax
+{
+    private const int MaxQueueNameLength = 127;
+
+    public static Settings? SetDefaultOptions(Settings settings, DirectiveLine line)
+    {
+        if (!line.IsOverride && settings.Origins.TryGetValue("DefaultOptions", out var first))
+        {
+            line.Warn($"only the first such line counts, so this one is ignored; add its options to {first}");
+            return null;
+        }
+
+        return settings with { DefaultOptions = line.Text };
+    }
+
+    public static Settings? AddCluster(Settings settings, DirectiveLine line)
+    {
+        var parts = line.Value.Split([' ', ':'], 2);
+        var name = NameRules.Dotted(parts[0]);
+        if (name.Length is 0 or > MaxQueueNameLength)
+        {
+            line.Reject($"a queue name of 1 to {MaxQueueNameLength} letters and digits, followed by the members");
+            return null;
+        }
+
+        var earlier = settings.Clusters.FirstOrDefault(cluster => cluster.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (earlier is not null && !line.IsOverride)
+        {
+            line.Warn($"{name} is already defined at {earlier.Origin}, so the line is ignored");
+            return null;
+        }
+
+        var members = parts.Skip(1).SelectMany(rest => rest.Split(' ')).Select(NameRules.Plain).Where(member => member.Length > 0);
+        var added = new ClusterLine(name, [.. members.DefaultIfEmpty(NameRules.Plain(name))], line.Origin);
+        return settings with { Clusters = earlier is null ? settings.Clusters.Add(added) : settings.Clusters.Replace(earlier, added) };
+    }
+
+    /// <summary>A number is always seconds here, so 1 is not Yes.</summary>
+    public static TimeSpan? Retention(DirectiveLine line) => line.Value is [(>= '0' and <= '9') or '-', ..]
+        ? line.Seconds(0)
+        : line.Flag() switch
+        {
+            true => TimeSpan.MaxValue,
+            false => TimeSpan.Zero,
+            null => null,
+        };
+
+    public static string ShowRetention(TimeSpan time) => time == TimeSpan.Zero ? "No" : time == TimeSpan.MaxValue ? "Yes" : Directive.ShowSeconds(time);
+}
