@@ -7,6 +7,9 @@ internal sealed record NetworkView(ImmutableArray<Link> Links)
 {
     public static NetworkView Empty { get; } = new([]);
 
+    /// <summary>Rises when the machine wakes or NetworkManager connects it anew: the links may look the same and lead elsewhere.</summary>
+    public int Epoch { get; init; }
+
     public bool IsOwn(IPAddress address) => IPAddress.IsLoopback(address)
         || Links.Any(link => link.Addresses.Any(own => own.Address.Equals(WithoutZone(address))));
 
@@ -14,10 +17,20 @@ internal sealed record NetworkView(ImmutableArray<Link> Links)
     public bool IsOnLink(IPAddress address) => address.IsIPv6LinkLocal
         || Links.Any(link => !link.IsLoopback && link.Addresses.Any(own => own.Network.Contains(WithoutZone(address))));
 
+    public bool IsSameAs(NetworkView other) => Epoch == other.Epoch
+        && Links.Length == other.Links.Length
+        && Links.Zip(other.Links).All(pair => pair.First.IsSameAs(pair.Second));
+
     private static IPAddress WithoutZone(IPAddress address) => address.IsIPv6LinkLocal ? new IPAddress(address.GetAddressBytes()) : address;
 }
 
-internal sealed record Link(int Index, string Name, bool IsLoopback, bool CanMulticast, ImmutableArray<LinkAddress> Addresses);
+internal sealed record Link(int Index, string Name, bool IsLoopback, bool CanMulticast, ImmutableArray<LinkAddress> Addresses)
+{
+    /// <summary>The kernel's count, which gives away a cable that was out and back in between two looks.</summary>
+    public uint CarrierChanges { get; init; }
+
+    public bool IsSameAs(Link other) => this with { Addresses = other.Addresses } == other && Addresses.SequenceEqual(other.Addresses);
+}
 
 /// <param name="Address">Without a zone.</param>
 /// <param name="Network">The network that its prefix gives.</param>
