@@ -1,0 +1,35 @@
+using System.Globalization;
+using System.Text;
+
+namespace CupsBrowsed.Lab;
+
+public static class TestDocument
+{
+    /// <summary>A PDF whose pages read "Page 1", "Page 2" and so on, above a red bar. The size is in points, and A4 by default.</summary>
+    public static byte[] Pdf(int pages = 1, string label = "Page", int width = 595, int height = 842)
+    {
+        var numbers = Enumerable.Range(1, pages).ToArray();
+        List<string> objects =
+        [
+            "<< /Type /Catalog /Pages 2 0 R >>",
+            $"<< /Type /Pages /Count {pages} /Kids [{string.Join(' ', numbers.Select(page => $"{2 + (2 * page)} 0 R"))}] >>",
+            "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>",
+        ];
+        foreach (var page in numbers)
+        {
+            var content = $"BT /F 36 Tf 50 {height - 100} Td ({label} {page}) Tj ET 1 0 0 rg 50 {height - 140} 150 20 re f";
+            objects.Add($"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {width} {height}] /Resources << /Font << /F 3 0 R >> >> /Contents {objects.Count + 2} 0 R >>");
+            objects.Add($"<< /Length {content.Length} >>\nstream\n{content}\nendstream");
+        }
+
+        var file = new StringBuilder("%PDF-1.4\n");
+        var table = new StringBuilder($"xref\n0 {objects.Count + 1}\n0000000000 65535 f \n");
+        foreach (var (index, body) in objects.Index())
+        {
+            table.Append(CultureInfo.InvariantCulture, $"{file.Length:0000000000} 00000 n \n");
+            file.Append(CultureInfo.InvariantCulture, $"{index + 1} 0 obj\n{body}\nendobj\n");
+        }
+
+        return Encoding.ASCII.GetBytes($"{file}{table}trailer\n<< /Size {objects.Count + 1} /Root 1 0 R >>\nstartxref\n{file.Length}\n%%EOF\n");
+    }
+}
