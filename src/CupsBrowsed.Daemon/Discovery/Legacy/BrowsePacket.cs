@@ -1,0 +1,85 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Unicode;
+using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Daemon.Discovery.Legacy;
+
+/// <summary>One datagram of the CUPS browse protocol: <c>type state uri "location" "info" "model" name=value ...</c></summary>
+internal sealed record BrowsePacket(int Type, int State, QueueUri Uri, string Location, string Info, string MakeAndModel)
+{
+    public const int Port = 631;
+
+    /// <summary>The protocol allows 1,450, but the original sends up to this many.</summary>
+    public const int MaxReceivedBytes = 2048;
+
+    public const int MaxSentBytes = 1450;
+
+    public ImmutableArray<KeyValuePair<string, string>> Options { get; init; } = [];
+
+    public bool IsDeletion => (Type & PrinterTypeBits.Delete) != 0;
+
+    /// <summary>The value of the first option of that name.</summary>
+    public string? this[string option] => Options.FirstOrDefault(pair => pair.Key == option).Value;
+
+    /// <summary>Like CUPS, this needs only the first three fields.</summary>
+    public static BrowsePacket? Parse(ReadOnlySpan<byte> datagram, out string problem)
+    {
+        if (datagram.Length > MaxReceivedBytes)
+        {
+            problem = $"it is longer than {MaxReceivedBytes} bytes";
+            return null;
+        }
+
+        var line = datagram.IndexOfAny("\r\n\0"u8) is >= 0 and var end ? datagram[..end] : datagram;
+        var fields = new PacketFields((Utf8.IsValid(line) ? Encoding.UTF8 : Encoding.Latin1).GetString(line));
+        if (Hex(fields.Word()) is not { } type || Hex(fields.Word()) is not { } state)
+        {
+            problem = "it does not begin with a printer type and a state";
+            return null;
+        }
+
+        if (QueueUri.Parse(fields.Word()) is not { } uri)
+        {
+            problem = "its URI is not of the form ipp://host/printers/name";
+            return null;
+        }
+
+        problem = "";
+        return new BrowsePacket(type, state, uri, Text(fields.Quoted()), Text(fields.Quoted()), Text(fields.Quoted())) { Options = [.. fields.Options()] };
+    }
+
+    /// <summary>Options that do not fit are left out, so the ones that matter most should come first.</summary>
+    public byte[] ToBytes()
+    {
+        var line = new StringBuilder().Append(CultureInfo.InvariantCulture, $"{Type:x} {State:x} {Uri}");
+        var room = MaxSentBytes - line.Length - 1;
+        foreach (var text in (string[])[Location, Info, MakeAndModel])
+        {
+            // Escaping can double a text, and each has a third of the room.
+            line.Append(' ').Append(Quote(SafeText.Line(text, Math.Min(ListedQueues.MaxTextBytes, (room / 6) - 2))));
+        }
+
+        room = MaxSentBytes - Encoding.UTF8.GetByteCount(line.ToString()) - 1;
+        foreach (var (name, value) in Options.Where(option => PacketFields.IsOptionName(option.Key)))
+        {
+            var clean = SafeText.Line(value);
+            var option = $" {name}={(clean.Length == 0 || clean.Any(" \"'\\".Contains) ? Quote(clean) : clean)}";
+            if (Encoding.UTF8.GetByteCount(option) is var size && size <= room)
+            {
+                line.Append(option);
+                room -= size;
+            }
+        }
+
+        return Encoding.UTF8.GetBytes(line.Append('\n').ToString());
+    }
+
+    private static int? Hex(string word) =>
+        int.TryParse(word.AsSpan(word.StartsWith("0x", StringComparison.Ordinal) ? 2 : 0), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var value) ? value : null;
+
+    private static string Text(string text) => SafeText.Line(text, ListedQueues.MaxTextBytes);
+
+    private static string Quote(string text) => $"\"{text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
+}

@@ -1,0 +1,18 @@
+namespace CupsBrowsed.Daemon.Discovery.Polling;
+
+/// <summary>What a server listed last time, so that what it no longer lists is withdrawn at once and not when its lease ends.</summary>
+internal sealed class Roster(ISightingSink sink)
+{
+    private HashSet<SightingId> listed = [];
+
+    public void KeepOnly(IEnumerable<SightingId> current)
+    {
+        var next = current.ToHashSet();
+        foreach (var id in listed.Except(next))
+        {
+            sink.Withdrawn(id);
+        }
+
+        listed = next;
+    }
+}
