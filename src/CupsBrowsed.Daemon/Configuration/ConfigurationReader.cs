@@ -129,6 +129,11 @@ internal static class ConfigurationReader
         var shown = word.Length < name.Length ? word + name[word.Length] : word;
         return DirectivesOfCupsd.Contains(name, StringComparer.OrdinalIgnoreCase)
             ? new(file, number, $"unknown directive {DirectiveLine.Quote(name)} is ignored; it is one of cupsd's")
-            : new(file, number, $"unknown directive {DirectiveLine.Quote(shown)} is ignored", Spelling.Nearest(word, Directives.All.Select(directive => directive.Name)));
+            : new(file, number, $"unknown directive {DirectiveLine.Quote(shown)} is ignored", Meant(word));
     }
+
+    /// <summary>One name that is found in real files is nearer by its letters to the directive for raw queues than to the one meant.</summary>
+    private static string? Meant(string name) => name.Equals("CreateRemotePrinters", StringComparison.OrdinalIgnoreCase)
+        ? "CreateRemoteCUPSPrinterQueues"
+        : Spelling.Nearest(name, Directives.All.Select(directive => directive.Name));
 }
