@@ -60,6 +60,22 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
         }
     }
 
+    /// <summary>The unique name of a name's owner; null if there is none, or the bus does not say. Nothing is activated.</summary>
+    public async Task<string?> FindOwnerAsync(string name)
+    {
+        try
+        {
+            await firstAttempt.Task.WaitAsync(ConnectTimeout, time);
+            using var patience = new CancellationTokenSource(ConnectTimeout, time);
+            using var watcher = current.Connection is { } connection ? await TryWatchAsync(connection, name, patience.Token) : null;
+            return watcher?.GetCurrentOwner() is { } owner ? NameOwnerWatcher.GetOwnerBusName(owner) : null;
+        }
+        catch (Exception error) when (error is DBusExceptionBase or ObjectDisposedException or TimeoutException or OperationCanceledException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>Runs the work once for each period with a bus, or without one (null). Its token is cancelled when the period ends.</summary>
     public async Task FollowAsync(Func<DBusConnection?, CancellationToken, Task> work, CancellationToken stop)
     {

@@ -28,7 +28,7 @@ internal static class KernelLinks
     /// <summary>The links that are up and have a carrier, from the bodies of the kernel's messages.</summary>
     public static ImmutableArray<Link> Parse(IEnumerable<byte[]> links, IEnumerable<byte[]> addresses)
     {
-        const uint Up = 0x1, Broadcast = 0x2, Loopback = 0x8, Running = 0x40, Multicast = 0x1000;
+        const uint Up = 0x1, Broadcast = 0x2, Loopback = 0x8, PointToPoint = 0x10, Running = 0x40, Multicast = 0x1000;
         const int Name = 3, CarrierChanges = 35;
         var addressesByLink = addresses.ToLookup(body => BitConverter.ToInt32(body, 4));
         var result = new List<Link>();
@@ -43,6 +43,7 @@ internal static class KernelLinks
                 var own = addressesByLink[index].Select(address => ParseAddress(address, (flags & Broadcast) != 0)).OfType<LinkAddress>();
                 result.Add(new Link(index, name, (flags & Loopback) != 0, (flags & Multicast) != 0, [.. own.Distinct()])
                 {
+                    IsPointToPoint = (flags & PointToPoint) != 0,
                     CarrierChanges = Attribute(attributes, CarrierChanges) is { Length: 4 } count ? BitConverter.ToUInt32(count) : 0,
                 });
             }

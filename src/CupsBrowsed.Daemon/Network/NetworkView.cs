@@ -26,6 +26,8 @@ internal sealed record NetworkView(ImmutableArray<Link> Links)
 
 internal sealed record Link(int Index, string Name, bool IsLoopback, bool CanMulticast, ImmutableArray<LinkAddress> Addresses)
 {
+    public bool IsPointToPoint { get; init; }
+
     /// <summary>The kernel's count, which gives away a cable that was out and back in between two looks.</summary>
     public uint CarrierChanges { get; init; }
 

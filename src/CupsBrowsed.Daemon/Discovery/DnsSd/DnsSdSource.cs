@@ -1,0 +1,147 @@
+using System.Net;
+using CupsBrowsed.Daemon.Bus;
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Network;
+using Microsoft.Extensions.Logging;
+using Polly;
+using Polly.Retry;
+using Tmds.DBus.Protocol;
+
+namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+
+/// <summary>Browses for printers through Avahi while it runs, and with the built-in querier while it does not.</summary>
+internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemBus bus, INetwork network, TimeProvider time, ILogger<DnsSdSource> log) : ISource
+{
+    private const string AvahiName = "Avahi";
+    private const string BuiltInName = "Built-in mDNS";
+    private const string CacheIsFull = "its cache seems to be full; raise cache-entries-max in avahi-daemon.conf";
+
+    /// <summary>How long a browser has to find again what was known before it started, and how much longer for each service.</summary>
+    private static readonly TimeSpan HandoverTime = TimeSpan.FromSeconds(10), HandoverTimePerService = TimeSpan.FromMilliseconds(20);
+
+    private int servicesKnown;
+
+    private bool IsBrowsing => settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.DnsSd);
+
+    private bool MayFallBack => settings.DnsSdBrowser == DnsSdBrowser.Auto;
+
+    public Task RunAsync(CancellationToken stop) => IsBrowsing && settings.DnsSdBrowser == DnsSdBrowser.BuiltIn
+        ? Task.WhenAll(bus.FollowOwnerAsync(AvahiClient.BusName, ReportPresence, stop), BrowseBuiltInAsync(stop))
+        : bus.FollowOwnerAsync(AvahiClient.BusName, IsBrowsing ? BrowseAsync : ReportPresence, stop);
+
+    private Task ReportPresence(string? avahi, CancellationToken over)
+    {
+        ReportAvahi(avahi is null ? SourceState.Standby : SourceState.Working, avahi is null ? "not running" : "running, but not used for browsing");
+        return Task.CompletedTask;
+    }
+
+    private async Task BrowseAsync(string? avahi, CancellationToken over)
+    {
+        if (avahi is null && !MayFallBack)
+        {
+            ReportAvahi(SourceState.Failing, $"not running, and no other browser is allowed ({settings.Cite(nameof(DnsSdBrowser))})");
+            DoubtAll();
+            return;
+        }
+
+        if (avahi is null)
+        {
+            ReportAvahi(SourceState.Standby, "not running");
+        }
+        else
+        {
+            ReportAvahi(SourceState.Working, "browsing");
+            if (MayFallBack)
+            {
+                ReportBuiltIn(SourceState.Standby, "Avahi is used");
+            }
+
+            ReportAvahi(SourceState.Working, $"running, but not used for browsing: {await BrowseAvahiUntilItFailsAsync(avahi, over)}");
+        }
+
+        await BrowseBuiltInAsync(over);
+    }
+
+    /// <returns>Why the built-in querier has to take over.</returns>
+    private async Task<string> BrowseAvahiUntilItFailsAsync(string avahi, CancellationToken over)
+    {
+        const int QuietRetries = 2;
+        var retry = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
+        {
+            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is DBusExceptionBase),
+            MaxRetryAttempts = MayFallBack ? QuietRetries : int.MaxValue,
+            BackoffType = DelayBackoffType.Exponential,
+            Delay = TimeSpan.FromMilliseconds(250),
+            MaxDelay = TimeSpan.FromMinutes(5),
+            OnRetry = attempt =>
+            {
+                // The first failure is usually Avahi stopping, of which the bus is about to tell us.
+                log.Log(attempt.AttemptNumber == QuietRetries ? LogLevel.Warning : LogLevel.Debug, "Cannot browse through Avahi: {Cause}", attempt.Outcome.Exception?.Message);
+                return ValueTask.CompletedTask;
+            },
+        }).Build();
+        try
+        {
+            await retry.ExecuteAsync(cancel => new ValueTask(BrowseAvahiAsync(avahi, cancel)), over);
+            return CacheIsFull;
+        }
+        catch (DBusExceptionBase error) when (!over.IsCancellationRequested)
+        {
+            return error.Message;
+        }
+    }
+
+    /// <summary>Returns only if Avahi cannot hold all printers and the built-in querier may take over.</summary>
+    private async Task BrowseAvahiAsync(string avahi, CancellationToken over)
+    {
+        using var outgrown = CancellationTokenSource.CreateLinkedTokenSource(over);
+        await FollowServicesAsync(
+            SourceKind.Avahi,
+            table => new AvahiCacheAlarm(table, MayFallBack ? outgrown.Cancel : () => ReportAvahi(SourceState.Working, $"browsing, but {CacheIsFull}")),
+            (listener, loop) => AvahiBrowser.RunAsync(bus, avahi, listener, loop, time, outgrown.Token));
+        over.ThrowIfCancellationRequested();
+    }
+
+    private Task BrowseBuiltInAsync(CancellationToken over) => FollowServicesAsync(
+        SourceKind.BuiltInMdns,
+        table => table,
+        async (listener, loop) =>
+        {
+            using var browser = new MdnsBrowser(listener, network, loop, log) { Health = ReportBuiltIn, Refused = ReportRefused };
+            await browser.RunAsync(over);
+        });
+
+    private async Task FollowServicesAsync(SourceKind kind, Func<ServiceTable, IRecordListener> wrap, Func<IRecordListener, EventLoop, Task> browse)
+    {
+        DoubtAll();
+        var loop = new EventLoop(time);
+        var table = new ServiceTable(ServiceType.BrowsedWith(settings), new ServiceReporter(kind, sink, network));
+        using var listener = new UnicastHosts(wrap(table), HostResolver.AskSystemAsync, loop, time);
+        try
+        {
+            await browse(listener, loop);
+        }
+        catch (OperationCanceledException)
+        {
+        }
+        finally
+        {
+            // A browser that failed at once knew nothing, but the sightings of the one before it may still stand.
+            servicesKnown = Math.Max(table.Count, servicesKnown / 2);
+        }
+    }
+
+    private void DoubtAll()
+    {
+        var handover = HandoverTime + (HandoverTimePerService * servicesKnown);
+        sink.Doubt(SourceKind.Avahi, handover);
+        sink.Doubt(SourceKind.BuiltInMdns, handover);
+    }
+
+    private void ReportAvahi(SourceState state, string detail) => sink.Report(new SourceHealth(SourceKind.Avahi, AvahiName, state, detail));
+
+    private void ReportBuiltIn(SourceState state, string detail) => sink.Report(new SourceHealth(SourceKind.BuiltInMdns, BuiltInName, state, detail));
+
+    private void ReportRefused(IPAddress sender) =>
+        sink.Skipped(SourceKind.BuiltInMdns, $"announcements from {sender}", "the cache has no more room for this sender's records");
+}

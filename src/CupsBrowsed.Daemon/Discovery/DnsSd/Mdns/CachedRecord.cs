@@ -1,0 +1,32 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+
+internal sealed class CachedRecord(Question question, AddressFamily family, RecordData data, IPAddress sender) : Appointment
+{
+    /// <summary>About what the objects that follow one record take, here and in the table of services.</summary>
+    private const int Overhead = 400;
+
+    public Question Question => question;
+
+    public AddressFamily Family => family;
+
+    public RecordData Data => data;
+
+    /// <summary>The first to send it, whose allowance it counts against.</summary>
+    public IPAddress Sender => sender;
+
+    public int Cost => Overhead + question.Name.Wire.Length + data.Bytes.Length + data.Target.Wire.Length;
+
+    public TimeSpan Received { get; set; }
+
+    public TimeSpan Lifetime { get; set; }
+
+    public int RefreshesAsked { get; set; }
+
+    /// <summary>It goes when it is due, unless it is heard again, and until then it is no known answer.</summary>
+    public bool IsLeaving { get; set; }
+
+    public RecordChange ToChange(bool isPresent) => new(question, family, data, isPresent, sender);
+}

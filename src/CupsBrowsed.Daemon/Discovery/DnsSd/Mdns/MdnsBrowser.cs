@@ -1,0 +1,157 @@
+using System.Net;
+using System.Net.Sockets;
+using CupsBrowsed.Daemon.Network;
+using Microsoft.Extensions.Logging;
+
+namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+
+/// <summary>Connects the built-in querier to the network's interfaces as they come and go.</summary>
+internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, EventLoop loop, ILogger log) : IDisposable
+{
+    /// <summary>A crowd announces itself faster than it can be taken in, and the kernel holds only about a hundred packets.</summary>
+    private const int MaxPacketsWaiting = 1024;
+
+    private static readonly TimeSpan ReopenTime = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan OverflowCheckTime = TimeSpan.FromSeconds(1);
+
+    private readonly MdnsQuerier querier = new(listener, Random.Shared);
+    private readonly Dictionary<LinkPath, MdnsSocket> sockets = [];
+    private readonly SemaphoreSlim room = new(MaxPacketsWaiting);
+    private readonly HashSet<int> overflowed = [];
+    private NetworkView view = NetworkView.Empty;
+    private TimeSpan? reopen;
+    private TimeSpan? askAgain;
+
+    /// <summary>Is told the state and a few words on it, whenever the interfaces have been looked at.</summary>
+    public Action<SourceState, string>? Health { get; init; }
+
+    /// <summary>Is told of a sender for whose records there is no more room.</summary>
+    public Action<IPAddress>? Refused { get; init; }
+
+    /// <summary>Linux has no IPv6 multicast on loopback. Point-to-point links are left out, as by Avahi: no printer is on a VPN's own link.</summary>
+    public static IEnumerable<LinkPath> PathsOf(NetworkView view) => view.Links
+        .Where(link => link.IsLoopback || (link.CanMulticast && !link.IsPointToPoint))
+        .SelectMany(link => link.Addresses.Select(own => new LinkPath(link.Index, own.Address.AddressFamily)))
+        .Where(path => path is not { Interface: Question.Loopback, Family: AddressFamily.InterNetworkV6 })
+        .Distinct();
+
+    public async Task RunAsync(CancellationToken stop)
+    {
+        void Changed() => loop.Post(FollowNetwork);
+        network.Changed += Changed;
+        try
+        {
+            FollowNetwork();
+            await loop.RunAsync(Step, stop);
+        }
+        finally
+        {
+            network.Changed -= Changed;
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (var socket in sockets.Values)
+        {
+            socket.Dispose();
+        }
+
+        room.Dispose();
+    }
+
+    private TimeSpan? Step(TimeSpan now)
+    {
+        if (reopen <= now)
+        {
+            FollowNetwork();
+        }
+
+        if (askAgain <= now)
+        {
+            overflowed.ToList().ForEach(querier.AskAgain);
+            overflowed.Clear();
+            askAgain = null;
+        }
+
+        foreach (var (path, packet) in querier.Step(now))
+        {
+            if (sockets[path].Send(packet) is not SocketError.Success and var error)
+            {
+                log.LogDebug("Cannot send a multicast DNS query on interface {Interface}: {Error}", path.Interface, error);
+            }
+        }
+
+        return EventLoop.Earliest(querier.NextDue, EventLoop.Earliest(reopen, askAgain));
+    }
+
+    private void FollowNetwork()
+    {
+        var before = view;
+        view = network.Current;
+        var wanted = PathsOf(view).ToList();
+        foreach (var path in sockets.Keys.Except(wanted).ToList())
+        {
+            sockets.Remove(path, out var socket);
+            socket!.Dispose();
+            querier.Remove(path);
+        }
+
+        foreach (var (old, link) in before.Links.Join(view.Links, old => old.Index, link => link.Index, Tuple.Create))
+        {
+            if (before.Epoch != view.Epoch || old.CarrierChanges != link.CarrierChanges || old.Addresses.Any(lost => link.Addresses.All(own => own.Network != lost.Network)))
+            {
+                querier.Reconfirm(link.Index, loop.Now);
+            }
+            else if (!old.IsSameAs(link))
+            {
+                querier.AskAgain(link.Index);
+            }
+        }
+
+        var problem = wanted.Except(sockets.Keys).ToList().Select(TryOpen).ToList().Find(problem => problem is not null);
+        reopen = problem is null ? null : loop.Now + ReopenTime;
+        var listening = view.Links.Where(link => sockets.Keys.Any(path => path.Interface == link.Index)).Select(link => link.Name).ToList();
+        Health?.Invoke(
+            problem is null ? SourceState.Working : SourceState.Failing,
+            problem ?? (listening.Count == 0 ? "no interface is up" : $"browsing on {string.Join(", ", listening)}"));
+    }
+
+    /// <returns>What went wrong, or null.</returns>
+    private string? TryOpen(LinkPath path)
+    {
+        try
+        {
+            var socket = sockets[path] = new MdnsSocket(path);
+            querier.Add(path);
+            loop.After(
+                socket.ReceiveAsync(async (sender, packet) =>
+                {
+                    await room.WaitAsync();
+                    loop.Post(() => Receive(path, sender, packet));
+                }),
+                () => { });
+            return null;
+        }
+        catch (SocketException error)
+        {
+            return $"cannot use UDP port {MdnsQuerier.Port} on {view.Links.First(link => link.Index == path.Interface).Name}: {error.Message}";
+        }
+    }
+
+    private void Receive(LinkPath path, IPEndPoint sender, byte[] packet)
+    {
+        room.Release();
+        if (!querier.Receive(path, sender, packet, loop.Now))
+        {
+            Refused?.Invoke(sender.Address);
+        }
+
+        // The next regular query may be an hour away, too long to wait for a printer whose announcement was dropped.
+        if (sockets.TryGetValue(path, out var socket) && socket.HasOverflowed())
+        {
+            overflowed.Add(path.Interface);
+            askAgain ??= loop.Now + OverflowCheckTime;
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using System.Threading.Channels;
+
+namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+
+/// <summary>Runs posted work one item at a time, with a step after each batch. It has one timer, which is set only while something is due.</summary>
+internal sealed class EventLoop(TimeProvider time)
+{
+    /// <summary>So that the first of a crowd are reported while the rest still arrive.</summary>
+    private const int MaxBatch = 64;
+
+    private readonly Channel<Action> posted = Channel.CreateUnbounded<Action>(new UnboundedChannelOptions { SingleReader = true });
+    private readonly long started = time.GetTimestamp();
+
+    /// <summary>The time since the loop was made, which no change of the wall clock affects.</summary>
+    public TimeSpan Now => time.GetElapsedTime(started);
+
+    public static TimeSpan? Earliest(TimeSpan? one, TimeSpan? other) => one is null || other < one ? other : one;
+
+    /// <summary>May be called from any thread. An exception in the work ends the loop.</summary>
+    public void Post(Action work) => posted.Writer.TryWrite(work);
+
+    /// <summary>Posts what follows a task. Its failure ends the loop.</summary>
+    public void After(Task task, Action then) => task.ContinueWith(
+        done => Post(() =>
+        {
+            done.GetAwaiter().GetResult();
+            then();
+        }),
+        CancellationToken.None,
+        TaskContinuationOptions.ExecuteSynchronously,
+        TaskScheduler.Default);
+
+    /// <param name="step">Is given <see cref="Now"/>, and returns when it must run again if nothing is posted.</param>
+    /// <param name="stop">Ends the loop with an <see cref="OperationCanceledException"/>.</param>
+    public async Task RunAsync(Func<TimeSpan, TimeSpan?> step, CancellationToken stop)
+    {
+        using var timer = time.CreateTimer(_ => Post(() => { }), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        try
+        {
+            while (true)
+            {
+                // Rounded up, because a timer counts whole milliseconds and an early one would spin.
+                var wait = step(Now) - Now;
+                timer.Change(wait is { } due ? TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling(due.TotalMilliseconds))) : Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+                await posted.Reader.WaitToReadAsync(stop);
+                for (var count = 0; count < MaxBatch && posted.Reader.TryRead(out var work); count++)
+                {
+                    work();
+                }
+            }
+        }
+        finally
+        {
+            posted.Writer.TryComplete();
+        }
+    }
+}

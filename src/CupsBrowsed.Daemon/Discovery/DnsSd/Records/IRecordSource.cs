@@ -1,0 +1,47 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+
+/// <summary>Avahi or the built-in querier: it keeps asking the questions that are watched, and reports their answers as they come and go.</summary>
+internal interface IRecordSource
+{
+    /// <summary>The domain to browse, which is <c>local</c> unless Avahi is set up otherwise.</summary>
+    DnsName Domain { get; }
+
+    /// <summary>Answers that are known already are reported too, but never during this call.</summary>
+    void Watch(Question question);
+
+    /// <summary>Nothing more is reported for the question, not even that its answers went.</summary>
+    void Unwatch(Question question);
+}
+
+/// <summary>The user of a record source. It is called by one <see cref="EventLoop"/>, so it needs no locks.</summary>
+internal interface IRecordListener
+{
+    void Apply(RecordChange change);
+
+    /// <summary>Called at the start, after each batch of changes, and at the time that it last returned.</summary>
+    TimeSpan? Settle(IRecordSource source, TimeSpan now);
+}
+
+/// <param name="Interface">An interface's index, or <see cref="Everywhere"/>.</param>
+/// <param name="Name">The records' owner.</param>
+/// <param name="Type">The records' type.</param>
+internal sealed record Question(int Interface, DnsName Name, DnsType Type)
+{
+    public const int Everywhere = -1;
+
+    /// <summary>Linux gives the loopback interface this index in every network namespace.</summary>
+    public const int Loopback = 1;
+}
+
+/// <param name="Question">What it answers, with the interface that it was heard on.</param>
+/// <param name="Family">The IP version that carried it.</param>
+/// <param name="Data">The answer.</param>
+/// <param name="IsPresent">False when it has gone.</param>
+/// <param name="Sender">Who sent it, when known.</param>
+internal sealed record RecordChange(Question Question, AddressFamily Family, RecordData Data, bool IsPresent, IPAddress? Sender = null);
+
+/// <summary>One IP version on one interface: multicast DNS treats each as a network of its own.</summary>
+internal sealed record LinkPath(int Interface, AddressFamily Family);
