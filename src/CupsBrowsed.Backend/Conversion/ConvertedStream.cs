@@ -1,0 +1,103 @@
+using System.Runtime.ExceptionServices;
+
+namespace CupsBrowsed.Backend;
+
+/// <summary>A document as it is being made: read once, forwards, from a series of blocks.</summary>
+/// <param name="blocks">Taking the next may block. Each is valid until then.</param>
+internal sealed class ConvertedStream(IEnumerable<ReadOnlyMemory<byte>> blocks) : Stream
+{
+    private readonly IEnumerator<ReadOnlyMemory<byte>> source = blocks.GetEnumerator();
+    private ReadOnlyMemory<byte> pending;
+    private ExceptionDispatchInfo? failure;
+
+    public override bool CanRead => true;
+
+    public override bool CanSeek => false;
+
+    public override bool CanWrite => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+    /// <summary>Releases a read that is cancelled while it waits for a block.</summary>
+    public Action? Interrupt { get; init; }
+
+    public IDisposable[] Owned { get; init; } = [];
+
+    /// <summary>Waits until there is something to read, or the end.</summary>
+    public async Task FillAsync(CancellationToken cancel)
+    {
+        cancel.ThrowIfCancellationRequested();
+        if (pending.IsEmpty)
+        {
+            await using var interruption = cancel.Register(() => Interrupt?.Invoke());
+            try
+            {
+                await Task.Run(Fill, CancellationToken.None);
+            }
+            catch (ConversionException) when (cancel.IsCancellationRequested)
+            {
+                throw new OperationCanceledException(cancel);
+            }
+        }
+    }
+
+    public override int Read(Span<byte> buffer)
+    {
+        Fill();
+        var count = Math.Min(buffer.Length, pending.Length);
+        pending.Span[..count].CopyTo(buffer);
+        pending = pending[count..];
+        return count;
+    }
+
+    public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        await FillAsync(cancellationToken);
+        return Read(buffer.Span);
+    }
+
+    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
+
+    public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+        ReadAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
+
+    public override void Flush()
+    {
+    }
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+        {
+            Array.ForEach(Owned, owned => owned.Dispose());
+        }
+
+        base.Dispose(disposing);
+    }
+
+    /// <summary>A failure is repeated to every later read, which must not take it for the end.</summary>
+    private void Fill()
+    {
+        failure?.Throw();
+        try
+        {
+            while (pending.IsEmpty && source.MoveNext())
+            {
+                pending = source.Current;
+            }
+        }
+        catch (Exception error)
+        {
+            failure = ExceptionDispatchInfo.Capture(error);
+            throw;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+using System.Globalization;
+using System.Text;
+using CupsBrowsed.Ipp;
+
+namespace CupsBrowsed.Printing;
+
+/// <summary>The IPP attributes of a job. A printer is sent only values that it lists.</summary>
+internal static class JobAttributeWriter
+{
+    private const int MaxForwarded = 100;
+    private const int MaxValueBytes = 255;
+
+    private static readonly string[] Hints = ["print-content-optimize", "print-rendering-intent"];
+    private static readonly string[] Accounts = ["job-account-id", "job-accounting-user-id"];
+
+    public static IEnumerable<IppAttribute> ForPrinter(JobTicket ticket, JobSettings settings, Resolution? resolution, int copies)
+    {
+        var printer = settings.Menu.Printer;
+        IppAttribute?[] attributes =
+        [
+            Copies(copies),
+            copies > 1 && printer.Supported("multiple-document-handling").Contains(settings.Item(OptionNames.Collate)!.Keyword!)
+                ? Word("multiple-document-handling", settings.Item(OptionNames.Collate)?.Keyword) : null,
+            Media(settings),
+            Word("sides", settings.Item(OptionNames.Duplex)?.Keyword),
+            Word(settings.Menu.ColorAttribute, settings.Item(OptionNames.ColorModel)?.Keyword),
+            settings.Item(OptionNames.Quality)?.Keyword is { } quality ? IppAttribute.Enum("print-quality", Number(quality)) : null,
+            settings.Chosen(OptionNames.Resolution)?.Keyword is { } chosen && chosen == resolution?.ToString()
+                ? IppAttribute.Of("printer-resolution", new IppResolution(resolution.X, resolution.Y)) : null,
+            Word("output-bin", settings.Chosen(OptionNames.OutputBin)?.Keyword),
+            printer.Supported("finishings").Values.IsEmpty ? null : IppAttribute.Enum("finishings", settings.Finishings.Select(Number).DefaultIfEmpty(3)),
+            .. Hints.Select(name => ticket.Options.TryGetValue(name, out var value) && printer.Supported(name).Contains(value) ? Word(name, value) : null),
+            .. Accounts.Select(name => ticket.Options.TryGetValue(name, out var value) && (printer.IsCupsQueue || !printer.Supported(name).Values.IsEmpty) ? Name(name, value) : null),
+        ];
+        return attributes.OfType<IppAttribute>();
+    }
+
+    /// <summary>What a CUPS server needs besides, when the pages were laid out here.</summary>
+    public static IEnumerable<IppAttribute> ForServer(JobTicket ticket, JobSettings settings)
+    {
+        // The server's own defaults for these would act on top of ours.
+        IppAttribute[] settled = [IppAttribute.Integer("number-up", 1), IppAttribute.Keyword("print-scaling", "none")];
+
+        // Capitals mark the options of a PPD. Those that ours lacks may be in the server's.
+        var unmet = settings.Unmet.Select(demand => demand.Option).ToList();
+        return settled.Concat(Forward(ticket, name => name == "job-sheets" || unmet.Contains(name)
+            || (char.IsAsciiLetterUpper(name[0]) && !Spellings.Knows(name) && name is not ("OutputOrder" or "MirrorPrint" or "Copies") && !name.StartsWith("AP", StringComparison.Ordinal))));
+    }
+
+    /// <summary>A document that was not touched here goes to a CUPS server with all of its options.</summary>
+    public static IEnumerable<IppAttribute> ForUntouched(JobTicket ticket)
+    {
+        var options = Forward(ticket, name => name == "job-sheets" || Accounts.Contains(name) || !IsBookkeeping(name));
+        return Copies(ticket.Copies) is { } copies ? options.Prepend(copies) : options;
+    }
+
+    public static IEnumerable<IppAttribute> Password(JobTicket ticket) => !ticket.Options.TryGetValue(OptionNames.Password, out var password) ? [] :
+    [
+        IppAttribute.Of(OptionNames.Password, new IppOctets(IppTag.OctetString, [.. Encoding.UTF8.GetBytes(password).Take(MaxValueBytes)])),
+        Word("job-password-encryption", SafeText.Line(ticket.Options.GetValueOrDefault("job-password-encryption", "none"), MaxValueBytes))!,
+    ];
+
+    private static bool IsBookkeeping(string name) => name is "copies" or "cups-browsed" or "cups-browsed-dest-printer"
+        || name.Split('-') is ["job" or "document" or "time" or "date" or "notify" or "attributes", _, ..] or ["printer", not "resolution", ..];
+
+    private static IppAttribute? Copies(int copies) => copies > 1 ? IppAttribute.Integer("copies", copies) : null;
+
+    private static IppAttribute? Media(JobSettings settings)
+    {
+        var printer = settings.Menu.Printer;
+        var (sheet, margins, _, keyword) = settings.Size;
+        if (!printer.Media.TakesCollection)
+        {
+            return Word("media", keyword ?? (printer.IsCupsQueue ? SizeNames.NameOf(sheet) : null));
+        }
+
+        // Unless somebody chose, the printer knows best which tray holds the size, and what paper that is.
+        IppAttribute?[] members =
+        [
+            IppAttribute.Collection("media-size", [[IppAttribute.Integer("x-dimension", sheet.Width), IppAttribute.Integer("y-dimension", sheet.Length)]]),
+            Word("media-source", settings.Chosen(OptionNames.InputSlot)?.Keyword),
+            Word("media-type", settings.Chosen(OptionNames.MediaType)?.Keyword),
+            Margin("bottom", margins.Bottom), Margin("left", margins.Left), Margin("right", margins.Right), Margin("top", margins.Top),
+        ];
+        return IppAttribute.Collection("media-col", [[.. members.OfType<IppAttribute>()]]);
+
+        IppAttribute? Margin(string edge, int value) => printer.Media.TakesMargins && (margins != Margins.Zero || settings.Size.Borderless) ? IppAttribute.Integer($"media-{edge}-margin", value) : null;
+    }
+
+    private static IEnumerable<IppAttribute> Forward(JobTicket ticket, Func<string, bool> wanted) => ticket.Options
+        .Where(option => option.Key.Length <= MaxValueBytes && char.IsAsciiLetter(option.Key[0]) && option.Key.All(IsKeywordLetter) && wanted(option.Key))
+        .Select(option => Typed(option.Key, option.Value)).OfType<IppAttribute>().Take(MaxForwarded);
+
+    /// <summary>cupsd hands any attribute to its filters as text, but checks the syntax of those that it knows.</summary>
+    private static IppAttribute? Typed(string name, string value) => name switch
+    {
+        "number-up" => Numbers(value) is [var count] ? IppAttribute.Integer(name, count) : null,
+        "finishings" or "print-quality" or "orientation-requested" => Numbers(value) is [_, ..] numbers && numbers.All(number => number > 0) ? IppAttribute.Enum(name, numbers) : null,
+        "page-ranges" => value.Split(',').Take(MaxForwarded).Select(RangeOf).OfType<IppValue>().ToList() is [_, ..] ranges ? IppAttribute.Of(name, ranges) : null,
+        "printer-resolution" => Resolution.Parse(value) is { } resolution ? IppAttribute.Of(name, new IppResolution(resolution.X, resolution.Y)) : null,
+        "job-sheets" => IppAttribute.Named(name, value.Split(',').Take(2).Select(sheet => SafeText.Line(sheet, MaxValueBytes))),
+        "sides" or "media" or "output-bin" or "print-color-mode" or "print-scaling" or "multiple-document-handling" => Word(name, SafeText.Line(value, MaxValueBytes)),
+        _ => value is "true" or "false" ? IppAttribute.Boolean(name, value == "true") : Name(name, value),
+    };
+
+    private static IppRange? RangeOf(string text) => text.Split('-') switch
+    {
+        [var page] when Number(page) > 0 => new IppRange(Number(page), Number(page)),
+        [var first, var last] => new IppRange(Math.Max(Number(first), 1), Number(last) > 0 ? Number(last) : int.MaxValue),
+        _ => null,
+    };
+
+    private static IppAttribute? Word(string name, string? value) => value is null ? null
+        : value is [>= 'a' and <= 'z', ..] && value.All(IsKeywordLetter) ? IppAttribute.Keyword(name, value) : IppAttribute.Named(name, value);
+
+    private static IppAttribute Name(string name, string value) => IppAttribute.Named(name, SafeText.Line(value, MaxValueBytes));
+
+    private static bool IsKeywordLetter(char letter) => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_' or '.';
+
+    private static int[] Numbers(string list) => [.. list.Split(',').Take(MaxForwarded).Select(Number)];
+
+    private static int Number(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : 0;
+}

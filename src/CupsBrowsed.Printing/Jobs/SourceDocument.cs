@@ -1,0 +1,18 @@
+namespace CupsBrowsed.Printing;
+
+/// <summary>The state in which cupsd hands over a document.</summary>
+/// <param name="IsPrepared">It is PDF, with N-up, page ranges, scaling and rotation applied, and one copy.</param>
+/// <param name="MimeType">The type of a document that no filter has touched, or null for raw or unknown data.</param>
+public sealed record SourceDocument(bool IsPrepared, string? MimeType)
+{
+    public static SourceDocument Prepared { get; } = new(true, "application/pdf");
+
+    /// <summary>From the backend's <c>CONTENT_TYPE</c> and <c>FINAL_CONTENT_TYPE</c>. A queue without a PPD sets no final type.</summary>
+    public static SourceDocument Of(string? contentType, string? finalContentType) => (contentType?.ToLowerInvariant(), finalContentType) switch
+    {
+        ("application/vnd.cups-raw" or "application/octet-stream", _) => new(false, null),
+        (_, "application/pdf" or "application/vnd.cups-pdf") or ("application/vnd.cups-pdf", _) => Prepared,
+        ({ } type, _) when Keywords.IsSafe(type) => new(false, type),
+        _ => new(false, null),
+    };
+}

@@ -1,0 +1,50 @@
+namespace CupsBrowsed.Printing;
+
+/// <summary>The parts of a PPD that steer the filters towards one printer's format.</summary>
+internal static class DeviceCode
+{
+    public static string ForDuplex(string choice) => choice switch
+    {
+        Choices.LongEdge => "<</Duplex true/Tumble false>>setpagedevice",
+        Choices.ShortEdge => "<</Duplex true/Tumble true>>setpagedevice",
+        _ => "<</Duplex false>>setpagedevice",
+    };
+
+    public static string ForColor(FormatSupport format, string choice)
+    {
+        var space = choice == Choices.Rgb ? format.Color ?? format.Monochrome : format.Monochrome;
+        return format.Format switch
+        {
+            DocumentFormat.Pdf => "",
+
+            DocumentFormat.PostScript => format.Color is not null && choice == Choices.Gray ? "<</ProcessColorModel/DeviceGray>>setpagedevice" : "",
+            _ => $"<</cupsColorSpace {(int)space}/cupsBitsPerColor {(space == ColorSpace.Black ? 1 : 8)}/cupsColorOrder 0/cupsCompression {(format.Format == DocumentFormat.Pcl ? 2 : 0)}>>setpagedevice",
+        };
+    }
+
+    public static string ForResolution(Resolution? resolution) => resolution is null ? "" : $"<</HWResolution[{resolution.X} {resolution.Y}]>>setpagedevice";
+
+    public static void Describe(PpdWriter ppd, FormatSupport format, Resolution? resolution)
+    {
+        ppd.Word("cupsBackSide", format.BackSide.ToString());
+        if (format.Format == DocumentFormat.Pclm)
+        {
+            ppd.Quoted("cupsPclmStripHeightPreferred", $"{format.StripHeight}");
+            ppd.Quoted("cupsPclmStripHeightSupported", $"{format.StripHeight}");
+            ppd.Quoted("cupsPclmSourceResolutionDefault", $"{resolution}");
+            ppd.Quoted("cupsPclmCompressionMethodPreferred", $"{format.Compression}");
+        }
+    }
+
+    /// <summary>The filter line with which cupsd itself converts to the format.</summary>
+    public static string FilterFor(DocumentFormat format) => format switch
+    {
+        DocumentFormat.AppleRaster => "image/urf image/urf 0 -",
+        DocumentFormat.PwgRaster => "image/pwg-raster image/pwg-raster 0 -",
+        DocumentFormat.Pclm => "application/vnd.cups-raster application/PCLm 0 rastertopclm",
+        DocumentFormat.PclXl => "application/vnd.cups-pdf application/vnd.hp-PCLXL 0 gstopxl",
+        DocumentFormat.PostScript => "application/vnd.cups-postscript application/postscript 0 -",
+        DocumentFormat.Pcl => "application/vnd.cups-raster application/vnd.hp-PCL 0 rastertohp",
+        _ => "application/vnd.cups-pdf application/pdf 0 -",
+    };
+}

@@ -1,0 +1,83 @@
+using System.Collections;
+
+namespace CupsBrowsed.Printing;
+
+/// <summary>All that any member of a queue can do, as the options of one PPD.</summary>
+internal sealed class MergedOptions
+{
+    private const int MaxChoices = 1000;
+    private const int MaxConstraints = 10_000;
+
+    public MergedOptions(IEnumerable<PrinterCapabilities> members)
+    {
+        Menus = [.. members.Distinct().Select(member => new Menu(member))];
+
+        // The defaults are one member's, so that it can print them all. It takes the size that most members can,
+        // and colour if there is a choice: a printer without colour still takes such a job, but not the reverse.
+        var usual = Menus.Select(menu => menu.DefaultOf(OptionNames.PageSize)!).Distinct().ToDictionary(size => size, size => Menus.Count(menu => menu.Find(OptionNames.PageSize, size) is not null));
+        var lead = Menus.OrderByDescending(menu => usual[menu.DefaultOf(OptionNames.PageSize)!]).ThenByDescending(menu => menu.Printer.PagesPerMinute).First();
+        var size = lead.DefaultOf(OptionNames.PageSize)!;
+        lead = Menus.Where(menu => menu.Find(OptionNames.PageSize, size) is not null)
+            .OrderByDescending(menu => menu.DefaultOf(OptionNames.ColorModel) == Choices.Rgb).ThenByDescending(menu => menu.Printer.PagesPerMinute).First();
+        Options = [.. OptionNames.All.Select(option => Merge(option, option == OptionNames.PageSize ? size : lead.DefaultOf(option))).OfType<PpdOption>()];
+    }
+
+    /// <summary>One for each kind of member.</summary>
+    public ImmutableArray<Menu> Menus { get; }
+
+    public ImmutableArray<PpdOption> Options { get; }
+
+    public CustomSizes? Custom => Menus.Select(menu => menu.Printer.Media.Custom).OfType<CustomSizes>().Aggregate((CustomSizes?)null, (all, one) => all is null ? one : new CustomSizes(
+        new Dimensions(Math.Min(all.Smallest.Width, one.Smallest.Width), Math.Min(all.Smallest.Length, one.Smallest.Length)),
+        new Dimensions(Math.Max(all.Largest.Width, one.Largest.Width), Math.Max(all.Largest.Length, one.Largest.Length)),
+        all.Margins.Widest(one.Margins)));
+
+    /// <summary>Pages are laid out before a member is chosen, so they must fit within the margins of each.</summary>
+    public MediaSize SizeOf(string choice)
+    {
+        var sizes = Menus.Select(menu => menu.SizeFor(choice)).OfType<MediaSize>().ToList();
+        var margins = sizes.Aggregate(Margins.Zero, (widest, size) => widest.Widest(size.Margins));
+        return sizes[0] with { Margins = SizeNames.IsBorderless(choice) || !margins.LeaveRoomOn(sizes[0].Sheet) ? Margins.Zero : margins };
+    }
+
+    /// <summary>The pairs of choices that no single member has together.</summary>
+    public IEnumerable<(string Option, string Choice, string OtherOption, string OtherChoice)> Conflicts()
+    {
+        // A choice that every member has can be in no such pair.
+        var rare = Options.SelectMany(option => option.Choices.Select(choice => (option.Keyword, Choice: choice, Members: MembersWith(option.Keyword, choice))))
+            .Where(entry => !entry.Members.HasAllSet()).ToList();
+        return rare.SelectMany((one, index) => rare.Skip(index + 1)
+            .Where(other => other.Keyword != one.Keyword && !new BitArray(one.Members).And(other.Members).HasAnySet())
+            .Select(other => (one.Keyword, one.Choice, other.Keyword, other.Choice))).Take(MaxConstraints);
+    }
+
+    private BitArray MembersWith(string option, string choice) => new([.. Menus.Select(menu => menu.Allows(option, choice))]);
+
+    private PpdOption? Merge(string option, string? usual)
+    {
+        var choices = Menus.SelectMany(menu => menu.Items(option)).Select(item => item.Choice);
+        var leftToPrinter = Choices.Neutral(option) == Choices.Auto;
+
+        // Members differ in their trays and papers, and a default must not tie a job to one of them.
+        if (leftToPrinter && Menus.Any(menu => !Choices.Same(menu.DefaultOf(option), usual)))
+        {
+            usual = Choices.Auto;
+        }
+
+        if (Choices.Neutral(option) is { } neutral && (!leftToPrinter || usual == Choices.Auto))
+        {
+            choices = choices.Prepend(neutral);
+        }
+
+        var all = choices.Distinct(StringComparer.OrdinalIgnoreCase).Where((choice, index) => index < MaxChoices || Choices.Same(choice, usual)).ToImmutableArray();
+        all = option switch
+        {
+            OptionNames.Quality => [.. new[] { Choices.Draft, Choices.Normal, Choices.High }.Where(all.Contains)],
+            OptionNames.PageSize => all.Sort(StringComparer.OrdinalIgnoreCase),
+            OptionNames.Resolution => [.. all.OrderBy(choice => Resolution.Parse(choice)!.X)],
+            _ => all,
+        };
+        var worthShowing = all.Length > 1 || option is OptionNames.PageSize or OptionNames.ColorModel || (option == OptionNames.Resolution && all.Length == 1);
+        return worthShowing ? new PpdOption(option, all, all.FirstOrDefault(choice => Choices.Same(choice, usual)) ?? all[0]) : null;
+    }
+}

@@ -1,0 +1,163 @@
+using System.Globalization;
+
+namespace CupsBrowsed.Printing;
+
+/// <summary>
+/// The PPD of a queue. It has cupsd lay out the pages as PDF and no more: copies and conversion wait until the
+/// backend has chosen a member.
+/// </summary>
+public sealed class QueuePpd
+{
+    private const string DefaultSuffix = "-default";
+
+    private readonly PpdRequest request;
+
+    private QueuePpd(PpdRequest request, IReadOnlyDictionary<string, string> overrides)
+    {
+        this.request = request;
+        var merged = new MergedOptions(request.Members);
+        var named = CupsOptions.None.SetItems(overrides.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => KeyValuePair.Create(Bare(entry.Key), entry.Value)));
+        var wishes = Spellings.Read(named, merged.Menus);
+        Options = [.. merged.Options.Select(option => option with { Default = Overridden(option, wishes, merged) ?? option.Default })];
+        ConsumedKeys = [.. overrides.Keys.Where(key => Spellings.Knows(Bare(key))).Order(StringComparer.Ordinal)];
+
+        var color = Options.First(option => option.Keyword == OptionNames.ColorModel);
+        QueueOptions = CupsOptions.None.Add("print-color-mode", color.Default == Choices.Gray && color.Choices.Length > 1 ? "monochrome" : "auto");
+
+        var ppd = Write(merged);
+        (Text, NickName) = (ppd.ToString(), ppd.NickName);
+        GeneratedDefaults = PpdDefaults.Parse(Text).SetItems(merged.Options.Select(option => KeyValuePair.Create(option.Keyword, option.Default)));
+    }
+
+    /// <summary>ASCII only.</summary>
+    public string Text { get; }
+
+    /// <summary>What cupsd will report as the queue's make and model.</summary>
+    public string NickName { get; }
+
+    /// <summary>With the overridden defaults.</summary>
+    public ImmutableArray<PpdOption> Options { get; }
+
+    /// <summary>What <see cref="PpdDefaults"/> would read had nothing been overridden.</summary>
+    public ImmutableSortedDictionary<string, string> GeneratedDefaults { get; }
+
+    /// <summary>The overrides that name a PPD option in either spelling, valid or not. They are no business of cupsd's.</summary>
+    public ImmutableArray<string> ConsumedKeys { get; }
+
+    /// <summary>
+    /// Job defaults to set on the queue with this PPD. <c>lp</c> copies the queue's <c>print-color-mode</c> into
+    /// every job, and cupsd's own value, <c>color</c>, would make each one look as if it had asked for colour.
+    /// </summary>
+    public ImmutableSortedDictionary<string, string> QueueOptions { get; }
+
+    /// <param name="request">The members.</param>
+    /// <param name="overrides">Defaults in PPD or IPP spelling, with or without <c>-default</c>. One that no member has is ignored.</param>
+    public static QueuePpd Generate(PpdRequest request, IReadOnlyDictionary<string, string>? overrides = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(request.Members.Length);
+        return new QueuePpd(request, overrides ?? CupsOptions.None);
+    }
+
+    private static string Bare(string key) => key.EndsWith(DefaultSuffix, StringComparison.OrdinalIgnoreCase) ? key[..^DefaultSuffix.Length] : key;
+
+    private static string? Overridden(PpdOption option, List<Wish> wishes, MergedOptions merged) => wishes.Where(wish => wish.Option == option.Keyword)
+        .Select(wish => option.Choices.FirstOrDefault(choice => Choices.Same(choice, wish.Choice))
+            ?? (wish.Option == OptionNames.PageSize && SizeNames.IsCustom(wish.Choice) && SizeNames.SheetOf(wish.Choice) is { } sheet && merged.Custom?.Contains(sheet) == true ? wish.Choice : null))
+        .FirstOrDefault(choice => choice is not null);
+
+    private PpdWriter Write(MergedOptions merged)
+    {
+        var printers = merged.Menus.Select(menu => menu.Printer).ToList();
+        var model = request.ClusterName is { } cluster ? $"Cluster {cluster}" : printers[0].MakeAndModel;
+        var ppd = new PpdWriter(model, printers.Exists(printer => printer.Color));
+        var direct = request.Direct ? printers[0].Formats.FirstOrDefault(format => format.Format == DocumentFormat.Pdf) ?? printers[0].Formats[0] : null;
+        WriteHandling(ppd, merged, direct);
+        foreach (var option in Options)
+        {
+            if (option.Keyword == OptionNames.PageSize)
+            {
+                ppd.Sizes(option, merged.SizeOf);
+            }
+            else
+            {
+                ppd.Option(option, choice => direct is null ? "" : DirectCode(direct, option.Keyword, choice));
+            }
+        }
+
+        if (merged.Custom is { } custom)
+        {
+            ppd.CustomSizes(custom);
+        }
+
+        foreach (var finishing in Finishing.All.Where(finishing => Options.Any(option => option.Keyword == finishing.Option && option.Choices.Contains(finishing.Choice))))
+        {
+            ppd.Entry("cupsIPPFinishings", finishing.Number, finishing.Keyword, $"*{finishing.Option} {finishing.Choice}");
+        }
+
+        foreach (var (option, choice, otherOption, otherChoice) in merged.Conflicts())
+        {
+            ppd.Constraint(option, choice, otherOption, otherChoice);
+            ppd.Constraint(otherOption, otherChoice, option, choice);
+        }
+
+        return ppd;
+    }
+
+    private void WriteHandling(PpdWriter ppd, MergedOptions merged, FormatSupport? direct)
+    {
+        var printers = merged.Menus.Select(menu => menu.Printer).ToList();
+        ppd.Quoted("Throughput", Math.Max(1, printers.Max(printer => printer.PagesPerMinute)).ToString(CultureInfo.InvariantCulture));
+        ppd.Word("LandscapeOrientation", printers.TrueForAll(printer => printer.TurnsClockwise) ? "Minus90" : "Plus90");
+        ppd.Quoted("cupsVersion", "2.4");
+
+        // Otherwise cupsd would run the PDFs of a job of several files together.
+        ppd.Word("cupsSingleFile", Choices.True);
+
+        // A server behind CUPS's own backend gets the job's layout options, so it must be the only one to apply them.
+        ppd.Quoted("cupsFilter2", direct?.Format == DocumentFormat.Pdf && printers[0].IsCupsQueue
+            ? "application/pdf application/pdf 0 -"
+            : DeviceCode.FilterFor(direct?.Format ?? DocumentFormat.Pdf));
+        if (direct is not null)
+        {
+            ppd.Word("cupsSNMPSupplies", Choices.False);
+            ppd.Word("cupsManualCopies", direct is { Format: DocumentFormat.Pdf, MaxCopies: > 1 } ? Choices.False : Choices.True);
+            DeviceCode.Describe(ppd, direct, direct.ResolutionFor(Choices.Normal));
+        }
+
+        if (request.RemoteMarker)
+        {
+            ppd.Quoted("APRemoteQueueID", "");
+        }
+
+        // Where it holds for every member, cupsd's pass over the pages saves the backend one.
+        if (merged.Menus.All(menu => menu.IsFaceUp(null)))
+        {
+            ppd.Word("DefaultOutputOrder", "Reverse");
+        }
+
+        bool Takes(string attribute) => printers.Exists(printer => !printer.Supported(attribute).Values.IsEmpty);
+        if (Takes("job-account-id"))
+        {
+            ppd.Word("cupsJobAccountId", Choices.True);
+        }
+
+        if (Takes("job-accounting-user-id"))
+        {
+            ppd.Word("cupsJobAccountingUserId", Choices.True);
+        }
+
+        if (Takes("job-password"))
+        {
+            ppd.Quoted("cupsJobPassword", "1111");
+        }
+    }
+
+    private static string DirectCode(FormatSupport format, string option, string choice) => option switch
+    {
+        OptionNames.Duplex => DeviceCode.ForDuplex(choice),
+        OptionNames.ColorModel => DeviceCode.ForColor(format, choice),
+        OptionNames.Resolution when format.IsRaster() => DeviceCode.ForResolution(
+            format.Resolutions.FirstOrDefault(resolution => resolution.ToString() == choice) ?? format.ResolutionFor(Choices.Normal)),
+        _ => "",
+    };
+}
