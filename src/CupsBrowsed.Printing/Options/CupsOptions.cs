@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace CupsBrowsed.Printing;
@@ -7,6 +8,8 @@ public static class CupsOptions
 {
     /// <summary>Twice what Linux lets one command-line argument hold.</summary>
     public const int MaxLength = 256 * 1024;
+
+    private static readonly SearchValues<char> NameEnds = SearchValues.Create("= \t\n\v\f\r");
 
     internal static ImmutableSortedDictionary<string, string> None { get; } =
         ImmutableSortedDictionary.Create<string, string>(StringComparer.OrdinalIgnoreCase);
@@ -67,7 +70,7 @@ public static class CupsOptions
 
     private static string TakeName(ref ReadOnlySpan<char> rest)
     {
-        var end = rest.IndexOfAny("= \t\n\v\f\r");
+        var end = rest.IndexOfAny(NameEnds);
         var name = end < 0 ? rest : rest[..end];
         rest = rest[name.Length..];
         return name.ToString();
