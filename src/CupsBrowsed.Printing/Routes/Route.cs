@@ -12,6 +12,9 @@ public sealed record Route
     /// <summary>In a stable order. Empty when the daemon knows of no printer for the queue just now.</summary>
     public required ImmutableArray<Member> Members { get; init; }
 
+    /// <summary>True for two members or more, and for a <c>Cluster</c> line's queue with any number. Only a cluster refuses a job for its options.</summary>
+    public bool IsCluster { get => field || Members.Length > 1; init; }
+
     /// <summary>The PPD's defaults as generated, to tell them from defaults that the user chose.</summary>
     public required ImmutableSortedDictionary<string, string> GeneratedDefaults { get; init; }
 }
