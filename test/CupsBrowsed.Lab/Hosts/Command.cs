@@ -35,6 +35,13 @@ public sealed record Command(params IReadOnlyList<string> Words)
 
     public override string ToString() => string.Join(' ', Words);
 
+    /// <summary>The words that run one of the lab's embedded scripts.</summary>
+    internal static string[] Script(string name)
+    {
+        using var script = new StreamReader(typeof(Command).Assembly.GetManifestResourceStream(name)!);
+        return ["bash", "-c", script.ReadToEnd(), name];
+    }
+
     internal Process Start()
     {
         var start = new ProcessStartInfo("/usr/bin/env", Words)

@@ -24,12 +24,8 @@ internal sealed class Namespaces : IDisposable
     public static Namespaces ForSwitch() =>
         new(new Command("unshare", "--net", "sh", "-c", "echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6 && echo ready && read -r _"));
 
-    public static Namespaces ForHost(string name)
-    {
-        using var script = new StreamReader(typeof(Namespaces).Assembly.GetManifestResourceStream("boot.sh")!);
-        return new(new Command(
-            "unshare", "--mount", "--net", "--pid", "--uts", "--ipc", "--fork", "--kill-child", "--mount-proc", "bash", "-c", script.ReadToEnd(), "boot", name));
-    }
+    public static Namespaces ForHost(string name) =>
+        new(new Command(["unshare", "--mount", "--net", "--pid", "--uts", "--ipc", "--fork", "--kill-child", "--mount-proc", .. Command.Script("boot.sh"), name]));
 
     public Command Inside(IEnumerable<string> words) =>
         new(["nsenter", $"--target={ProcessId}", "--mount", "--net", "--uts", "--ipc", $"--pid=/proc/{ProcessId}/ns/pid_for_children", "env", .. words]);

@@ -3,23 +3,28 @@ using System.Globalization;
 namespace CupsBrowsed.Lab;
 
 /// <summary>What a process has used so far, from /proc.</summary>
-/// <param name="Cpu">User and system time, in steps of 10 ms.</param>
+/// <param name="Cpu">User and system time.</param>
 /// <param name="ResidentBytes">Memory now.</param>
 /// <param name="PeakResidentBytes">Memory at its highest.</param>
 /// <param name="Descriptors">Open files and sockets.</param>
-/// <param name="WakeUps">How often its living threads have gone to sleep.</param>
-public sealed record ProcessUsage(TimeSpan Cpu, long ResidentBytes, long PeakResidentBytes, int Descriptors, long WakeUps)
+/// <param name="Sleeps">How often each living thread has gone to sleep.</param>
+public sealed record ProcessUsage(TimeSpan Cpu, long ResidentBytes, long PeakResidentBytes, int Descriptors, IReadOnlyDictionary<string, long> Sleeps)
 {
+    public long WakeUps => Sleeps.Values.Sum();
+
+    /// <summary>Of a thread that has ended meanwhile, only its last wake-up is known.</summary>
+    public long WakeUpsSince(ProcessUsage earlier) =>
+        Sleeps.Sum(thread => thread.Value - earlier.Sleeps.GetValueOrDefault(thread.Key)) + earlier.Sleeps.Keys.Count(thread => !Sleeps.ContainsKey(thread));
+
     public static ProcessUsage Of(int process)
     {
-        var fields = StatusFields(process);
         var folder = $"/proc/{process}";
         return new ProcessUsage(
-            TimeSpan.FromMilliseconds(10 * (Number(fields[11]) + Number(fields[12]))),
+            Libc.CpuTimeOf(process),
             1024 * Figure(folder, "VmRSS:"),
             1024 * Figure(folder, "VmHWM:"),
             Directory.GetFileSystemEntries($"{folder}/fd").Length,
-            Directory.GetDirectories($"{folder}/task").Sum(thread => Figure(thread, "voluntary_ctxt_switches:")));
+            Directory.GetDirectories($"{folder}/task").ToDictionary(thread => thread, thread => Figure(thread, "voluntary_ctxt_switches:")));
     }
 
     internal static int? ChildOf(int parent) => Directory.EnumerateDirectories("/proc")

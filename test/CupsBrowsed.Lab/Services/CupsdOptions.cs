@@ -6,7 +6,7 @@ public sealed record CupsdOptions
     /// <summary>Listen on the network and announce shared queues.</summary>
     public bool Sharing { get; init; }
 
-    /// <summary>Log every request and all that backends say. Benchmarks turn it off.</summary>
+    /// <summary>Log all that backends say. Benchmarks turn it off.</summary>
     public bool Verbose { get; init; } = true;
 
     /// <summary>Lines to append, which override earlier ones.</summary>
@@ -21,7 +21,9 @@ public sealed record CupsdOptions
             {string.Join('\n', stock)}
             Listen /run/cups/cups.sock
             {(Sharing ? "Port 631\nBrowsing Yes" : "Listen localhost:631\nBrowsing No")}
-            {(Verbose ? "LogLevel debug\nAccessLogLevel all\nLogTimeFormat usecs" : "LogLevel warn\nAccessLogLevel config")}
+            LogLevel {(Verbose ? "debug" : "warn")}
+            LogTimeFormat usecs
+            AccessLogLevel all
             {Extra}
 
             """;
