@@ -1,0 +1,29 @@
+using System.Diagnostics;
+
+namespace CupsBrowsed.Bench;
+
+/// <summary>The outcome of announcing many printers at once.</summary>
+/// <param name="Crowd">The printers.</param>
+/// <param name="Time">Until each had its queue.</param>
+/// <param name="Cpu">The daemon's own time meanwhile.</param>
+/// <param name="ResidentBytes">Its memory afterwards.</param>
+/// <param name="Ppds">What it gave cupsd.</param>
+internal sealed record Burst(Crowd Crowd, Sample Time, TimeSpan Cpu, long ResidentBytes, string[] Ppds)
+{
+    public static Burst Measure(Contender contender, int count, TimeSpan cap, Func<int, PrinterModel>? modelOf = null)
+    {
+        using var desktop = new Desktop(contender);
+        return Measure(desktop, count, cap, modelOf);
+    }
+
+    public static Burst Measure(Desktop desktop, int count, TimeSpan cap, Func<int, PrinterModel>? modelOf = null, string type = "_ipp._tcp")
+    {
+        var crowd = new Crowd(desktop.Host, count, modelOf);
+        var before = desktop.Daemon.Usage;
+        var clock = Stopwatch.StartNew();
+        crowd.Announce(type);
+        var time = desktop.TimeUntilQueues(count, clock, cap);
+        var after = desktop.Daemon.Usage;
+        return new Burst(crowd, time, after.Cpu - before.Cpu, after.ResidentBytes, [.. desktop.QueuesOnDisk.Select(desktop.Cups.Ppd)]);
+    }
+}

@@ -1,0 +1,61 @@
+namespace CupsBrowsed.Bench;
+
+/// <summary>From <c>lp</c> to the printer.</summary>
+internal static class Jobs
+{
+    private static readonly TimeSpan JobTime = TimeSpan.FromSeconds(2);
+
+    public static void Latency(Session session)
+    {
+        foreach (var (kind, model) in new[] { ("PDF", PrinterModel.PdfOnly), ("raster", PrinterModel.RasterOnly) })
+        {
+            using var byHand = new Desktop(Contender.Nobody);
+            using var ours = new Desktop(Contender.Ours);
+            using var original = session.Original(() => new Desktop(Contender.Original));
+            Desktop[] desktops = original is null ? [ours, byHand] : [ours, byHand, original];
+            var printers = desktops.ToDictionary(desktop => desktop, desktop => desktop.Lab.AddPrinter("Printer", model));
+            byHand.Cups.AddQueue("Printer", printers[byHand].Uri);
+            Array.ForEach(desktops, desktop => desktop.Cups.WaitForQueue("Printer"));
+            desktops[^1].Settle();
+
+            // They take turns, so that a slow spell of the machine falls on all alike. The first round warms the caches.
+            _ = Round();
+            var rounds = session.Repeat(15, Round);
+            var samples = desktops.Select((_, index) => Sample.Of(rounds.Select(round => round[index]))).ToArray();
+            Table.AddWithin(1.2, $"lp to the document at a {kind} printer", samples[0], samples.ElementAtOrDefault(2), samples[1]);
+
+            TimeSpan[] Round() => [.. desktops.Select(desktop => PrintOne(desktop, printers[desktop]))];
+        }
+    }
+
+    public static void Cluster(Session session) => Table.AddWithin(
+        1.15,
+        "Nine 2 s jobs on a cluster of three",
+        Sample.Of(session.Repeat(3, () => NineJobs(Contender.Ours))),
+        session.Original(() => Sample.Of(NineJobs(Contender.Original))),
+        Sample.Of(3 * JobTime));
+
+    private static TimeSpan PrintOne(Desktop desktop, EmulatedPrinter printer)
+    {
+        var number = printer.Jobs.Count + 1;
+        var sent = desktop.Print("Printer");
+        var arrived = printer.WaitForJob(number).ReceivedAt!.Value;
+        desktop.Cups.WaitForJob(number);
+        return arrived - sent;
+    }
+
+    private static TimeSpan NineJobs(Contender contender)
+    {
+        using var desktop = new Desktop(contender, "Cluster Pool: One Two Three");
+        EmulatedPrinter[] members = [desktop.Lab.AddPrinter("One"), desktop.Lab.AddPrinter("Two"), desktop.Lab.AddPrinter("Three")];
+        Array.ForEach(members, member => member.PrintDuration = JobTime);
+        desktop.Cups.WaitForQueue("Pool");
+        Eventually.True(() => members.All(member => member.Requests.Count > 0));
+        desktop.Settle();
+
+        var sent = Enumerable.Range(0, 9).Select(_ => desktop.Print("Pool")).ToArray();
+        var jobs = members.SelectMany(member => member.Jobs);
+        Eventually.True(() => jobs.Count(job => job.State == IppJobState.Completed) == sent.Length);
+        return jobs.Max(job => job.EndedAt!.Value) - sent[0];
+    }
+}
