@@ -1,0 +1,106 @@
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Backend;
+
+/// <summary>One job from start to end: spool it, place it with a member, follow it there.</summary>
+internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChannel status, TimeProvider clock)
+{
+    /// <summary>cupsd restarts a job at once when told to, so the waiting is done here.</summary>
+    private static readonly TimeSpan DiskWait = TimeSpan.FromSeconds(4);
+
+    private volatile PrinterStatus? printer;
+    private bool confirmed;
+
+    /// <summary>The latest word from a member that could print the job, while its filters are running.</summary>
+    public PrinterStatus? Printer => printer;
+
+    /// <param name="input">The job's data, unless the arguments name a file.</param>
+    /// <param name="cancel">cupsd has cancelled or held the job.</param>
+    public async Task<BackendExit> RunAsync(Stream input, CancellationToken cancel)
+    {
+        try
+        {
+            try
+            {
+                return await PrintAsync(input, cancel);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException && !confirmed)
+            {
+                status.Error($"Cannot spool the job: {error.Message}");
+                await Task.Delay(DiskWait, clock, cancel);
+
+                // A full disk may clear, but a missing file or folder will not.
+                return error is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException ? BackendExit.Hold : BackendExit.RetryNow;
+            }
+        }
+        catch (OperationCanceledException) when (cancel.IsCancellationRequested)
+        {
+            return BackendExit.Done;
+        }
+        catch (Exception error)
+        {
+            // A crash would stop the queue, or send a confirmed job again.
+            status.Debug(error.ToString());
+            status.Error($"The job is held after an unexpected failure{(confirmed ? ", though a printer has accepted it" : "")}: {error.Message}");
+            return BackendExit.Hold;
+        }
+        finally
+        {
+            status.SetConnecting(false);
+        }
+    }
+
+    private async Task<BackendExit> PrintAsync(Stream input, CancellationToken cancel)
+    {
+        using var spool = job.File is null ? SpoolFile.Create(job.TemporaryDirectory) : SpoolFile.Open(job.File);
+        Task receiving = job.File is null ? spool.AppendAsync(input, long.MaxValue, cancel) : Task.CompletedTask;
+
+        var cache = new CacheFolder(job.Environment, status.Debug);
+        var memory = new QueueMemory(cache, job.Queue);
+        var password = Password.From(job.Environment);
+        password?.Recipient = memory.AskerOf(job.JobId);
+
+        var source = new RouteSource(RouteFile.PathFor(stateDirectory, job.Queue), clock);
+        using var roster = new Roster(job, source, new Prober(job.Queue, job.User, password, clock), status, clock);
+        var dispatcher = new Dispatcher(job, roster, memory, password, status, clock);
+        var handOffs = new HandOffs(cache, job.Queue, status, clock);
+        dispatcher.Prepare();
+        handOffs.ReportEndedNow();
+        await ReceiveAsync(receiving, roster);
+        if (spool.Length == 0)
+        {
+            // If a filter failed, cupsd knows, and any other status would hide that.
+            status.Warning("The job has nothing to print");
+            return BackendExit.Done;
+        }
+
+        Placement placement;
+        using (var renderer = new Renderer(job, spool.Path, status))
+        {
+            placement = await dispatcher.PlaceAsync(new Courier(job, renderer, status, clock), cancel);
+        }
+
+        if (placement is not Placement.Delivered delivery)
+        {
+            return ((Placement.Ended)placement).Exit;
+        }
+
+        confirmed = true;
+        using var waiting = new WaitingJobs(job, clock);
+        var usedPassword = password?.Recipient == delivery.Candidate.Member.Id;
+        return await new Escort(job, roster, waiting, handOffs, status, clock).FollowAsync(delivery, usedPassword, cancel);
+    }
+
+    private async Task ReceiveAsync(Task receiving, Roster roster)
+    {
+        while (!receiving.IsCompleted)
+        {
+            var probed = roster.All.Select(candidate => candidate.Watch).Where(watch => watch.Activity.Any()).ToList();
+            await Task.WhenAny([receiving, .. probed.SelectMany(watch => watch.Activity)]);
+            probed.ForEach(watch => watch.Poll(TimeSpan.MaxValue));
+            printer ??= probed.Select(watch => watch.Standing.Status).FirstOrDefault(known => known is not null);
+        }
+
+        await receiving;
+    }
+}

@@ -1,0 +1,48 @@
+using System.Text.Json;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Backend;
+
+/// <summary>What one job of a queue leaves for the next. Losing it costs a turn in the round robin, and no more.</summary>
+internal sealed class QueueMemory
+{
+    private const int Version = 1;
+    private const int MaxChallenges = 100;
+
+    private readonly CacheFolder cache;
+    private readonly string name;
+    private Notes notes;
+
+    public QueueMemory(CacheFolder cache, string queue)
+    {
+        this.cache = cache;
+        name = StateDirectory.FileNameFor(queue);
+        notes = cache.Read(name, BackendJson.Default.Notes, Version) ?? new Notes(Version, null, null, []);
+    }
+
+    public string? LastMember => notes.LastMember;
+
+    /// <summary>The member that asked this job for a password, or that has its earlier documents.</summary>
+    public string? MemberOf(int jobId) => AskerOf(jobId) ?? (notes.LastJob == jobId ? notes.LastMember : null);
+
+    public string? AskerOf(int jobId) => notes.Challenges.LastOrDefault(challenge => challenge.Job == jobId)?.Member;
+
+    public bool HasAsked(string memberId) => notes.Challenges.Any(challenge => challenge.Member == memberId);
+
+    public void RecordDelivery(int jobId, string memberId) => Save(notes with { LastJob = jobId, LastMember = memberId });
+
+    public void RecordChallenge(int jobId, string memberId) =>
+        Save(notes with { Challenges = [.. notes.Challenges.Where(old => old.Job != jobId).TakeLast(MaxChallenges - 1), new Challenge(jobId, memberId)] });
+
+    public void ForgetChallenges() => Save(notes with { Challenges = [] });
+
+    private void Save(Notes next)
+    {
+        notes = next;
+        cache.Write(name, JsonSerializer.SerializeToUtf8Bytes(notes, BackendJson.Default.Notes));
+    }
+
+    internal sealed record Notes(int Version, int? LastJob, string? LastMember, ImmutableArray<Challenge> Challenges);
+
+    internal sealed record Challenge(int Job, string Member);
+}

@@ -1,0 +1,57 @@
+using System.Globalization;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Backend;
+
+/// <summary>One job, as cupsd describes it in the arguments and the environment.</summary>
+internal sealed record Invocation
+{
+    private const string Scheme = "implicitclass:";
+
+    /// <summary>The most that IPP's <c>name</c> syntax holds.</summary>
+    private const int MaxNameBytes = 255;
+
+    public required int JobId { get; init; }
+
+    public required string User { get; init; }
+
+    public required string Title { get; init; }
+
+    public required int Copies { get; init; }
+
+    public required string Options { get; init; }
+
+    /// <summary>Null when the job comes through standard input.</summary>
+    public required string? File { get; init; }
+
+    public required string Queue { get; init; }
+
+    public required Func<string, string?> Environment { get; init; }
+
+    public string TemporaryDirectory => Environment("TMPDIR") is { Length: > 0 } directory ? directory : "/tmp";
+
+    /// <exception cref="FormatException">They do not describe a job.</exception>
+    public static Invocation Parse(IReadOnlyList<string> arguments, Func<string, string?> environment) => arguments.Count is not (5 or 6)
+        ? throw new FormatException("a job has five or six arguments")
+        : new Invocation
+        {
+            JobId = Number(arguments[0], "job id"),
+            User = SafeText.Line(arguments[1], MaxNameBytes) is { Length: > 0 } user ? user : "anonymous",
+            Title = SafeText.Line(arguments[2], MaxNameBytes) is { Length: > 0 } title ? title : "Untitled",
+            Copies = Math.Max(1, Number(arguments[3], "number of copies")),
+            Options = arguments[4],
+            File = arguments.Count == 6 ? arguments[5] : null,
+            Queue = QueueIn(environment("DEVICE_URI")) ?? environment("PRINTER") ?? throw new FormatException("DEVICE_URI names no queue"),
+            Environment = environment,
+        };
+
+    private static int Number(string text, string meaning) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+        ? number
+        : throw new FormatException($"the {meaning} is not a number");
+
+    // The slashes around the name are optional, as in queues that were made long ago.
+    private static string? QueueIn(string? deviceUri) =>
+        deviceUri is not null && deviceUri.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) && deviceUri[Scheme.Length..].Trim('/') is { Length: > 0 } name
+            ? Uri.UnescapeDataString(name)
+            : null;
+}
