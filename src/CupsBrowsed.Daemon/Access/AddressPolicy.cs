@@ -1,4 +1,6 @@
 using System.Net;
+using System.Net.Sockets;
+using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery;
 
 namespace CupsBrowsed.Daemon.Access;
@@ -26,7 +28,7 @@ internal static class AddressPolicy
                 return Admission.Refused(verdict.Refusal!);
             }
 
-            var refusal = verdict.Refusal ?? OutOfReach(rules, sighting, address, verdict.AllowedBy);
+            var refusal = verdict.Refusal ?? WrongFamily(rules.Settings, address) ?? OutOfReach(rules, sighting, address, verdict.AllowedBy);
             firstRefusal ??= refusal;
             if (refusal is null)
             {
@@ -51,6 +53,11 @@ internal static class AddressPolicy
         sighting.Id.Source is not (SourceKind.Avahi or SourceKind.BuiltInMdns) || IsMulticastName(sighting.Host);
 
     private static bool IsMulticastName(string name) => name.EndsWith(".local", StringComparison.OrdinalIgnoreCase);
+
+    private static string? WrongFamily(Settings settings, IPAddress address) => (settings.IpBasedDeviceUris, AddressKinds.Canonical(address).AddressFamily)
+        is (IpBasedUris.IPv4Only, AddressFamily.InterNetworkV6) or (IpBasedUris.IPv6Only, AddressFamily.InterNetwork)
+        ? $"{address} is not of the family chosen by {settings.Cite("IPBasedDeviceURIs")}"
+        : null;
 
     private static string? OutOfReach(AccessRules rules, Sighting sighting, IPAddress address, AccessRule? allowedBy) => AddressKinds.Of(address, rules.Network) switch
     {

@@ -69,6 +69,12 @@ public class AccessGateTests
     public void A_host_that_is_denied_by_one_address_does_not_come_in_by_another(string rules, string admitted) =>
         Assert.That(new Scene(rules).Admitted(Scene.Announced("fe80::7%2 192.0.2.7")), Is.EqualTo(admitted));
 
+    [TestCase("Yes", "192.0.2.7 fd00::7")]
+    [TestCase("IPv4", "192.0.2.7")]
+    [TestCase("IPv6", "fd00::7")]
+    public void One_address_family_can_be_chosen(string form, string admitted) =>
+        Assert.That(new Scene($"IPBasedDeviceURIs {form}").Admitted(Scene.Announced("192.0.2.7 fd00::7")), Is.EqualTo(admitted));
+
     [Test]
     public void An_announcement_reaches_only_local_and_private_addresses()
     {
