@@ -53,6 +53,14 @@ public sealed class IppClient : IDisposable
         return IppReader.Read(body.GetBuffer().AsSpan(0, (int)body.Length), options.Limits);
     }
 
+    /// <summary>For an operation whose reply is followed by a document. Both together are bounded by the limits.</summary>
+    public async Task<(IppMessage Reply, ReadOnlyMemory<byte> Document)> FetchAsync(IppMessage request, CancellationToken cancel)
+    {
+        using var body = await ExchangeAsync(IppEndpoint.PathOf(Endpoint.Resource), IppWriter.Write(request), null, cancel);
+        var bytes = body.GetBuffer().AsMemory(0, (int)body.Length);
+        return (IppReader.Read(bytes.Span, out var length, options.Limits), bytes[length..]);
+    }
+
     /// <summary>Fetches a file, such as a PPD, by HTTP GET.</summary>
     public async Task<byte[]> DownloadAsync(string resource, CancellationToken cancel)
     {
@@ -91,7 +99,8 @@ public sealed class IppClient : IDisposable
     private async Task<MemoryStream> AttemptAsync(ChallengedRequest target, string? authorization, byte[]? message, IppDocument? document, CancellationToken cancel)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        deadline.CancelAfter((options.ConnectTimeout * 2) + options.ReplyTimeout);
+        var connecting = options.ConnectTimeout * 2;
+        deadline.CancelAfter(connecting < TimeSpan.Zero || options.ReplyTimeout < TimeSpan.Zero ? Timeout.InfiniteTimeSpan : connecting + options.ReplyTimeout);
         document?.Restart();
 
         // The connector decides where to connect and whether with TLS; this URI only carries the path.

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
@@ -34,7 +33,7 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
         NetworkStream? stream = null;
         try
         {
-            stream = new NetworkStream(await OpenSocketAsync(deadline.Token), ownsSocket: true);
+            stream = new NetworkStream(await endpoint.ConnectAsync(deadline.Token), ownsSocket: true);
             return endpoint.Tls ? await SecureAsync(stream, deadline.Token) : stream;
         }
         catch (Exception error)
@@ -54,27 +53,6 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
             throw stream is null
                 ? new IppException(IppFailure.Unreachable, $"cannot connect: {cause}", error)
                 : new IppException(IppFailure.Tls, $"the TLS handshake failed: {cause}", error);
-        }
-    }
-
-    private async Task<Socket> OpenSocketAsync(CancellationToken cancel)
-    {
-        if (endpoint.SocketPath is null)
-        {
-            IReadOnlyList<IPAddress> addresses = endpoint.Addresses.IsEmpty ? await Dns.GetHostAddressesAsync(endpoint.Host, cancel) : endpoint.Addresses;
-            return await TcpRace.ConnectAsync(addresses, endpoint.Port, prepare: null, cancel);
-        }
-
-        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
-        try
-        {
-            await socket.ConnectAsync(new UnixDomainSocketEndPoint(endpoint.SocketPath), cancel);
-            return socket;
-        }
-        catch
-        {
-            socket.Dispose();
-            throw;
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 
 namespace CupsBrowsed.Ipp;
 
@@ -26,4 +27,27 @@ public sealed record IppEndpoint(string Host, int Port = 631, string Resource = 
 
     /// <summary>The absolute, percent-encoded form of a resource.</summary>
     public static string PathOf(string resource) => "/" + string.Join('/', resource.TrimStart('/').Split('/').Select(Uri.EscapeDataString));
+
+    /// <summary>A bare connection, without TLS.</summary>
+    /// <exception cref="SocketException">Nobody took it.</exception>
+    public async Task<Socket> ConnectAsync(CancellationToken cancel)
+    {
+        if (SocketPath is null)
+        {
+            IReadOnlyList<IPAddress> addresses = Addresses.IsEmpty ? await Dns.GetHostAddressesAsync(Host, cancel) : Addresses;
+            return await TcpRace.ConnectAsync(addresses, Port, prepare: null, cancel);
+        }
+
+        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+        try
+        {
+            await socket.ConnectAsync(new UnixDomainSocketEndPoint(SocketPath), cancel);
+            return socket;
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
 }

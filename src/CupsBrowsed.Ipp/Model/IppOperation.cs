@@ -25,7 +25,10 @@ public enum IppOperation : ushort
     CupsGetPrinters = 0x4002,
     CupsAddModifyPrinter = 0x4003,
     CupsDeletePrinter = 0x4004,
+    CupsRejectJobs = 0x4009,
     CupsSetDefault = 0x400A,
+    CupsGetDevices = 0x400B,
     CupsAuthenticateJob = 0x400E,
+    CupsGetPpd = 0x400F,
     CupsCreateLocalPrinter = 0x4028,
 }

@@ -5,6 +5,7 @@ public enum IppStatus : ushort
     Ok = 0x0000,
     OkIgnoredOrSubstituted = 0x0001,
     OkConflicting = 0x0002,
+    CupsSeeOther = 0x0280,
     BadRequest = 0x0400,
     Forbidden = 0x0401,
     NotAuthenticated = 0x0402,

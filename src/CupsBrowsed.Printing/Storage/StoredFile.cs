@@ -12,35 +12,49 @@ public static class StoredFile
     /// <summary>Null when the file does not exist.</summary>
     /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
     public static T? Read<T>(string path, JsonTypeInfo<T> shape, int latestVersion, int maxBytes)
-        where T : class
+        where T : class => ReadBytes(path, maxBytes) is { } bytes ? Decode(bytes, shape, latestVersion) : null;
+
+    /// <summary>Null when the file does not exist.</summary>
+    /// <exception cref="InvalidDataException">It is no regular file, is empty, or is too large.</exception>
+    public static byte[]? ReadBytes(string path, int maxBytes)
     {
         var file = new FileInfo(path);
-        if (file.LinkTarget is not null)
+        if (!file.Exists)
         {
-            throw new InvalidDataException("it is a symbolic link");
+            return Directory.Exists(path) ? throw new InvalidDataException("it is a folder") : null;
         }
 
+        // A FIFO or a device has no length, and opening it could block for ever.
+        var fault = file switch
+        {
+            { LinkTarget: not null } => "it is a symbolic link",
+            { Length: 0 } => "it is empty",
+            _ when file.Length > maxBytes => $"it is larger than {maxBytes} bytes",
+            _ => null,
+        };
         try
         {
-            // A FIFO or a device has no length, and opening it could block for ever.
-            if (file.Length == 0 || file.Length > maxBytes)
-            {
-                throw new InvalidDataException(file.Length == 0 ? "it is empty" : $"it is larger than {maxBytes} bytes");
-            }
-
-            var bytes = File.ReadAllBytes(path);
-            var version = VersionOf(bytes);
-            return version < 1 || version > latestVersion
-                ? throw new InvalidDataException($"its format version is {version}, and this release reads up to {latestVersion}")
-                : JsonSerializer.Deserialize(bytes, shape);
+            return fault is null ? File.ReadAllBytes(path) : throw new InvalidDataException(fault);
         }
-        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        catch (FileNotFoundException)
         {
             return null;
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException)
+    }
+
+    /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
+    public static T Decode<T>(byte[] content, JsonTypeInfo<T> shape, int latestVersion)
+    {
+        try
         {
-            throw new InvalidDataException($"it is damaged: {error.Message}", error);
+            var version = VersionOf(content);
+            return version < 1 || version > latestVersion
+                ? throw new InvalidDataException($"its format version is {version}, and this release reads up to {latestVersion}")
+                : JsonSerializer.Deserialize(content, shape)!;
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException or FormatException)
+        {
+            throw new InvalidDataException($"it is damaged ({error.Message})", error);
         }
     }
 
