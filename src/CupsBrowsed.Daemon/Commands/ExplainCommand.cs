@@ -1,0 +1,90 @@
+using System.Globalization;
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Control;
+using CupsBrowsed.Daemon.Cups;
+using CupsBrowsed.Ipp;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Daemon.Commands;
+
+/// <summary>Runs the backend's own routing on the queue's route file. It needs no daemon, and contacts no printer.</summary>
+internal static class ExplainCommand
+{
+    public static async Task<ExitCode> RunAsync(string queue, string options, Output output, CancellationToken cancel)
+    {
+        Route? route;
+        try
+        {
+            route = RouteFile.Read(RouteFile.PathFor(StateDirectory.Default, queue));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
+        {
+            return output.Fail(ExitCode.Unavailable, $"cannot read the route of {queue}: {error.Message}");
+        }
+
+        if (route is null)
+        {
+            return output.Fail(ExitCode.NoSuchQueue, $"{queue} is not one of our queues; \"cups-browsed status\" lists them");
+        }
+
+        var (ppdDefaults, jobDefaults) = await ReadDefaultsAsync(route, cancel);
+        var job = CupsOptions.Parse(CupsOptions.Write(jobDefaults) + " " + options);
+        var copies = int.TryParse(job.GetValueOrDefault("copies"), CultureInfo.InvariantCulture, out var asked) && asked > 0 ? asked : 1;
+        var outlook = RouteOutlook.For(route, CupsOptions.Write(job), copies, ppdDefaults);
+        var report = new Explanation(
+            route.Queue,
+            outlook.Members.Any(member => member.CanPrint),
+            outlook.Refusal,
+            [
+                .. outlook.Members.Select(member => new MemberExplanation(
+                    member.Member.Name, member.CanPrint, member.IsLastResort, member.Member.Announced, member.Format, member.Resolution?.ToString(), member.Reason, member.Ignored)),
+            ]);
+        output.Show(report, ReportJson.Default.Explanation, () => Write(report, output));
+        return report.Printable ? ExitCode.Success : ExitCode.Problem;
+    }
+
+    /// <summary>The defaults that cupsd would apply, or without cupsd the generated ones.</summary>
+    private static async Task<(IReadOnlyDictionary<string, string> Ppd, Dictionary<string, string> Job)> ReadDefaultsAsync(Route route, CancellationToken cancel)
+    {
+        var settings = ConfigurationReader.Read(ConfigurationReader.DefaultPath, []).Settings;
+        using var cups = new LocalCups(() => settings);
+        var queues = new CupsQueues(cups);
+        try
+        {
+            var job = ((await queues.InspectAsync(route.Queue, cancel))?.Options ?? QueueAttributes.None)
+                .Where(option => option.Key.EndsWith(QueueAttributes.DefaultSuffix, StringComparison.Ordinal))
+                .ToDictionary(option => option.Key[..^QueueAttributes.DefaultSuffix.Length], option => option.Value);
+            return (await queues.ReadPpdAsync(route.Queue, cancel) is { } ppd ? PpdDefaults.Parse(ppd) : route.GeneratedDefaults, job);
+        }
+        catch (Exception error) when (error is IppException or CupsRefusedException)
+        {
+            return (route.GeneratedDefaults, []);
+        }
+    }
+
+    private static void Write(Explanation report, Output output)
+    {
+        var width = report.Members.Select(member => member.Name.Length).DefaultIfEmpty().Max();
+        foreach (var member in report.Members)
+        {
+            string?[] facts = !member.CanPrint ? [member.Reason] :
+            [
+                $"as {member.Format ?? "it is"}{(member.Resolution is null ? "" : $" at {member.Resolution}")}",
+                member.LastResort ? "only if no other is available" : null,
+                member.Ignored.IsEmpty ? null : $"without {string.Join(", ", member.Ignored)}",
+                member.Announced ? null : "not announced just now",
+            ];
+            output.Line($"{member.Name.PadRight(width)}  ", member.CanPrint ? new Words("yes", Tone.Good) : new Words("no ", Tone.Bad), $"  {string.Join("; ", facts.OfType<string>())}");
+        }
+
+        if (report.Refusal is { } refusal)
+        {
+            output.Line(new Words(refusal, Tone.Bad));
+        }
+    }
+}
+
+internal sealed record Explanation(string Queue, bool Printable, string? Refusal, ImmutableArray<MemberExplanation> Members);
+
+internal sealed record MemberExplanation(
+    string Name, bool CanPrint, bool LastResort, bool Announced, string? Format, string? Resolution, string? Reason, ImmutableArray<string> Ignored);

@@ -1,0 +1,72 @@
+using CupsBrowsed.Daemon.Control;
+
+namespace CupsBrowsed.Daemon.Commands;
+
+/// <summary>The programs under CUPS's <c>ServerBin</c> that a job passes through.</summary>
+internal sealed class InstallationChecks(string serverBin)
+{
+    /// <summary>What each is for, and the filters of which one will do.</summary>
+    private static readonly (string Purpose, string[] Filters, bool Essential)[] Needs =
+    [
+        ("every job", ["pdftopdf"], true),
+        ("raster printers", ["gstoraster", "pdftoraster"], true),
+        ("raster printers", ["rastertopwg"], true),
+        ("PCLm printers", ["rastertopclm"], false),
+        ("PostScript printers", ["pdftops"], false),
+        ("PCL XL printers", ["gstopxl"], false),
+        ("PCL printers", ["rastertohp"], false),
+    ];
+
+    public static string FindServerBin() =>
+        Environment.GetEnvironmentVariable("CUPS_SERVERBIN") ?? (Directory.Exists("/usr/libexec/cups/backend") ? "/usr/libexec/cups" : "/usr/lib/cups");
+
+    public Check Backend()
+    {
+        const string Name = "backend";
+        const string Reinstall = "install this package again, or run: make install";
+        var path = Path.Combine(serverBin, "backend", "implicitclass");
+        if (!File.Exists(path))
+        {
+            return Check.Fail(Name, $"{path} is missing", Reinstall);
+        }
+
+        if (IsOriginals(path))
+        {
+            return Check.Fail(Name, $"{path} is the original cups-browsed's, which cannot work with this daemon", Reinstall);
+        }
+
+        var mode = File.GetUnixFileMode(path);
+        return Accounts.OwnerOf(path) != 0 || (mode & (UnixFileMode.GroupWrite | UnixFileMode.OtherWrite | UnixFileMode.SetUser)) != 0 || !mode.HasFlag(UnixFileMode.UserExecute)
+            ? Check.Fail(Name, $"cupsd will not run {path} with its present owner and mode", $"chown root {path}; chmod 755 {path}")
+            : Check.Ok(Name, $"{path} is installed");
+    }
+
+    public Check Filters()
+    {
+        const string Name = "filters";
+        const string Remedy = "install the packages cups, cups-filters and ghostscript";
+        var folder = Path.Combine(serverBin, "filter");
+        var missing = Needs.Where(need => !need.Filters.Any(filter => IsProgram(Path.Combine(folder, filter)))).ToList();
+        var detail = $"{folder} lacks {string.Join(", ", missing.Select(need => $"{string.Join(" or ", need.Filters)} (for {need.Purpose})"))}";
+        return missing.Exists(need => need.Essential) ? Check.Fail(Name, detail, Remedy)
+            : missing.Count > 0 ? Check.Warn(Name, detail, Remedy)
+            : IsProgram(Path.Combine(folder, "gstoraster")) && !IsProgram("/usr/bin/gs") && !IsProgram("/usr/local/bin/gs") ? Check.Fail(Name, "Ghostscript is missing", Remedy)
+            : Check.Ok(Name, $"all are in {folder}");
+    }
+
+    private static bool IsProgram(string path) =>
+        File.Exists(path) && (File.ResolveLinkTarget(path, returnFinalTarget: true)?.Exists ?? true) && File.GetUnixFileMode(path).HasFlag(UnixFileMode.OtherExecute);
+
+    /// <summary>Ours does not link to libcups.</summary>
+    private static bool IsOriginals(string path)
+    {
+        try
+        {
+            return File.ReadAllBytes(path).AsSpan().IndexOf("libcups.so"u8) >= 0;
+        }
+        catch (UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+}

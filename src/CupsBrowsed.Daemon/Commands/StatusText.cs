@@ -1,0 +1,66 @@
+using CupsBrowsed.Daemon.Control;
+using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Printers;
+
+namespace CupsBrowsed.Daemon.Commands;
+
+/// <summary>A status report, for people.</summary>
+internal static class StatusText
+{
+    public static void Write(StatusReport report, string heading, Output output)
+    {
+        if (report.CupsdProblem is { } problem)
+        {
+            output.Line(new Words(problem, Tone.Bad));
+            output.Line();
+        }
+
+        output.Line(new Words(heading, Tone.Heading), report.Queues.IsEmpty ? ": none" : "");
+        foreach (var queue in report.Queues)
+        {
+            Write(queue, output);
+        }
+
+        output.Line();
+        output.Line(new Words("Sources", Tone.Heading));
+        var width = report.Sources.Select(source => source.Name.Length).DefaultIfEmpty().Max();
+        foreach (var source in report.Sources)
+        {
+            var tone = source.State switch { SourceState.Working => Tone.Good, SourceState.Failing => Tone.Bad, _ => Tone.Plain };
+            output.Line($"  {source.Name.PadRight(width)}  ", new Words(Output.NameOf(source.State), tone), $"  {source.Detail}");
+        }
+
+        if (!report.Skipped.IsEmpty)
+        {
+            output.Line();
+            output.Line(new Words("Skipped", Tone.Heading));
+        }
+
+        foreach (var printer in report.Skipped)
+        {
+            output.Line($"  {printer.Name}", printer.Host is null ? "" : $" ({printer.Host})");
+            output.Line("    ", new Words(printer.Reason, Tone.Doubtful));
+        }
+    }
+
+    private static void Write(QueueStatus queue, Output output)
+    {
+        var tone = queue.State switch { QueueState.Ready => Tone.Good, QueueState.Failing => Tone.Bad, _ => Tone.Doubtful };
+        output.Line($"  {queue.Name}  ", new Words(Output.NameOf(queue.State), tone));
+        WriteProblem(queue.Problem, "    ", output);
+        foreach (var member in queue.Members)
+        {
+            var state = new Words(Output.NameOf(member.State), member.State == PrinterState.Confirmed ? Tone.Good : Tone.Doubtful);
+            output.Line($"    {member.Name}  ", state, $"  {member.Uris.FirstOrDefault()} ({string.Join(", ", member.Addresses)})");
+            WriteProblem(member.Problem, "      ", output);
+        }
+    }
+
+    private static void WriteProblem(string? problem, string indent, Output output)
+    {
+        if (problem is not null)
+        {
+            output.Line(indent, new Words(problem, Tone.Bad));
+        }
+    }
+}

@@ -1,0 +1,128 @@
+using System.Net.Sockets;
+using System.Text.Json;
+using CupsBrowsed.Daemon.Hosting;
+using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Queues;
+using Microsoft.Extensions.Logging;
+
+namespace CupsBrowsed.Daemon.Control;
+
+/// <summary>The daemon's side of <c>status</c> and <c>trust</c>.</summary>
+internal sealed class ControlServer(PrinterLoop printers, CupsdHealth cupsd, KeyAcceptance keys, TimeProvider time, ILogger log) : IDisposable
+{
+    public const string StatusRequest = "status";
+    public const string WatchRequest = "watch";
+    public const string TrustRequest = "trust ";
+
+    /// <summary>A report looks at every printer, so however many users ask, they get them one at a time with a rest between.</summary>
+    private const int RestPerReport = 10;
+
+    private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan SendTime = TimeSpan.FromSeconds(30);
+
+    private readonly SemaphoreSlim reporting = new(1);
+    private readonly List<ControlListener> listeners = [];
+
+    public async Task RunAsync(CancellationToken stop)
+    {
+        try
+        {
+            listeners.Add(new ControlListener(ControlSockets.Status, group: null));
+            listeners.Add(new ControlListener(ControlSockets.Admin, Accounts.CupsAdminGroup()));
+        }
+        catch (IOException error)
+        {
+            log.LogWarning("The status and trust commands will not work: {Cause}", error.Message);
+            await Task.Delay(Timeout.Infinite, stop);
+        }
+
+        await Task.WhenAll(
+            Supervision.KeepRunningAsync(cancel => listeners[0].ServeAsync(AnswerAnybodyAsync, cancel), time, log, stop),
+            Supervision.KeepRunningAsync(cancel => listeners[1].ServeAsync(AnswerAdministratorAsync, cancel), time, log, stop));
+    }
+
+    public void Dispose()
+    {
+        listeners.ForEach(listener => listener.Dispose());
+        reporting.Dispose();
+    }
+
+    private static async Task SendLineAsync(Socket client, byte[] json, CancellationToken stop)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        patience.CancelAfter(SendTime);
+        await client.SendAsync(json, patience.Token);
+        await client.SendAsync("\n"u8.ToArray(), patience.Token);
+    }
+
+    private async Task AnswerAnybodyAsync(string request, Socket client, CancellationToken stop)
+    {
+        if (request == StatusRequest)
+        {
+            await SendLineAsync(client, await ReportAsync(stop), stop);
+        }
+        else if (request == WatchRequest)
+        {
+            await WatchAsync(client, stop);
+        }
+    }
+
+    private async Task AnswerAdministratorAsync(string request, Socket client, CancellationToken stop)
+    {
+        if (request.StartsWith(TrustRequest, StringComparison.Ordinal))
+        {
+            var queue = request[TrustRequest.Length..];
+            var decisions = await keys.AcceptAsync(queue, stop);
+            await SendLineAsync(client, JsonSerializer.SerializeToUtf8Bytes(new TrustReport(queue, decisions is not null, decisions ?? []), ReportJson.Default.TrustReport), stop);
+        }
+    }
+
+    private async Task WatchAsync(Socket client, CancellationToken stop)
+    {
+        using var change = new Wakeup(time);
+        printers.Changed += change.Signal;
+        cupsd.Changed += change.Signal;
+        try
+        {
+            var hangUp = client.ReceiveAsync(new byte[1], stop).AsTask();
+            for (byte[] sent = []; !hangUp.IsCompleted; await Task.Delay(WatchInterval, time, stop))
+            {
+                var report = await ReportAsync(stop);
+                if (!report.AsSpan().SequenceEqual(sent))
+                {
+                    await SendLineAsync(client, sent = report, stop);
+                }
+
+                await Task.WhenAny(change.WaitAsync(null, stop), hangUp);
+            }
+        }
+        finally
+        {
+            printers.Changed -= change.Signal;
+            cupsd.Changed -= change.Signal;
+            change.Signal();
+        }
+    }
+
+    private async Task<byte[]> ReportAsync(CancellationToken stop)
+    {
+        await reporting.WaitAsync(stop);
+        var startedAt = time.GetTimestamp();
+        try
+        {
+            return JsonSerializer.SerializeToUtf8Bytes(await printers.ReadAsync(now => StatusReport.Of(now, cupsd.Problem)).WaitAsync(stop), ReportJson.Default.StatusReport);
+        }
+        finally
+        {
+            _ = RestAsync(Backoff.Earliest(time.GetElapsedTime(startedAt) * RestPerReport, WatchInterval)!.Value, stop);
+        }
+    }
+
+    private async Task RestAsync(TimeSpan rest, CancellationToken stop)
+    {
+        await Task.Delay(rest, time, stop);
+        reporting.Release();
+    }
+}
+
+internal sealed record TrustReport(string Queue, bool Found, ImmutableArray<KeyDecision> Members);

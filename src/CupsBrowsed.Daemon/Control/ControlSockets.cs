@@ -1,0 +1,44 @@
+using System.Net.Sockets;
+using System.Text;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Daemon.Control;
+
+/// <summary>Where commands reach the daemon. A request is one line, and each reply is one line of JSON.</summary>
+internal static class ControlSockets
+{
+    /// <summary>Open to every local user, and changes nothing.</summary>
+    public const string Status = "status.sock";
+
+    /// <summary>For root and CUPS's admin group.</summary>
+    public const string Admin = "admin.sock";
+
+    /// <summary>The second is for a daemon that was started without the right to make the first.</summary>
+    public static ImmutableArray<string> Folders { get; } = ["/run/cups-browsed", StateDirectory.Default];
+
+    /// <summary>Sends a request, and gives the lines of the reply. Null when no daemon runs.</summary>
+    /// <exception cref="UnauthorizedAccessException">The socket is not for this user.</exception>
+    public static async Task<StreamReader?> RequestAsync(string socketName, string request, CancellationToken cancel)
+    {
+        foreach (var folder in Folders)
+        {
+            var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+            try
+            {
+                await socket.ConnectAsync(new UnixDomainSocketEndPoint(Path.Combine(folder, socketName)), cancel);
+                await socket.SendAsync(Encoding.UTF8.GetBytes(request + "\n"), cancel);
+                return new StreamReader(new NetworkStream(socket, ownsSocket: true));
+            }
+            catch (SocketException error)
+            {
+                socket.Dispose();
+                if (error.SocketErrorCode == SocketError.AccessDenied)
+                {
+                    throw new UnauthorizedAccessException(error.Message, error);
+                }
+            }
+        }
+
+        return null;
+    }
+}

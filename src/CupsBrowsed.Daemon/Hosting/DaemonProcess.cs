@@ -1,0 +1,126 @@
+using System.Runtime.InteropServices;
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Logging;
+using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Printing;
+using Microsoft.Extensions.Logging;
+
+namespace CupsBrowsed.Daemon.Hosting;
+
+/// <summary>The daemon as a process: its configuration, its log, its signals and its exit code.</summary>
+internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog log)
+{
+    private const PosixSignal Usr1 = (PosixSignal)10;
+    private const PosixSignal Usr2 = (PosixSignal)12;
+
+    private readonly SystemdReports systemd = new();
+    private readonly Lock reloading = new();
+
+    public static string Version => typeof(DaemonProcess).Assembly.GetName().Version!.ToString(3);
+
+    public async Task<int> RunAsync()
+    {
+        using var stop = new CancellationTokenSource();
+        using var terminate = On(PosixSignal.SIGTERM, () => _ = stop.CancelAsync());
+        using var interrupt = On(PosixSignal.SIGINT, () => _ = stop.CancelAsync());
+
+        var read = configuration.Read();
+        if (!TryConfigureLog(read.Settings))
+        {
+            return 1;
+        }
+
+        ConfigurationSource.LogWarnings(read, log);
+        if (read.File == FileState.Unreadable)
+        {
+            log.LogWarning("Cannot read {Path}, so the defaults apply: {Cause}", configuration.Path, read.FileError);
+        }
+
+        if (!TryLockStateFolder(out var exclusive))
+        {
+            return 1;
+        }
+
+        using (exclusive)
+        {
+            using var service = new BrowsingService(read.Settings, systemd, TimeProvider.System, log);
+            using var hangUp = On(PosixSignal.SIGHUP, () => Reload(service));
+            using var stayUp = On(Usr1, () => service.AutoShutdown.Switch(on: false));
+            using var mayStop = On(Usr2, () => service.AutoShutdown.Switch(on: true));
+            return await service.RunAsync(stop.Token) ? 0 : 1;
+        }
+    }
+
+    private static PosixSignalRegistration On(PosixSignal signal, Action handle) => PosixSignalRegistration.Create(signal, context =>
+    {
+        context.Cancel = true;
+        handle();
+    });
+
+    private void Reload(BrowsingService service)
+    {
+        lock (reloading)
+        {
+            systemd.Reloading();
+            var read = configuration.Read();
+            if (read.File == FileState.Unreadable)
+            {
+                log.LogError("Cannot read {Path}, so the old settings stay in force: {Cause}", configuration.Path, read.FileError);
+            }
+            else
+            {
+                TryConfigureLog(read.Settings);
+                ConfigurationSource.LogWarnings(read, log);
+                var changed = string.Join(", ", Directives.Changed(service.Settings, read.Settings));
+                service.Reload(read.Settings);
+                log.LogInformation("Reloaded {Path}: {Changes}", configuration.Path, changed.Length == 0 ? "nothing changed" : $"{changed} changed");
+            }
+
+            systemd.Ready();
+        }
+    }
+
+    private bool TryConfigureLog(Settings settings)
+    {
+        try
+        {
+            log.Configure(settings);
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            log.LogError("Cannot open the debug log ({Origin}): {Cause}", settings.Cite("LogDir"), error.Message);
+            return false;
+        }
+    }
+
+    /// <summary>False when another daemon runs, since two would undo each other's work. Any other fault may still heal.</summary>
+    private bool TryLockStateFolder(out FileStream? exclusive)
+    {
+        const int WouldBlock = 11;
+        exclusive = null;
+        try
+        {
+            StateFolder.Create(StateDirectory.Default, StateFolder.PublicFolder);
+            var path = Path.Combine(StateDirectory.Default, "lock");
+            if (new FileInfo(path).LinkTarget is not null)
+            {
+                File.Delete(path);
+            }
+
+            exclusive = new FileStream(path, new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.Write, Share = FileShare.None, UnixCreateMode = StoredFile.Private });
+        }
+        catch (IOException error) when (error.HResult == WouldBlock)
+        {
+            log.LogError("Another cups-browsed is running already");
+            return false;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            log.LogError(
+                "Cannot write to {Folder}, so no queue can be made ({Cause}); it must exist and belong to {Account}", StateDirectory.Default, error.Message, Environment.UserName);
+        }
+
+        return true;
+    }
+}

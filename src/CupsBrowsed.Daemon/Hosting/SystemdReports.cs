@@ -1,0 +1,45 @@
+using System.Diagnostics;
+using System.Globalization;
+using Microsoft.Extensions.Hosting.Systemd;
+
+namespace CupsBrowsed.Daemon.Hosting;
+
+/// <summary>What systemd is told. Without it, nothing happens.</summary>
+internal sealed class SystemdReports
+{
+    private readonly SystemdNotifier notifier = new();
+
+    public void Ready() => Tell("READY=1");
+
+    public void Stopping() => Tell("STOPPING=1");
+
+    public void Reloading() => Tell($"RELOADING=1\nMONOTONIC_USEC={Stopwatch.GetTimestamp() / (Stopwatch.Frequency / 1_000_000)}");
+
+    /// <param name="proveAlive">Completes only while the daemon's loops answer.</param>
+    /// <param name="time">The clock.</param>
+    /// <param name="stop">Ends it.</param>
+    public async Task FeedWatchdogAsync(Func<Task> proveAlive, TimeProvider time, CancellationToken stop)
+    {
+        var interval = long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out var limit) && limit > 0
+            ? TimeSpan.FromMicroseconds(limit / 2)
+            : Timeout.InfiniteTimeSpan;
+        while (true)
+        {
+            await Task.Delay(interval, time, stop);
+            await proveAlive().WaitAsync(stop);
+            Tell("WATCHDOG=1");
+        }
+    }
+
+    private void Tell(string state)
+    {
+        try
+        {
+            notifier.Notify(new ServiceState(state));
+        }
+        catch (System.Net.Sockets.SocketException)
+        {
+            // Printing matters more than a service manager that has gone away.
+        }
+    }
+}

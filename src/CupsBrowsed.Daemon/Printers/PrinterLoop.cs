@@ -1,0 +1,224 @@
+using System.Collections.Concurrent;
+using CupsBrowsed.Daemon.Access;
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Hosting;
+using CupsBrowsed.Daemon.Queues;
+using Microsoft.Extensions.Logging;
+
+namespace CupsBrowsed.Daemon.Printers;
+
+/// <summary>The registry's one writer. All news is posted here, from any thread, and leaves as a new queue plan.</summary>
+internal sealed class PrinterLoop : ISightingSink, IDisposable
+{
+    /// <summary>Planning looks at every printer. Resting this many times as long keeps its share of a burst fixed, whatever their number.</summary>
+    private const int RestPerPlanning = 20;
+
+    private static readonly TimeSpan LongestRest = TimeSpan.FromMilliseconds(250);
+
+    private readonly ConcurrentQueue<Action> inbox = new();
+    private readonly ConcurrentQueue<Action<Overview>> readers = new();
+    private readonly Wakeup wakeup;
+    private readonly Func<Sighting, Admission> checkAccess;
+    private readonly PrinterRegistry registry;
+    private readonly SightingTable sightings;
+    private readonly QueryRunner queries;
+    private readonly PrinterNews news;
+    private readonly TimeProvider time;
+    private readonly Dictionary<string, QueueReport> reports = new(StringComparer.OrdinalIgnoreCase);
+    private Settings settings;
+    private QueuePlan plan;
+    private HandMadeQueues? handMade;
+    private long plannedRevision = -1;
+    private (long At, TimeSpan Pause) lastPlanning;
+
+    public PrinterLoop(Settings settings, Func<Sighting, Admission> checkAccess, AskPrinter ask, TimeProvider time, ILogger log)
+    {
+        (this.settings, this.checkAccess, this.time) = (settings, checkAccess, time);
+        plan = QueuePlan.Empty(settings);
+        wakeup = new Wakeup(time);
+        news = new PrinterNews(time, log);
+        registry = new PrinterRegistry(settings, time);
+        sightings = new SightingTable(registry, Admit, time);
+        queries = new QueryRunner(registry, ask, Post, time);
+        sightings.Refused += news.Refused;
+        queries.Answered += (before, after) => news.Answered(before, after, plan.QueueOf.GetValueOrDefault(after.Id));
+    }
+
+    public event Action<QueuePlan>? Planned;
+
+    /// <summary>Raised after each round of work.</summary>
+    public event Action? Changed;
+
+    public event Action<SourceHealth>? SourceReported;
+
+    public void Seen(Sighting sighting) => Post(() => sightings.Seen(sighting));
+
+    public void Withdrawn(SightingId id) => Post(() => sightings.Withdrawn(id));
+
+    public void Doubt(SourceKind source, TimeSpan time) => Post(() => sightings.Doubt(source, time));
+
+    public void Skipped(SourceKind source, string what, string reason) => Post(() => news.Skipped(source, what, reason));
+
+    public void Report(SourceHealth health) => Post(() =>
+    {
+        news.Report(health);
+        SourceReported?.Invoke(health);
+    });
+
+    /// <summary>Takes in the printers of an earlier run's queues. Call it before the loop runs.</summary>
+    public void Remember(string queue, IEnumerable<PrinterProfile> members)
+    {
+        var names = plan.QueueOf as Dictionary<string, string> ?? [];
+        foreach (var member in members.Where(member => Admit(member.Best).Refusal is null))
+        {
+            registry.Remember(member);
+            names[member.Id] = queue;
+        }
+
+        plan = plan with { QueueOf = names };
+    }
+
+    public void Reconfigure(Settings next) => Post(() =>
+    {
+        settings = next;
+        registry.Reconfigure(next);
+        sightings.Reconsider();
+        foreach (var silent in registry.Printers.Where(printer => !printer.Profile.Announced && Admit(printer.Profile.Best).Refusal is not null).ToList())
+        {
+            registry.Remove(silent.Id);
+            queries.Abandon(silent.Id);
+        }
+    });
+
+    public void ForgetSources() => Post(news.ForgetSources);
+
+    public void Reconsider() => Post(sightings.Reconsider);
+
+    public void RetryFailedQueries() => Post(registry.Queries.RetryFailed);
+
+    /// <summary>A server changes its defaults without a word, and is known to be awake after a job.</summary>
+    public void RefreshServersOf(string queue) => Post(() =>
+    {
+        foreach (var member in (plan.Queues.GetValueOrDefault(queue)?.Ready ?? []).Where(member => member.Best.IsCupsQueue && registry.Find(member.Id) is not null))
+        {
+            registry.Queries.Request(member.Id, QuerySchedule.ShortestPause);
+        }
+    });
+
+    public void Pin(string printer, KeyPin? pin) => Post(() => registry.Pin(printer, pin));
+
+    public void UseForeignQueues(ImmutableArray<ForeignQueue> queues) => Post(() => (handMade, plannedRevision) = (new HandMadeQueues(queues), -1));
+
+    public void UseReport(string queue, QueueReport report) => Post(() =>
+    {
+        reports.Remove(queue);
+        if (report.Exists || report.Problem is not null)
+        {
+            reports[queue] = report;
+        }
+
+        Confirm(plan.Queues.GetValueOrDefault(queue));
+    });
+
+    /// <summary>Computes something from the current state, on the loop's thread.</summary>
+    public Task<T> ReadAsync<T>(Func<Overview, T> read)
+    {
+        var result = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
+        readers.Enqueue(overview => result.SetResult(read(overview)));
+        wakeup.Signal();
+        return result.Task;
+    }
+
+    public async Task RunAsync(CancellationToken stop)
+    {
+        while (true)
+        {
+            await wakeup.WaitAsync(Step(stop), stop);
+        }
+    }
+
+    /// <summary>Does all that is due, and tells how long there is nothing more to do; null is until further notice.</summary>
+    public TimeSpan? Step(CancellationToken stop)
+    {
+        var worked = !inbox.IsEmpty;
+        for (var count = inbox.Count; count > 0 && inbox.TryDequeue(out var action); count--)
+        {
+            action();
+        }
+
+        sightings.Expire();
+        registry.Expire().ForEach(queries.Abandon);
+        var revision = plannedRevision;
+        var untilPlanning = Replan();
+        var untilQuery = queries.Step(printer => plan.QueueOf.ContainsKey(printer.Id) || printer.Profile.Description is not null, settings, stop);
+        if (worked || revision != plannedRevision)
+        {
+            Changed?.Invoke();
+        }
+
+        while (readers.TryDequeue(out var read))
+        {
+            read(new Overview(plan, registry, reports, [.. sightings.Refusals], news));
+        }
+
+        return inbox.IsEmpty ? Backoff.Earliest(untilPlanning, untilQuery, sightings.UntilNextExpiry, registry.UntilNextTimeout) : TimeSpan.Zero;
+    }
+
+    public void Dispose() => wakeup.Dispose();
+
+    private void Post(Action action)
+    {
+        inbox.Enqueue(action);
+        wakeup.Signal();
+    }
+
+    private Admission Admit(Sighting sighting)
+    {
+        var access = checkAccess(sighting);
+        return access.Refusal is null && Classification.OfSighting(sighting, settings) is { } reason ? access with { Refusal = reason } : access;
+    }
+
+    private TimeSpan? Replan()
+    {
+        if (handMade is null || plannedRevision == registry.Revision)
+        {
+            return null;
+        }
+
+        if (lastPlanning.Pause - time.GetElapsedTime(lastPlanning.At) is var rest && rest > TimeSpan.Zero)
+        {
+            return rest;
+        }
+
+        var (before, startedAt) = (plan, time.GetTimestamp());
+        plan = QueuePlanner.Plan([.. registry.Printers.Select(printer => printer.Profile)], handMade, before.QueueOf, settings);
+        plannedRevision = registry.Revision;
+        news.Planned(before, plan, registry);
+        foreach (var queue in plan.Queues.Values.Where(queue => !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name))))
+        {
+            Confirm(queue);
+        }
+
+        queries.Unpark();
+        Planned?.Invoke(plan);
+        lastPlanning = (time.GetTimestamp(), Backoff.Earliest(time.GetElapsedTime(startedAt) * RestPerPlanning, LongestRest)!.Value);
+        return null;
+    }
+
+    private void Confirm(PlannedQueue? queue)
+    {
+        foreach (var member in queue?.Members ?? [])
+        {
+            registry.QueueChanged(member.Id, member.Description is not null && reports.GetValueOrDefault(queue!.Name)?.Exists == true);
+        }
+    }
+}
+
+/// <summary>The loop's state, valid only on its thread.</summary>
+internal sealed record Overview(
+    QueuePlan Plan,
+    PrinterRegistry Registry,
+    IReadOnlyDictionary<string, QueueReport> Reports,
+    ImmutableArray<(Sighting Sighting, string Reason)> Refusals,
+    PrinterNews News);

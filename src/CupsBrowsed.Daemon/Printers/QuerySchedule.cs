@@ -1,0 +1,93 @@
+namespace CupsBrowsed.Daemon.Printers;
+
+/// <summary>When each printer is to be asked for its capabilities. A printer that has answered is left alone.</summary>
+internal sealed class QuerySchedule(TimeProvider time)
+{
+    public static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(2);
+
+    /// <summary>However fast an announcement changes, its printer is not asked more often than this.</summary>
+    public static readonly TimeSpan ShortestPause = TimeSpan.FromSeconds(1);
+
+    private readonly Dictionary<string, History> histories = [];
+    private readonly Deadlines<string> deadlines = new(time);
+
+    public TimeSpan? UntilNext => deadlines.UntilNext;
+
+    public bool IsFailing(string printer) => histories.GetValueOrDefault(printer)?.Failures > 0;
+
+    /// <summary>There is news of the printer: ask as soon as the rate allows, and no sooner than <paramref name="delay"/>.</summary>
+    public void Request(string printer, TimeSpan delay = default)
+    {
+        var history = histories.TryGetValue(printer, out var known) ? known : histories[printer] = new History();
+        if (history.Running)
+        {
+            history.AskAgain = true;
+            return;
+        }
+
+        // The second query is free, since a printer's TLS service tends to be seen just after its plain one.
+        var pause = history.Queries < 2 ? TimeSpan.Zero : ShortestPause - time.GetElapsedTime(history.StartedAt);
+        deadlines.Set(printer, Backoff.Earliest(pause > delay ? pause : delay, deadlines.Remaining(printer)));
+    }
+
+    /// <summary>The network changed, so earlier failures say little.</summary>
+    public void RetryFailed()
+    {
+        foreach (var (printer, history) in histories.Where(entry => entry.Value.Failures > 0))
+        {
+            (history.Failures, history.Timeouts) = (1, 0);
+            Request(printer);
+        }
+    }
+
+    public List<string> TakeDue() => deadlines.TakeDue();
+
+    public void Started(string printer)
+    {
+        var history = histories[printer];
+        (history.Running, history.AskAgain, history.StartedAt) = (true, false, time.GetTimestamp());
+        history.Queries++;
+        deadlines.Set(printer, null);
+    }
+
+    /// <param name="printer">Who was asked.</param>
+    /// <param name="result">How it ended.</param>
+    /// <param name="canPrint">Whether enough is known to print, in which case the retries come to an end.</param>
+    /// <param name="maxRetries"><c>HttpMaxRetries</c>.</param>
+    public void Finished(string printer, QueryResult result, bool canPrint, int maxRetries)
+    {
+        var history = histories[printer];
+        history.Running = false;
+        history.Failures = result.WorthRetrying ? history.Failures + 1 : 0;
+        history.Timeouts = result.TimedOut ? history.Timeouts + 1 : 0;
+        if (history.AskAgain)
+        {
+            Request(printer);
+        }
+        else if (result.WorthRetrying && !(canPrint && history.Failures >= maxRetries))
+        {
+            deadlines.Set(printer, history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, LongestPause));
+        }
+    }
+
+    public void Forget(string printer)
+    {
+        histories.Remove(printer);
+        deadlines.Set(printer, null);
+    }
+
+    private sealed class History
+    {
+        public bool Running { get; set; }
+
+        public bool AskAgain { get; set; }
+
+        public long StartedAt { get; set; }
+
+        public int Queries { get; set; }
+
+        public int Failures { get; set; }
+
+        public int Timeouts { get; set; }
+    }
+}

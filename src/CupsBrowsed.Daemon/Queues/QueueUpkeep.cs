@@ -1,0 +1,232 @@
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Cups;
+using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Ipp;
+using Microsoft.Extensions.Logging;
+
+namespace CupsBrowsed.Daemon.Queues;
+
+/// <summary>
+/// Makes one queue match its plan. It starts from what cupsd has now, and stores before it writes, so it may be
+/// stopped at any point and simply run again.
+/// </summary>
+internal sealed class QueueUpkeep
+{
+    /// <summary>cupsd writes a temporary queue's PPD in the background, and would write it over ours.</summary>
+    private static readonly TimeSpan TemporaryQueueSetUp = TimeSpan.FromSeconds(10);
+
+    private readonly ICupsQueues cups;
+    private readonly QueueRecords records;
+    private readonly SavedSettings saved;
+    private readonly RoutePublisher routes;
+    private readonly QueueReader reader;
+    private readonly TimeProvider time;
+    private readonly ILogger log;
+
+    public QueueUpkeep(ICupsQueues cups, QueueRecords records, IStateFiles files, OriginalFiles original, TimeProvider time, ILogger log)
+    {
+        (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
+        saved = new SavedSettings(files, original, log);
+        routes = new RoutePublisher(files);
+        reader = new QueueReader(cups, records, saved, log);
+    }
+
+    public bool IsOurs(LocalQueue queue) => !queue.Temporary && (queue.UsesOurBackend
+        || (queue.Marked && records.Find(queue.Name) is { } record && (queue.DeviceUri == record.Known.DeviceUri || queue.DeviceUri == record.Intended?.DeviceUri)));
+
+    /// <summary>Needs no cupsd, so a waiting job learns of a new address whatever else is amiss.</summary>
+    public void PublishRoute(PlannedQueue planned, Settings settings) => routes.Publish(new QueueBlueprint(planned, settings).Route);
+
+    /// <param name="name">The queue.</param>
+    /// <param name="planned">Null when it should not exist.</param>
+    /// <param name="mayRemove">False while its printer may still turn up.</param>
+    /// <param name="settings">The configuration.</param>
+    /// <param name="beforeRemoval">Runs while the queue still exists.</param>
+    /// <param name="cancel">Stops it.</param>
+    public async Task<QueueOutcome> ReconcileAsync(
+        string name, PlannedQueue? planned, bool mayRemove, Settings settings, Func<LocalQueue, Task> beforeRemoval, CancellationToken cancel)
+    {
+        var actual = await cups.InspectAsync(name, cancel);
+        if (actual is { Temporary: false } && !IsOurs(actual))
+        {
+            return await LetGoAsync(actual, cancel);
+        }
+
+        var blueprint = planned?.Ready.Any() == true ? new QueueBlueprint(planned, settings) : null;
+        if (actual is null or { Temporary: true })
+        {
+            return blueprint is not null && planned!.Ready.Any(member => member.Announced)
+                ? await CreateAsync(planned, blueprint, actual, settings, cancel)
+                : Forget(name, new QueueOutcome(QueueCondition.Absent));
+        }
+
+        if (blueprint is not null)
+        {
+            routes.Publish(blueprint.Route);
+        }
+
+        var record = await reader.ReadAsync(actual, settings, cancel);
+        if (record.Released)
+        {
+            return await UnmarkAsync(new QueueOutcome(QueueCondition.Released, actual), cancel);
+        }
+
+        if (blueprint is not null)
+        {
+            return await UpdateAsync(actual, record with { Members = [.. planned!.Ready] }, blueprint, settings, cancel);
+        }
+
+        if (planned is null && mayRemove && actual.Jobs == 0)
+        {
+            await beforeRemoval(actual);
+            return await RemoveAsync(actual, record, cancel);
+        }
+
+        var condition = planned is null && mayRemove ? QueueCondition.HoldsJobs : QueueCondition.AwaitsPrinter;
+        return new QueueOutcome(condition, actual) { Wrote = await ReopenAsync(actual, record, cancel) };
+    }
+
+    private async Task<QueueOutcome> CreateAsync(PlannedQueue planned, QueueBlueprint blueprint, LocalQueue? temporary, Settings settings, CancellationToken cancel)
+    {
+        if (temporary is not null && (temporary.State == IppPrinterState.Processing
+            || (time.GetUtcNow() - temporary.ConfiguredAt < TemporaryQueueSetUp && await cups.ReadPpdAsync(planned.Name, cancel) is null)))
+        {
+            return new QueueOutcome(QueueCondition.Absent) { Postponed = true };
+        }
+
+        var changes = SortedChanges(planned.Name, saved.Load(planned.Name, records.Find(planned.Name), settings), blueprint, settings);
+        var (wanted, ppd) = blueprint.With(changes);
+        var difference = QueueDifference.ToCreate(wanted, ppd, temporary);
+        var record = records.Save(new QueueRecord(planned.Name, difference.Result) { Generated = blueprint.Generated, Changes = changes, Members = [.. planned.Ready] });
+        routes.Publish(blueprint.Route);
+        if (!await WriteAsync(planned.Name, difference.Write, cancel))
+        {
+            records.Save(record with { Known = record.Known with { Options = record.Known.Options.RemoveRange(QueueAttributes.Policies) } });
+        }
+
+        log.LogInformation("Created queue {Queue} for {Printers}", planned.Name, string.Join(", ", planned.Ready.Select(member => $"\"{member.Name}\"")));
+        return new QueueOutcome(QueueCondition.Ready, new LocalQueue { Name = planned.Name, ConfiguredAt = time.GetUtcNow() }) { Wrote = true, Postponed = difference.Incomplete };
+    }
+
+    private async Task<QueueOutcome> UpdateAsync(LocalQueue actual, QueueRecord record, QueueBlueprint blueprint, Settings settings, CancellationToken cancel)
+    {
+        record = record with { Generated = blueprint.Generated, Changes = SortedChanges(actual.Name, record.Changes, blueprint, settings) };
+        var (wanted, ppd) = blueprint.With(record.Changes);
+        var difference = QueueDifference.ToUpdate(actual, record.Known, wanted, ppd, record.Changes);
+        if (!difference.Write.IsEmpty)
+        {
+            records.Save(record with { Intended = difference.Result });
+            if (!await WriteAsync(actual.Name, difference.Write, cancel))
+            {
+                return new QueueOutcome(QueueCondition.Ready, actual) { Wrote = true };
+            }
+
+            log.LogInformation("Updated queue {Queue}: {What}", actual.Name, difference.Write.Summary);
+        }
+
+        records.Save(record with { Known = difference.Result });
+        return new QueueOutcome(QueueCondition.Ready, actual) { Wrote = !difference.Write.IsEmpty, Postponed = difference.Incomplete };
+    }
+
+    /// <summary>False when the queue had to do without its policies. cupsd refuses the whole request over one that no longer exists.</summary>
+    private async Task<bool> WriteAsync(string queue, QueueWrite write, CancellationToken cancel)
+    {
+        try
+        {
+            await cups.WriteAsync(queue, write, cancel);
+            return true;
+        }
+        catch (CupsRefusedException refusal) when (refusal.Message.Contains("-policy", StringComparison.Ordinal))
+        {
+            await cups.WriteAsync(queue, write with { Options = write.Options.Where(option => !QueueAttributes.Policies.Contains(option.Key)).ToDictionary() }, cancel);
+            log.LogWarning("Queue {Queue} goes without its saved policies: {Cause}", queue, refusal.Message);
+            return false;
+        }
+    }
+
+    /// <summary>Deleting a queue purges its jobs, so it is closed first: no job can then slip in after the count.</summary>
+    private async Task<QueueOutcome> RemoveAsync(LocalQueue actual, QueueRecord record, CancellationToken cancel)
+    {
+        if (actual.Accepting)
+        {
+            try
+            {
+                records.Save(record with { Intended = record.Known with { Options = record.Known.Options.SetItem(QueueAttributes.Accepting, "false") } });
+            }
+            catch (IOException error)
+            {
+                // The user's changes are saved already, and a full disk is no reason to leave a dead queue.
+                log.LogDebug("Removing queue {Queue} without a note of it: {Cause}", actual.Name, error.Message);
+            }
+
+            await cups.CloseAsync(actual, cancel);
+            if (await cups.InspectAsync(actual.Name, cancel) is { } closed && (closed.Jobs > 0 || !IsOurs(closed)))
+            {
+                await cups.WriteAsync(actual.Name, QueueWrite.Reopening, cancel);
+                return new QueueOutcome(QueueCondition.HoldsJobs, closed) { Wrote = true, Postponed = true };
+            }
+        }
+
+        await cups.DeleteAsync(actual.Name, cancel);
+        log.LogInformation("Removed queue {Queue}", actual.Name);
+        return Forget(actual.Name, new QueueOutcome(QueueCondition.Absent) { Wrote = true });
+    }
+
+    /// <summary>Undoes the closing of a removal that broke off.</summary>
+    private async Task<bool> ReopenAsync(LocalQueue actual, QueueRecord record, CancellationToken cancel)
+    {
+        if (actual.Accepting || record.Changes.AttributesOver(record.Generated).ContainsKey(QueueAttributes.Accepting))
+        {
+            return false;
+        }
+
+        await cups.WriteAsync(actual.Name, QueueWrite.Reopening, cancel);
+        return true;
+    }
+
+    private async Task<QueueOutcome> LetGoAsync(LocalQueue actual, CancellationToken cancel)
+    {
+        var outcome = new QueueOutcome(QueueCondition.Foreign, actual);
+        if (records.Find(actual.Name) is null)
+        {
+            return outcome;
+        }
+
+        outcome = await UnmarkAsync(outcome, cancel);
+        log.LogInformation("Queue {Queue} was overwritten and is the user's now", actual.Name);
+        return Forget(actual.Name, outcome);
+    }
+
+    private async Task<QueueOutcome> UnmarkAsync(QueueOutcome outcome, CancellationToken cancel)
+    {
+        if (outcome.Queue is not { Marked: true } queue)
+        {
+            return outcome;
+        }
+
+        await cups.WriteAsync(queue.Name, new QueueWrite { Mark = false }, cancel);
+        return outcome with { Wrote = true };
+    }
+
+    private UserChanges SortedChanges(string queue, UserChanges changes, QueueBlueprint blueprint, Settings settings)
+    {
+        if (changes.Unsorted)
+        {
+            changes = changes.Sort(blueprint.Generated);
+            saved.Save(queue, changes, settings);
+        }
+
+        return changes;
+    }
+
+    private QueueOutcome Forget(string queue, QueueOutcome outcome)
+    {
+        if (records.Find(queue) is not null)
+        {
+            routes.Withdraw(queue);
+            records.Delete(queue);
+        }
+
+        return outcome;
+    }
+}

@@ -1,0 +1,57 @@
+using CupsBrowsed.Daemon.Cups;
+
+namespace CupsBrowsed.Daemon.Queues;
+
+/// <summary>The settings that the user changed on a queue, and only those, so that a server's new defaults still come through.</summary>
+/// <param name="Options">An empty value means that the user took a generated setting away.</param>
+/// <param name="Unsorted">Taken over whole from the original, and not yet compared with what we generate.</param>
+internal sealed record UserChanges(QueueOptions Options, bool Unsorted = false)
+{
+    public const char PpdPrefix = '*';
+
+    public static UserChanges None { get; } = new(QueueAttributes.None);
+
+    public static bool IsPpdOption(string name) => name.StartsWith(PpdPrefix);
+
+    public bool IsSameAs(UserChanges other) => Unsorted == other.Unsorted && Options.HasSameEntries(other.Options);
+
+    /// <summary>Adds what differs between the record and the queue as it is now.</summary>
+    public UserChanges Capture(QueueRecord record, QueueOptions now)
+    {
+        var changes = Options;
+        foreach (var name in now.Keys.Union(record.Known.Options.Keys))
+        {
+            var value = now.GetValueOrDefault(name);
+            if (value == record.Known.Options.GetValueOrDefault(name)
+                || (record.Intended is { } intended && value == intended.Options.GetValueOrDefault(name))
+                || (value is null && IsPpdOption(name)))
+            {
+                continue;
+            }
+
+            changes = value == record.Generated.GetValueOrDefault(name) ? changes.Remove(name) : changes.SetItem(name, value ?? "");
+        }
+
+        return changes == Options ? this : this with { Options = changes };
+    }
+
+    /// <summary>The original stored every setting. Those that equal ours were nobody's choice.</summary>
+    public UserChanges Sort(QueueOptions generated) => !Unsorted
+        ? this
+        : new UserChanges(Options.RemoveRange(Options
+            .Where(option => generated.TryGetValue(option.Key, out var value) ? value == option.Value : IsPpdOption(option.Key))
+            .Select(option => option.Key)));
+
+    /// <summary>The settings other than the PPD's that result from these changes.</summary>
+    public QueueOptions AttributesOver(QueueOptions generated)
+    {
+        var all = generated.SetItems(Options);
+        return all.RemoveRange(all.Where(option => IsPpdOption(option.Key) || QueueAttributes.IsNeutral(option.Key, option.Value)).Select(option => option.Key));
+    }
+}
+
+internal static class QueueOptionsComparison
+{
+    public static bool HasSameEntries(this QueueOptions one, QueueOptions other) =>
+        one.Count == other.Count && one.All(entry => other.GetValueOrDefault(entry.Key) == entry.Value);
+}

@@ -1,0 +1,45 @@
+namespace CupsBrowsed.Daemon.Queues;
+
+internal enum Urgency
+{
+    /// <summary>An existing queue may have a job waiting.</summary>
+    Now,
+
+    /// <summary>One of perhaps a thousand queues to make or remove.</summary>
+    InTurn,
+
+    /// <summary>Probably nothing changed.</summary>
+    WhenIdle,
+}
+
+/// <summary>The queues that need a look, each once, most urgent first and otherwise in order of arrival.</summary>
+internal sealed class WorkList
+{
+    private readonly Dictionary<string, (Urgency, long)> places = new(StringComparer.OrdinalIgnoreCase);
+    private readonly PriorityQueue<string, (Urgency, long)> order = new();
+    private long arrivals;
+
+    public int Count => places.Count;
+
+    public void Add(string queue, Urgency urgency)
+    {
+        if (!places.TryGetValue(queue, out var place) || urgency < place.Item1)
+        {
+            order.Enqueue(queue, places[queue] = (urgency, arrivals++));
+        }
+    }
+
+    public string? Take()
+    {
+        while (order.TryDequeue(out var queue, out var place))
+        {
+            if (places.TryGetValue(queue, out var current) && current == place)
+            {
+                places.Remove(queue);
+                return queue;
+            }
+        }
+
+        return null;
+    }
+}
