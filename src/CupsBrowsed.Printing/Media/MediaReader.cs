@@ -23,12 +23,12 @@ internal static class MediaReader
         var stated = MarginsOf(usual) is { } margins && margins != Margins.Zero ? margins : NarrowestMargins(printer);
         var common = stated ?? SafeMargins;
         var borderless = common != Margins.Zero && Edges(edge => printer.GetIntegers($"media-{edge}-margin-supported").Contains(0) ? 0 : null) is not null;
-        var named = printer.GetStrings("media-supported").Where(name => !IsLimit(name) && Keywords.IsSafe(name))
+        var named = printer.GetStrings("media-supported").Where(name => IsSheet(name) && Keywords.IsSafe(name))
             .Select(name => (Name: name, Sheet: SizeNames.SheetOf(name))).Where(size => size.Sheet is not null).Take(MaxSizes * 4).ToList();
 
         var sizes = FromDatabase(database, common);
-        var listedSheets = printer.GetCollections("media-size-supported").Select(SheetOf).Concat(named.Select(size => size.Sheet)).OfType<Dimensions>();
-        sizes.AddRange(listedSheets.Take(MaxSizes * 8).Select(sheet => new MediaSize(sheet, common, borderless && database.Count == 0)));
+        var measured = printer.GetCollections("media-size-supported").Select(SheetOf).OfType<Dimensions>().Take(MaxSizes * 4).ToList();
+        sizes.AddRange((measured.Count + sizes.Count > 0 ? measured : named.Select(size => size.Sheet!)).Select(sheet => new MediaSize(sheet, common, borderless && database.Count == 0)));
         var custom = CustomOf(printer, database, common);
         if (sizes.Count == 0)
         {
@@ -101,7 +101,8 @@ internal static class MediaReader
 
     private static IppRange? RangeOf(IppAttributes size, string name) => size.GetRange(name) ?? (size.GetInteger(name) is { } value ? new IppRange(value, value) : null);
 
-    private static bool IsLimit(string name) => name.Split('_') is [_, "min" or "max" or "current", ..];
+    /// <summary>The measures of a disc are its diameters, and the others bound a range.</summary>
+    private static bool IsSheet(string name) => name.Split('_') is not (["disc", ..] or [_, "min" or "max" or "current", ..]);
 
     private static Dimensions? SheetOf(IppAttributes? size) => Dimensions.Of(size?.GetInteger("x-dimension") ?? 0, size?.GetInteger("y-dimension") ?? 0);
 

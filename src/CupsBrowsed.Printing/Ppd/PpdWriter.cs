@@ -74,13 +74,12 @@ internal sealed class PpdWriter
     public void Sizes(PpdOption option, Func<string, MediaSize> sizeOf)
     {
         var sizes = option.Choices.ToDictionary(choice => choice, sizeOf);
-        var listed = sizes.ContainsKey(option.Default) ? option.Default : option.Choices[0];
         string Measure(string choice) => $"{Points(sizes[choice].Sheet.Width)} {Points(sizes[choice].Sheet.Length)}";
         string Code(string choice) => $"<</PageSize[{Measure(choice)}]>>setpagedevice";
         Option(option, Code);
-        Option(option with { Keyword = "PageRegion", Default = listed }, Code);
-        Word("DefaultImageableArea", listed);
-        Word("DefaultPaperDimension", listed);
+        Option(option with { Keyword = "PageRegion" }, Code);
+        Word("DefaultImageableArea", option.Default);
+        Word("DefaultPaperDimension", option.Default);
         foreach (var choice in option.Choices)
         {
             var (sheet, margins, _, _) = sizes[choice];

@@ -18,7 +18,7 @@ public sealed class QueuePpd
         var merged = new MergedOptions(request.Members);
         var named = CupsOptions.None.SetItems(overrides.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => KeyValuePair.Create(Bare(entry.Key), entry.Value)));
         var wishes = Spellings.Read(named, merged.Menus);
-        Options = [.. merged.Options.Select(option => option with { Default = Overridden(option, wishes, merged) ?? option.Default })];
+        Options = [.. merged.Options.Select(option => Overridden(option, wishes, merged))];
         ConsumedKeys = [.. overrides.Keys.Where(key => Spellings.Knows(Bare(key))).Order(StringComparer.Ordinal)];
 
         var color = Options.First(option => option.Keyword == OptionNames.ColorModel);
@@ -60,10 +60,25 @@ public sealed class QueuePpd
 
     private static string Bare(string key) => key.EndsWith(DefaultSuffix, StringComparison.OrdinalIgnoreCase) ? key[..^DefaultSuffix.Length] : key;
 
-    private static string? Overridden(PpdOption option, List<Wish> wishes, MergedOptions merged) => wishes.Where(wish => wish.Option == option.Keyword)
-        .Select(wish => option.Choices.FirstOrDefault(choice => Choices.Same(choice, wish.Choice))
-            ?? (wish.Option == OptionNames.PageSize && SizeNames.IsCustom(wish.Choice) && SizeNames.SheetOf(wish.Choice) is { } sheet && merged.Custom?.Contains(sheet) == true ? wish.Choice : null))
-        .FirstOrDefault(choice => choice is not null);
+    private static PpdOption Overridden(PpdOption option, List<Wish> wishes, MergedOptions merged)
+    {
+        foreach (var wish in wishes.Where(wish => wish.Option == option.Keyword))
+        {
+            // A default must be among the choices, so a custom size joins them.
+            var size = wish.Option == OptionNames.PageSize && SizeNames.SheetOf(wish.Choice) is { } sheet ? SizeNames.NameOf(sheet) : null;
+            if (option.Choices.FirstOrDefault(choice => Choices.Same(choice, wish.Choice)) is { } listed)
+            {
+                return option with { Default = listed };
+            }
+
+            if (size is not null && merged.Menus.Any(menu => menu.Allows(option.Keyword, size)))
+            {
+                return option with { Choices = option.Choices.Contains(size) ? option.Choices : option.Choices.Add(size), Default = size };
+            }
+        }
+
+        return option;
+    }
 
     private PpdWriter Write(MergedOptions merged)
     {

@@ -1,0 +1,139 @@
+using System.Collections.Concurrent;
+using System.Text;
+using CupsBrowsed.Backend;
+using CupsBrowsed.Lab;
+using CupsBrowsed.Printing;
+using static CupsBrowsed.Ipp.IppAttribute;
+using static CupsBrowsed.UnitTests.Printing.Printers;
+
+namespace CupsBrowsed.UnitTests.Printing;
+
+[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+public sealed class ConverterTests : IDisposable
+{
+    private static readonly PrintPlan ToAppleRaster = new TestQueue(Photo).Plans()[0];
+
+    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("converter-");
+    private readonly ConcurrentQueue<string> log = [];
+    private string serverBin = "/usr/lib/cups";
+
+    public void Dispose() => folder.Delete(recursive: true);
+
+    [TestCase("application/pdf", null)]
+    [TestCase("image/urf", 300)]
+    [TestCase("image/pwg-raster", 300)]
+    [TestCase("application/PCLm", 300)]
+    [TestCase("application/postscript", null)]
+    [TestCase("application/vnd.hp-PCLXL", 300)]
+    [TestCase("application/vnd.hp-PCL", 300)]
+    public async Task Two_copies_of_two_pages_are_four_pages_in_every_format(string format, int? resolution)
+    {
+        var queue = new TestQueue(Make(Formats(format), Range("copies-supported", 1, 1), Dpi("printer-resolution-supported", 300)));
+        var data = await ConvertAsync(queue.Plans("PageSize=A5 ColorModel=Gray", copies: 2)[0], TestDocument.Pdf(2, width: 420, height: 595));
+        var document = PrintedDocument.Inspect(data);
+        Assert.That((document.Format, document.PageCount), Is.EqualTo((format, 4)));
+        Assert.That(document.Pages.Select(page => page.Resolution), Is.All.EqualTo(resolution));
+        Assert.That(document.Pages.Select(page => page.Color), Has.None.True);
+        Assert.That(document.Pages.Select(page => page.Size?.Height ?? 595), Is.All.EqualTo(595).Within(1));
+    }
+
+    [TestCase("", "1 2 1 2")]
+    [TestCase("Collate=False", "1 1 2 2")]
+    public async Task Copies_made_here_are_collated_unless_the_job_says_otherwise(string options, string order)
+    {
+        var data = await ConvertAsync(new TestQueue(Make(Range("copies-supported", 1, 1))).Plans(options, copies: 2)[0], TestDocument.Pdf(2));
+        Assert.That(PrintedDocument.Inspect(data).PageTexts, Is.EqualTo(order.Split(' ').Select(page => $"Page {page}")));
+    }
+
+    [Test]
+    public async Task A_two_sided_copy_never_starts_on_the_back_of_the_last()
+    {
+        var data = await ConvertAsync(new TestQueue(Make(Range("copies-supported", 1, 1))).Plans("sides=two-sided-long-edge", copies: 2)[0], TestDocument.Pdf(1));
+        Assert.That(PrintedDocument.Inspect(data).PageTexts, Is.EqualTo(["Page 1", "", "Page 1", ""]));
+    }
+
+    [Test]
+    public async Task Pages_are_fitted_to_a_member_that_lacks_the_default_size()
+    {
+        var queue = new TestQueue(Laser, Make(Keyword("media-supported", "na_index-4x6_4x6in")));
+        var page = PrintedDocument.Inspect(await ConvertAsync(queue.Plans(member: 1)[0], TestDocument.Pdf(1))).Pages.Single();
+        Assert.That((page.Size, page.Text), Is.EqualTo((((int, int)?)(288, 432), "Page 1")));
+    }
+
+    [Test]
+    public async Task A_queue_without_a_PPD_has_its_text_laid_out_here_once()
+    {
+        var plan = new TestQueue(Laser).Plans("number-up=2 page-ranges=2", source: SourceDocument.Of("text/plain", null))[0];
+        Assert.That(PrintedDocument.Inspect(await ConvertAsync(plan, "a\n\fb\n\fc\n\fd\n"u8.ToArray())).PageTexts, Is.EqualTo(["c d"]));
+    }
+
+    [TestCase("application/pdf", "@PJL SET DUPLEX=ON\r\n@PJL SET BINDING=SHORTEDGE\r\n")]
+    [TestCase("application/postscript", "<</Duplex true/Tumble true>>setpagedevice")]
+    [TestCase("application/vnd.hp-PCL", "\e&l2S")]
+    public async Task A_socket_printer_finds_its_settings_in_the_data(string format, string setting)
+    {
+        var printer = PrinterCapabilities.FromTxt(TxtRecord.Parse($"pdl={format}", "Duplex=T")).Capabilities!;
+        var plan = new TestQueue(printer).Plans("sides=two-sided-short-edge", protocol: Protocol.AppSocket)[0];
+        var data = await ConvertAsync(plan, TestDocument.Pdf(2));
+        Assert.That(Encoding.Latin1.GetString(data).Contains(setting, StringComparison.Ordinal));
+        Assert.That((PrintedDocument.Inspect(data).PageCount, plan.JobAttributes.Length), Is.EqualTo((2, 0)));
+    }
+
+    [Test]
+    public async Task Raw_data_is_repeated_byte_for_byte()
+    {
+        var plan = new TestQueue(Laser).Plans(copies: 2, protocol: Protocol.Lpd, source: SourceDocument.Of("application/vnd.cups-raw", null))[0];
+        Assert.That(await ConvertAsync(plan, [0, 27, 255]), Is.EqualTo(new byte[] { 0, 27, 255, 0, 27, 255 }));
+    }
+
+    [Test]
+    public void A_filter_that_fails_late_is_an_error_and_not_an_end()
+    {
+        UseFilters("echo half; printf 'ERROR: out of\\rSTATE: +memory\\n' >&2; exit 3");
+        var error = Assert.ThrowsAsync<ConversionException>(() => ConvertAsync(ToAppleRaster, [1]));
+        Assert.That(error!.Message, Is.EqualTo("the filter gstoraster failed with status 3: out of STATE: +memory"));
+    }
+
+    [Test]
+    public void A_missing_filter_is_named()
+    {
+        UseFilters("exec sleep 600");
+        File.Delete(Path.Combine(serverBin, "filter/rastertopwg"));
+        Assert.That(Assert.ThrowsAsync<ConversionException>(() => ConvertAsync(ToAppleRaster, [1]))!.Message, Does.Contain("rastertopwg cannot be run"));
+    }
+
+    [Test]
+    public void Cancelling_ends_the_filters_and_their_children_and_leaves_no_file()
+    {
+        UseFilters("sleep 600 & echo \"child $! $PPD\" >&2; wait");
+        using var cancel = new CancellationTokenSource();
+        var conversion = ConvertAsync(ToAppleRaster, [1], cancel.Token);
+        var words = Eventually.Get(() => log.FirstOrDefault(line => line.StartsWith("child", StringComparison.Ordinal))).Split(' ');
+        cancel.Cancel();
+        Assert.CatchAsync<OperationCanceledException>(() => conversion);
+        Eventually.True(() => !File.Exists($"/proc/{words[1]}/cwd") && !Directory.Exists($"/proc/{words[1]}/cwd"));
+        Assert.That(words[2], Does.Not.Exist);
+    }
+
+    private void UseFilters(string renderer)
+    {
+        serverBin = folder.FullName;
+        var filters = folder.CreateSubdirectory("filter").FullName;
+
+        // Written by another process: a descriptor of ours, open while a parallel test forks, would make them "text file busy".
+        new Command("sh", "-c", "cd \"$0\" && cat >gstoraster && printf '#!/bin/sh\\nexec cat\\n' >rastertopwg && chmod +x ./*", filters)
+        {
+            Input = Encoding.ASCII.GetBytes($"#!/bin/sh\n{renderer}\n"),
+        }.Run();
+    }
+
+    private async Task<byte[]> ConvertAsync(PrintPlan plan, byte[] document, CancellationToken cancel = default)
+    {
+        var path = Path.Combine(folder.FullName, "document");
+        await File.WriteAllBytesAsync(path, document, cancel);
+        await using var stream = await new Converter(log.Enqueue) { ServerBin = serverBin }.OpenAsync(plan, path, "user", "title", cancel);
+        var result = new MemoryStream();
+        await stream.CopyToAsync(result, cancel);
+        return result.ToArray();
+    }
+}
