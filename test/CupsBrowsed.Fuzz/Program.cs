@@ -7,13 +7,7 @@ switch (args)
     case ["instrument", .. var assemblies]:
         foreach (var assembly in assemblies)
         {
-            using var instrumented = new MemoryStream();
-            using (var original = File.OpenRead(assembly))
-            {
-                Fuzzer.Instrument(original, instrumented, type => type.StartsWith("CupsBrowsed.", StringComparison.Ordinal));
-            }
-
-            File.WriteAllBytes(assembly, instrumented.ToArray());
+            Fuzzer.Instrument(assembly, type => type.StartsWith("CupsBrowsed.", StringComparison.Ordinal), Options.Value);
         }
 
         return 0;

@@ -37,6 +37,21 @@ public sealed class ConverterTests : IDisposable
         Assert.That(document.Pages.Select(page => page.Size?.Height ?? 595), Is.All.EqualTo(595).Within(1));
     }
 
+    [TestCase("image/urf", "DM1", "long", "top left")]
+    [TestCase("image/urf", "DM2", "long", "bottom left")]
+    [TestCase("image/urf", "DM3", "long", "bottom right")]
+    [TestCase("image/urf", "DM3", "short", "top left")]
+    [TestCase("image/urf", "DM4", "short", "bottom right")]
+    [TestCase("image/pwg-raster", "DM2", "short", "top right")]
+    [TestCase("image/pwg-raster", "DM3", "long", "bottom right")]
+    [TestCase("application/PCLm", "DM3", "long", "bottom right")]
+    public async Task The_back_of_a_sheet_is_turned_as_the_printer_wants(string format, string mode, string edge, string corner)
+    {
+        var queue = new TestQueue(Make(Formats(format), Keyword("urf-supported", mode, "W8", "SRGB24", "RS100")));
+        var data = await ConvertAsync(queue.Plans($"sides=two-sided-{edge}-edge")[0], TestDocument.Pdf(2));
+        Assert.That((InkOf(data, 1), InkOf(data, 2)), Is.EqualTo(("top left", corner)));
+    }
+
     [TestCase("", "1 2 1 2")]
     [TestCase("Collate=False", "1 1 2 2")]
     public async Task Copies_made_here_are_collated_unless_the_job_says_otherwise(string options, string order)
@@ -113,6 +128,17 @@ public sealed class ConverterTests : IDisposable
         Assert.CatchAsync<OperationCanceledException>(() => conversion);
         Eventually.True(() => !File.Exists($"/proc/{words[1]}/cwd") && !Directory.Exists($"/proc/{words[1]}/cwd"));
         Assert.That(words[2], Does.Not.Exist);
+    }
+
+    /// <summary>The quarter of a page in which its first mark lies.</summary>
+    private string InkOf(byte[] document, int page)
+    {
+        const int Side = 40;
+        var image = Path.Combine(folder.FullName, "page");
+        var toPdf = document is [(byte)'%', ..] ? "cat" : "/usr/lib/cups/filter/rastertopdf 1 user title 1 ''";
+        new Command("sh", "-c", $"{toPdf} | pdftoppm -gray -f {page} -singlefile -scale-to-x {Side} -scale-to-y {Side} - \"$0\"", image) { Input = document }.Run();
+        var mark = File.ReadAllBytes(image + ".pgm").AsSpan()[^(Side * Side)..].IndexOfAnyInRange((byte)0, (byte)200);
+        return mark < 0 ? "nowhere" : $"{(mark / Side < Side / 2 ? "top" : "bottom")} {(mark % Side < Side / 2 ? "left" : "right")}";
     }
 
     private void UseFilters(string renderer)
