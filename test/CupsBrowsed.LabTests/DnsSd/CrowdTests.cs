@@ -1,0 +1,45 @@
+namespace CupsBrowsed.LabTests.DnsSd;
+
+public class CrowdTests : BrowserTest
+{
+    /// <summary>Their records need more objects than Avahi allows one connection.</summary>
+    private static readonly int Printers = int.Parse(Environment.GetEnvironmentVariable("CROWD") ?? "270", null);
+
+    [Test]
+    public void Hundreds_of_printers_at_once_all_get_queues([Values] Browser browser)
+    {
+        var client = StartClient(browser);
+        var daemon = StartDaemon(client, browser);
+        daemon.WaitForLog("browsing");
+
+        AnnounceCrowdAndWait(client);
+        TestContext.Out.WriteLine($"daemon {daemon.Usage} avahi {(browser == Browser.Avahi ? client.Avahi.Usage : null)}");
+
+        Assert.That(daemon.LogLines("Cannot browse"), Is.Empty);
+    }
+
+    [Test]
+    public void When_Avahi_cannot_hold_all_printers_the_built_in_browser_takes_over()
+    {
+        var client = Lab.StartClient();
+        const string Configuration = "/etc/avahi/avahi-daemon.conf";
+        client.WriteFile(Configuration, client.ReadFile(Configuration).Replace("[server]\n", "[server]\ncache-entries-max=902\nobjects-per-client-max=200\n", StringComparison.Ordinal));
+        client.Avahi.Restart();
+        var daemon = client.StartDaemon();
+        daemon.WaitForLog("browsing");
+
+        AnnounceCrowdAndWait(client);
+
+        daemon.WaitForLog("cache-entries-max");
+        Assert.That(daemon.LogLines("Removed queue"), Is.Empty);
+    }
+
+    private static void AnnounceCrowdAndWait(LabHost client)
+    {
+        new Crowd(client, Printers, _ => PrinterModel.PdfOnly).Announce();
+
+        // Counting files spares cupsd from listing hundreds of queues over and over.
+        Eventually.True(() => Directory.GetFiles(client.PathOf("/etc/cups/ppd"), "*.ppd").Length == Printers, 3 * Eventually.Deadline);
+        Assert.That(client.Cups.Queues, Has.Length.EqualTo(Printers));
+    }
+}
