@@ -14,7 +14,7 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
 {
     private const string AvahiName = "Avahi";
     private const string BuiltInName = "Built-in mDNS";
-    private const string CacheIsFull = "its cache seems to be full; raise cache-entries-max in avahi-daemon.conf";
+    private const string MissesPrinters = "it misses printers that answer; if its cache is full, raise cache-entries-max in avahi-daemon.conf";
 
     /// <summary>How long a browser has to find again what was known before it started, and how much longer for each service.</summary>
     private static readonly TimeSpan HandoverTime = TimeSpan.FromSeconds(10), HandoverTimePerService = TimeSpan.FromMilliseconds(20);
@@ -83,7 +83,7 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
         try
         {
             await retry.ExecuteAsync(cancel => new ValueTask(BrowseAvahiAsync(avahi, cancel)), over);
-            return CacheIsFull;
+            return MissesPrinters;
         }
         catch (DBusExceptionBase error) when (!over.IsCancellationRequested)
         {
@@ -91,35 +91,33 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
         }
     }
 
-    /// <summary>Returns only if Avahi cannot hold all printers and the built-in querier may take over.</summary>
+    /// <summary>Returns only if Avahi misses printers and the built-in querier may take over.</summary>
     private async Task BrowseAvahiAsync(string avahi, CancellationToken over)
     {
         using var outgrown = CancellationTokenSource.CreateLinkedTokenSource(over);
-        await FollowServicesAsync(
-            SourceKind.Avahi,
-            table => new AvahiCacheAlarm(table, MayFallBack ? outgrown.Cancel : () => ReportAvahi(SourceState.Working, $"browsing, but {CacheIsFull}")),
-            (listener, loop) => AvahiBrowser.RunAsync(bus, avahi, listener, loop, time, outgrown.Token));
+        await FollowServicesAsync(SourceKind.Avahi, async (table, loop) =>
+        {
+            using var audit = new AvahiAudit(table, loop, MayFallBack ? outgrown.Cancel : () => ReportAvahi(SourceState.Working, $"browsing, but {MissesPrinters}"));
+            using var listener = new UnicastHosts(audit, HostResolver.AskSystemAsync, loop, time);
+            await AvahiBrowser.RunAsync(bus, avahi, listener, loop, time, outgrown.Token);
+        });
         over.ThrowIfCancellationRequested();
     }
 
-    private Task BrowseBuiltInAsync(CancellationToken over) => FollowServicesAsync(
-        SourceKind.BuiltInMdns,
-        table => table,
-        async (listener, loop) =>
-        {
-            using var browser = new MdnsBrowser(listener, network, loop, log) { Health = ReportBuiltIn, Refused = ReportRefused };
-            await browser.RunAsync(over);
-        });
+    private Task BrowseBuiltInAsync(CancellationToken over) => FollowServicesAsync(SourceKind.BuiltInMdns, async (table, loop) =>
+    {
+        using var listener = new UnicastHosts(table, HostResolver.AskSystemAsync, loop, time);
+        using var browser = new MdnsBrowser(listener, network, loop, log) { Health = ReportBuiltIn, Refused = ReportRefused };
+        await browser.RunAsync(over);
+    });
 
-    private async Task FollowServicesAsync(SourceKind kind, Func<ServiceTable, IRecordListener> wrap, Func<IRecordListener, EventLoop, Task> browse)
+    private async Task FollowServicesAsync(SourceKind kind, Func<ServiceTable, EventLoop, Task> browse)
     {
         DoubtAll();
-        var loop = new EventLoop(time);
         var table = new ServiceTable(ServiceType.BrowsedWith(settings), new ServiceReporter(kind, sink, network));
-        using var listener = new UnicastHosts(wrap(table), HostResolver.AskSystemAsync, loop, time);
         try
         {
-            await browse(listener, loop);
+            await browse(table, new EventLoop(time));
         }
         catch (OperationCanceledException)
         {

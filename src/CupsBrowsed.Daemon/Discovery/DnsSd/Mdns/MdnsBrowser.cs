@@ -8,15 +8,11 @@ namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 /// <summary>Connects the built-in querier to the network's interfaces as they come and go.</summary>
 internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, EventLoop loop, ILogger log) : IDisposable
 {
-    /// <summary>A crowd announces itself faster than it can be taken in, and the kernel holds only about a hundred packets.</summary>
-    private const int MaxPacketsWaiting = 1024;
-
     private static readonly TimeSpan ReopenTime = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan OverflowCheckTime = TimeSpan.FromSeconds(1);
 
     private readonly MdnsQuerier querier = new(listener, Random.Shared);
     private readonly Dictionary<LinkPath, MdnsSocket> sockets = [];
-    private readonly SemaphoreSlim room = new(MaxPacketsWaiting);
     private readonly HashSet<int> overflowed = [];
     private NetworkView view = NetworkView.Empty;
     private TimeSpan? reopen;
@@ -56,8 +52,6 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
         {
             socket.Dispose();
         }
-
-        room.Dispose();
     }
 
     private TimeSpan? Step(TimeSpan now)
@@ -124,13 +118,7 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
         {
             var socket = sockets[path] = new MdnsSocket(path);
             querier.Add(path);
-            loop.After(
-                socket.ReceiveAsync(async (sender, packet) =>
-                {
-                    await room.WaitAsync();
-                    loop.Post(() => Receive(path, sender, packet));
-                }),
-                () => { });
+            loop.After(socket.ReceiveAsync((sender, packet) => loop.PostAsync(() => Receive(path, sender, packet))), () => { });
             return null;
         }
         catch (SocketException error)
@@ -141,7 +129,6 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
 
     private void Receive(LinkPath path, IPEndPoint sender, byte[] packet)
     {
-        room.Release();
         if (!querier.Receive(path, sender, packet, loop.Now))
         {
             Refused?.Invoke(sender.Address);

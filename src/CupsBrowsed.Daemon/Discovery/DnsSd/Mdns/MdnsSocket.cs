@@ -11,6 +11,7 @@ namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 internal sealed class MdnsSocket : IDisposable
 {
     private const int MaxPacket = 9000;
+    private const int SocketLevel = 1, ReuseAddress = 2, MemoryInfo = 55;
 
     private readonly LinkPath path;
     private readonly IPEndPoint group;
@@ -27,7 +28,9 @@ internal sealed class MdnsSocket : IDisposable
         try
         {
             (socket.Blocking, socket.ReceiveBufferSize) = (false, 1 << 20);
-            socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, true);
+
+            // .NET's own option adds SO_REUSEPORT, with which the kernel may give a packet to another interface's socket instead.
+            socket.SetRawSocketOption(SocketLevel, ReuseAddress, BitConverter.GetBytes(1));
             var level = isIPv4 ? SocketOptionLevel.IP : SocketOptionLevel.IPv6;
             socket.SetSocketOption(level, SocketOptionName.PacketInformation, true);
             socket.SetSocketOption(level, SocketOptionName.MulticastTimeToLive, 255);
@@ -51,7 +54,7 @@ internal sealed class MdnsSocket : IDisposable
     }
 
     /// <summary>Hands on each response until the socket is disposed.</summary>
-    public async Task ReceiveAsync(Func<IPEndPoint, byte[], ValueTask> handle)
+    public async Task ReceiveAsync(Func<IPEndPoint, byte[], Task> handle)
     {
         var buffer = new byte[MaxPacket];
         try
@@ -87,7 +90,7 @@ internal sealed class MdnsSocket : IDisposable
     /// <summary>Whether the kernel has dropped packets for lack of room since the last call.</summary>
     public bool HasOverflowed()
     {
-        const int SocketLevel = 1, MemoryInfo = 55, Drops = 8;
+        const int Drops = 8;
         Span<uint> counters = stackalloc uint[Drops + 1];
         try
         {

@@ -8,7 +8,10 @@ internal sealed class EventLoop(TimeProvider time)
     /// <summary>So that the first of a crowd are reported while the rest still arrive.</summary>
     private const int MaxBatch = 64;
 
-    private readonly Channel<Action> posted = Channel.CreateUnbounded<Action>(new UnboundedChannelOptions { SingleReader = true });
+    /// <summary>A crowd announces itself faster than it can be taken in, and a stock kernel holds only about two hundred packets.</summary>
+    private const int MaxBacklog = 1024;
+
+    private readonly Channel<Action> posted = Channel.CreateUnbounded<Action>();
     private readonly long started = time.GetTimestamp();
 
     /// <summary>The time since the loop was made, which no change of the wall clock affects.</summary>
@@ -18,6 +21,20 @@ internal sealed class EventLoop(TimeProvider time)
 
     /// <summary>May be called from any thread. An exception in the work ends the loop.</summary>
     public void Post(Action work) => posted.Writer.TryWrite(work);
+
+    /// <summary>Like <see cref="Post"/>, for work that the network causes: while the loop is far behind, it waits until its work is done.</summary>
+    public Task PostAsync(Action work)
+    {
+        if (posted.Reader.Count < MaxBacklog)
+        {
+            Post(work);
+            return Task.CompletedTask;
+        }
+
+        var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        Post(work + done.SetResult);
+        return done.Task;
+    }
 
     /// <summary>Posts what follows a task. Its failure ends the loop.</summary>
     public void After(Task task, Action then) => task.ContinueWith(

@@ -4,7 +4,7 @@ namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 internal sealed class ServiceTable(ImmutableArray<ServiceType> types, ServiceReporter reporter) : IRecordListener
 {
     /// <summary>How long a service may stay unresolved before the administrator is told. It is still asked for afterwards.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
     private readonly Dictionary<DnsName, ServiceType> browsed = [];
 
@@ -19,17 +19,13 @@ internal sealed class ServiceTable(ImmutableArray<ServiceType> types, ServiceRep
 
     public int Count => services.Count;
 
-    /// <summary>How many services have been unresolved for longer than <see cref="Patience"/>.</summary>
-    public int CountOverdue() => services.Values.Except(newcomers.Select(newcomer => newcomer.Service)).Count(service => service.Lack is not null);
+    public IEnumerable<Service> Services => services.Values;
 
-    /// <summary>The most records that we follow on one interface in one IP version.</summary>
-    public int CountRecordsOnBusiestPath() => services.Values
-        .SelectMany(service => service.Pointers.All.Concat(service.Locations.All).Concat(service.Texts.All))
-        .Concat(hosts.Values.SelectMany(host => host.Answers.All))
-        .CountBy(record => new LinkPath(record.Question.Interface, record.Family))
-        .Select(path => path.Value)
-        .DefaultIfEmpty()
-        .Max();
+    /// <summary>Such as <c>_ipp._tcp.local</c>.</summary>
+    public IEnumerable<DnsName> BrowsedNames => browsed.Keys;
+
+    /// <param name="location">The question for a service's SRV record.</param>
+    public bool IsResolved(Question location) => services.GetValueOrDefault(location) is { Lack: null };
 
     public void Apply(RecordChange change)
     {
