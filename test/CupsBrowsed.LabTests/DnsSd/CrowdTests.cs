@@ -12,7 +12,7 @@ public class CrowdTests : BrowserTest
         var daemon = StartDaemon(client, browser);
         daemon.WaitForLog("browsing");
 
-        AnnounceCrowdAndWait(client);
+        AnnounceCrowdAndWait(client, Printers);
         TestContext.Out.WriteLine($"daemon {daemon.Usage} avahi {(browser == Browser.Avahi ? client.Avahi.Usage : null)}");
 
         Assert.That(daemon.LogLines("Cannot browse"), Is.Empty);
@@ -23,23 +23,39 @@ public class CrowdTests : BrowserTest
     {
         var client = Lab.StartClient();
         const string Configuration = "/etc/avahi/avahi-daemon.conf";
-        client.WriteFile(Configuration, client.ReadFile(Configuration).Replace("[server]\n", "[server]\ncache-entries-max=902\nobjects-per-client-max=200\n", StringComparison.Ordinal));
+        client.WriteFile(Configuration, client.ReadFile(Configuration).Replace("[server]\n", "[server]\ncache-entries-max=260\nobjects-per-client-max=100\n", StringComparison.Ordinal));
         client.Avahi.Restart();
         var daemon = client.StartDaemon();
         daemon.WaitForLog("browsing");
 
-        AnnounceCrowdAndWait(client);
+        AnnounceCrowdAndWait(client, 80);
 
         daemon.WaitForLog("cache-entries-max");
         Assert.That(daemon.LogLines("Removed queue"), Is.Empty);
     }
 
-    private static void AnnounceCrowdAndWait(LabHost client)
+    [Test]
+    public void The_built_in_browser_hears_every_sender()
     {
-        new Crowd(client, Printers, _ => PrinterModel.PdfOnly).Announce();
+        var client = StartClient(Browser.BuiltIn);
+        var daemon = client.StartDaemon();
+        daemon.WaitForLog("browsing");
+
+        // Sockets that share a port wrongly each get the packets of only some senders.
+        for (var number = 0; number < 8; number++)
+        {
+            new EmulatedPrinter(Lab.AddHost($"device{number}", Addressing.IPv4), $"P{number}", PrinterModel.PdfOnly).SwitchOn();
+        }
+
+        Eventually.True(() => client.Cups.Queues.Length == 8);
+    }
+
+    private static void AnnounceCrowdAndWait(LabHost client, int printers)
+    {
+        new Crowd(client, printers, _ => PrinterModel.PdfOnly).Announce();
 
         // Counting files spares cupsd from listing hundreds of queues over and over.
-        Eventually.True(() => Directory.GetFiles(client.PathOf("/etc/cups/ppd"), "*.ppd").Length == Printers, 3 * Eventually.Deadline);
-        Assert.That(client.Cups.Queues, Has.Length.EqualTo(Printers));
+        Eventually.True(() => Directory.GetFiles(client.PathOf("/etc/cups/ppd"), "*.ppd").Length == printers, 3 * Eventually.Deadline);
+        Assert.That(client.Cups.Queues, Has.Length.EqualTo(printers));
     }
 }
