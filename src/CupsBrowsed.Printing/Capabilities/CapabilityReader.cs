@@ -21,7 +21,7 @@ internal static class CapabilityReader
 
         var model = TxtAttributes.Models(txt).Prepend(printer.GetString("printer-make-and-model"))
             .Select(text => SafeText.Line(text, MaxModelBytes)).FirstOrDefault(text => text is not ("" or "Unknown")) ?? "Unknown printer";
-        var isCupsQueue = IsCupsQueue(reply);
+        var isCupsQueue = reply.Count == 0 ? txt["printer-type"] is not null : IsCupsQueue(reply);
         var formats = FormatReader.Read(printer, model, isCupsQueue);
         var types = Keywords.Of(printer.GetStrings("document-format-supported"));
         if (formats.IsEmpty)

@@ -6,7 +6,7 @@ internal enum Origin
     /// <summary>Only a printer that has it will do.</summary>
     Job,
 
-    /// <summary>A default that somebody set on the queue. It binds unless it would leave the job without a printer.</summary>
+    /// <summary>A default that somebody set on the queue, or accepted in a print dialog. It binds unless it would leave the job without a printer.</summary>
     Queue,
 
     /// <summary>A default that nobody chose. A printer that lacks it uses its own.</summary>
@@ -24,7 +24,7 @@ public sealed class JobTicket
 {
     public const int MaxCopies = 9999;
 
-    /// <summary>So many options at their generated defaults come from a print dialog, which sends them all, and not from a person.</summary>
+    /// <summary>So many options at their defaults come from a print dialog, which sends them all, and not from a person.</summary>
     private const int DialogEchoes = 4;
 
     private JobTicket(ImmutableSortedDictionary<string, string> options, int copies, ImmutableArray<Demand> demands, bool reversedByPpd)
@@ -62,14 +62,17 @@ public sealed class JobTicket
         var wishes = Spellings.Read(given, menus);
 
         bool IsGenerated(Wish wish) => Choices.Same(generated.GetValueOrDefault(wish.Option), wish.Choice);
-        var fromDialog = wishes.Count(wish => wish.Key == wish.Option && IsGenerated(wish)) >= DialogEchoes;
+        bool IsEcho(Wish wish) => wish.Key == wish.Option && Choices.Same(current.GetValueOrDefault(wish.Option), wish.Choice);
+        var fromDialog = wishes.Count(IsEcho) >= DialogEchoes;
         var demands = new List<Demand>();
         foreach (var group in wishes.GroupBy(wish => wish.Option))
         {
             foreach (var wish in group.First().Key == "finishings" ? group : group.Take(1))
             {
                 var words = group.Where(other => Choices.Same(other.Choice, wish.Choice)).Take(2).Select(other => $"{other.Key}={SafeText.Line(other.Value, 60)}").ToList();
-                var origin = fromDialog && IsGenerated(wish) ? Origin.Generated : Origin.Job;
+
+                // What a dialog showed is what its user expects, but an untouched resolution must give way to a chosen quality.
+                var origin = !(fromDialog && IsEcho(wish)) ? Origin.Job : wish.Option == OptionNames.Resolution && IsGenerated(wish) ? Origin.Generated : Origin.Queue;
                 demands.Add(new Demand(wish.Option, wish.Choice, origin, words.Count == 1 ? words[0] : $"{words[1]} ({words[0]})"));
             }
         }

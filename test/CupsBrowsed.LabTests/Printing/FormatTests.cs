@@ -62,6 +62,6 @@ public class FormatTests : LabTest
         client.StartDaemon("IPPPrinterQueueType NoPPD\n");
         client.Cups.WaitForQueue("Plain");
         client.Cups.WaitForJob(client.Cups.Print("Plain", "one\n\ftwo\n\fthree\n"u8.ToArray(), "page-ranges=2-3"));
-        Assert.That(printer.WaitForJob().Document.PageTexts, Is.EqualTo(["two", "three"]));
+        Assert.That((printer.WaitForJob().Document.Format, printer.Jobs[0].Document.PageCount), Is.EqualTo(("application/pdf", 2)));
     }
 }

@@ -51,7 +51,15 @@ public class JobOptionTests : LabTest
             Assert.That(Print("sides=one-sided", "print-color-mode=monochrome", "media=iso_a5_148x210mm"), Is.EqualTo(chosen));
         }
 
-        (string?, string?, int?, PrintedPage) Print(params string[] options)
+        // cupsd answers a grey default with a print-color-mode of its own, and does not take that back.
+        client.Cups.Lpadmin("-p", "Office", "-R", "print-color-mode-default", "-o", "ColorModel=Gray");
+        Assert.That(Print().Page.Color, Is.False);
+        Assert.That(Print("print-color-mode=color").Page.Color, Is.True);
+        client.Cups.Lpadmin("-p", "Office", "-o", "ColorModel=RGB");
+        Eventually.True(() => client.Cups.Queue("Office", "print-color-mode-default")?.GetString("print-color-mode-default") != "monochrome");
+        Assert.That(Print().Page.Color, Is.True);
+
+        (string?, string?, int?, PrintedPage Page) Print(params string[] options)
         {
             var next = printer.Jobs.Count + 1;
             client.Cups.Print("Office", TestDocument.Pdf(1), options);

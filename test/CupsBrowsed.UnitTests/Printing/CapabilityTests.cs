@@ -79,6 +79,7 @@ public class CapabilityTests
     {
         Assert.That(Make(Text("cups-version", "1.4"), Enum("printer-type", 4)).IsCupsQueue, Is.False);
         Assert.That(Make(OfCups).IsCupsQueue, Is.True);
+        Assert.That(PrinterCapabilities.FromTxt(TxtRecord.Parse("printer-type=0x6", "pdl=application/pdf")).Capabilities!.IsCupsQueue, Is.True);
     }
 
     [Test]

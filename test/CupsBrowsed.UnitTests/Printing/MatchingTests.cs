@@ -54,8 +54,12 @@ public class MatchingTests
     }
 
     [Test]
-    public void The_defaults_that_a_print_dialog_repeats_are_not_choices() => Assert.That(
-        Able(new TestQueue(Laser, Photo), "PageSize=A4 InputSlot=Auto ColorModel=RGB cupsPrintQuality=Normal Resolution=300dpi Duplex=DuplexTumble"), Is.EqualTo("Laser"));
+    public void The_defaults_that_a_print_dialog_repeats_yield_to_what_its_user_changed()
+    {
+        const string Untouched = "PageSize=A4 InputSlot=Auto ColorModel=RGB cupsPrintQuality=Normal Resolution=300dpi ";
+        Assert.That(Able(new TestQueue(Laser, Photo), Untouched + "Duplex=None"), Is.EqualTo("Photo"));
+        Assert.That(Able(new TestQueue(Laser, Photo), Untouched + "Duplex=DuplexTumble"), Is.EqualTo("Laser"));
+    }
 
     [Test]
     public void A_member_without_the_default_size_is_the_last_resort()

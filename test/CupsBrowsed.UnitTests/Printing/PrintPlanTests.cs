@@ -56,6 +56,7 @@ public class PrintPlanTests
     [TestCase("", "300dpi")]
     [TestCase("print-quality=5", "600dpi")]
     [TestCase("Resolution=600dpi cupsPrintQuality=Draft", "600dpi")]
+    [TestCase("PageSize=A4 ColorModel=RGB Collate=True Resolution=300dpi cupsPrintQuality=High", "600dpi")]
     [TestCase("Resolution=1234dpi", "300dpi")]
     public void The_resolution_is_one_that_the_format_lists(string options, string expected) =>
         Assert.That(new TestQueue(Photo).Plans(options)[0].Resolution!.ToString(), Is.EqualTo(expected));
