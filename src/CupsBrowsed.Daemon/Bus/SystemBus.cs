@@ -198,7 +198,7 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
 
             firstAttempt.TrySetResult();
             using var watch = new SocketFileWatch(address, stop);
-            var retry = new ResiliencePipelineBuilder<DBusConnection?> { TimeProvider = time }.AddRetry(new RetryStrategyOptions<DBusConnection?>
+            var retry = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
             {
                 ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome is { Result: null, Exception: null } && !watch.AwaitsCreation),
                 MaxRetryAttempts = int.MaxValue,

@@ -56,7 +56,7 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
                 ReportBuiltIn(SourceState.Standby, "Avahi is used");
             }
 
-            ReportAvahi(SourceState.Working, $"running, but not used for browsing: {await BrowseAvahiUntilItFailsAsync(avahi, over)}");
+            ReportTrouble($"running, but not used for browsing: {await BrowseAvahiUntilItFailsAsync(avahi, over)}");
         }
 
         await BrowseBuiltInAsync(over);
@@ -97,7 +97,7 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
         using var outgrown = CancellationTokenSource.CreateLinkedTokenSource(over);
         await FollowServicesAsync(SourceKind.Avahi, async (table, loop) =>
         {
-            using var audit = new AvahiAudit(table, loop, MayFallBack ? outgrown.Cancel : () => ReportAvahi(SourceState.Working, $"browsing, but {MissesPrinters}"));
+            using var audit = new AvahiAudit(table, loop, MayFallBack ? outgrown.Cancel : () => ReportTrouble($"browsing, but {MissesPrinters}"));
             using var listener = new UnicastHosts(audit, HostResolver.AskSystemAsync, loop, time);
             await AvahiBrowser.RunAsync(bus, avahi, listener, loop, time, outgrown.Token);
         });
@@ -137,6 +137,13 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
     }
 
     private void ReportAvahi(SourceState state, string detail) => sink.Report(new SourceHealth(SourceKind.Avahi, AvahiName, state, detail));
+
+    /// <summary>Avahi still counts as working, since it runs; so the sink sees no change of state to warn of.</summary>
+    private void ReportTrouble(string detail)
+    {
+        log.LogWarning("Avahi is {Detail}", detail);
+        ReportAvahi(SourceState.Working, detail);
+    }
 
     private void ReportBuiltIn(SourceState state, string detail) => sink.Report(new SourceHealth(SourceKind.BuiltInMdns, BuiltInName, state, detail));
 

@@ -57,9 +57,9 @@ internal sealed class UnicastHosts(IRecordListener listener, ResolveHost resolve
 
     private async Task FollowAsync(Question question, CancellationToken unwatched)
     {
-        var untilKnown = new ResiliencePipelineBuilder<IPAddress[]> { TimeProvider = time }.AddRetry(new RetryStrategyOptions<IPAddress[]>
+        var untilKnown = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
         {
-            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Result is []),
+            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Result is IPAddress[] { Length: 0 }),
             MaxRetryAttempts = int.MaxValue,
             BackoffType = DelayBackoffType.Exponential,
             Delay = TimeSpan.FromSeconds(1),
