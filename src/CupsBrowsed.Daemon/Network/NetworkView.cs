@@ -17,6 +17,12 @@ internal sealed record NetworkView(ImmutableArray<Link> Links)
     public bool IsOnLink(IPAddress address) => address.IsIPv6LinkLocal
         || Links.Any(link => !link.IsLoopback && link.Addresses.Any(own => own.Network.Contains(WithoutZone(address))));
 
+    /// <summary>Whether one of these links may lead to another network than it did, or have been cut off for a while.</summary>
+    public bool MayHaveMoved(Link link, NetworkView before) => Epoch != before.Epoch
+        || before.Links.FirstOrDefault(earlier => earlier.Index == link.Index) is not { } old
+        || old.CarrierChanges != link.CarrierChanges
+        || old.Addresses.Any(lost => link.Addresses.All(own => own.Network != lost.Network));
+
     public bool IsSameAs(NetworkView other) => Epoch == other.Epoch
         && Links.Length == other.Links.Length
         && Links.Zip(other.Links).All(pair => pair.First.IsSameAs(pair.Second));

@@ -1,3 +1,5 @@
+using CupsBrowsed.Printing;
+
 namespace CupsBrowsed.LabTests.DnsSd;
 
 /// <summary>The values of <c>DnsSdBrowser</c>.</summary>
@@ -29,7 +31,7 @@ public abstract class BrowserTest : LabTest
         return printer.Jobs[^1];
     }
 
-    protected static string RouteOf(LabHost client, string queue) => client.ReadFile($"/var/lib/cups-browsed/routes/{queue}.json");
+    protected static string RouteOf(LabHost client, string queue) => client.ReadFile(RouteFile.PathFor("/var/lib/cups-browsed", queue));
 
     protected LabHost StartClient(Browser browser) => Lab.StartClient(avahi: browser == Browser.Avahi);
 }

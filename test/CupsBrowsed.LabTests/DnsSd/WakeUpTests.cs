@@ -26,6 +26,30 @@ public class WakeUpTests : BrowserTest
     }
 
     [Test]
+    public void A_change_of_address_that_went_unheard_is_found_on_waking([Values] Browser browser)
+    {
+        var client = StartClient(browser);
+        var printer = Lab.AddPrinter("Quiet");
+        printer.Announcements[0].Repeat(printer.Service() with { Ttl = 4500 });
+        var daemon = StartDaemon(client, browser);
+        client.Cups.WaitForQueue("Quiet");
+        var old = $"\"{printer.Address}\"";
+
+        daemon.Freeze();
+        Lab.Devices.Interfaces[0].Down();
+        printer.ChangeAddress();
+        Eventually.Stays(() => RouteOf(client, "Quiet").Contains(old, StringComparison.Ordinal), TimeSpan.FromSeconds(2));
+        Lab.Devices.Interfaces[0].Up();
+        var woke = DateTime.UtcNow;
+        daemon.Thaw();
+
+        // Regular queries list the printer as known, which keeps it silent.
+        Eventually.True(() => Lab.Devices.Mdns.Queries.Any(query => query.At > woke && query.Sender.Address.Equals(client.Address)
+            && query.KnownAnswers.IsEmpty && query.Questions.Any(question => question.Name == "_ipp._tcp.local")));
+        PrintTo(printer, client);
+    }
+
+    [Test]
     public void A_freeze_longer_than_the_records_life_costs_no_queue()
     {
         var client = StartClient(Browser.BuiltIn);

@@ -97,7 +97,7 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
         using var outgrown = CancellationTokenSource.CreateLinkedTokenSource(over);
         await FollowServicesAsync(SourceKind.Avahi, async (table, loop) =>
         {
-            using var audit = new AvahiAudit(table, loop, MayFallBack ? outgrown.Cancel : () => ReportTrouble($"browsing, but {MissesPrinters}"));
+            using var audit = new AvahiAudit(table, network, loop, MayFallBack ? outgrown.Cancel : () => ReportTrouble($"browsing, but {MissesPrinters}"));
             using var listener = new UnicastHosts(audit, HostResolver.AskSystemAsync, loop, time);
             await AvahiBrowser.RunAsync(bus, avahi, listener, loop, time, outgrown.Token);
         });

@@ -91,13 +91,13 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
             querier.Remove(path);
         }
 
-        foreach (var (old, link) in before.Links.Join(view.Links, old => old.Index, link => link.Index, Tuple.Create))
+        foreach (var link in view.Links)
         {
-            if (before.Epoch != view.Epoch || old.CarrierChanges != link.CarrierChanges || old.Addresses.Any(lost => link.Addresses.All(own => own.Network != lost.Network)))
+            if (view.MayHaveMoved(link, before))
             {
                 querier.Reconfirm(link.Index, loop.Now);
             }
-            else if (!old.IsSameAs(link))
+            else if (!before.Links.Any(link.IsSameAs))
             {
                 querier.AskAgain(link.Index);
             }

@@ -25,6 +25,9 @@ internal sealed class ServiceTable(ImmutableArray<ServiceType> types, ServiceRep
     public IEnumerable<DnsName> BrowsedNames => browsed.Keys;
 
     /// <param name="location">The question for a service's SRV record.</param>
+    public bool Contains(Question location) => services.ContainsKey(location);
+
+    /// <inheritdoc cref="Contains"/>
     public bool IsResolved(Question location) => services.GetValueOrDefault(location) is { Lack: null };
 
     public void Apply(RecordChange change)
