@@ -12,7 +12,8 @@ internal sealed class Converter(Action<string> debug)
     private const string UniversalExit = "\e%-12345X";
 
     /// <summary>The job's credentials, its destination and its classification banner are no business of these filters.</summary>
-    private static readonly string[] InheritedPrefixes = ["CUPS_", "LANG=", "LC_", "PATH=", "TMPDIR=", "HOME=", "TZ=", "CHARSET=", "PRINTER=", "RIP_MAX_CACHE=", "LD_LIBRARY_PATH="];
+    private static readonly string[] InheritedPrefixes =
+        ["CUPS_", "LANG=", "LC_", "PATH=", "TMPDIR=", "HOME=", "TZ=", "CHARSET=", "PRINTER=", "RIP_MAX_CACHE=", "LD_LIBRARY_PATH="];
 
     public string ServerBin { get; init; } = Environment.GetEnvironmentVariable("CUPS_SERVERBIN") ?? "/usr/lib/cups";
 

@@ -6,7 +6,18 @@ namespace CupsBrowsed.Printing;
 /// <summary>Reads which of our formats a printer takes, and how.</summary>
 internal sealed class FormatReader
 {
-    private const int MaxCopies = 9999;
+    // Grey before colour, and of each the best defined first.
+    private static readonly (string, ColorSpace)[] UrfSpaces =
+    [
+        ("W8", ColorSpace.Gray), ("DEVW8", ColorSpace.DeviceGray),
+        ("SRGB24", ColorSpace.Rgb), ("ADOBERGB24", ColorSpace.AdobeRgb), ("DEVRGB24", ColorSpace.DeviceRgb), ("DEVCMYK32", ColorSpace.Cmyk),
+    ];
+
+    private static readonly (string, ColorSpace)[] PwgSpaces =
+    [
+        ("sgray_8", ColorSpace.Gray), ("black_1", ColorSpace.Black),
+        ("srgb_8", ColorSpace.Rgb), ("adobe-rgb_8", ColorSpace.AdobeRgb), ("rgb_8", ColorSpace.DeviceRgb), ("cmyk_8", ColorSpace.Cmyk),
+    ];
 
     private readonly IppAttributes printer;
     private readonly List<string> urf;
@@ -24,7 +35,7 @@ internal sealed class FormatReader
         engineResolutions = Resolution.Read(printer, "printer-resolution-supported");
         urfResolutions = Resolution.Sorted(UrfNumbers("RS").Select(dpi => Resolution.Of(dpi, dpi)));
         color = printer.GetBoolean("color-supported") ?? (printer.GetStrings("print-color-mode-supported").Contains("color") || HasUrf("SRGB24"));
-        copies = Math.Clamp(printer.GetRange("copies-supported")?.Upper ?? 1, 1, MaxCopies);
+        copies = Math.Clamp(printer.GetRange("copies-supported")?.Upper ?? 1, 1, JobTicket.MaxCopies);
     }
 
     /// <summary>Best first.</summary>
@@ -49,7 +60,8 @@ internal sealed class FormatReader
 
     private static bool IsGuess(FormatSupport format) => format.IsRaster() && format.Resolutions.IsEmpty;
 
-    private static Resolution Assumed(FormatSupport format) => format.Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster or DocumentFormat.Pcl ? new(300, 300) : new(600, 600);
+    private static Resolution Assumed(FormatSupport format) =>
+        format.Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster or DocumentFormat.Pcl ? new(300, 300) : new(600, 600);
 
     private static DocumentFormat? FormatOf(string mimeType) => !System.Text.Ascii.IsValid(mimeType) ? null : mimeType.ToLowerInvariant() switch
     {
@@ -82,7 +94,7 @@ internal sealed class FormatReader
         };
         return format switch
         {
-            DocumentFormat.AppleRaster => WithSpaces(plain, HasUrf, "W8", "DEVW8", null, "SRGB24", "ADOBERGB24", "DEVRGB24", "DEVCMYK32") with
+            DocumentFormat.AppleRaster => WithSpaces(plain, UrfSpaces, HasUrf) with
             {
                 Resolutions = urfResolutions.IsEmpty ? [.. OrOthers([]).Where(value => value.X == value.Y)] : urfResolutions,
                 BackSide = UrfBackSide(),
@@ -90,7 +102,7 @@ internal sealed class FormatReader
                 // copies-supported often holds for JPEG alone; this is the figure for raster.
                 MaxCopies = Math.Clamp(UrfNumbers("CP").FirstOrDefault(), 1, copies),
             },
-            DocumentFormat.PwgRaster => WithSpaces(plain, HasPwgType, "sgray_8", null, "black_1", "srgb_8", "adobe-rgb_8", "rgb_8", "cmyk_8") with
+            DocumentFormat.PwgRaster => WithSpaces(plain, PwgSpaces, HasPwgType) with
             {
                 Resolutions = OrOthers(Resolution.Read(printer, "pwg-raster-document-resolution-supported")),
                 BackSide = BackSideOf("pwg-raster-document-sheet-back"),
@@ -113,13 +125,11 @@ internal sealed class FormatReader
         };
     }
 
-    private FormatSupport WithSpaces(FormatSupport plain, Func<string, bool> lists, string gray, string? deviceGray, string? black, string rgb, string adobeRgb, string deviceRgb, string cmyk)
+    private FormatSupport WithSpaces(FormatSupport plain, (string Name, ColorSpace Space)[] names, Func<string, bool> isListed)
     {
-        var colored = First((rgb, ColorSpace.Rgb), (adobeRgb, ColorSpace.AdobeRgb), (deviceRgb, ColorSpace.DeviceRgb), (cmyk, ColorSpace.Cmyk));
-        var monochrome = First((gray, ColorSpace.Gray), (deviceGray, ColorSpace.DeviceGray), (black, ColorSpace.Black));
-        return colored is null && monochrome is null ? plain : plain with { Monochrome = (monochrome ?? colored)!.Value, Color = color ? colored : null };
-
-        ColorSpace? First(params (string? Name, ColorSpace? Space)[] spaces) => Array.Find(spaces, space => space.Name is not null && lists(space.Name)).Space;
+        var listed = names.Where(entry => isListed(entry.Name)).Select(entry => (ColorSpace?)entry.Space).ToList();
+        var colored = listed.Find(space => space is not (ColorSpace.Gray or ColorSpace.DeviceGray or ColorSpace.Black));
+        return listed is [{ } plainest, ..] ? plain with { Monochrome = plainest, Color = color ? colored : null } : plain;
     }
 
     private ImmutableArray<Resolution> OrOthers(ImmutableArray<Resolution> own) => !own.IsEmpty ? own : !urfResolutions.IsEmpty ? urfResolutions : engineResolutions;

@@ -54,6 +54,8 @@ public sealed record PrinterCapabilities
 
     public override int GetHashCode() => HashCode.Combine(MakeAndModel, Formats.Length, Media, JobAttributes.Length);
 
+    internal bool Takes(string attribute) => !Supported(attribute).Values.IsEmpty;
+
     internal Keywords Supported(string attribute) => JobAttributes.FirstOrDefault(support => support.Name == attribute)?.Keywords ?? Keywords.Of([]);
 }
 

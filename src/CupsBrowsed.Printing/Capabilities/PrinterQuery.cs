@@ -49,7 +49,8 @@ public static class PrinterQuery
             var printer = reply.Attributes(IppGroupTag.Printer);
             if (!reply.IsSuccess)
             {
-                refusal = new PrinterReport { Version = attempt.Version, Status = reply.Status, Problem = $"it refused to describe itself ({SafeText.Line(reply.StatusText, 200)})" };
+                var problem = $"it refused to describe itself ({SafeText.Line(reply.StatusText, 200)})";
+                refusal = new PrinterReport { Version = attempt.Version, Status = reply.Status, Problem = problem };
                 rejected = reply.Status == IppStatus.VersionNotSupported ? attempt.Version : rejected;
                 if (!MayBeTheWording(reply.Status))
                 {

@@ -7,6 +7,7 @@ namespace CupsBrowsed.Printing;
 /// <summary>The IPP attributes of a job. A printer is sent only values that it lists.</summary>
 internal static class JobAttributeWriter
 {
+    private const int NoFinishing = 3;
     private const int MaxForwarded = 100;
     private const int MaxValueBytes = 255;
 
@@ -19,8 +20,7 @@ internal static class JobAttributeWriter
         IppAttribute?[] attributes =
         [
             Copies(copies),
-            copies > 1 && printer.Supported("multiple-document-handling").Contains(settings.Item(OptionNames.Collate)!.Keyword!)
-                ? Word("multiple-document-handling", settings.Item(OptionNames.Collate)?.Keyword) : null,
+            copies > 1 && printer.Supported("multiple-document-handling").Contains(settings.CopyOrder) ? Word("multiple-document-handling", settings.CopyOrder) : null,
             Media(settings),
             Word("sides", settings.Item(OptionNames.Duplex)?.Keyword),
             Word(settings.Menu.ColorAttribute, settings.Item(OptionNames.ColorModel)?.Keyword),
@@ -28,9 +28,9 @@ internal static class JobAttributeWriter
             settings.Chosen(OptionNames.Resolution)?.Keyword is { } chosen && chosen == resolution?.ToString()
                 ? IppAttribute.Of("printer-resolution", new IppResolution(resolution.X, resolution.Y)) : null,
             Word("output-bin", settings.Chosen(OptionNames.OutputBin)?.Keyword),
-            printer.Supported("finishings").Values.IsEmpty ? null : IppAttribute.Enum("finishings", settings.Finishings.Select(Number).DefaultIfEmpty(3)),
+            printer.Takes("finishings") ? IppAttribute.Enum("finishings", settings.Finishings.Select(Number).DefaultIfEmpty(NoFinishing)) : null,
             .. Hints.Select(name => ticket.Options.TryGetValue(name, out var value) && printer.Supported(name).Contains(value) ? Word(name, value) : null),
-            .. Accounts.Select(name => ticket.Options.TryGetValue(name, out var value) && (printer.IsCupsQueue || !printer.Supported(name).Values.IsEmpty) ? Name(name, value) : null),
+            .. Accounts.Where(name => printer.IsCupsQueue || printer.Takes(name)).Select(name => ticket.Options.TryGetValue(name, out var value) ? Name(name, value) : null),
         ];
         return attributes.OfType<IppAttribute>();
     }
@@ -41,10 +41,8 @@ internal static class JobAttributeWriter
         // The server's own defaults for these would act on top of ours.
         IppAttribute[] settled = [IppAttribute.Integer("number-up", 1), IppAttribute.Keyword("print-scaling", "none")];
 
-        // Capitals mark the options of a PPD. Those that ours lacks may be in the server's.
         var unmet = settings.Unmet.Select(demand => demand.Option).ToList();
-        return settled.Concat(Forward(ticket, name => name == "job-sheets" || unmet.Contains(name)
-            || (char.IsAsciiLetterUpper(name[0]) && !Spellings.Knows(name) && name is not ("OutputOrder" or "MirrorPrint" or "Copies") && !name.StartsWith("AP", StringComparison.Ordinal))));
+        return settled.Concat(Forward(ticket, name => name == "job-sheets" || unmet.Contains(name) || IsOfDriver(name)));
     }
 
     /// <summary>A document that was not touched here goes to a CUPS server with all of its options.</summary>
@@ -59,6 +57,10 @@ internal static class JobAttributeWriter
         IppAttribute.Of(OptionNames.Password, new IppOctets(IppTag.OctetString, [.. Encoding.UTF8.GetBytes(password).Take(MaxValueBytes)])),
         Word("job-password-encryption", SafeText.Line(ticket.Options.GetValueOrDefault("job-password-encryption", "none"), MaxValueBytes))!,
     ];
+
+    /// <summary>Capitals mark the options of a PPD. One that is not ours, cupsd's or Apple's may be in the server's.</summary>
+    private static bool IsOfDriver(string name) => char.IsAsciiLetterUpper(name[0]) && !Spellings.Knows(name) && !RenderingPlanner.IsLayout(name)
+        && name is not ("MirrorPrint" or "Copies" or ['A', 'P', ..]);
 
     private static bool IsBookkeeping(string name) => name is "copies" or "cups-browsed" or "cups-browsed-dest-printer"
         || name.Split('-') is ["job" or "document" or "time" or "date" or "notify" or "attributes", _, ..] or ["printer", not "resolution", ..];
@@ -84,7 +86,8 @@ internal static class JobAttributeWriter
         ];
         return IppAttribute.Collection("media-col", [[.. members.OfType<IppAttribute>()]]);
 
-        IppAttribute? Margin(string edge, int value) => printer.Media.TakesMargins && (margins != Margins.Zero || settings.Size.Borderless) ? IppAttribute.Integer($"media-{edge}-margin", value) : null;
+        IppAttribute? Margin(string edge, int value) =>
+            printer.Media.TakesMargins && (margins != Margins.Zero || settings.Size.Borderless) ? IppAttribute.Integer($"media-{edge}-margin", value) : null;
     }
 
     private static IEnumerable<IppAttribute> Forward(JobTicket ticket, Func<string, bool> wanted) => ticket.Options
@@ -95,7 +98,8 @@ internal static class JobAttributeWriter
     private static IppAttribute? Typed(string name, string value) => name switch
     {
         "number-up" => Numbers(value) is [var count] ? IppAttribute.Integer(name, count) : null,
-        "finishings" or "print-quality" or "orientation-requested" => Numbers(value) is [_, ..] numbers && numbers.All(number => number > 0) ? IppAttribute.Enum(name, numbers) : null,
+        "finishings" or "print-quality" or "orientation-requested" =>
+            Numbers(value) is [_, ..] numbers && numbers.All(number => number > 0) ? IppAttribute.Enum(name, numbers) : null,
         "page-ranges" => value.Split(',').Take(MaxForwarded).Select(RangeOf).OfType<IppValue>().ToList() is [_, ..] ranges ? IppAttribute.Of(name, ranges) : null,
         "printer-resolution" => Resolution.Parse(value) is { } resolution ? IppAttribute.Of(name, new IppResolution(resolution.X, resolution.Y)) : null,
         "job-sheets" => IppAttribute.Named(name, value.Split(',').Take(2).Select(sheet => SafeText.Line(sheet, MaxValueBytes))),

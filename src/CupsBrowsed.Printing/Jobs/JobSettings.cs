@@ -27,9 +27,16 @@ internal sealed class JobSettings
 
     public IEnumerable<Demand> Unmet => ticket.Foremost.Where(demand => demand.Origin == Origin.Job && !Menu.Allows(demand.Option, demand.Choice));
 
+    public Resolution? ChosenResolution => Resolution.Parse(Chosen(OptionNames.Resolution)?.Choice ?? "");
+
+    /// <summary>As a value of <c>multiple-document-handling</c>.</summary>
+    public string CopyOrder => Item(OptionNames.Collate)!.Keyword!;
+
     /// <summary>The numbers of the finishings to ask for.</summary>
-    public IEnumerable<string> Finishings => OptionNames.Finishing.Select(option => Item(option))
-        .Concat(ticket.Foremost.Where(demand => OptionNames.Finishing.Contains(demand.Option) || demand.Option == OptionNames.OtherFinishings).Select(demand => Menu.Find(demand.Option, demand.Choice)))
+    public IEnumerable<string> Finishings => ticket.Foremost
+        .Where(demand => OptionNames.Finishing.Contains(demand.Option) || demand.Option == OptionNames.OtherFinishings)
+        .Select(demand => Menu.Find(demand.Option, demand.Choice))
+        .Concat(OptionNames.Finishing.Select(Item))
         .Select(item => item?.Keyword).OfType<string>().Distinct();
 
     /// <summary>The choice in force, in the PPD's letter case.</summary>

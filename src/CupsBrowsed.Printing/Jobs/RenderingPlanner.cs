@@ -14,7 +14,8 @@ internal static class RenderingPlanner
 
     public static bool IsLayout(string option) => LayoutOptions.Contains(option, StringComparer.OrdinalIgnoreCase);
 
-    public static bool CanRender(SourceDocument source) => source.MimeType is "application/pdf" or "application/postscript" or "text/plain" or "image/jpeg" or "image/png" or "image/tiff" or "image/gif";
+    public static bool CanRender(SourceDocument source) =>
+        source.MimeType is "application/pdf" or "application/postscript" or "text/plain" or "image/jpeg" or "image/png" or "image/tiff" or "image/gif";
 
     public static Rendering Plan(JobTicket ticket, JobSettings settings, SourceDocument source, FormatSupport format, Resolution? resolution, int copies, bool overIpp)
     {

@@ -28,7 +28,8 @@ internal static class MediaReader
 
         var sizes = FromDatabase(database, common);
         var measured = printer.GetCollections("media-size-supported").Select(SheetOf).OfType<Dimensions>().Take(MaxSizes * 4).ToList();
-        sizes.AddRange((measured.Count + sizes.Count > 0 ? measured : named.Select(size => size.Sheet!)).Select(sheet => new MediaSize(sheet, common, borderless && database.Count == 0)));
+        sizes.AddRange((measured.Count + sizes.Count > 0 ? measured : named.Select(size => size.Sheet!))
+            .Select(sheet => new MediaSize(sheet, common, borderless && database.Count == 0)));
         var custom = CustomOf(printer, database, common);
         if (sizes.Count == 0)
         {
@@ -43,7 +44,8 @@ internal static class MediaReader
             Keyword = takesCollection ? null : named.Find(entry => entry.Sheet!.IsCloseTo(size.Sheet)).Name,
         }).ToImmutableArray();
 
-        Dimensions?[] wanted = [SheetOf(usual?.GetCollection("media-size")), SizeNames.SheetOf(printer.GetString("media-default") ?? ""), SizeNames.SheetOf("A4"), SizeNames.SheetOf("Letter")];
+        Dimensions?[] wanted =
+            [SheetOf(usual?.GetCollection("media-size")), SizeNames.SheetOf(printer.GetString("media-default") ?? ""), SizeNames.SheetOf("A4"), SizeNames.SheetOf("Letter")];
         return new MediaSupport
         {
             Sizes = kept,

@@ -37,6 +37,11 @@ public sealed record MediaSize(Dimensions Sheet, Margins Margins, bool Borderles
 
 public sealed record CustomSizes(Dimensions Smallest, Dimensions Largest, Margins Margins)
 {
+    internal CustomSizes Union(CustomSizes other) => new(
+        new Dimensions(Math.Min(Smallest.Width, other.Smallest.Width), Math.Min(Smallest.Length, other.Smallest.Length)),
+        new Dimensions(Math.Max(Largest.Width, other.Largest.Width), Math.Max(Largest.Length, other.Largest.Length)),
+        Margins.Widest(other.Margins));
+
     internal bool Contains(Dimensions sheet) =>
         sheet.Width >= Smallest.Width && sheet.Width <= Largest.Width && sheet.Length >= Smallest.Length && sheet.Length <= Largest.Length;
 }

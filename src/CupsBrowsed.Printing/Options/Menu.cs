@@ -38,7 +38,7 @@ internal sealed class Menu
     public PrinterCapabilities Printer { get; }
 
     /// <summary>Older printers know only <c>output-mode</c>.</summary>
-    public string ColorAttribute => Printer.Supported("print-color-mode").Values.IsEmpty ? "output-mode" : "print-color-mode";
+    public string ColorAttribute => Printer.Takes("print-color-mode") ? "print-color-mode" : "output-mode";
 
     public IReadOnlyList<MenuItem> Items(string option) => items.GetValueOrDefault(option) ?? [];
 

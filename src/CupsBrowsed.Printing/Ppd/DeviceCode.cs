@@ -3,6 +3,8 @@ namespace CupsBrowsed.Printing;
 /// <summary>The parts of a PPD that steer the filters towards one printer's format.</summary>
 internal static class DeviceCode
 {
+    private const int PackBits = 2;
+
     public static string ForDuplex(string choice) => choice switch
     {
         Choices.LongEdge => "<</Duplex true/Tumble false>>setpagedevice",
@@ -13,12 +15,13 @@ internal static class DeviceCode
     public static string ForColor(FormatSupport format, string choice)
     {
         var space = choice == Choices.Rgb ? format.Color ?? format.Monochrome : format.Monochrome;
+        var bits = space == ColorSpace.Black ? 1 : 8;
+        var compression = format.Format == DocumentFormat.Pcl ? PackBits : 0;
         return format.Format switch
         {
             DocumentFormat.Pdf => "",
-
             DocumentFormat.PostScript => format.Color is not null && choice == Choices.Gray ? "<</ProcessColorModel/DeviceGray>>setpagedevice" : "",
-            _ => $"<</cupsColorSpace {(int)space}/cupsBitsPerColor {(space == ColorSpace.Black ? 1 : 8)}/cupsColorOrder 0/cupsCompression {(format.Format == DocumentFormat.Pcl ? 2 : 0)}>>setpagedevice",
+            _ => $"<</cupsColorSpace {(int)space}/cupsBitsPerColor {bits}/cupsColorOrder 0/cupsCompression {compression}>>setpagedevice",
         };
     }
 

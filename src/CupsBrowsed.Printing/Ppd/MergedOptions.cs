@@ -14,11 +14,10 @@ internal sealed class MergedOptions
 
         // The defaults are one member's, so that it can print them all. It takes the size that most members can,
         // and colour if there is a choice: a printer without colour still takes such a job, but not the reverse.
-        var usual = Menus.Select(menu => menu.DefaultOf(OptionNames.PageSize)!).Distinct().ToDictionary(size => size, size => Menus.Count(menu => menu.Find(OptionNames.PageSize, size) is not null));
-        var lead = Menus.OrderByDescending(menu => usual[menu.DefaultOf(OptionNames.PageSize)!]).ThenByDescending(menu => menu.Printer.PagesPerMinute).First();
-        var size = lead.DefaultOf(OptionNames.PageSize)!;
-        lead = Menus.Where(menu => menu.Find(OptionNames.PageSize, size) is not null)
-            .OrderByDescending(menu => menu.DefaultOf(OptionNames.ColorModel) == Choices.Rgb).ThenByDescending(menu => menu.Printer.PagesPerMinute).First();
+        var fastestFirst = Menus.OrderByDescending(menu => menu.Printer.PagesPerMinute).ToList();
+        IEnumerable<Menu> Listing(string size) => fastestFirst.Where(menu => menu.Find(OptionNames.PageSize, size) is not null);
+        var size = fastestFirst.Select(menu => menu.DefaultOf(OptionNames.PageSize)!).Distinct().MaxBy(size => Listing(size).Count())!;
+        var lead = Listing(size).MaxBy(menu => menu.DefaultOf(OptionNames.ColorModel) == Choices.Rgb)!;
         Options = [.. OptionNames.All.Select(option => Merge(option, option == OptionNames.PageSize ? size : lead.DefaultOf(option))).OfType<PpdOption>()];
     }
 
@@ -27,10 +26,7 @@ internal sealed class MergedOptions
 
     public ImmutableArray<PpdOption> Options { get; }
 
-    public CustomSizes? Custom => Menus.Select(menu => menu.Printer.Media.Custom).OfType<CustomSizes>().Aggregate((CustomSizes?)null, (all, one) => all is null ? one : new CustomSizes(
-        new Dimensions(Math.Min(all.Smallest.Width, one.Smallest.Width), Math.Min(all.Smallest.Length, one.Smallest.Length)),
-        new Dimensions(Math.Max(all.Largest.Width, one.Largest.Width), Math.Max(all.Largest.Length, one.Largest.Length)),
-        all.Margins.Widest(one.Margins)));
+    public CustomSizes? Custom => Menus.Select(menu => menu.Printer.Media.Custom).Aggregate((all, one) => all is null || one is null ? all ?? one : all.Union(one));
 
     /// <summary>Pages are laid out before a member is chosen, so they must fit within the margins of each.</summary>
     public MediaSize SizeOf(string choice)

@@ -21,9 +21,6 @@ public sealed class QueuePpd
         Options = [.. merged.Options.Select(option => Overridden(option, wishes, merged))];
         ConsumedKeys = [.. overrides.Keys.Where(key => Spellings.Knows(Bare(key))).Order(StringComparer.Ordinal)];
 
-        var color = Options.First(option => option.Keyword == OptionNames.ColorModel);
-        QueueOptions = CupsOptions.None.Add("print-color-mode", color.Default == Choices.Gray && color.Choices.Length > 1 ? "monochrome" : "auto");
-
         var ppd = Write(merged);
         (Text, NickName) = (ppd.ToString(), ppd.NickName);
         GeneratedDefaults = PpdDefaults.Parse(Text).SetItems(merged.Options.Select(option => KeyValuePair.Create(option.Keyword, option.Default)));
@@ -45,10 +42,12 @@ public sealed class QueuePpd
     public ImmutableArray<string> ConsumedKeys { get; }
 
     /// <summary>
-    /// Job defaults to set on the queue with this PPD. <c>lp</c> copies the queue's <c>print-color-mode</c> into
-    /// every job, and cupsd's own value, <c>color</c>, would make each one look as if it had asked for colour.
+    /// Job defaults to set on the queue, which leave the colour to the PPD's default. <c>lp</c> copies the queue's
+    /// <c>print-color-mode</c> into every job, and cupsd's own value would make each look as if it had chosen: it is
+    /// <c>color</c>, or <c>monochrome</c> for ever once the PPD's default has been grey. The second name is the
+    /// one that cupsd 2.4.2 checks before it overwrites the first.
     /// </summary>
-    public ImmutableSortedDictionary<string, string> QueueOptions { get; }
+    public ImmutableSortedDictionary<string, string> QueueOptions { get; } = CupsOptions.None.Add("print-color-mode", "auto").Add("printer-color-mode", "auto");
 
     /// <param name="request">The members.</param>
     /// <param name="overrides">Defaults in PPD or IPP spelling, with or without <c>-default</c>. One that no member has is ignored.</param>
@@ -150,7 +149,7 @@ public sealed class QueuePpd
             ppd.Word("DefaultOutputOrder", "Reverse");
         }
 
-        bool Takes(string attribute) => printers.Exists(printer => !printer.Supported(attribute).Values.IsEmpty);
+        bool Takes(string attribute) => printers.Exists(printer => printer.Takes(attribute));
         if (Takes("job-account-id"))
         {
             ppd.Word("cupsJobAccountId", Choices.True);

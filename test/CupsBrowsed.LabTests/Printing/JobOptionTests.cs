@@ -41,6 +41,11 @@ public class JobOptionTests : LabTest
         var printer = Lab.AddPrinter("Office", PrinterModel.DualFormat);
         client.StartDaemon();
         client.Cups.WaitForQueue("Office");
+
+        // Left to itself, cupsd would answer a grey default with a print-color-mode that it never takes back.
+        client.Cups.Lpadmin("-p", "Office", "-o", "ColorModel=Gray");
+        Assert.That((Print().Page.Color, Print("print-color-mode=color").Page.Color), Is.EqualTo((false, true)));
+
         string[][] defaults = [["-o", "Duplex=DuplexNoTumble", "-o", "ColorModel=RGB"], ["-o", "sides-default=two-sided-long-edge", "-o", "print-color-mode-default=color"]];
         foreach (var spelling in defaults)
         {
@@ -50,14 +55,6 @@ public class JobOptionTests : LabTest
             Assert.That(Print("Duplex=None", "ColorModel=Gray", "PageSize=A5"), Is.EqualTo(chosen));
             Assert.That(Print("sides=one-sided", "print-color-mode=monochrome", "media=iso_a5_148x210mm"), Is.EqualTo(chosen));
         }
-
-        // cupsd answers a grey default with a print-color-mode of its own, and does not take that back.
-        client.Cups.Lpadmin("-p", "Office", "-R", "print-color-mode-default", "-o", "ColorModel=Gray");
-        Assert.That(Print().Page.Color, Is.False);
-        Assert.That(Print("print-color-mode=color").Page.Color, Is.True);
-        client.Cups.Lpadmin("-p", "Office", "-o", "ColorModel=RGB");
-        Eventually.True(() => client.Cups.Queue("Office", "print-color-mode-default")?.GetString("print-color-mode-default") != "monochrome");
-        Assert.That(Print().Page.Color, Is.True);
 
         (string?, string?, int?, PrintedPage Page) Print(params string[] options)
         {

@@ -43,7 +43,6 @@ public class PpdTests
             Collection("media-col-default", [[Size(21590, 27940), Keyword("media-source", "manual")]]))).Ppd;
         Assert.That(
             string.Join(' ', ppd.Options.Select(option => option.Default)), Is.EqualTo("Letter Manual Gray DuplexTumble Draft 600dpi True EndOfPage"));
-        Assert.That(ppd.QueueOptions["print-color-mode"], Is.EqualTo("monochrome"));
     }
 
     [Test]

@@ -51,12 +51,13 @@ public class RealPrinterTests
     {
         "media-col" => ((IppCollection)sent.Values[0]).Members.SelectMany(member => Unlisted(member, printer)),
         "media-size" when !printer.Contains("media-size-supported") => [],
-        "media-size" => printer.GetCollections("media-size-supported").Any(size => TestQueue.Show([IppAttribute.Collection("media-size", [[.. size.Where(side => side.Name.EndsWith("-dimension", StringComparison.Ordinal))]])]) == TestQueue.Show([sent]))
-            ? [] : [TestQueue.Show([sent])],
+        "media-size" => printer.GetCollections("media-size-supported").Select(Sides).Contains(Sides(((IppCollection)sent.Values[0]).Members)) ? [] : [TestQueue.Show([sent])],
         "copies" => printer.GetRange("copies-supported")?.Upper >= 2 ? [] : ["copies"],
         _ => sent.Values.Where(value => !printer.GetValues(sent.Name + "-supported").Any(listed => listed == value || (listed is IppString text && text.Value == (value as IppString)?.Value)))
             .Select(_ => TestQueue.Show([sent])),
     };
+
+    private static (int?, int?) Sides(IppAttributes size) => (size.GetInteger("x-dimension"), size.GetInteger("y-dimension"));
 
     private static List<(string Name, IppAttributes Printer)> Replies() => Repository.CorpusFiles("printers") is [_, ..] files
         ? [.. files.Select(file => (Path.GetFileNameWithoutExtension(file), IppReader.Read(File.ReadAllBytes(file)).Attributes(IppGroupTag.Printer)))]
