@@ -5,6 +5,9 @@ namespace CupsBrowsed.Daemon.Cups;
 /// <summary>A queue or class as cupsd reports it.</summary>
 internal sealed record LocalQueue
 {
+    /// <summary>Shows that it was we who closed a queue, when there is no room on the disk to note that.</summary>
+    public const string ClosingMessage = "cups-browsed was about to remove this queue";
+
     private const string Scheme = "implicitclass:";
 
     public required string Name { get; init; }

@@ -45,11 +45,9 @@ internal sealed class BrowsingService : IDisposable
         control = new ControlServer(Printers, reconciler.Health, new KeyAcceptance(Printers, pins, log), time, log);
         AutoShutdown = new AutoShutdown(() => settings, IsIdleAsync, time, log);
 
-        Printers.Planned += reconciler.Follow;
+        reconciler.Serve(Printers);
         Printers.Changed += AutoShutdown.Recheck;
         Printers.SourceReported += OnSourceReport;
-        reconciler.Queues.ForeignChanged += Printers.UseForeignQueues;
-        reconciler.Queues.Reported += Printers.UseReport;
         watch.Happened += OnCupsdEvent;
     }
 

@@ -31,7 +31,13 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
         }
 
         ConfigurationSource.LogWarnings(read, log);
-        if (read.File == FileState.Unreadable)
+        if (read.File == FileState.Unreadable && File.Exists(configuration.Path))
+        {
+            // The file may hold access rules, and those fail closed.
+            log.LogError("Cannot read {Path}, so no printer is admitted until it is readable and reloaded: {Cause}", configuration.Path, read.FileError);
+            read = (configuration with { Overrides = configuration.Overrides.Add("BrowseDeny All") }).Read();
+        }
+        else if (read.File == FileState.Unreadable)
         {
             log.LogWarning("Cannot read {Path}, so the defaults apply: {Cause}", configuration.Path, read.FileError);
         }

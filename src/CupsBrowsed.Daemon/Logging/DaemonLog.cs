@@ -26,7 +26,7 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
     /// <exception cref="UnauthorizedAccessException">The log file cannot be opened.</exception>
     public void Configure(Settings settings)
     {
-        var opened = settings.DebugLogging.HasFlag(DebugLogging.File) ? new DebugLogFile(settings.LogDir, settings.DebugLogFileSize) : null;
+        var opened = settings.DebugLogging.HasFlag(DebugLogging.File) ? OpenFile(settings) : null;
         lock (gate)
         {
             file?.Dispose();
@@ -77,6 +77,19 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
         {
             file?.Dispose();
             file = null;
+        }
+    }
+
+    /// <summary>The service account may not write to CUPS's log folder, so its unit gives it another.</summary>
+    private static DebugLogFile OpenFile(Settings settings)
+    {
+        try
+        {
+            return new DebugLogFile(settings.LogDir, settings.DebugLogFileSize);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException && Environment.GetEnvironmentVariable("LOGS_DIRECTORY") is { Length: > 0 } own)
+        {
+            return new DebugLogFile(own, settings.DebugLogFileSize);
         }
     }
 

@@ -110,7 +110,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     {
         var printer = printers[id].Answered(result);
         Store(printer);
-        Queries.Finished(id, result, printer.Profile.Description is not null, settings.HttpMaxRetries);
+        Queries.Finished(id, result, settings.HttpMaxRetries);
     }
 
     public void QueueChanged(string id, bool ready)

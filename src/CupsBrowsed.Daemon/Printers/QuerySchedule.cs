@@ -52,9 +52,8 @@ internal sealed class QuerySchedule(TimeProvider time)
 
     /// <param name="printer">Who was asked.</param>
     /// <param name="result">How it ended.</param>
-    /// <param name="canPrint">Whether enough is known to print, in which case the retries come to an end.</param>
-    /// <param name="maxRetries"><c>HttpMaxRetries</c>.</param>
-    public void Finished(string printer, QueryResult result, bool canPrint, int maxRetries)
+    /// <param name="maxRetries"><c>HttpMaxRetries</c>. After that many, a poor answer is made do with, and a silent printer is asked rarely.</param>
+    public void Finished(string printer, QueryResult result, int maxRetries)
     {
         var history = histories[printer];
         history.Running = false;
@@ -64,7 +63,7 @@ internal sealed class QuerySchedule(TimeProvider time)
         {
             Request(printer);
         }
-        else if (result.WorthRetrying && !(canPrint && history.Failures >= maxRetries))
+        else if (result.WorthRetrying && (result.Description is null || history.Failures < maxRetries))
         {
             deadlines.Set(printer, history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, LongestPause));
         }

@@ -11,20 +11,17 @@ internal sealed class DefaultPrinter(ICupsQueues cups, IStateFiles files, Origin
     private const string Document = "default-printer";
 
     private readonly StoredDocuments<DefaultPrinterState> documents = new(files, "defaults", StateJson.Default.DefaultPrinterState, Version, log);
-    private DefaultPrinterState? loaded;
+    private DefaultPrinterState? state;
     private bool expectsOwnEvent;
     private bool choseStandIn;
 
-    private DefaultPrinterState State =>
-        loaded ??= documents.Load(Document) ?? new DefaultPrinterState(Version) { Fallback = original.LocalDefault, Displaced = original.RemoteDefault };
-
     /// <summary>Whether that queue's coming or going calls for <see cref="SettleAsync"/>.</summary>
-    public bool Concerns(string queue) => DefaultPrinterState.Same(queue, loaded?.Current) || DefaultPrinterState.Same(queue, loaded?.Displaced);
+    public bool Concerns(string queue) => DefaultPrinterState.Same(queue, state?.Current) || DefaultPrinterState.Same(queue, state?.Displaced);
 
     /// <summary>Choosing the stand-in on purpose changes nothing in cupsd, so only its event can tell.</summary>
     public void NoteChoice(string queue)
     {
-        if (loaded?.Displaced is not null && DefaultPrinterState.Same(queue, loaded.Current))
+        if (state?.Displaced is not null && DefaultPrinterState.Same(queue, state.Current))
         {
             choseStandIn = !expectsOwnEvent;
             expectsOwnEvent = false;
@@ -36,9 +33,11 @@ internal sealed class DefaultPrinter(ICupsQueues cups, IStateFiles files, Origin
     public async Task SettleAsync(Func<string, bool> isOurs, CancellationToken cancel)
     {
         var actual = await cups.ReadDefaultAsync(cancel);
-        Store((choseStandIn ? State with { Displaced = null, Fallback = null } : State).Observe(actual, actual is not null && isOurs(actual)));
+        var actualIsOurs = actual is not null && isOurs(actual);
+        state ??= documents.Load(Document) ?? Import(actual, actualIsOurs);
+        Store((choseStandIn ? state with { Displaced = null, Fallback = null } : state).Observe(actual, actualIsOurs));
         choseStandIn = false;
-        if (State.Displaced is not { } displaced)
+        if (state.Displaced is not { } displaced)
         {
             return;
         }
@@ -46,24 +45,31 @@ internal sealed class DefaultPrinter(ICupsQueues cups, IStateFiles files, Origin
         if (isOurs(displaced))
         {
             await cups.SetDefaultAsync(displaced, cancel);
-            Store(State.Observe(displaced, isOurs: true));
+            Store(state.Observe(displaced, isOurs: true));
             log.LogInformation("{Queue} is the default printer again", displaced);
         }
-        else if (actual is null && State.Fallback is { } fallback)
+        else if (actual is null && state.Fallback is { } fallback)
         {
             expectsOwnEvent = true;
             await cups.SetDefaultAsync(fallback, cancel);
-            Store(State.Observe(fallback, isOurs: false));
+            Store(state.Observe(fallback, isOurs: false));
             log.LogInformation("{Fallback} is the default printer while {Queue} is away", fallback, displaced);
         }
     }
 
+    /// <summary>Once the original has handed the default over, it remembers only its own queue; the stand-in is whatever is the default now.</summary>
+    private DefaultPrinterState Import(string? actual, bool isOurs)
+    {
+        var displaced = isOurs ? null : original.RemoteDefault;
+        return new DefaultPrinterState(Version) { Displaced = displaced, Fallback = (displaced is null ? null : actual) ?? original.LocalDefault };
+    }
+
     private void Store(DefaultPrinterState next)
     {
-        if (next != State)
+        if (next != state)
         {
             documents.Save(Document, next, durable: true);
-            loaded = next;
+            state = next;
         }
     }
 }

@@ -32,7 +32,8 @@ internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedS
         }
 
         var before = saved.Load(actual.Name, record, settings);
-        var changes = before.Capture(record, now);
+        var closedByUs = !actual.Accepting && actual.StateMessage == LocalQueue.ClosingMessage;
+        var changes = before.Capture(closedByUs ? record with { Known = record.Known.Closed() } : record, now);
         if (changes != before)
         {
             saved.Save(actual.Name, changes, settings);

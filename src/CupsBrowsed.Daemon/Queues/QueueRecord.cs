@@ -35,6 +35,8 @@ internal sealed record QueueRecord(string Name, QueueImage Known)
 /// <param name="Extras">Attributes that we set and never read back.</param>
 internal sealed record QueueImage(string DeviceUri, string PpdName, string PpdDigest, QueueOptions Options, QueueOptions Extras)
 {
+    public QueueImage Closed() => this with { Options = Options.SetItem(QueueAttributes.Accepting, "false") };
+
     public bool IsSameAs(QueueImage other) => DeviceUri == other.DeviceUri && PpdName == other.PpdName && PpdDigest == other.PpdDigest
         && Options.HasSameEntries(other.Options) && Extras.HasSameEntries(other.Extras);
 }

@@ -13,7 +13,7 @@ namespace CupsBrowsed.Daemon.Queues;
 internal sealed class QueueUpkeep
 {
     /// <summary>cupsd writes a temporary queue's PPD in the background, and would write it over ours.</summary>
-    private static readonly TimeSpan TemporaryQueueSetUp = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan TemporaryQueueSetUp = TimeSpan.FromSeconds(5);
 
     private readonly ICupsQueues cups;
     private readonly QueueRecords records;
@@ -151,12 +151,12 @@ internal sealed class QueueUpkeep
         {
             try
             {
-                records.Save(record with { Intended = record.Known with { Options = record.Known.Options.SetItem(QueueAttributes.Accepting, "false") } });
+                records.Save(record with { Intended = record.Known.Closed() });
             }
-            catch (IOException error)
+            catch (IOException) when (actual.State != IppPrinterState.Stopped)
             {
-                // The user's changes are saved already, and a full disk is no reason to leave a dead queue.
-                log.LogDebug("Removing queue {Queue} without a note of it: {Cause}", actual.Name, error.Message);
+                // A full disk is no reason to leave a dead queue, so the note goes on the queue itself.
+                actual = actual with { StateMessage = LocalQueue.ClosingMessage };
             }
 
             await cups.CloseAsync(actual, cancel);

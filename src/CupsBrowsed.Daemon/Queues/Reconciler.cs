@@ -36,10 +36,16 @@ internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueReco
     /// <summary>Its events are raised on the reconciler's thread.</summary>
     public LocalQueueIndex Queues => index;
 
-    public void Follow(QueuePlan next)
+    /// <summary>Follows that loop's plans, and tells it what is in cupsd.</summary>
+    public void Serve(PrinterLoop printers)
     {
-        offered = next;
-        wakeup.Signal();
+        index.ForeignChanged += printers.UseForeignQueues;
+        index.Reported += printers.UseReport;
+        printers.Planned += next =>
+        {
+            offered = next;
+            wakeup.Signal();
+        };
     }
 
     public void Notice(CupsdEvent happened)

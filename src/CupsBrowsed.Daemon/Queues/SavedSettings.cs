@@ -16,7 +16,7 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
         var usesFiles = settings.BrowseOptionsUpdate == BrowseOptionsUpdate.None;
         if (usesFiles && documents.Load(queue) is { } stored)
         {
-            return new UserChanges(stored.Options.WithComparers(StringComparer.Ordinal), stored.Unsorted);
+            return new UserChanges(stored.Options, stored.Unsorted);
         }
 
         if (record is not null)

@@ -1,0 +1,98 @@
+using CupsBrowsed.LabTests.Queues;
+
+namespace CupsBrowsed.LabTests.Faults;
+
+public class MachineFaultTests : LabTest
+{
+    [Test]
+    public void Missing_admin_rights_give_one_message_with_the_remedy_and_all_works_unprivileged_once_they_are_granted()
+    {
+        var client = Lab.StartClient();
+        var printer = Lab.AddPrinter("Laser", announce: Schemes.Both);
+        Lab.AddPrinter("Other");
+        var daemon = client.StartUnprivilegedDaemon(admin: false);
+        daemon.WaitForLog("usermod -aG lpadmin cups-browsed");
+        Eventually.Stays(() => client.Cups.Queues.Length == 0, TimeSpan.FromSeconds(4));
+        Assert.That(client.Cups.ErrorLog.AsSpan().Count("Returning HTTP"), Is.InRange(1, 16));
+        Assert.That(client.CupsBrowsed("doctor").Output, Does.Match("failed +admin-rights.*\n.*usermod -aG lpadmin cups-browsed"));
+
+        client.Run("usermod", "-aG", "lpadmin", Daemons.Account);
+
+        client.Cups.WaitForQueue("Laser");
+        client.PrintPage("Laser");
+        client.Cups.Lpadmin("-p", "Laser", "-o", "PageSize=A5");
+        Assert.That(daemon.LogLines("error"), Has.Length.EqualTo(1));
+        daemon.Restart();
+        client.Cups.WaitForQueue("Laser");
+        Assert.That((printer.Jobs.Count, client.PpdDefault("Laser", "PageSize")), Is.EqualTo((1, "A5")));
+    }
+
+    [Test]
+    public void Cupsd_on_tcp_alone_is_managed_with_its_local_certificate()
+    {
+        var client = Lab.StartClient();
+        Lab.AddPrinter("Laser");
+        client.InstallPrograms();
+
+        client.Start("cups-browsed", "CUPS_SERVER=localhost:631", Daemons.Program);
+
+        client.Cups.WaitForQueue("Laser");
+        Assert.That(client.Cups.ErrorLog, Does.Contain("using Local"));
+    }
+
+    [Test]
+    public void A_full_disk_loses_no_setting_and_stops_no_printing_and_heals_with_space()
+    {
+        var client = Lab.StartClient();
+        client.Shell("mkdir -p /var/lib/cups-browsed; mount -t tmpfs -o size=256k,mode=755 none /var/lib/cups-browsed");
+        var printer = Lab.AddPrinter("Laser");
+        var daemon = client.StartDaemon();
+        daemon.WaitForLog("Created queue Laser");
+        client.Shell("cat /dev/zero >/var/lib/cups-browsed/ballast 2>/dev/null || true");
+
+        client.Cups.Lpadmin("-p", "Laser", "-L", "Room 7");
+        Lab.AddPrinter("Late");
+        daemon.WaitForLog("Cannot set up queue Late", "No space left");
+        client.PrintPage("Laser");
+        printer.SwitchOff();
+        Eventually.Stays(() => client.Cups.HasQueue("Laser"), TimeSpan.FromSeconds(5));
+        client.Run("rm", "/var/lib/cups-browsed/ballast");
+
+        client.Cups.WaitForQueue("Late");
+        client.Cups.WaitForNoQueue("Laser");
+        printer.SwitchOn();
+        Assert.That(client.Cups.WaitForQueue("Laser").GetString("printer-location"), Is.EqualTo("Room 7"));
+        Assert.That(daemon.LogLines("No space left"), Has.Length.LessThanOrEqualTo(4));
+    }
+
+    [Test]
+    public void A_missing_backend_is_named_and_retried()
+    {
+        var client = Lab.StartClient();
+        var daemon = client.StartDaemon();
+        client.Run("mv", Daemons.Backend, "/usr/lib/cups/aside");
+        Lab.AddPrinter("Laser");
+
+        daemon.WaitForLog("Cannot set up queue Laser", "implicitclass");
+        client.Run("mv", "/usr/lib/cups/aside", Daemons.Backend);
+
+        client.Cups.WaitForQueue("Laser");
+        Assert.That(daemon.LogLines("Cannot set up"), Has.Length.EqualTo(1));
+    }
+
+    [Test]
+    public void An_unreadable_configuration_file_admits_nobody()
+    {
+        var client = Lab.StartClient();
+        var daemon = client.StartUnprivilegedDaemon();
+        daemon.Stop();
+        client.Run("chmod", "600", Daemons.ConfigurationFile);
+        Lab.AddPrinter("Laser");
+
+        daemon.Start().WaitForLog("Skipped \"Laser\"", "BrowseDeny");
+        client.Run("chmod", "644", Daemons.ConfigurationFile);
+        daemon.Send(Signal.Hup);
+
+        client.Cups.WaitForQueue("Laser");
+    }
+}

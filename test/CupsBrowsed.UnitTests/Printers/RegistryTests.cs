@@ -1,0 +1,164 @@
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Printing;
+using Microsoft.Extensions.Time.Testing;
+using static CupsBrowsed.UnitTests.Printers.Sightings;
+
+namespace CupsBrowsed.UnitTests.Printers;
+
+[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+public class RegistryTests
+{
+    private static readonly QueryResult NoAnswer = new() { Problem = "no answer", WorthRetrying = true };
+
+    private readonly FakeTimeProvider time = new();
+    private readonly PrinterRegistry registry;
+
+    public RegistryTests() => registry = new PrinterRegistry(new Settings(), time);
+
+    private RemotePrinter? Only => registry.Printers.SingleOrDefault();
+
+    [Test]
+    public void A_printer_passes_through_its_states_and_is_forgotten_after_the_grace()
+    {
+        var sighting = Native("Laser");
+        registry.Seen(sighting);
+        Assert.That(Only?.State, Is.EqualTo(PrinterState.ToBeCreated));
+        registry.QueueChanged("laser", ready: true);
+        Assert.That(Only?.State, Is.EqualTo(PrinterState.Confirmed));
+        registry.Withdrawn(sighting.Id);
+        Pass(2.9);
+        Assert.That(Only?.State, Is.EqualTo(PrinterState.Disappeared));
+        Pass(0.2);
+        Assert.That(Only, Is.Null);
+    }
+
+    [Test]
+    public void A_printer_that_returns_within_the_grace_is_confirmed_again_even_with_a_new_host_and_uuid()
+    {
+        var before = Native("Laser", txt: "UUID=1");
+        registry.Seen(before);
+        registry.QueueChanged("laser", ready: true);
+        registry.Withdrawn(before.Id);
+        Pass(2);
+        registry.Seen(Native("Laser", link: "eth1", host: "other.local", txt: "UUID=2"));
+        Pass(60);
+        Assert.That(Only, Has.Property("State").EqualTo(PrinterState.Confirmed).And.Property("Id").EqualTo("laser"));
+    }
+
+    [TestCase(9.9, true)]
+    [TestCase(10.1, false)]
+    public void A_printer_of_an_earlier_run_waits_ten_seconds_for_a_sighting(double seconds, bool kept)
+    {
+        registry.Remember(Profile(Native("Laser")));
+        Pass(seconds);
+        Assert.That(Only?.State, kept ? Is.EqualTo(PrinterState.Unconfirmed) : Is.Null);
+    }
+
+    [Test]
+    public void Many_paths_are_one_printer_which_prefers_loopback_then_tls_and_stays_until_the_last_goes()
+    {
+        var paths = new[] { Native("Laser", link: "lo", host: "localhost"), Native("Laser", Protocol.Ipps, "eth1"), Native("Laser") };
+        Array.ForEach([paths[2], paths[0], paths[1], paths[2]], registry.Seen);
+        foreach (var path in paths)
+        {
+            Pass(60);
+            Assert.That(Only?.Profile.Best, Is.SameAs(path));
+            registry.Withdrawn(path.Id);
+        }
+
+        Assert.That(Only?.State, Is.EqualTo(PrinterState.Disappeared));
+    }
+
+    [Test]
+    public void Two_devices_with_one_name_on_two_links_stay_two_printers()
+    {
+        registry.Seen(Native("Laser", host: "a.local", txt: "UUID=1"));
+        registry.Seen(Native("Laser", link: "eth1", host: "b.local", txt: "UUID=2"));
+        Assert.That(registry.Printers.Select(printer => printer.Id), Is.Unique.And.Exactly(2).Items);
+    }
+
+    [Test]
+    public void A_sleeping_printer_is_kept_for_the_configured_time_with_all_of_its_last_paths()
+    {
+        registry.Reconfigure(new Settings { KeepSleepingPrinterQueues = TimeSpan.FromHours(1) });
+        var paths = new[] { Native("Laser", Protocol.Ipps), Native("Laser") };
+        Array.ForEach(paths, registry.Seen);
+        Ask(Answer());
+        Array.ForEach(paths, path => registry.Withdrawn(path.Id));
+        Pass(3599);
+        Assert.That(Only?.Profile.Sightings, Is.EqualTo(paths));
+        Pass(2);
+        Assert.That(Only, Is.Null);
+    }
+
+    [Test]
+    public void A_printer_that_has_answered_is_asked_again_only_when_it_announces_other_abilities()
+    {
+        registry.Seen(Native("Laser", txt: "printer-state=3"));
+        Ask(Answer());
+        registry.Seen(Native("Laser", txt: "printer-state=4"));
+        registry.Seen(Native("Laser", link: "eth1"));
+        Assert.That(registry.Queries.UntilNext, Is.Null);
+        registry.Seen(Native("Laser", txt: "Duplex=T"));
+        Assert.That(registry.Queries.TakeDue(), Is.EqualTo(["laser"]));
+    }
+
+    [Test]
+    public void An_announcement_that_flaps_costs_one_query_a_second()
+    {
+        var queries = 0;
+        for (var tick = 0; tick < 1000; tick++)
+        {
+            registry.Seen(Native("Laser", txt: $"note={tick}"));
+            queries += Ask(Answer());
+            Pass(0.01);
+        }
+
+        Assert.That(queries, Is.InRange(10, 12));
+    }
+
+    [Test]
+    public void Retries_back_off_and_never_end_while_the_printer_has_no_queue()
+    {
+        registry.Seen(Native("Laser"));
+        var pauses = new List<TimeSpan>();
+        for (var attempt = 0; attempt < 20; attempt++)
+        {
+            Ask(NoAnswer);
+            pauses.Add(registry.Queries.UntilNext!.Value);
+            time.Advance(pauses[^1]);
+        }
+
+        Assert.That(pauses, Is.Ordered);
+        Assert.That((pauses[0].TotalSeconds, pauses[^1].TotalSeconds), Is.EqualTo((0.5, 120.0)));
+    }
+
+    [Test]
+    public void A_guess_from_the_announcement_never_replaces_the_printers_own_answer()
+    {
+        registry.Seen(Native("Laser"));
+        Ask(Answer(Duplex));
+        registry.Queries.Request("laser");
+        Ask(new QueryResult { Description = new PrinterDescription { Capabilities = Simplex, Guessed = true } });
+        Assert.That(Only?.Profile.Description?.Capabilities, Is.SameAs(Duplex));
+    }
+
+    private int Ask(QueryResult result)
+    {
+        var due = registry.Queries.TakeDue();
+        foreach (var id in due)
+        {
+            registry.Queries.Started(id);
+            registry.Answered(id, result);
+        }
+
+        return due.Count;
+    }
+
+    private void Pass(double seconds)
+    {
+        time.Advance(TimeSpan.FromSeconds(seconds));
+        registry.Expire();
+    }
+}
