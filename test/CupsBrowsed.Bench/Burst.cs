@@ -12,7 +12,8 @@ internal sealed record Burst(Crowd Crowd, Sample Time, TimeSpan Cpu, long Reside
 {
     public static Burst Measure(Contender contender, int count, TimeSpan cap, Func<int, PrinterModel>? modelOf = null)
     {
-        using var desktop = new Desktop(contender);
+        // Left to choose, we would pass a struggling Avahi over.
+        using var desktop = new Desktop(contender, contender == Contender.Ours ? "DNSSDBrowser Avahi" : "");
         return Measure(desktop, count, cap, modelOf);
     }
 

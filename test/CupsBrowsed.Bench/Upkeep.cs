@@ -32,7 +32,7 @@ internal static class Upkeep
             desktop.Daemon.Kill();
             var clock = Stopwatch.StartNew();
             desktop.Daemon.Start();
-            Eventually.True(() => desktop.Daemon.LogLines("Adopted queue").Length >= count);
+            Eventually.True(() => desktop.Host.CupsBrowsed("status", "--json").Output.AsSpan().Count("\"confirmed\"") >= count);
             var time = clock.Elapsed;
             desktop.Settle();
             return time;

@@ -10,6 +10,7 @@ internal sealed class MdnsChannel : IDisposable
 {
     private const int Port = 5353;
     private const int SocketLevel = 1;
+    private const int ReuseAddress = 2;
     private const int BindToDevice = 25;
     private const int PacketsInABurst = 8;
 
@@ -24,7 +25,9 @@ internal sealed class MdnsChannel : IDisposable
         group = new IPEndPoint(IPAddress.Parse(family == Families.IPv4 ? "224.0.0.251" : "ff02::fb"), Port);
         socket = host.CreateSocket(group.AddressFamily, SocketType.Dgram);
         socket.ReceiveBufferSize = 4 << 20;
-        socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, true);
+
+        // .NET's own option adds SO_REUSEPORT, under which a packet may reach only one of the sockets.
+        socket.SetRawSocketOption(SocketLevel, ReuseAddress, BitConverter.GetBytes(1));
         socket.SetRawSocketOption(SocketLevel, BindToDevice, Encoding.ASCII.GetBytes(face.Name));
         var level = family == Families.IPv4 ? SocketOptionLevel.IP : SocketOptionLevel.IPv6;
         socket.Bind(new IPEndPoint(family == Families.IPv4 ? IPAddress.Any : IPAddress.IPv6Any, Port));

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Net;
 
 namespace CupsBrowsed.Lab;
 
@@ -10,6 +11,7 @@ public sealed class MdnsResponder : IDisposable
     private readonly List<MdnsChannel> channels = [];
     private readonly HashSet<Announcement> active = [];
     private readonly ConcurrentQueue<DnsQuery> queries = [];
+    private readonly Dictionary<(MdnsChannel, IPEndPoint), DnsQuery> unfinished = [];
     private readonly Dictionary<MdnsChannel, ILookup<string, (DnsRecord Record, DnsRecord[] All)>> indexes = [];
 
     internal MdnsResponder(LabHost host)
@@ -101,35 +103,63 @@ public sealed class MdnsResponder : IDisposable
         {
             if (face.Addressing.HasFlag(Addressing.IPv4))
             {
-                channels.Add(new MdnsChannel(host, face, Families.IPv4, Answer));
+                channels.Add(new MdnsChannel(host, face, Families.IPv4, Hear));
             }
 
             if (face.Addressing.HasFlag(Addressing.LinkLocal))
             {
-                channels.Add(new MdnsChannel(host, face, Families.IPv6, Answer));
+                channels.Add(new MdnsChannel(host, face, Families.IPv6, Hear));
+            }
+        }
+    }
+
+    // RFC 6762, section 7.2: a long list of known answers spans packets, and the answer waits for its end.
+    private void Hear(MdnsChannel channel, DnsQuery query)
+    {
+        queries.Enqueue(query);
+        lock (gate)
+        {
+            var whole = unfinished.Remove((channel, query.Sender), out var start) ? start.ContinuedBy(query) : query;
+            if (whole.Truncated)
+            {
+                unfinished[(channel, query.Sender)] = whole;
+                _ = AnswerUnlessContinuedAsync(channel, whole);
+            }
+            else
+            {
+                Answer(channel, whole);
+            }
+        }
+    }
+
+    private async Task AnswerUnlessContinuedAsync(MdnsChannel channel, DnsQuery query)
+    {
+        await Task.Delay(400);
+        lock (gate)
+        {
+            if (ReferenceEquals(unfinished.GetValueOrDefault((channel, query.Sender)), query))
+            {
+                unfinished.Remove((channel, query.Sender));
+                Answer(channel, query);
             }
         }
     }
 
     private void Answer(MdnsChannel channel, DnsQuery query)
     {
-        queries.Enqueue(query);
-        lock (gate)
+        if (!indexes.TryGetValue(channel, out var index))
         {
-            if (!indexes.TryGetValue(channel, out var index))
-            {
-                indexes[channel] = index = active
-                    .Select(announcement => announcement.RecordsOn(channel))
-                    .SelectMany(all => all.Select(record => (Record: record, All: all)))
-                    .ToLookup(entry => entry.Record.NameText, StringComparer.OrdinalIgnoreCase);
-            }
-
-            channel.Send(DnsRecord.Responses(
-                from question in query.Questions
-                from entry in index[question.Name]
-                where (question.Type == entry.Record.Type || question.Type == DnsType.Any) && !IsKnown(entry.Record, query)
-                select entry.Record.Type == DnsType.Pointer ? entry.All : [entry.Record]));
+            indexes[channel] = index = active
+                .Select(announcement => announcement.RecordsOn(channel))
+                .SelectMany(all => all.Select(record => (Record: record, All: all)))
+                .ToLookup(entry => entry.Record.NameText, StringComparer.OrdinalIgnoreCase);
         }
+
+        channel.Send(DnsRecord.Responses(
+            from question in query.Questions.Distinct()
+            from entry in index[question.Name]
+            where (question.Type == entry.Record.Type || question.Type == DnsType.Any) && !IsKnown(entry.Record, query)
+            select entry.Record.Type == DnsType.Pointer ? entry.All : [entry.Record]));
     }
 
     private static bool IsKnown(DnsRecord record, DnsQuery query) =>

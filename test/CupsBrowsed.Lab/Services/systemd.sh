@@ -23,6 +23,7 @@ boot() {
     set -eu
     mount -t tmpfs -o mode=755 tmpfs /run/.dev
     cp -a /dev/{null,zero,full,random,urandom,tty} /run/.dev
+    ln -s pts/ptmx /run/.dev/ptmx
     mount --move /run/.dev /dev
     mount -t cgroup2 cgroup2 /sys/fs/cgroup
     mount --bind /proc/sys /proc/sys

@@ -16,7 +16,7 @@ public class IndependentPeerTests : LabTest
         var service = host.PublishThroughAvahi(new DnsSdService("Hallway", $"_{scheme}._tcp", "", printer.Port).WithTxt("rp=ipp/print", "ty=Test Printer", "pdl=application/pdf"));
         PrintTwoPages(client, "Hallway");
 
-        Assert.That(printer.Documents.Single().PageTexts, Is.EqualTo(["Page 1", "Page 2"]));
+        Assert.That(printer.Documents.Single().PageTexts, Is.EqualTo(["Page 2", "Page 1"]), "Its output bin is face up, so the last page goes first.");
         Assert.That(printer.LogLines("Connection now encrypted"), scheme == "ipps" ? Is.Not.Empty : Is.Empty);
 
         service.Dispose();

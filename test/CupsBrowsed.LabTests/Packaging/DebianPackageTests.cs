@@ -77,7 +77,7 @@ public class DebianPackageTests : LabTest
         Assert.That(systemd.Property(Unit, "UnitFileState"), Is.EqualTo("enabled"));
 
         systemd.Run("systemctl", "kill", "--signal=KILL", Unit);
-        Eventually.True(() => systemd.Log.Contains("Adopted queue Secure", StringComparison.Ordinal));
+        Eventually.True(() => systemd.Property(Unit, "NRestarts") == "1" && systemd.Property(Unit, "ActiveState") == "active");
 
         client.WriteFile($"/run/systemd/system/{Unit}.d/quick.conf", "[Service]\nWatchdogSec=4\n");
         systemd.Run("systemctl", "daemon-reload");
