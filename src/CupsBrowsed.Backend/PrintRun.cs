@@ -74,21 +74,46 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
             return BackendExit.Done;
         }
 
-        Placement placement;
-        using (var renderer = new Renderer(job, spool.Path, status))
-        {
-            placement = await dispatcher.PlaceAsync(new Courier(job, renderer, status, clock), cancel);
-        }
-
+        var document = $"{job.JobId} {CupsOptions.Parse(job.Options).GetValueOrDefault("job-uuid")} {spool.Length}";
+        var placement = memory.Interrupted(document) is { } earlier ? Resume(earlier, roster) : await PlaceAsync(dispatcher, spool, cancel);
         if (placement is not Placement.Delivered delivery)
         {
+            memory.RecordFollowing(null);
             return ((Placement.Ended)placement).Exit;
         }
 
         confirmed = true;
+        var member = delivery.Candidate.Member;
+        memory.RecordFollowing(delivery.JobId is { } id ? new(document, member.Id, member.Name, id, delivery.UpTime) : null);
         using var waiting = new WaitingJobs(job, clock);
-        var usedPassword = password?.Recipient == delivery.Candidate.Member.Id;
-        return await new Escort(job, roster, waiting, handOffs, status, clock).FollowAsync(delivery, usedPassword, cancel);
+        var escort = new Escort(job, delivery, roster, waiting, handOffs, status, clock);
+        try
+        {
+            return await escort.FollowAsync(usedPassword: password?.Recipient == member.Id, cancel);
+        }
+        finally
+        {
+            // In this order, so that a run that is killed in between is not resumed only to find its job cancelled.
+            memory.RecordFollowing(null);
+            if (cancel.IsCancellationRequested)
+            {
+                await escort.CancelAsync();
+            }
+        }
+    }
+
+    private async Task<Placement> PlaceAsync(Dispatcher dispatcher, SpoolFile spool, CancellationToken cancel)
+    {
+        using var renderer = new Renderer(job, spool.Path, status);
+        return await dispatcher.PlaceAsync(new Courier(job, renderer, status, clock), cancel);
+    }
+
+    private Placement Resume(QueueMemory.Followed earlier, Roster roster)
+    {
+        status.Warning($"{earlier.MemberName} accepted this job before it was interrupted, so it is not sent again");
+        return roster.All.FirstOrDefault(candidate => candidate.Member.Id == earlier.MemberId) is { } holder
+            ? new Placement.Delivered(holder, earlier.RemoteJobId, earlier.UpTime)
+            : new Placement.Ended(BackendExit.Done);
     }
 
     private async Task ReceiveAsync(Task receiving, Roster roster)

@@ -59,8 +59,10 @@ internal sealed class UnconfirmedJob(string title, int? id, IReadOnlySet<int>? e
             case IppJobState.Canceled when !Abandoned && !cancelSent:
                 return Fate.CancelledThere;
             case null:
+                // The first refusal may only mean that the job has ended in the meantime.
+                var again = !cancelSent;
                 cancelSent = true;
-                return await link.TryCancelAsync(jobId) ? Fate.Withdrawn : Fate.Untraceable;
+                return await link.TryCancelAsync(jobId) ? Fate.Withdrawn : again ? await SettleAsync(link) : Fate.Untraceable;
             default:
                 return Fate.Withdrawn;
         }

@@ -39,12 +39,7 @@ internal sealed partial class DetachedFollower(CacheFolder cache, string stateDi
         var source = new RouteSource(RouteFile.PathFor(stateDirectory, handOff.Queue), clock);
         Member? Listed() => source.Refresh() ? source.Route?.Members.FirstOrDefault(member => member.Id == handOff.MemberId) : null;
 
-        if (Listed() is not { } member)
-        {
-            return null;
-        }
-
-        using var watch = new MemberWatch(member, new Prober(handOff.Queue, handOff.User, password, clock), clock);
+        using var watch = new MemberWatch(handOff.ToMember(), new Prober(handOff.Queue, handOff.User, password, clock), clock);
         var follower = new JobFollower(watch, handOff.RemoteJobId, handOff.UpTime, clock);
         var start = clock.GetTimestamp();
         try

@@ -6,7 +6,7 @@ namespace CupsBrowsed.Backend;
 /// Stays with a confirmed job until it ends. cupsd runs one job of a queue at a time, so when another is waiting that a
 /// free member could take, this one is handed off to make way.
 /// </summary>
-internal sealed class Escort(Invocation job, Roster roster, WaitingJobs waiting, HandOffs handOffs, StatusChannel status, TimeProvider clock)
+internal sealed class Escort(Invocation job, Placement.Delivered delivery, Roster roster, WaitingJobs waiting, HandOffs handOffs, StatusChannel status, TimeProvider clock)
 {
     /// <summary>The first answer often is the end, which is better reported than handed off.</summary>
     private static readonly TimeSpan FirstAnswer = TimeSpan.FromMilliseconds(500);
@@ -14,60 +14,62 @@ internal sealed class Escort(Invocation job, Roster roster, WaitingJobs waiting,
     /// <summary>A member that is idle this long with the job unfinished has put it aside.</summary>
     private static readonly TimeSpan PutAside = TimeSpan.FromSeconds(30);
 
+    private readonly Candidate own = delivery.Candidate;
     private long lastBusy;
     private List<Candidate> wanted = [];
 
-    public async Task<BackendExit> FollowAsync(Placement.Delivered delivery, bool usedPassword, CancellationToken cancel)
+    private IppLink? Link => own.Watch.Latest.Link ?? delivery.Link;
+
+    public async Task<BackendExit> FollowAsync(bool usedPassword, CancellationToken cancel)
     {
-        var (own, name) = (delivery.Candidate, delivery.Candidate.Member.Name);
-        if (delivery is not { JobId: { } remoteId, Probe.Link: { } link })
+        if (delivery.JobId is not { } remoteId)
         {
-            return Conclude(JobEnd.Untold(name));
+            return Conclude(JobEnd.Untold(own.Member.Name));
         }
 
         var start = lastBusy = clock.GetTimestamp();
-        var upTime = delivery.Probe.Standing.Status?.UpTime;
-        var follower = new JobFollower(own.Watch, remoteId, upTime, clock);
+        var follower = new JobFollower(own.Watch, remoteId, delivery.UpTime, clock);
         var interval = Pace.Brisk(TimeSpan.Zero);
-        try
+        JobEnd? end;
+        while ((end = follower.Poll(interval, cancel)) is null)
         {
-            JobEnd? end;
-            while ((end = follower.Poll(interval, cancel)) is null)
+            Report(follower);
+            var elapsed = clock.GetElapsedTime(start);
+            if (await ShouldMakeWayAsync(follower, interval, cancel) && (follower.Latest is not null || elapsed >= FirstAnswer)
+                && handOffs.TryStart(HandOff.Of(job, own.Member, remoteId) with { UpTime = delivery.UpTime, UsedPassword = usedPassword }))
             {
-                Report(own, follower);
-                var elapsed = clock.GetElapsedTime(start);
-                if (await ShouldMakeWayAsync(own, follower, interval, cancel) && (follower.Latest is not null || elapsed >= FirstAnswer)
-                    && handOffs.TryStart(new HandOff(HandOffs.Version, job.Queue, job.JobId, job.User, own.Member.Id, name, remoteId, upTime, usedPassword)))
-                {
-                    status.Notice($"The job was handed off to {name} as its job {remoteId}, to make way for the next");
-                    status.Pages(1);
-                    return BackendExit.Done;
-                }
-
-                handOffs.ReportEnded();
-                interval = roster.Route?.IsCluster == true && waiting.Any ? Pace.Brisk(elapsed) : Pace.Easy(elapsed);
-                await Pace.PauseAsync(Pace.Brisk(elapsed), follower.Activity.Concat(wanted.SelectMany(other => other.Watch.Activity)), clock, cancel);
-                roster.Refresh();
+                return Conclude(new JobEnd(BackendExit.Done, $"The job was handed off to {own.Member.Name} as its job {remoteId}, to make way for the next", false));
             }
 
-            status.Pages(follower.Latest?.Pages ?? 0);
-            if (follower.IsInTouch && await (own.Watch.Latest.Link ?? link).TryGetStatusAsync(FirstAnswer, CancellationToken.None) is { } printer)
-            {
-                status.Report(printer);
-            }
-
-            handOffs.ReportEndedNow();
-            return Conclude(end);
+            handOffs.ReportEnded();
+            interval = roster.Route?.IsCluster == true && waiting.Any ? Pace.Brisk(elapsed) : Pace.Easy(elapsed);
+            await Pace.PauseAsync(Pace.Brisk(elapsed), follower.Activity.Concat(wanted.SelectMany(other => other.Watch.Activity)), clock, cancel);
+            roster.Refresh();
         }
-        catch (OperationCanceledException) when (cancel.IsCancellationRequested)
+
+        status.Pages(follower.Latest?.Pages ?? 0);
+        if (follower.IsInTouch && Link is { } link && await link.TryGetStatusAsync(FirstAnswer, CancellationToken.None) is { } printer)
         {
-            var cancelled = await (own.Watch.Latest.Link ?? link).TryCancelAsync(remoteId);
-            (cancelled ? (Action<string>)status.Notice : status.Warning)($"The job {(cancelled ? "was" : "could not be")} cancelled at {name} too");
-            throw;
+            status.Report(printer);
+        }
+
+        handOffs.ReportEndedNow();
+        return Conclude(end);
+    }
+
+    public async Task CancelAsync()
+    {
+        if (delivery.JobId is { } remoteId && Link is { } link && await link.TryCancelAsync(remoteId))
+        {
+            status.Notice($"The job was cancelled at {own.Member.Name} too");
+        }
+        else
+        {
+            status.Warning($"The job could not be cancelled at {own.Member.Name}");
         }
     }
 
-    private async Task<bool> ShouldMakeWayAsync(Candidate own, JobFollower follower, TimeSpan interval, CancellationToken cancel)
+    private async Task<bool> ShouldMakeWayAsync(JobFollower follower, TimeSpan interval, CancellationToken cancel)
     {
         lastBusy = own.Watch.Standing.Condition == Condition.Idle ? lastBusy : clock.GetTimestamp();
         var putAside = follower.Latest is { State: IppJobState.Held, IsIncoming: false } || clock.GetElapsedTime(lastBusy) >= PutAside;
@@ -84,7 +86,7 @@ internal sealed class Escort(Invocation job, Roster roster, WaitingJobs waiting,
             || wanted.Exists(other => Balancer.IsFree(other.Watch.Standing.Condition, route.LoadBalancing));
     }
 
-    private void Report(Candidate own, JobFollower follower)
+    private void Report(JobFollower follower)
     {
         var (name, standing) = (own.Member.Name, own.Watch.Standing);
         if (standing.Status is { } printer)

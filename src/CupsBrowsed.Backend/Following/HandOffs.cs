@@ -5,19 +5,6 @@ using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend;
 
-/// <summary>A job that cupsd counts as done while its member is still printing it.</summary>
-internal sealed record HandOff(int Version, string Queue, int JobId, string User, string MemberId, string MemberName, int RemoteJobId, int? UpTime, bool UsedPassword)
-{
-    /// <summary>The process that follows it.</summary>
-    public int Follower { get; init; }
-
-    public DateTimeOffset Since { get; init; }
-
-    public JobEnd? End { get; init; }
-
-    public string Describe(string words) => $"Job {JobId} of {Queue}, handed off earlier: {words}";
-}
-
 /// <summary>
 /// The handed-off jobs of one queue. Each has a file and a <see cref="DetachedFollower"/> that writes the end into it.
 /// Only a running job can write to cupsd's log, so whichever runs next reports that end there and removes the file.

@@ -7,7 +7,8 @@ namespace CupsBrowsed.Backend;
 /// <param name="Condition">Whether it could take the job now.</param>
 /// <param name="QueuedJobs">How many jobs it holds, if it says.</param>
 /// <param name="Demerits">Counts against it: failures with this job, or no longer being announced.</param>
-internal sealed record Contender(string Id, Condition Condition, int? QueuedJobs = null, int Demerits = 0);
+/// <param name="IsCupsQueue">Whether its state is a server's memory of a printer.</param>
+internal sealed record Contender(string Id, Condition Condition, int? QueuedJobs = null, int Demerits = 0, bool IsCupsQueue = false);
 
 /// <summary>Decides which member gets a job, or that it is better to wait.</summary>
 internal static class Balancer
@@ -54,7 +55,7 @@ internal static class Balancer
         if (chosen is null && waited >= Distrust)
         {
             // Some printers are for ever "processing", and a CUPS server keeps a printer's last complaint until its next job.
-            chosen = busy.Count > 0 ? busy.Find(one => one.QueuedJobs is null or 0) : ranked.Find(one => one.Condition == Condition.Troubled);
+            chosen = busy.Count > 0 ? busy.Find(one => one.QueuedJobs is null or 0) : ranked.Find(one => one is { Condition: Condition.Troubled, IsCupsQueue: true });
         }
 
         return chosen is null ? null : new Choice(chosen.Id, ranked.Exists(one => one.Condition == Condition.Unknown));

@@ -11,7 +11,10 @@ internal sealed class Candidate(MemberWatch watch, Verdict verdict, IppDelivery 
     /// <summary>Each of these may have come out on paper.</summary>
     public const int MaxUnconfirmedCopies = 2;
 
+    private const int SecondBestDemerits = 1000;
+
     private static readonly TimeSpan LongestRest = TimeSpan.FromSeconds(2);
+    private static readonly Standing TurnedAway = Standing.Unavailable("is busy");
 
     private Standing? setback;
     private long restingSince;
@@ -56,9 +59,13 @@ internal sealed class Candidate(MemberWatch watch, Verdict verdict, IppDelivery 
         _ => watch.Standing,
     };
 
-    public Contender Contender => new(Member.Id, Standing.Condition, Standing.Status?.QueuedJobs, Setbacks + (Member.Announced ? 0 : 1) + (IsSecondBest ? 1000 : 0));
+    /// <summary>Whether it is in working order, if perhaps busy.</summary>
+    public bool IsSound => Standing.Condition is Condition.Idle or Condition.Busy || Standing.Reason == TurnedAway.Reason;
 
-    public void RecordBusy() => Rest(Standing.Unavailable("is busy"), TimeSpan.FromMilliseconds(50), keepLink: true);
+    public Contender Contender => new(
+        Member.Id, Standing.Condition, Standing.Status?.QueuedJobs, Setbacks + (Member.Announced ? 0 : 1) + (IsSecondBest ? SecondBestDemerits : 0), Member.IsCupsQueue);
+
+    public void RecordBusy() => Rest(TurnedAway, TimeSpan.FromMilliseconds(50), keepLink: true);
 
     /// <param name="failure">What went wrong.</param>
     /// <param name="wasIdle">A busy printer may hang up only to say so, which is not held against the job.</param>

@@ -22,6 +22,8 @@ internal sealed class Courier(Invocation job, Renderer renderer, StatusChannel s
             Announce(candidate, plan);
         }
 
+        // A refused format is the job's end, but a conversion may work once the filters or the disk are mended.
+        var ifLastFormat = BackendExit.Cancel;
         Attempt attempt;
         try
         {
@@ -37,12 +39,13 @@ internal sealed class Courier(Invocation job, Renderer renderer, StatusChannel s
         }
         catch (ConversionException error)
         {
+            ifLastFormat = BackendExit.Hold;
             attempt = new Attempt.FormatRefused($"needs {plan.MimeType ?? "a conversion"}, which failed ({error.Message})");
         }
 
         return attempt switch
         {
-            Attempt.FormatRefused refusal when ++candidate.RefusedFormats >= plans.Length => new Attempt.Refused(refusal.Reason, BackendExit.Cancel),
+            Attempt.FormatRefused refusal when ++candidate.RefusedFormats >= plans.Length => new Attempt.Refused(refusal.Reason, ifLastFormat),
             Attempt.AttributesRefused refusal => LeaveOut(candidate, plan, refusal),
             _ => attempt,
         };
@@ -59,6 +62,8 @@ internal sealed class Courier(Invocation job, Renderer renderer, StatusChannel s
             return new Attempt.Adapted();
         }
 
+        // Old firmware that names no culprit mostly cannot read collections.
+        suspects = refusal.Names.IsEmpty && suspects.Contains("media-col") ? ["media-col"] : suspects;
         candidate.RefusedAttributes.UnionWith(suspects);
         return suspects.Count == 0 ? new Attempt.Refused(refusal.Reason, BackendExit.Cancel) : refusal with { Names = [.. suspects] };
     }

@@ -67,8 +67,7 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
     private static List<Contender> Contenders(List<Candidate> willing, TimeSpan waited)
     {
         var best = willing.FindAll(candidate => !candidate.IsSecondBest);
-        var worthWaiting = best.Exists(candidate => candidate.Standing.Condition is Condition.Idle or Condition.Busy
-            || (candidate.Standing.Condition == Condition.Unknown && waited < MemberWatch.Stale));
+        var worthWaiting = best.Exists(candidate => candidate.IsSound || (candidate.Standing.Condition == Condition.Unknown && waited < MemberWatch.Stale));
         return (worthWaiting ? best : willing).ConvertAll(candidate => candidate.Contender);
     }
 
@@ -125,7 +124,7 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
         {
             case Attempt.Accepted accepted:
                 Remember(candidate.Member);
-                return new Placement.Delivered(candidate, accepted.JobId, probe);
+                return new Placement.Delivered(candidate, accepted.JobId, probe.Standing.Status?.UpTime) { Link = probe.Link };
             case Attempt.CancelledThere:
                 status.Warning($"The job was cancelled at {name}");
                 return new Placement.Ended(BackendExit.Cancel);
@@ -186,14 +185,4 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
             memory.ForgetChallenges();
         }
     }
-}
-
-internal abstract record Placement
-{
-    /// <param name="Candidate">Who has the job.</param>
-    /// <param name="JobId">Its number there, or null when it cannot be followed.</param>
-    /// <param name="Probe">How that member was reached, and how it was doing before.</param>
-    public sealed record Delivered(Candidate Candidate, int? JobId, Probe Probe) : Placement;
-
-    public sealed record Ended(BackendExit Exit) : Placement;
 }

@@ -3,7 +3,7 @@ using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend;
 
-/// <summary>What one job of a queue leaves for the next. Losing it costs a turn in the round robin, and no more.</summary>
+/// <summary>What one job of a queue leaves for the next. Printing works without it.</summary>
 internal sealed class QueueMemory
 {
     private const int Version = 1;
@@ -17,7 +17,8 @@ internal sealed class QueueMemory
     {
         this.cache = cache;
         name = StateDirectory.FileNameFor(queue);
-        notes = cache.Read(name, BackendJson.Default.Notes, Version) ?? new Notes(Version, null, null, []);
+        var stored = cache.Read(name, BackendJson.Default.Notes, Version);
+        notes = stored is { Challenges.IsDefault: false } && stored.Challenges.All(challenge => challenge is not null) ? stored : new Notes(Version, null, null, []);
     }
 
     public string? LastMember => notes.LastMember;
@@ -34,6 +35,17 @@ internal sealed class QueueMemory
     public void RecordChallenge(int jobId, string memberId) =>
         Save(notes with { Challenges = [.. notes.Challenges.Where(old => old.Job != jobId).TakeLast(MaxChallenges - 1), new Challenge(jobId, memberId)] });
 
+    /// <summary>A confirmed job that an earlier run was following when it was killed, as happens when cupsd is stopped.</summary>
+    public Followed? Interrupted(string document) => notes.Following?.Document == document ? notes.Following : null;
+
+    public void RecordFollowing(Followed? job)
+    {
+        if (job != notes.Following)
+        {
+            Save(notes with { Following = job });
+        }
+    }
+
     public void ForgetChallenges() => Save(notes with { Challenges = [] });
 
     private void Save(Notes next)
@@ -42,7 +54,9 @@ internal sealed class QueueMemory
         cache.Write(name, JsonSerializer.SerializeToUtf8Bytes(notes, BackendJson.Default.Notes));
     }
 
-    internal sealed record Notes(int Version, int? LastJob, string? LastMember, ImmutableArray<Challenge> Challenges);
+    internal sealed record Notes(int Version, int? LastJob, string? LastMember, ImmutableArray<Challenge> Challenges, Followed? Following = null);
 
     internal sealed record Challenge(int Job, string Member);
+
+    internal sealed record Followed(string Document, string MemberId, string MemberName, int RemoteJobId, int? UpTime);
 }

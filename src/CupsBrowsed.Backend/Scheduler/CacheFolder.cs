@@ -47,6 +47,7 @@ internal sealed class CacheFolder(Func<string, string?> environment, Action<stri
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    UseStringEnumConverter = true,
     RespectNullableAnnotations = true,
     RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(QueueMemory.Notes))]

@@ -25,7 +25,7 @@ internal static class MarkerAttributes
         string List(string name, Func<Supply, string> value) => $"marker-{name}={string.Join(',', supplies.Select(value))}";
 
         yield return List("colors", supply => IsColor(supply.Color) ? supply.Color : "none");
-        yield return List("names", supply => Quote(supply.Name, MaxNameBytes) ?? "Supply");
+        yield return List("names", supply => Quote(supply.Name, MaxNameBytes) ?? "'\"Supply\"'");
         yield return List("types", supply => IsKeyword(supply.Type) ? supply.Type : "other");
         yield return List("low-levels", supply => $"{Math.Clamp(supply.Low, 0, 100)}");
         yield return List("high-levels", supply => $"{Math.Clamp(supply.High, 0, 100)}");
