@@ -38,7 +38,9 @@ internal sealed record Invocation
             JobId = Number(arguments[0], "job id"),
             User = SafeText.Line(arguments[1], MaxNameBytes) is { Length: > 0 } user ? user : "anonymous",
             Title = SafeText.Line(arguments[2], MaxNameBytes) is { Length: > 0 } title ? title : "Untitled",
-            Copies = Math.Max(1, Number(arguments[3], "number of copies")),
+
+            // A queue without a PPD pipes a job only through gziptoany, which then makes the copies itself.
+            Copies = Number(arguments[3], "number of copies") is > 0 and var copies && (arguments.Count == 6 || environment("FINAL_CONTENT_TYPE") is not null) ? copies : 1,
             Options = arguments[4],
             File = arguments.Count == 6 ? arguments[5] : null,
             Queue = QueueIn(environment("DEVICE_URI")) ?? environment("PRINTER") ?? throw new FormatException("DEVICE_URI names no queue"),

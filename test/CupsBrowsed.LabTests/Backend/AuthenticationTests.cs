@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Text;
 
 namespace CupsBrowsed.LabTests.Backend;
@@ -48,6 +49,30 @@ public class AuthenticationTests : LabTest
         Authenticate(client, id, "other", "bob");
         client.Cups.WaitForJob(id);
         Assert.That((asker.Jobs.Count, other.Jobs.Count), Is.EqualTo((0, 1)));
+    }
+
+    [Test]
+    public void A_printer_that_asks_for_digest_gets_a_proof_and_never_the_password()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var printer = Lab.AddPrinter("Laser", announce: Schemes.None);
+        string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+        printer.InterceptHttp = request =>
+        {
+            string? Field(string name) => AuthChallenge.Parameter(request.Headers.GetValueOrDefault("Authorization") ?? "", name);
+            return Field("response") == Hash($"{Hash($"ann:lab:{Secret}")}:n1:{Field("nc")}:{Field("cnonce")}:auth:{Hash("POST:/ipp/print")}")
+                ? null
+                : "HTTP/1.1 401 No\r\nWWW-Authenticate: Basic realm=b\r\nWWW-Authenticate: Digest realm=lab, nonce=n1, qop=auth, algorithm=SHA-256\r\nConnection: close\r\n\r\n"u8.ToArray();
+        };
+        var queue = new RoutedQueue(client, "laser", printer);
+
+        var id = queue.Print();
+        WaitForHold(client, id, "Laser needs a user name and password");
+        Authenticate(client, id, Secret);
+
+        client.Cups.WaitForJob(id);
+        Assert.That(printer.Jobs, Has.Count.EqualTo(1));
+        Assert.That(printer.Requests.Select(request => request.Headers.GetValueOrDefault("Authorization") ?? ""), Has.None.StartsWith("Basic"));
     }
 
     [Test]
