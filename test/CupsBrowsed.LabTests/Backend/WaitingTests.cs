@@ -92,14 +92,13 @@ public class WaitingTests : LabTest
         var client = Lab.StartClient(avahi: false);
         var printer = Lab.AddPrinter("Photo", PrinterModel.Photo, Schemes.None);
         var queue = new RoutedQueue(client, "photo", printer);
-        client.WriteFile("/tmp/job.prn", new byte[1 << 20]);
-        client.Shell("gzip /tmp/job.prn; mount -t tmpfs -o size=64k,mode=1777 tmpfs /var/spool/cups/tmp");
+        client.Shell("mount -t tmpfs -o size=4k,mode=1777 tmpfs /var/spool/cups/tmp; echo >/var/spool/cups/tmp/filler");
 
-        var large = queue.Print("-o", "raw", "/tmp/job.prn.gz");
+        var id = queue.Print();
         queue.WaitForMessage("Cannot spool the job", "No space left");
         client.Shell("mount -o remount,size=64m /var/spool/cups/tmp");
-        client.Cups.WaitForJob(large);
-        Assert.That(printer.AllJobs.Single().Length, Is.EqualTo(1 << 20));
+        client.Cups.WaitForJob(id);
+        Assert.That(printer.AllJobs.Single().Document.PageCount, Is.EqualTo(1));
 
         client.Shell("mv /usr/lib/cups/filter/rastertopwg /tmp");
         var held = queue.Print();
