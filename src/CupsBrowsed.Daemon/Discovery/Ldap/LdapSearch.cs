@@ -39,12 +39,13 @@ internal static class LdapSearch
         {
             try
             {
-                using var session = new LdapSession(server, timeout);
+                using var session = new LdapSession(server, timeout, stop);
                 session.Open(settings);
-                return Search(session, settings, stop);
+                return Search(session, settings);
             }
             catch (LdapException error)
             {
+                stop.ThrowIfCancellationRequested();
                 failures.Add(error.Message);
             }
         }
@@ -52,14 +53,14 @@ internal static class LdapSearch
         throw new LdapException(string.Join("; ", failures));
     }
 
-    private static DirectoryListing Search(LdapSession session, LdapSettings settings, CancellationToken stop)
+    private static DirectoryListing Search(LdapSession session, LdapSettings settings)
     {
         const string Printers = "(objectclass=cupsPrinter)";
         var entries = new List<DirectoryEntry>();
         var end = new LdapPageEnd([], IsCutShort: false);
         for (var page = 0; page < MaxPages; page++)
         {
-            end = session.SearchPage(settings.BaseDn!, settings.Filter is null ? Printers : $"(&{Printers}{settings.Filter})", Attributes, end.Cookie, Add, stop);
+            end = session.SearchPage(settings.BaseDn!, settings.Filter is null ? Printers : $"(&{Printers}{settings.Filter})", Attributes, end.Cookie, Add);
             if (end.Cookie.Length == 0 || end.IsCutShort)
             {
                 return new DirectoryListing(entries, !end.IsCutShort);

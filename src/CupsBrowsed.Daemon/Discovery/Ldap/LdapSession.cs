@@ -19,52 +19,59 @@ internal sealed unsafe class LdapSession : IDisposable
     private const int MaxValueBytes = 1024;
 
     private readonly nint session;
-    private readonly string uri;
-    private readonly LibLdap.TimeValue timeout;
+    private readonly string scheme;
+    private readonly TimeSpan timeout;
+    private readonly CancellationTokenSource deadline;
+    private CancellationTokenRegistration hangUp;
 
-    public LdapSession(string uri, TimeSpan timeout)
+    public LdapSession(string uri, TimeSpan timeout, CancellationToken stop)
     {
-        (this.uri, this.timeout) = (uri, new LibLdap.TimeValue { Seconds = (nint)timeout.TotalSeconds });
-        Check(LibLdap.Initialize(out session, uri), "cannot use the URI");
+        (scheme, this.timeout, deadline) = (uri.Split(':')[0], timeout, CancellationTokenSource.CreateLinkedTokenSource(stop));
+
+        // For ldaps the library would shake hands inside its connect, beyond the reach of our deadline.
+        Check(LibLdap.Initialize(out session, scheme == "ldaps" ? "ldap" + uri[scheme.Length..] : uri), "cannot use the URI");
     }
 
     public void Open(LdapSettings settings)
     {
-        SetOptions();
-        var isLocal = uri.StartsWith("ldapi:", StringComparison.Ordinal);
+        Connect();
+        var isLocal = scheme == "ldapi";
         if (settings.CaCertFile is { } file && !isLocal)
         {
             Trust(file);
-            if (uri.StartsWith("ldap:", StringComparison.Ordinal))
-            {
-                Check(LibLdap.StartTls(session, 0, 0), "StartTLS failed");
-            }
+        }
+
+        if (scheme == "ldaps" || (settings.CaCertFile is not null && !isLocal))
+        {
+            Check(scheme == "ldaps" ? LibLdap.InstallTls(session) : LibLdap.StartTls(session, 0, 0), "TLS failed");
         }
 
         // On the local socket the server knows our account, unless the configuration gives another identity.
         var mechanism = isLocal && settings.BindDn is null ? "EXTERNAL" : null;
-        var password = Encoding.UTF8.GetBytes(settings.BindDn is null ? "" : settings.Password ?? "");
+
+        // The extra byte gives even an empty password an address; a null one would not be sent at all.
+        var password = Encoding.UTF8.GetBytes((settings.BindDn is null ? "" : settings.Password) + '\0');
         fixed (byte* start = password)
         {
-            var credentials = new LibLdap.Bytes { Length = (nuint)password.Length, Start = start };
+            var credentials = new LibLdap.Bytes { Length = (nuint)password.Length - 1, Start = start };
             Check(LibLdap.Bind(session, settings.BindDn ?? "", mechanism, credentials, 0, 0, 0), "cannot log in");
         }
     }
 
     /// <summary>Reports the first value of each attribute, for each entry. A server that cannot page sends everything as one page.</summary>
-    public LdapPageEnd SearchPage(string baseDn, string filter, string[] attributes, byte[] cookie, Action<string?[]> found, CancellationToken cancel)
+    public LdapPageEnd SearchPage(string baseDn, string filter, string[] attributes, byte[] cookie, Action<string?[]> found)
     {
         var id = StartSearch(baseDn, filter, attributes, cookie);
         while (true)
         {
-            cancel.ThrowIfCancellationRequested();
-            var kind = LibLdap.NextMessage(session, id, 0, timeout, out var message);
+            deadline.CancelAfter(timeout);
+            var kind = LibLdap.NextMessage(session, id, 0, 0, out var message);
             try
             {
                 switch (kind)
                 {
                     case <= 0:
-                        Check(kind == 0 ? LibLdap.TimedOut : LibLdap.ServerDown, "the search failed");
+                        Check(LibLdap.ServerDown, "the search failed");
                         break;
                     case LibLdap.SearchEntry:
                         found(Array.ConvertAll(attributes, attribute => FirstValue(message, attribute)));
@@ -80,15 +87,34 @@ internal sealed unsafe class LdapSession : IDisposable
         }
     }
 
-    public void Dispose() => _ = LibLdap.Close(session, 0, 0);
+    public void Dispose()
+    {
+        hangUp.Dispose();
+        deadline.Dispose();
+        _ = LibLdap.Close(session, 0, 0);
+    }
+
+    /// <summary>The library's own time limit does not end a stalled TLS handshake, so from here on the deadline shuts the socket.</summary>
+    private void Connect()
+    {
+        SetOptions();
+        Check(LibLdap.Connect(session), "cannot connect");
+        var unlimited = new LibLdap.TimeValue { Seconds = -1 };
+        Set(LibLdap.OptionNetworkTimeout, &unlimited);
+
+        int found;
+        Check(LibLdap.GetOption(session, LibLdap.OptionDescriptor, &found), "cannot connect");
+        var descriptor = found;
+        hangUp = deadline.Token.Register(() => _ = LibLdap.ShutDownSocket(descriptor));
+        deadline.CancelAfter(timeout);
+    }
 
     private void SetOptions()
     {
-        var (version, limit) = (3, timeout);
+        var (version, limit) = (3, new LibLdap.TimeValue { Seconds = (nint)timeout.TotalSeconds });
         nint buffer;
         nuint maxMessage = MaxMessageBytes;
         Set(LibLdap.OptionProtocolVersion, &version);
-        Set(LibLdap.OptionTimeout, &limit);
         Set(LibLdap.OptionNetworkTimeout, &limit);
 
         // For a switch, any pointer is on and null is off. A referral would take the password to another server.
@@ -149,13 +175,12 @@ internal sealed unsafe class LdapSession : IDisposable
 
     private void Check(int code, string what)
     {
-        // The library reports a certificate that it refused just as it does a server that is down.
-        var doubt = code == LibLdap.ConnectError || (code == LibLdap.ServerDown && uri.StartsWith("ldaps:", StringComparison.Ordinal))
-            ? ", or its certificate is not trusted for that name (see BrowseLDAPCACertFile)"
-            : "";
         if (code != 0)
         {
-            throw new LdapException($"{what}: {Marshal.PtrToStringUTF8(LibLdap.ErrorText(code))}{doubt}");
+            var cause = deadline.IsCancellationRequested ? "no answer in time"
+                : code == LibLdap.ConnectError ? "the handshake broke off, or the certificate is not trusted for that name (see BrowseLDAPCACertFile)"
+                : Marshal.PtrToStringUTF8(LibLdap.ErrorText(code));
+            throw new LdapException($"{what}: {cause}");
         }
     }
 }

@@ -8,10 +8,10 @@ namespace CupsBrowsed.Daemon.Discovery.Ldap;
 /// </summary>
 internal static unsafe partial class LibLdap
 {
+    public const int OptionDescriptor = 0x01;
     public const int OptionReferrals = 0x08;
     public const int OptionRestart = 0x09;
     public const int OptionProtocolVersion = 0x11;
-    public const int OptionTimeout = 0x5002;
     public const int OptionNetworkTimeout = 0x5005;
     public const int OptionSocketBuffer = 0x5008;
     public const int OptionCaCertFile = 0x6002;
@@ -24,7 +24,6 @@ internal static unsafe partial class LibLdap
     public const int SearchResult = 0x65;
     public const int SizeLimitExceeded = 4;
     public const int ServerDown = -1;
-    public const int TimedOut = -5;
     public const int ConnectError = -11;
     public const string PagedResultsControl = "1.2.840.113556.1.4.319";
 
@@ -49,6 +48,15 @@ internal static unsafe partial class LibLdap
     [LibraryImport(Library, EntryPoint = "ber_sockbuf_ctrl")]
     public static partial int ControlSocketBuffer(nint buffer, int option, void* value);
 
+    [LibraryImport(Library, EntryPoint = "ldap_connect")]
+    public static partial int Connect(nint session);
+
+    [LibraryImport("libc", EntryPoint = "shutdown")]
+    public static partial int ShutDownSocket(int descriptor, int how = 2);
+
+    [LibraryImport(Library, EntryPoint = "ldap_install_tls")]
+    public static partial int InstallTls(nint session);
+
     [LibraryImport(Library, EntryPoint = "ldap_start_tls_s")]
     public static partial int StartTls(nint session, nint serverControls, nint clientControls);
 
@@ -63,7 +71,7 @@ internal static unsafe partial class LibLdap
         nint session, string baseDn, int scope, string filter, string?[] attributes, int namesOnly, nint[] serverControls, nint clientControls, nint timeout, int sizeLimit, out int messageId);
 
     [LibraryImport(Library, EntryPoint = "ldap_result")]
-    public static partial int NextMessage(nint session, int messageId, int all, in TimeValue timeout, out nint message);
+    public static partial int NextMessage(nint session, int messageId, int all, nint timeout, out nint message);
 
     [LibraryImport(Library, EntryPoint = "ldap_get_values_len", StringMarshalling = StringMarshalling.Utf8)]
     public static partial Bytes** GetValues(nint session, nint entry, string attribute);
