@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace CupsBrowsed.Daemon.Configuration;
 
 internal enum FileState
@@ -50,7 +52,7 @@ internal static class ConfigurationReader
     {
         var warnings = new List<ConfigurationWarning>();
         var settings = Apply(new Settings(), path, ConfigurationText.Lines(content), warnings);
-        settings = Apply(settings, DirectiveLine.CommandLine, overrides, warnings);
+        settings = Apply(settings, DirectiveLine.CommandLine, overrides.Select(line => (line, false)), warnings);
         warnings.AddRange(Contradictions.In(settings));
         if (warnings.Count > MaxWarnings)
         {
@@ -81,9 +83,9 @@ internal static class ConfigurationReader
         return content.ToArray();
     }
 
-    private static Settings Apply(Settings settings, string file, IEnumerable<string> lines, List<ConfigurationWarning> warnings)
+    private static Settings Apply(Settings settings, string file, IEnumerable<(string Text, bool IsLatin1)> lines, List<ConfigurationWarning> warnings)
     {
-        foreach (var (index, text) in lines.Index())
+        foreach (var (index, (text, isLatin1)) in lines.Index())
         {
             if (ConfigurationText.Split(text) is not var (name, value))
             {
@@ -96,6 +98,11 @@ internal static class ConfigurationReader
                 if (ConfigurationText.IsCutShort(text) && (directive.IsSecret || directive.Name is "BrowseFilter" or "DefaultOptions" or "Cluster"))
                 {
                     line.Warn("the # begins a comment, which cuts the value short; write \\# to keep it");
+                }
+
+                if (isLatin1 && !Ascii.IsValid(value))
+                {
+                    line.Note($"the line is not UTF-8, so it is read as Latin-1{(directive.IsSecret ? "" : $": {DirectiveLine.Quote(value)}")}");
                 }
 
                 settings = Apply(settings, directive, line);

@@ -9,8 +9,8 @@ internal static class ConfigurationText
     /// <summary>Invisible characters that come along when text is pasted or files are joined.</summary>
     private const string Invisible = "\0\u001A\u00AD\u200B\u200C\u200D\u200E\u200F\u202A\u202B\u202C\u2060\uFEFF";
 
-    public static IEnumerable<string> Lines(ReadOnlySpan<byte> content) => WideEncoding(content) is { } wide
-        ? SplitLines(wide.GetString(content))
+    public static IEnumerable<(string Text, bool IsLatin1)> Lines(ReadOnlySpan<byte> content) => WideEncoding(content) is { } wide
+        ? SplitLines(wide.GetString(content)).Select(line => (line, false))
         : SplitLines(Encoding.Latin1.GetString(content)).Select(DecodeLine);
 
     /// <summary>Null for a blank line or a comment. The name ends at a space or an equals sign.</summary>
@@ -46,8 +46,9 @@ internal static class ConfigurationText
     private static string[] SplitLines(string text) => text.Split(["\r\r\n", "\r\n", "\n", "\r"], StringSplitOptions.None);
 
     /// <summary>Line by line, since one Latin-1 comment must not spoil the UTF-8 of other lines.</summary>
-    private static string DecodeLine(string latin1) =>
-        Encoding.Latin1.GetBytes(latin1) is var bytes && Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : latin1.Replace("\u00EF\u00BB\u00BF", "", StringComparison.Ordinal);
+    private static (string, bool) DecodeLine(string latin1) => Encoding.Latin1.GetBytes(latin1) is var bytes && Utf8.IsValid(bytes)
+        ? (Encoding.UTF8.GetString(bytes), false)
+        : (latin1.Replace("\u00EF\u00BB\u00BF", "", StringComparison.Ordinal), true);
 
     /// <summary>By the byte-order mark or, since every line begins with ASCII, by where the zero bytes fall.</summary>
     private static Encoding? WideEncoding(ReadOnlySpan<byte> content) => content switch

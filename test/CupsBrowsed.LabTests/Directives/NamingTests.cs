@@ -47,10 +47,10 @@ public class NamingTests : LabTest
     public void With_all_members_busy_a_job_waits_here_or_at_a_member([Values("QueueOnClient", "QueueOnServers")] string mode)
     {
         var client = Lab.StartClient(avahi: false);
-        EmulatedPrinter[] members = [Lab.AddPrinter("A"), Lab.AddPrinter("B")];
+        EmulatedPrinter[] members = [Lab.AddPrinter("Ash"), Lab.AddPrinter("Elm")];
         Array.ForEach(members, member => member.PrintDuration = Timeout.InfiniteTimeSpan);
-        client.StartDaemon($"Cluster pool: A B\nLoadBalancing {mode}");
-        Eventually.True(() => client.CupsBrowsed("explain", "pool").Output is var text && text.Contains('A') && text.Contains('B') && client.Cups.HasQueue("pool"));
+        client.StartDaemon($"Cluster pool: Ash Elm\nLoadBalancing {mode}");
+        client.Cups.WaitForQueue("pool");
         int Delivered() => members.Sum(member => member.Jobs.Count);
         for (var job = 0; job < 3; job++)
         {

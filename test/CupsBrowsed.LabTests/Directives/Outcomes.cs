@@ -12,6 +12,12 @@ internal static class Outcomes
             Assert.That(daemon.Stop(), Is.Zero);
         }
 
+        // On a busy machine the time for a stop can run out first. A daemon without sources clears up the rest.
+        if (daemon.LogLines("stay for the next run").Length > 0)
+        {
+            daemon.Host.CupsBrowsed("-c", "/dev/null", "-o", "BrowseProtocols=none");
+        }
+
         daemon.Host.WriteFile(Daemons.ConfigurationFile, configuration);
         daemon.Start();
     }

@@ -102,11 +102,10 @@ public class ProcessTests : LabTest
         client.WaitForQueues(names);
         Eventually.True(() => client.ReadFile("/var/log/elsewhere/cups-browsed_previous_logs").Length > 0);
         Assert.That(client.ReadFile("/var/log/elsewhere/cups-browsed_log"), Has.Length.LessThan(2048));
-        Eventually.True(() => daemon.LogLines("Created queue").Length == names.Length);
-        var usual = daemon.LogLines().Length;
+        Assert.That(daemon.LogLines("debug:"), Is.Empty);
 
         daemon.RestartWith("DebugLogging stderr");
-        Eventually.True(() => daemon.LogLines().Length > usual + names.Length);
+        daemon.WaitForLog("debug:");
         Assert.That(client.ReadFile("/var/log/cups/cups-browsed_log"), Is.Empty);
     }
 

@@ -103,14 +103,15 @@ public class QueueSettingTests : LabTest
         Assert.That(asleep.Elapsed.TotalSeconds, Is.AtLeast(7));
 
         printer.Announce();
-        client.WaitForQueues("Jet");
-        daemon.Stop();
-        Assert.That(client.Cups.Queues, Is.Empty);
-
         daemon.RestartWith("KeepGeneratedQueuesOnShutdown Yes");
         client.WaitForQueues("Jet");
         daemon.Stop();
         client.PrintsAPage("Jet", printer);
+        Eventually.True(() => client.Run("lpstat", "-o") == "");
+
+        daemon.RestartWith("");
+        daemon.RestartWith("BrowseRemoteProtocols cups\nBrowseInterval 9999");
+        Assert.That(client.Cups.Queues, Is.Empty, "by default a stop removes them");
     }
 
     [Test]

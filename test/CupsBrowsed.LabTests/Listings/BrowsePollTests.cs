@@ -90,6 +90,36 @@ public class BrowsePollTests : LabTest
     }
 
     [Test]
+    public void A_reload_removes_the_queues_of_the_sources_that_it_drops_and_touches_no_other()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var (kept, dropped, broadcasting) = (new EmulatedServer(Lab, "kept"), new EmulatedServer(Lab, "dropped"), new EmulatedServer(Lab));
+        var lasting = $"{Polling}BrowseTimeout 9999\nBrowsePoll {kept.Address}\n";
+        var daemon = client.StartDaemon($"{lasting}BrowsePoll {dropped.Address}\nBrowseRemoteProtocols cups");
+        Eventually.True(client.HasBrowseSocket);
+        Lab.Devices.SendBrowsePacket(broadcasting.Address, client, "6 3 ipp://0.0.0.0/printers/heard\n");
+        client.WaitForQueues("kept", "dropped", "heard");
+
+        daemon.ReloadWith($"{lasting}BrowseRemoteProtocols cups");
+        client.WaitForQueues("kept", "heard");
+        daemon.ReloadWith(lasting);
+        client.WaitForQueues("kept");
+        Assert.That((client.HasBrowseSocket(), client.Cups.TimesQueueWas("deleted", "kept")), Is.EqualTo((false, 0)));
+    }
+
+    [Test]
+    public void A_dry_run_lists_a_large_server_and_leaves_no_trace_on_it_or_on_the_network()
+    {
+        var client = Lab.StartServer("client", avahi: false);
+        client.Share("mine");
+        var overheard = Lab.AddHost("listener").OverhearBrowsePackets();
+        var server = new EmulatedServer(Lab, [.. Enumerable.Range(1, 500).Select(number => $"queue{number}x")]);
+        client.WriteFile(Daemons.ConfigurationFile, $"{Polling}BrowsePoll {server.Address}\nBrowseLocalProtocols cups");
+        Eventually.True(() => client.CupsBrowsed("discover").Output is var listed && server.Queues.All(listed.Contains));
+        Assert.That((server.Printer.Count(IppOperation.CreatePrinterSubscriptions), overheard.Count), Is.EqualTo((0, 0)));
+    }
+
+    [Test]
     [EffectOf("HttpRemoteTimeout")]
     public void A_server_is_given_as_long_to_answer_as_configured()
     {

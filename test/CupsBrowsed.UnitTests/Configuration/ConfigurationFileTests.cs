@@ -57,7 +57,10 @@ public class ConfigurationFileTests
     public void A_file_reads_the_same_however_it_was_saved(string saving)
     {
         var read = ConfigurationReader.Parse(Savings[saving], "test.conf", []);
-        Assert.That(read.Warnings, Is.Empty);
+
+        // Other code pages look the same as Latin-1, so that guess is told.
+        string[] notes = saving == "Latin-1" ? ["test.conf:3: BrowseFilter: the line is not UTF-8, so it is read as Latin-1: \"NOT note Büro 2\""] : [];
+        Assert.That(read.Warnings.Select(warning => warning.IsNote ? warning.ToString() : "a warning"), Is.EqualTo(notes));
         Assert.That(Conf.Changes(read.Settings), Is.EqualTo("BrowsePoll print.example.org:631; BrowseInterval 10; BrowseFilter NOT note Büro 2"));
         Assert.That(read.Settings.Origins["BrowseInterval"], Is.EqualTo("test.conf:4"));
     }

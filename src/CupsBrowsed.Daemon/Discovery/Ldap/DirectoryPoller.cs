@@ -4,11 +4,9 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
 
 /// <summary>The queues that an LDAP directory lists. While the directory is away they stay until their leases end.</summary>
-internal sealed class DirectoryPoller(SourceContext context, SearchDirectory search) : ISource
+internal sealed class DirectoryPoller(SourceContext context, Roster roster, SearchDirectory search) : ISource
 {
     private const int ConcurrentLookups = 16;
-
-    private readonly Roster roster = new(context.Sink);
 
     public Task RunAsync(CancellationToken stop) => context.RunRoundsAsync(SearchAsync, stop);
 
@@ -29,6 +27,10 @@ internal sealed class DirectoryPoller(SourceContext context, SearchDirectory sea
         if (listing.IsComplete)
         {
             roster.KeepOnly(sightings.Select(sighting => sighting.Id));
+        }
+        else
+        {
+            roster.Add(sightings.Select(sighting => sighting.Id));
         }
 
         var options = new ParallelOptions { MaxDegreeOfParallelism = ConcurrentLookups, CancellationToken = stop };

@@ -62,6 +62,7 @@ internal sealed class BrowseListener(SourceContext context)
         }
         else if (packet.IsRelayed() && context.Settings.IsRelay() && !rules.Network.IsOwn(sender))
         {
+            context.Sink.Withdrawn(id);
             context.Sink.Skipped(SourceKind.LegacyBrowsing, sighting.ServiceName, ListedQueues.RelayedReason);
         }
         else

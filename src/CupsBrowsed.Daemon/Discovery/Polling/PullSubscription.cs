@@ -17,6 +17,32 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
     /// <exception cref="IppException">The server cannot be reached.</exception>
     public async Task<bool> MayHaveChangedAsync(CancellationToken cancel)
     {
+        try
+        {
+            return await CheckAsync(cancel);
+        }
+        catch (IppException error) when (error.Failure is IppFailure.TimedOut or IppFailure.ConnectionLost)
+        {
+            // This is no refusal, so the subscription is tried again next time; the list may come all the same.
+            return true;
+        }
+    }
+
+    /// <summary>A server allows only a hundred subscriptions, so ours is given back; failing that, its lease ends it.</summary>
+    public async Task CancelAsync(TimeSpan deadline)
+    {
+        if (id is not { } known)
+        {
+            return;
+        }
+
+        using var limit = new CancellationTokenSource(deadline, time);
+        Task cancellation = server.SendAsync(server.Request(IppOperation.CancelSubscription, IppAttribute.Integer("notify-subscription-id", known)), limit.Token);
+        await cancellation.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private async Task<bool> CheckAsync(CancellationToken cancel)
+    {
         if (id is { } known)
         {
             var request = server.Request(
@@ -44,19 +70,6 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
         return true;
     }
 
-    /// <summary>A server allows only a hundred subscriptions, so ours is given back; failing that, its lease ends it.</summary>
-    public async Task CancelAsync(TimeSpan deadline)
-    {
-        if (id is not { } known)
-        {
-            return;
-        }
-
-        using var limit = new CancellationTokenSource(deadline, time);
-        Task cancellation = server.SendAsync(server.Request(IppOperation.CancelSubscription, IppAttribute.Integer("notify-subscription-id", known)), limit.Token);
-        await cancellation.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-    }
-
     private async Task SubscribeAsync(CancellationToken cancel)
     {
         var request = server.Request(IppOperation.CreatePrinterSubscriptions).With(
@@ -77,7 +90,7 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
         {
             return await server.SendAsync(request, cancel);
         }
-        catch (IppException error) when (error.Failure is not (IppFailure.Unreachable or IppFailure.Tls))
+        catch (IppException error) when (error.Failure is not (IppFailure.Unreachable or IppFailure.Tls or IppFailure.TimedOut or IppFailure.ConnectionLost))
         {
             return null;
         }

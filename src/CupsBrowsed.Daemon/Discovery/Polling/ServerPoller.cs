@@ -14,7 +14,7 @@ internal sealed class ServerPoller : ISource
     /// <summary>A server that crashed can have lost events, so the list is fetched this often in any case.</summary>
     private static readonly TimeSpan MaxListAge = TimeSpan.FromMinutes(10);
 
-    private static readonly TimeSpan FarewellDeadline = TimeSpan.FromMilliseconds(400);
+    private static readonly TimeSpan FarewellDeadline = TimeSpan.FromSeconds(1);
 
     private static readonly string[] Wanted =
     [
@@ -30,12 +30,11 @@ internal sealed class ServerPoller : ISource
     private List<Sighting> queues = [];
     private long? listedAt;
 
-    public ServerPoller(PolledServer server, SourceContext context, bool subscribe)
+    public ServerPoller(PolledServer server, SourceContext context, Roster roster, bool subscribe)
     {
-        (this.server, this.context) = (server, context);
+        (this.server, this.context, this.roster) = (server, context, roster);
         connection = new PolledConnection(server, context.Settings.HttpRemoteTimeout);
         subscription = subscribe ? new PullSubscription(connection, context.Settings.BrowseInterval, context.Time) : null;
-        roster = new Roster(context.Sink);
     }
 
     public async Task RunAsync(CancellationToken stop)

@@ -3,7 +3,7 @@ using CupsBrowsed.Daemon.Access;
 
 namespace CupsBrowsed.Daemon.Discovery.Polling;
 
-internal static class HostLookup
+internal static class BoundedLookup
 {
     private const int MaxAddresses = 16;
 
