@@ -3,7 +3,7 @@ namespace CupsBrowsed.LabTests.DnsSd;
 public class CrowdTests : BrowserTest
 {
     /// <summary>Their records need more objects than Avahi allows one connection.</summary>
-    private static readonly int Printers = int.Parse(Environment.GetEnvironmentVariable("CROWD") ?? "270", null);
+    private const int Printers = 270;
 
     [Test]
     public void Hundreds_of_printers_at_once_all_get_queues([Values] Browser browser)
@@ -13,7 +13,6 @@ public class CrowdTests : BrowserTest
         daemon.WaitForLog("browsing");
 
         AnnounceCrowdAndWait(client, Printers);
-        TestContext.Out.WriteLine($"daemon {daemon.Usage} avahi {(browser == Browser.Avahi ? client.Avahi.Usage : null)}");
 
         Assert.That(daemon.LogLines("Cannot browse"), Is.Empty);
     }
