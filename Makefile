@@ -13,11 +13,11 @@ export DOTNET_NOLOGO = 1
 export DOTNET_CLI_TELEMETRY_OPTOUT = 1
 
 MAKEFLAGS += --no-print-directory
-BUILD = dotnet build --verbosity quiet -consoleLoggerParameters:NoSummary
+BUILD = dotnet build --verbosity quiet
 PUBLISH = dotnet publish --configuration Release --use-current-runtime --verbosity quiet
 PROGRAMS = artifacts/native/cups-browsed artifacts/native/implicitclass
 SHARED_SOURCES := $(wildcard *.props src/*.props) $(shell find src/CupsBrowsed.Ipp src/CupsBrowsed.Printing)
-SCRIPTS = $(shell grep -rlE '^.!/.*(sh|init-d-script)$$' .ci packaging scripts test) packaging/cups-browsed.bash
+SCRIPTS = $(shell grep -rlE '^.!/.*sh$$' .ci packaging scripts test) packaging/cups-browsed.bash
 
 .NOTPARALLEL:
 .PHONY: all help install uninstall deb check lint demo bench fuzz clean stage stage-jit original need-lab
@@ -78,7 +78,7 @@ need-lab:
 # The programs that the lab installs on its hosts.
 stage: all
 	@rm -rf artifacts/install
-	@$(MAKE) install DESTDIR=artifacts/install PREFIX=/usr SBINDIR=/usr/sbin >/dev/null
+	@$(MAKE) install DESTDIR=artifacts/install PREFIX=/usr SBINDIR=/usr/sbin CUPS_SERVERBIN=/usr/lib/cups >/dev/null
 
 stage-jit:
 	@scripts/stage-jit artifacts/install-jit
