@@ -13,6 +13,10 @@ internal static class Program
             return 0;
         }
 
+        // Idle threads would spin while the job's filters need the processor.
+        AppContext.SetData("System.Threading.ThreadPool.UnfairSemaphoreSpinLimit", 0);
+        SystemTrust.TakeOver();
+
         using var stop = new CancellationTokenSource();
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal =>
         {

@@ -30,7 +30,7 @@ internal sealed partial class DetachedFollower(CacheFolder cache, string stateDi
         HandOffs.Save(cache, name, handOff with { End = end });
     }
 
-    [LibraryImport("libc", EntryPoint = "setsid")]
+    [LibraryImport("libc.so.6", EntryPoint = "setsid")]
     private static partial int NewSession();
 
     private async Task<JobEnd?> FollowAsync(HandOff handOff, CancellationToken cancel)

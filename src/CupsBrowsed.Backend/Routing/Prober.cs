@@ -6,10 +6,7 @@ namespace CupsBrowsed.Backend;
 /// <summary>Finds the best endpoint of a member that answers, under the rules of trust, and asks how it is doing.</summary>
 internal sealed class Prober(string queue, string user, Password? password, TimeProvider clock)
 {
-    /// <summary>Each caller sets its own limit, since a reply to a document may take as long as the printing.</summary>
-    private static readonly TimeSpan NoReplyLimit = TimeSpan.FromDays(7);
-
-    public static bool Trusts(Member member, ServerKey key) => member.PinnedKey is null || key.TrustedBySystem || key.Fingerprint == member.PinnedKey;
+    private readonly SystemTrust system = new(clock);
 
     /// <param name="member">Whom to ask.</param>
     /// <param name="previous">The last result, whose link is tried first.</param>
@@ -67,13 +64,16 @@ internal sealed class Prober(string queue, string user, Password? password, Time
         _ => $"failed ({error.Message})",
     };
 
-    private async Task<Probe> OpenAsync(Member member, Endpoint endpoint, Patience patience, CancellationToken cancel)
+    private async Task<Probe> OpenAsync(Member member, Endpoint endpoint, Patience patience, CancellationToken cancel, bool verified = false)
     {
-        var client = new IppClient(endpoint.ToIpp(), new IppClientOptions
+        var target = endpoint.ToIpp();
+        var client = new IppClient(target, new IppClientOptions
         {
             ConnectTimeout = patience.Connect,
-            ReplyTimeout = NoReplyLimit,
-            AcceptKey = key => Trusts(member, key),
+
+            // Each caller sets its own limit, since a reply to a document may take as long as the printing.
+            ReplyTimeout = Timeout.InfiniteTimeSpan,
+            AcceptKey = key => member.PinnedKey is null || key.Fingerprint == member.PinnedKey || system.Covers(target, key),
             Credentials = password?.For(member.Id),
         });
         var link = new IppLink(client, IppVersion.Parse(endpoint.IppVersion) ?? IppVersion.V20, user, clock);
@@ -92,6 +92,11 @@ internal sealed class Prober(string queue, string user, Password? password, Time
             if (error is IppException { Failure: IppFailure.TlsRequired } && endpoint.Protocol == Protocol.Ipp)
             {
                 return await OpenAsync(member, endpoint with { Protocol = Protocol.Ipps }, patience, cancel);
+            }
+
+            if (error is IppException { Failure: IppFailure.UntrustedKey } && !verified && await system.VerifyAsync(target, client.ServerKey!, patience.Connect, cancel))
+            {
+                return await OpenAsync(member, endpoint, patience, cancel, verified: true);
             }
 
             throw;

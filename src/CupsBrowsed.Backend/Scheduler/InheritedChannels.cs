@@ -34,6 +34,6 @@ internal static partial class InheritedChannels
     // The runtime marks all that it opens, so a descriptor without the mark was inherited.
     private static bool Claim(int descriptor) => Control(descriptor, GetFlags, 0) == 0 && Control(descriptor, SetFlags, CloseOnExec) == 0;
 
-    [LibraryImport("libc", EntryPoint = "fcntl")]
+    [LibraryImport("libc.so.6", EntryPoint = "fcntl")]
     private static partial int Control(int descriptor, int command, int argument);
 }

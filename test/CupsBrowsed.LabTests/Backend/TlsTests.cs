@@ -59,6 +59,7 @@ public class TlsTests : LabTest
     {
         var client = Lab.StartClient(avahi: false);
         var printer = Lab.AddPrinter("Laser", announce: Schemes.None);
+        printer.RejectsTls13 = true;
         var member = RoutedQueue.MemberFor(printer, Protocol.Ipps) with { PinnedKey = "sha256:00" };
         var queue = new RoutedQueue(client, "laser", [member with { Endpoints = [member.Endpoints[0] with { Host = "another.local" }] }]);
         client.WriteFile("/etc/ssl/certs/ca-certificates.crt", printer.Certificate.ExportCertificatePem());
