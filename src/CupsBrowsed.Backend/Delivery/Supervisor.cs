@@ -15,7 +15,7 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
 
     /// <summary>For a step before the document, which costs nothing to abandon.</summary>
     public static TimeSpan OpeningLimit(int setbacks, bool hasAlternative) =>
-        TimeSpan.FromSeconds(hasAlternative ? Math.Min(60, 0.6 * Math.Pow(4, setbacks)) : 60);
+        TimeSpan.FromSeconds(hasAlternative ? Math.Min(60, 0.5 * Math.Pow(4, setbacks)) : 60);
 
     /// <summary>For a transfer that makes no progress. Printers stop reading while they print, and while they lack paper.</summary>
     /// <param name="condition">What the member says meanwhile, or null if its protocol cannot say.</param>
@@ -37,7 +37,7 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
         var start = clock.GetTimestamp();
         while (!await EndsSoonAsync(step, cancel))
         {
-            if (clock.GetElapsedTime(start) >= OpeningLimit(setbacks, anotherIsReady()))
+            if (IsOver(clock.GetElapsedTime(start), hasAlternative => OpeningLimit(setbacks, hasAlternative)))
             {
                 return false;
             }
@@ -56,7 +56,7 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
             {
                 (sent, since) = (bytesSent(), clock.GetTimestamp());
             }
-            else if (clock.GetElapsedTime(since) is var quiet && quiet >= Pause && quiet >= CurrentStallLimit())
+            else if (clock.GetElapsedTime(since) is var quiet && quiet >= Pause && HasStalled(quiet))
             {
                 return false;
             }
@@ -65,7 +65,10 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
         return true;
     }
 
-    private TimeSpan CurrentStallLimit()
+    /// <summary>The other members are asked only once their answer matters.</summary>
+    private bool IsOver(TimeSpan elapsed, Func<bool, TimeSpan> limit) => elapsed >= limit(false) || (elapsed >= limit(true) && anotherIsReady());
+
+    private bool HasStalled(TimeSpan quiet)
     {
         watch.Poll(Pause);
         var printer = watch.Standing.Status;
@@ -78,7 +81,7 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
             }
         }
 
-        return StallLimit(watch.Latest.Plain is null ? watch.Standing.Condition : null, printer is not null, anotherIsReady());
+        return IsOver(quiet, hasAlternative => StallLimit(watch.Latest.Plain is null ? watch.Standing.Condition : null, printer is not null, hasAlternative));
     }
 
     private async Task<bool> EndsSoonAsync(Task step, CancellationToken cancel)

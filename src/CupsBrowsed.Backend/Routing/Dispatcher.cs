@@ -6,6 +6,7 @@ namespace CupsBrowsed.Backend;
 internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memory, Password? password, StatusChannel status, TimeProvider clock)
 {
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan JustNow = TimeSpan.FromMilliseconds(300);
 
     private readonly WaitNotice notice = new(status, clock);
 
@@ -71,12 +72,15 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
         return (worthWaiting ? best : willing).ConvertAll(candidate => candidate.Contender);
     }
 
+    /// <summary>Only a new answer counts: it shows that the delay is the chosen member's, and not this machine's or the network's.</summary>
     private bool AnotherIsReady(Candidate chosen)
     {
+        bool IsFree(Candidate candidate) => Balancer.IsFree(candidate.Standing.Condition, roster.Route!.LoadBalancing);
+
         roster.Refresh();
         var others = Willing.FindAll(candidate => candidate != chosen);
-        others.ForEach(candidate => candidate.Watch.Poll(Second));
-        return others.Exists(candidate => Balancer.IsFree(candidate.Standing.Condition, roster.Route!.LoadBalancing));
+        others.ForEach(candidate => candidate.Watch.Poll(IsFree(candidate) ? JustNow : Second));
+        return others.Exists(candidate => IsFree(candidate) && candidate.Watch.IsNewerThan(JustNow));
     }
 
     /// <returns>Null while there is still hope: for a route, or for the return of a member that could print the job.</returns>

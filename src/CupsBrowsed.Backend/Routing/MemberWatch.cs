@@ -26,6 +26,8 @@ internal sealed class MemberWatch(Member member, Prober prober, TimeProvider clo
 
     public Standing Standing => Latest.Standing;
 
+    public bool IsNewerThan(TimeSpan age) => lastResult is { } time && clock.GetElapsedTime(time) < age;
+
     /// <summary>The probes under way. <see cref="Poll"/> has news when one of them ends.</summary>
     public IEnumerable<Task> Activity => new[] { patient, hasty }.OfType<Task>();
 
