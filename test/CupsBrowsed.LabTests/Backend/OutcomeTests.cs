@@ -82,7 +82,9 @@ public class OutcomeTests : LabTest
         var printer = Lab.AddPrinter("Behind", announce: Schemes.None);
         printer.PrintDuration = Timeout.InfiniteTimeSpan;
         var server = Lab.StartServer();
-        server.Cups.AddQueue("laser", printer.Uri);
+
+        // Not CUPS's ipp backend, which now and then reports a job as completed after it has seen it cancelled.
+        _ = new RoutedQueue(server, "laser", printer);
         client.StartDaemon();
         client.Cups.WaitForQueue("laser_server");
         client.Cups.Lpadmin("-p", "laser_server", "-o", "printer-error-policy=retry-job");
