@@ -80,5 +80,11 @@ public class ServerQueueTests : LabTest
         Assert.That(device.WaitForJob(2), Is.EqualTo(TestDocument.Pdf(1)));
         client.Cups.Print("driver_server", TestDocument.Pdf(1), "-o", "raw");
         Assert.That(device.WaitForJob(3), Is.EqualTo(TestDocument.Pdf(1)));
+
+        // cupsd makes the copies itself when it has to join the files of a raw job.
+        client.WriteFile("/tmp/receipt", "x");
+        client.Run("lp", "-d", "receipts_server", "-n", "2", "/tmp/receipt", "/tmp/receipt");
+        Assert.That(device.WaitForJob(4), Is.EqualTo("xxxx"u8.ToArray()));
+        Assert.That(server.Cups.Job(4, "copies").GetInteger("copies") ?? 1, Is.EqualTo(1));
     }
 }
