@@ -19,7 +19,7 @@ dotnet build test/CupsBrowsed.Fuzz --configuration Release --nologo --verbosity 
 built=artifacts/bin/CupsBrowsed.Fuzz/release
 work=artifacts/fuzz
 mkdir -p "$work"
-rm -rf "$work/bin"
+rm -rf "${work:?}/bin"
 cp -r "$built" "$work/bin"
 dotnet "$built/CupsBrowsed.Fuzz.dll" instrument "$work"/bin/{CupsBrowsed.Ipp,CupsBrowsed.Printing,cups-browsed}.dll
 
