@@ -45,7 +45,7 @@ public class RoundsTests
         var scene = new Scene();
         DirectoryListing? listing = Listing(true, "lpd://192.0.2.7/x", "ipp://192.0.2.7/printers/a", "ipp://nowhere/printers/b", "ipps://192.0.2.7/classes/c");
         using var stop = new CancellationTokenSource();
-        var running = new DirectoryPoller(scene.Context, new Roster(scene), (_, _, _) => Task.FromResult(listing ?? throw new LdapException("down"))).RunAsync(stop.Token);
+        var running = new DirectoryPoller(scene.Context, (_, _, _) => Task.FromResult(listing ?? throw new LdapException("down"))).RunAsync(stop.Token);
         string[] After(DirectoryListing? next, string detail)
         {
             listing = next;

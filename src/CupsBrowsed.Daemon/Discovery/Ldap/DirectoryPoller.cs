@@ -4,9 +4,11 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
 
 /// <summary>The queues that an LDAP directory lists. While the directory is away they stay until their leases end.</summary>
-internal sealed class DirectoryPoller(SourceContext context, Roster roster, SearchDirectory search) : ISource
+internal sealed class DirectoryPoller(SourceContext context, SearchDirectory search) : ISource
 {
     private const int ConcurrentLookups = 16;
+
+    private readonly Roster roster = new(context.Sink);
 
     public Task RunAsync(CancellationToken stop) => context.RunRoundsAsync(SearchAsync, stop);
 
@@ -27,10 +29,6 @@ internal sealed class DirectoryPoller(SourceContext context, Roster roster, Sear
         if (listing.IsComplete)
         {
             roster.KeepOnly(sightings.Select(sighting => sighting.Id));
-        }
-        else
-        {
-            roster.Add(sightings.Select(sighting => sighting.Id));
         }
 
         var options = new ParallelOptions { MaxDegreeOfParallelism = ConcurrentLookups, CancellationToken = stop };

@@ -5,9 +5,6 @@ internal sealed class Roster(ISightingSink sink)
 {
     private HashSet<SightingId> listed = [];
 
-    /// <summary>For a list that was cut short, and so says nothing of what it lacks.</summary>
-    public void Add(IEnumerable<SightingId> some) => listed.UnionWith(some);
-
     public void KeepOnly(IEnumerable<SightingId> current)
     {
         var next = current.ToHashSet();

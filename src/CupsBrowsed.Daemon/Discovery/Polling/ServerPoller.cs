@@ -30,11 +30,12 @@ internal sealed class ServerPoller : ISource
     private List<Sighting> queues = [];
     private long? listedAt;
 
-    public ServerPoller(PolledServer server, SourceContext context, Roster roster, bool subscribe)
+    public ServerPoller(PolledServer server, SourceContext context, bool subscribe)
     {
-        (this.server, this.context, this.roster) = (server, context, roster);
+        (this.server, this.context) = (server, context);
         connection = new PolledConnection(server, context.Settings.HttpRemoteTimeout);
         subscription = subscribe ? new PullSubscription(connection, context.Settings.BrowseInterval, context.Time) : null;
+        roster = new Roster(context.Sink);
     }
 
     public async Task RunAsync(CancellationToken stop)
