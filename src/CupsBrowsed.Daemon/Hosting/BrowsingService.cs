@@ -25,6 +25,7 @@ internal sealed class BrowsingService : IDisposable
     private readonly Reconciler reconciler;
     private readonly CupsdWatch watch;
     private readonly ControlServer control;
+    private readonly IdleMemory memory;
     private readonly SystemdReports systemd;
     private readonly TimeProvider time;
     private readonly ILogger log;
@@ -43,10 +44,12 @@ internal sealed class BrowsingService : IDisposable
         reconciler = new Reconciler(queues, new QueueUpkeep(queues, records, files, original, time, log), records, new DefaultPrinter(queues, files, original, log), time, log);
         watch = new CupsdWatch(cups, discoverers.Bus, () => settings, time, log);
         control = new ControlServer(Printers, reconciler.Health, new KeyAcceptance(Printers, pins, log), time, log);
+        memory = new IdleMemory(time);
         AutoShutdown = new AutoShutdown(() => settings, IsIdleAsync, time, log);
 
         reconciler.Serve(Printers);
         Printers.Changed += AutoShutdown.Recheck;
+        Printers.Changed += memory.NoteActivity;
         Printers.SourceReported += OnSourceReport;
         watch.Happened += OnCupsdEvent;
     }
@@ -78,6 +81,7 @@ internal sealed class BrowsingService : IDisposable
             .. discoverers.Start(over.Token),
             watch.RunAsync(over.Token),
             control.RunAsync(over.Token),
+            memory.RunAsync(over.Token),
             systemd.FeedWatchdogAsync(() => Printers.ReadAsync(_ => true), time, over.Token),
         ];
         systemd.Ready();
@@ -111,6 +115,7 @@ internal sealed class BrowsingService : IDisposable
     public void Dispose()
     {
         control.Dispose();
+        memory.Dispose();
         AutoShutdown.Dispose();
         watch.Dispose();
         reconciler.Dispose();
@@ -168,6 +173,7 @@ internal sealed class BrowsingService : IDisposable
     private void OnCupsdEvent(CupsdEvent happened)
     {
         reconciler.Notice(happened);
+        memory.NoteActivity();
         if (happened.Kind == CupsdEventKind.JobEnded)
         {
             Printers.RefreshServersOf(happened.Queue);
