@@ -14,18 +14,22 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
 
     public static async Task ServeAsync(Socket socket, EmulatedPrinter printer)
     {
-        var first = new byte[1];
-        await socket.ReceiveAsync(first, SocketFlags.Peek);
+        var first = new byte[4096];
+        var count = await socket.ReceiveAsync(first, SocketFlags.Peek);
+        if (printer.RejectsTls13 && first[0] == TlsHandshake && OffersTls13(first.AsSpan(0, count)))
+        {
+            socket.Close(0);
+            return;
+        }
+
         await using Stream stream = first[0] == TlsHandshake ? new SslStream(new NetworkStream(socket)) : new NetworkStream(socket);
         if (stream is SslStream tls)
         {
             await tls.AuthenticateAsServerAsync(
-                (_, hello, _, _) => printer.RejectsTls13 && hello.SslProtocols.HasFlag(SslProtocols.Tls13)
-                    ? throw new IOException("the hello offers TLS 1.3")
-                    : ValueTask.FromResult(new SslServerAuthenticationOptions
-                    {
-                        ServerCertificateContext = SslStreamCertificateContext.Create(printer.Certificate, null, offline: true),
-                    }),
+                (_, _, _, _) => ValueTask.FromResult(new SslServerAuthenticationOptions
+                {
+                    ServerCertificateContext = SslStreamCertificateContext.Create(printer.Certificate, null, offline: true),
+                }),
                 null);
         }
 
@@ -33,6 +37,20 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
         while (await connection.ServeRequestAsync())
         {
         }
+    }
+
+    /// <summary>Looks for a supported_versions extension that starts with 1.3, which the runtime's own view of a hello leaves out.</summary>
+    private static bool OffersTls13(ReadOnlySpan<byte> hello)
+    {
+        for (; !hello.IsEmpty; hello = hello[1..])
+        {
+            if (hello is [0x00, 0x2B, 0x00, _, _, 0x03, 0x04, ..])
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static byte[] Response(string status, byte[] body, string header = "Content-Type: application/ipp") =>

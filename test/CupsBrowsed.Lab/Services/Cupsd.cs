@@ -83,7 +83,8 @@ public sealed partial class Cupsd : LabProcess
     /// <summary>Sets up a queue by hand. The model is <c>everywhere</c>, <c>raw</c>, or another of <c>lpinfo -m</c>.</summary>
     public void AddQueue(string name, string deviceUri, string model = "everywhere", bool shared = true, params IEnumerable<string> arguments)
     {
-        Lpadmin(["-p", name, "-v", deviceUri, "-m", model]);
+        // Unshared at first: cupsd may fail to announce a queue that it registers twice in quick succession.
+        Lpadmin(["-p", name, "-v", deviceUri, "-m", model, "-o", "printer-is-shared=false"]);
         if (model == "everywhere")
         {
             // cupsd writes this PPD after it has replied.
