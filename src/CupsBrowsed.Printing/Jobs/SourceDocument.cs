@@ -7,11 +7,15 @@ public sealed record SourceDocument(bool IsPrepared, string? MimeType)
 {
     public static SourceDocument Prepared { get; } = new(true, "application/pdf");
 
+    /// <summary>The user gave the queue a driver, which has made the printer's own data, copies included.</summary>
+    public bool IsDriverOutput { get; private init; }
+
     /// <summary>From the backend's <c>CONTENT_TYPE</c> and <c>FINAL_CONTENT_TYPE</c>. A queue without a PPD sets no final type.</summary>
     public static SourceDocument Of(string? contentType, string? finalContentType) => (contentType?.ToLowerInvariant(), finalContentType) switch
     {
         ("application/vnd.cups-raw" or "application/octet-stream", _) => new(false, null),
-        (_, "application/pdf" or "application/vnd.cups-pdf") or ("application/vnd.cups-pdf", _) => Prepared,
+        (_, "application/pdf" or "application/vnd.cups-pdf") or ("application/vnd.cups-pdf", null) => Prepared,
+        (_, not null) => new(false, null) { IsDriverOutput = true },
         ({ } type, _) when Keywords.IsSafe(type) => new(false, type),
         _ => new(false, null),
     };

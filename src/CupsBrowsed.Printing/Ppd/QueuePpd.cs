@@ -127,12 +127,15 @@ public sealed class QueuePpd
         // Otherwise cupsd would run the PDFs of a job of several files together.
         ppd.Word("cupsSingleFile", Choices.True);
 
-        // A server behind CUPS's own backend gets the job's layout options, so it must be the only one to apply them.
-        ppd.Quoted("cupsFilter2", direct?.Format == DocumentFormat.Pdf && printers[0].IsCupsQueue
-            ? "application/pdf application/pdf 0 -"
-            : DeviceCode.FilterFor(direct?.Format ?? DocumentFormat.Pdf));
-        if (direct is not null)
+        if (direct is null)
         {
+            // cupsFilter2 would add a MIME type of its own for each queue, and cupsd walks all of them whenever a queue is added.
+            ppd.Quoted("cupsFilter", "application/vnd.cups-pdf 0 -");
+        }
+        else
+        {
+            // A server behind CUPS's own backend gets the job's layout options, so it must be the only one to apply them.
+            ppd.Quoted("cupsFilter2", direct.Format == DocumentFormat.Pdf && printers[0].IsCupsQueue ? "application/pdf application/pdf 0 -" : DeviceCode.FilterFor(direct.Format));
             ppd.Word("cupsSNMPSupplies", Choices.False);
             ppd.Word("cupsManualCopies", direct is { Format: DocumentFormat.Pdf, MaxCopies: > 1 } ? Choices.False : Choices.True);
             DeviceCode.Describe(ppd, direct, direct.ResolutionFor(Choices.Normal));
