@@ -84,7 +84,8 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
 
         confirmed = true;
         var member = delivery.Candidate.Member;
-        memory.RecordFollowing(delivery.JobId is { } id ? new(document, member.Id, member.Name, id, delivery.UpTime) : null);
+        var followed = delivery.JobId is { } id ? new QueueMemory.Followed(document, member.Id, member.Name, id, delivery.UpTime) : null;
+        memory.RecordFollowing(followed);
         using var waiting = new WaitingJobs(job, clock);
         var escort = new Escort(job, delivery, roster, waiting, handOffs, status, clock);
         try
@@ -95,9 +96,10 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         {
             // In this order, so that a run that is killed in between is not resumed only to find its job cancelled.
             memory.RecordFollowing(null);
-            if (cancel.IsCancellationRequested)
+            if (cancel.IsCancellationRequested && !await escort.TryCancelAsync())
             {
-                await escort.CancelAsync();
+                // The job may only have been held or its queue paused, and the printer still has it.
+                memory.RecordFollowing(followed);
             }
         }
     }

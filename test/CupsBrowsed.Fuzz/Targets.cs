@@ -3,7 +3,7 @@ using System.Text.Json;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.DnsSd;
 using CupsBrowsed.Daemon.Discovery.Legacy;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 
@@ -102,7 +102,7 @@ internal static class Targets
         Version = RouteFile.Version,
         Queue = "fuzz",
         LoadBalancing = LoadBalancing.QueueOnClient,
-        GeneratedDefaults = QueuePpd.Generate(new PpdRequest(printers)).GeneratedDefaults,
+        GeneratedDefaults = PpdDefaults.Parse(QueuePpd.Generate(new PpdRequest(printers)).Text),
         Members = [.. printers.Select(printer => new Member { Id = "id", Name = "name", IsCupsQueue = printer.IsCupsQueue, Announced = true, Endpoints = [], Capabilities = printer })],
     };
 

@@ -102,8 +102,10 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
             }
         }
 
-        var earlierIds = await UnconfirmedJob.ListIdsAsync(link, cancel);
-        return await TransferAsync(link, JobRequest(link, IppOperation.PrintJob, parcel), parcel, null, earlierIds, supervisor, cancel);
+        var earlierIds = UnconfirmedJob.ListIdsAsync(link, cancel);
+        return await supervisor.OpeningAsync(earlierIds, cancel)
+            ? await TransferAsync(link, JobRequest(link, IppOperation.PrintJob, parcel), parcel, null, await earlierIds, supervisor, cancel)
+            : new Attempt.Failed("does not answer");
     }
 
     private async Task<Attempt> TransferAsync(
@@ -130,8 +132,11 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
             }
 
             var refusal = Judge(link, reply, request.Operation);
+
+            // "Not now" says nothing against the job, however often it is said.
+            var isPassing = reply.Status is IppStatus.NotAcceptingJobs or IppStatus.ServiceUnavailable or IppStatus.TemporaryError;
             return (id is null ? null : await SettleAsync(link, Remains(sentWhole: false, abandoned: false)))
-                ?? (refusal is Attempt.Failed failed ? failed with { Exposure = Exposure.Partial } : refusal);
+                ?? (refusal is Attempt.Failed failed && !isPassing ? failed with { Exposure = Exposure.Partial } : refusal);
         }
         catch (IppException error)
         {
@@ -154,9 +159,12 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
     {
         var fate = await job.SettleAsync(link);
         unsettled = fate == Fate.Unreachable ? job : null;
-        return Conclusion(fate, job) ?? (fate == Fate.Withdrawn
-            ? new Attempt.Failed($"{reason}; the unconfirmed job was cancelled there", Exposure.Partial)
-            : new Attempt.Failed($"{reason}; the unconfirmed job could not be cancelled there", job.SentWhole ? Exposure.Whole : Exposure.Partial));
+        return Conclusion(fate, job) ?? fate switch
+        {
+            Fate.Withdrawn => new Attempt.Failed($"{reason}; the unconfirmed job was cancelled there", Exposure.Partial),
+            Fate.Absent => new Attempt.Failed($"{reason}; the unconfirmed job is not among its jobs", Exposure.Partial),
+            _ => new Attempt.Failed($"{reason}; the unconfirmed job could not be cancelled there", job.SentWhole ? Exposure.Whole : Exposure.Partial),
+        };
     }
 
     private static async Task<Attempt?> SettleAsync(IppLink link, UnconfirmedJob job) => Conclusion(await job.SettleAsync(link), job);

@@ -38,6 +38,7 @@ internal static class IppRefusals
                 : $"accepts only {PrinterStatus.Quote(string.Join(" or ", error.AuthSchemes))} authentication, which is not supported",
             BackendExit.Hold),
         { Failure: IppFailure.Forbidden } => new Attempt.Refused("forbids printing from this machine or user", BackendExit.Hold),
+        { HttpStatus: 429 or 503 } => new Attempt.Busy(),
         { HttpStatus: 413 } => new Attempt.Refused("finds the document too large", BackendExit.Cancel),
         _ => null,
     };

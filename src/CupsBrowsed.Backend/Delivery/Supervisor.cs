@@ -13,6 +13,8 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(2);
 
+    private long lastHeard = clock.GetTimestamp();
+
     /// <summary>For a step before the document, which costs nothing to abandon.</summary>
     public static TimeSpan OpeningLimit(int setbacks, bool hasAlternative) =>
         TimeSpan.FromSeconds(hasAlternative ? Math.Min(60, 0.5 * Math.Pow(4, setbacks)) : 60);
@@ -27,6 +29,7 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
 
         // It may be dead, or may serve only one connection at a time.
         (not null, false) => TimeSpan.FromSeconds(hasAlternative ? 15 : 600),
+        (Condition.Troubled or Condition.Unavailable, true) when hasAlternative => TimeSpan.FromSeconds(15),
         (Condition.Busy or null, _) when hasAlternative => TimeSpan.FromMinutes(5),
         _ => TimeSpan.MaxValue,
     };
@@ -74,11 +77,17 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
         var printer = watch.Standing.Status;
         if (printer is not null)
         {
+            lastHeard = clock.GetTimestamp();
             status.Report(printer);
             if (printer.Trouble is not null || printer.State == IppPrinterState.Stopped)
             {
                 status.Info($"{watch.Member.Name} {watch.Standing.Reason}");
             }
+        }
+        else if (watch.Latest.Plain is null && clock.GetElapsedTime(lastHeard) is var silent && silent < quiet)
+        {
+            // One slow answer must not turn a long pause for printing into a long silence.
+            quiet = silent;
         }
 
         return IsOver(quiet, hasAlternative => StallLimit(watch.Latest.Plain is null ? watch.Standing.Condition : null, printer is not null, hasAlternative));

@@ -32,6 +32,10 @@ internal sealed class UnconfirmedJob(string title, int? id, IReadOnlySet<int>? e
             }
 
             Id = jobs.Find(job => job.Name is not null && job.MayBeNamed(title) && !earlierIds.Contains(job.Id))?.Id;
+            if (jobs.TrueForAll(job => earlierIds.Contains(job.Id)))
+            {
+                return Fate.Absent;
+            }
         }
 
         if (Id is not { } jobId)
@@ -80,6 +84,9 @@ internal enum Fate
 
     /// <summary>It will not be printed there.</summary>
     Withdrawn,
+
+    /// <summary>The printer lists its jobs, and has no new one.</summary>
+    Absent,
 
     /// <summary>The printer answers, but neither shows nor cancels the job.</summary>
     Untraceable,

@@ -57,16 +57,16 @@ internal sealed class Escort(Invocation job, Placement.Delivered delivery, Roste
         return Conclude(end);
     }
 
-    public async Task CancelAsync()
+    public async Task<bool> TryCancelAsync()
     {
         if (delivery.JobId is { } remoteId && Link is { } link && await link.TryCancelAsync(remoteId))
         {
             status.Notice($"The job was cancelled at {own.Member.Name} too");
+            return true;
         }
-        else
-        {
-            status.Warning($"The job could not be cancelled at {own.Member.Name}");
-        }
+
+        status.Warning($"The job could not be cancelled at {own.Member.Name}");
+        return false;
     }
 
     private async Task<bool> ShouldMakeWayAsync(JobFollower follower, TimeSpan interval, CancellationToken cancel)

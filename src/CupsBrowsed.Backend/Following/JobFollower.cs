@@ -12,9 +12,13 @@ internal sealed class JobFollower(MemberWatch watch, int jobId, int? upTime, Tim
     /// <summary>After this long without an answer the queue is freed for the next job.</summary>
     public static readonly TimeSpan ContactLimit = TimeSpan.FromMinutes(5);
 
+    private const int PassingInternalErrors = 5;
+
     private static readonly TimeSpan StatusInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan ReplyLimit = TimeSpan.FromSeconds(20);
 
+    private readonly long began = clock.GetTimestamp();
+    private int internalErrors;
     private Task<Answer>? question;
     private IppLink? asked;
     private long? lastAsked;
@@ -64,7 +68,8 @@ internal sealed class JobFollower(MemberWatch watch, int jobId, int? upTime, Tim
             {
                 _ when reply.IsSuccess && job.State is not null => new Answer(job, JobEnd.Of(job, member)),
                 IppStatus.Busy or IppStatus.ServiceUnavailable or IppStatus.TemporaryError => Answer.None,
-                IppStatus.NotFound or IppStatus.Gone when (await link.TryGetStatusAsync(IppLink.Brief, cancel))?.UpTime < upTime => new Answer(null, JobEnd.Restarted(member)),
+                IppStatus.InternalError when ++internalErrors <= PassingInternalErrors => Answer.None,
+                IppStatus.NotFound or IppStatus.Gone when HasRestarted((await link.TryGetStatusAsync(IppLink.Brief, cancel))?.UpTime) => new Answer(null, JobEnd.Restarted(member)),
                 _ => new Answer(null, JobEnd.Untold(member)),
             };
         }
@@ -73,6 +78,9 @@ internal sealed class JobFollower(MemberWatch watch, int jobId, int? upTime, Tim
             return error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden ? new Answer(null, JobEnd.Untold(member)) : Answer.None;
         }
     }
+
+    /// <summary>Its up-time has gone back, or has fallen behind the clock. One that never moves proves nothing.</summary>
+    private bool HasRestarted(int? now) => now < upTime || (now != upTime && now < upTime + (clock.GetElapsedTime(began).TotalSeconds * 0.9) - 2);
 
     private sealed record Answer(RemoteJobStatus? Job, JobEnd? End)
     {

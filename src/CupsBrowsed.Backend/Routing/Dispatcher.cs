@@ -78,7 +78,7 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
         bool IsFree(Candidate candidate) => Balancer.IsFree(candidate.Standing.Condition, roster.Route!.LoadBalancing);
 
         roster.Refresh();
-        var others = Willing.FindAll(candidate => candidate != chosen);
+        var others = Willing.FindAll(candidate => candidate != chosen && (chosen.IsSecondBest || !candidate.IsSecondBest));
         others.ForEach(candidate => candidate.Watch.Poll(IsFree(candidate) ? JustNow : Second));
         return others.Exists(candidate => IsFree(candidate) && candidate.Watch.IsNewerThan(JustNow));
     }

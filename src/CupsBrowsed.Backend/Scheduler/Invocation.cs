@@ -39,13 +39,16 @@ internal sealed record Invocation
             User = SafeText.Line(arguments[1], MaxNameBytes) is { Length: > 0 } user ? user : "anonymous",
             Title = SafeText.Line(arguments[2], MaxNameBytes) is { Length: > 0 } title ? title : "Untitled",
 
-            // A queue without a PPD pipes a job only through gziptoany, which then makes the copies itself.
-            Copies = Number(arguments[3], "number of copies") is > 0 and var copies && (arguments.Count == 6 || environment("FINAL_CONTENT_TYPE") is not null) ? copies : 1,
+            Copies = Number(arguments[3], "number of copies") is > 0 and var copies && (arguments.Count == 6 || !PipeHoldsCopies(environment)) ? copies : 1,
             Options = arguments[4],
             File = arguments.Count == 6 ? arguments[5] : null,
             Queue = QueueIn(environment("DEVICE_URI")) ?? environment("PRINTER") ?? throw new FormatException("DEVICE_URI names no queue"),
             Environment = environment,
         };
+
+    /// <summary>A queue without a PPD pipes a job only through gziptoany, which then makes the copies itself. So does a driver.</summary>
+    private static bool PipeHoldsCopies(Func<string, string?> environment) =>
+        environment("FINAL_CONTENT_TYPE") is not { } final || SourceDocument.Of(environment("CONTENT_TYPE"), final).IsDriverOutput;
 
     private static int Number(string text, string meaning) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
         ? number

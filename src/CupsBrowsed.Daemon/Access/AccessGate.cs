@@ -1,7 +1,7 @@
 using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Daemon.Network;
 using Microsoft.Extensions.Logging;
 

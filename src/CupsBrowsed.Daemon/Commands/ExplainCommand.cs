@@ -27,8 +27,8 @@ internal static class ExplainCommand
             return output.Fail(ExitCode.NoSuchQueue, $"{queue} is not one of our queues; \"cups-browsed status\" lists them");
         }
 
-        var (ppdDefaults, jobDefaults) = await ReadDefaultsAsync(route, cancel);
-        var job = CupsOptions.Parse(CupsOptions.Write(jobDefaults) + " " + options);
+        var ppdDefaults = await ReadPpdDefaultsAsync(route, cancel);
+        var job = CupsOptions.Parse(CupsOptions.Write(route.JobDefaults) + " " + options);
         var copies = int.TryParse(job.GetValueOrDefault("copies"), CultureInfo.InvariantCulture, out var asked) && asked > 0 ? asked : 1;
         var outlook = RouteOutlook.For(route, CupsOptions.Write(job), copies, ppdDefaults);
         var report = new Explanation(
@@ -44,21 +44,17 @@ internal static class ExplainCommand
     }
 
     /// <summary>The defaults that cupsd would apply, or without cupsd the generated ones.</summary>
-    private static async Task<(IReadOnlyDictionary<string, string> Ppd, Dictionary<string, string> Job)> ReadDefaultsAsync(Route route, CancellationToken cancel)
+    private static async Task<QueueOptions> ReadPpdDefaultsAsync(Route route, CancellationToken cancel)
     {
         var settings = ConfigurationReader.Read(ConfigurationReader.DefaultPath, []).Settings;
         using var cups = new LocalCups(() => settings);
-        var queues = new CupsQueues(cups);
         try
         {
-            var job = ((await queues.InspectAsync(route.Queue, cancel))?.Options ?? QueueAttributes.None)
-                .Where(option => option.Key.EndsWith(QueueAttributes.DefaultSuffix, StringComparison.Ordinal))
-                .ToDictionary(option => option.Key[..^QueueAttributes.DefaultSuffix.Length], option => option.Value);
-            return (await queues.ReadPpdAsync(route.Queue, cancel) is { } ppd ? PpdDefaults.Parse(ppd) : route.GeneratedDefaults, job);
+            return await new CupsQueues(cups).ReadPpdAsync(route.Queue, cancel) is { } ppd ? PpdDefaults.Parse(ppd) : route.GeneratedDefaults;
         }
         catch (Exception error) when (error is IppException or CupsRefusedException)
         {
-            return (route.GeneratedDefaults, []);
+            return route.GeneratedDefaults;
         }
     }
 

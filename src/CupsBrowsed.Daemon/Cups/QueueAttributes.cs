@@ -65,6 +65,10 @@ internal static class QueueAttributes
 
     public static bool IsKnown(string name) => Fixed.ContainsKey(name) || IsJobDefault(name);
 
+    /// <summary>The job defaults among a queue's settings, under the names that they have in a job.</summary>
+    public static QueueOptions JobDefaultsIn(QueueOptions options) =>
+        None.SetItems(options.Where(option => IsJobDefault(option.Key)).Select(option => KeyValuePair.Create(option.Key[..^DefaultSuffix.Length], option.Value)));
+
     public static bool IsNeutral(string name, string value) =>
         value.Length == 0 || value == (Fixed.TryGetValue(name, out var known) ? known.Neutral : BuiltInDefaults.GetValueOrDefault(name));
 

@@ -41,7 +41,7 @@ internal sealed class BrowsingService : IDisposable
         pins = new PinStore(files, log);
         records = new QueueRecords(files, log);
         discoverers = new Discoverers(initial, cups, pins, time, logs);
-        reconciler = new Reconciler(queues, new QueueUpkeep(queues, records, files, original, time, log), records, new DefaultPrinter(queues, files, original, log), time, log);
+        reconciler = new Reconciler(queues, records, files, original, time, log);
         watch = new CupsdWatch(cups, discoverers.Bus, () => settings, time, log);
         control = new ControlServer(Printers, reconciler.Health, new KeyAcceptance(Printers, pins, log), time, log);
         memory = new IdleMemory(time);
@@ -176,7 +176,7 @@ internal sealed class BrowsingService : IDisposable
         memory.NoteActivity();
         if (happened.Kind == CupsdEventKind.JobEnded)
         {
-            Printers.RefreshServersOf(happened.Queue);
+            Printers.RefreshMembersOf(happened.Queue);
             AutoShutdown.NoteJob();
         }
         else if (happened.Kind != CupsdEventKind.Activity)

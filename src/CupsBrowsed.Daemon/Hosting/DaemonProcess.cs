@@ -15,6 +15,7 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
 
     private readonly SystemdReports systemd = new();
     private readonly Lock reloading = new();
+    private bool hadFile;
 
     public static string Version => typeof(DaemonProcess).Assembly.GetName().Version!.ToString(3);
 
@@ -25,6 +26,7 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
         using var interrupt = On(PosixSignal.SIGINT, () => _ = stop.CancelAsync());
 
         var read = configuration.Read();
+        hadFile = read.File != FileState.Missing;
         if (!TryConfigureLog(read.Settings))
         {
             return 1;
@@ -69,12 +71,15 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
         {
             systemd.Reloading();
             var read = configuration.Read();
-            if (read.File == FileState.Unreadable)
+
+            // A file that has gone would take its access rules with it.
+            if (read.File == FileState.Unreadable || (read.File == FileState.Missing && hadFile))
             {
-                log.LogError("Cannot read {Path}, so the old settings stay in force: {Cause}", configuration.Path, read.FileError);
+                log.LogError("Cannot read {Path}, so the old settings stay in force: {Cause}", configuration.Path, read.FileError ?? "it is gone");
             }
             else
             {
+                hadFile = read.File == FileState.Read;
                 TryConfigureLog(read.Settings);
                 ConfigurationSource.LogWarnings(read, log);
                 var changed = string.Join(", ", Directives.Changed(service.Settings, read.Settings));

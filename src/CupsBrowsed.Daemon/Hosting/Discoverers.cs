@@ -5,7 +5,7 @@ using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Discovery;
 using CupsBrowsed.Daemon.Discovery.DnsSd;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Daemon.Network;
 using CupsBrowsed.Daemon.Printers;
 using Microsoft.Extensions.Logging;

@@ -26,6 +26,9 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     private readonly PrinterNews news;
     private readonly TimeProvider time;
     private readonly Dictionary<string, QueueReport> reports = new(StringComparer.OrdinalIgnoreCase);
+    private readonly NamingHistory history = new();
+    private readonly long start;
+    private bool hasRememberedPrinters;
     private Settings settings;
     private QueuePlan plan;
     private HandMadeQueues? handMade;
@@ -36,6 +39,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     {
         (this.settings, this.checkAccess, this.time) = (settings, checkAccess, time);
         plan = QueuePlan.Empty(settings);
+        start = time.GetTimestamp();
         wakeup = new Wakeup(time);
         news = new PrinterNews(time, log);
         registry = new PrinterRegistry(settings, time);
@@ -69,14 +73,14 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     /// <summary>Takes in the printers of an earlier run's queues. Call it before the loop runs.</summary>
     public void Remember(string queue, IEnumerable<PrinterProfile> members)
     {
-        var names = plan.QueueOf as Dictionary<string, string> ?? [];
-        foreach (var member in members.Where(member => Admit(member.Best).Refusal is null))
+        var names = history.InUse as Dictionary<string, string> ?? [];
+        foreach (var member in members)
         {
             registry.Remember(member);
             names[member.Id] = queue;
         }
 
-        plan = plan with { QueueOf = names };
+        (history.InUse, hasRememberedPrinters) = (names, true);
     }
 
     public void Reconfigure(Settings next) => Post(() =>
@@ -84,11 +88,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         settings = next;
         registry.Reconfigure(next);
         sightings.Reconsider();
-        foreach (var silent in registry.Printers.Where(printer => !printer.Profile.Announced && Admit(printer.Profile.Best).Refusal is not null).ToList())
-        {
-            registry.Remove(silent.Id);
-            queries.Abandon(silent.Id);
-        }
+        ForgetRefusedSleepers();
     });
 
     public void ForgetSources() => Post(news.ForgetSources);
@@ -97,18 +97,25 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
 
     public void RetryFailedQueries() => Post(registry.Queries.RetryFailed);
 
-    /// <summary>A server changes its defaults without a word, and is known to be awake after a job.</summary>
-    public void RefreshServersOf(string queue) => Post(() =>
+    /// <summary>After a job a printer is awake. A server may have changed its defaults without a word, and a guess can be put right.</summary>
+    public void RefreshMembersOf(string queue) => Post(() =>
     {
-        foreach (var member in (plan.Queues.GetValueOrDefault(queue)?.Ready ?? []).Where(member => member.Best.IsCupsQueue && registry.Find(member.Id) is not null))
+        foreach (var member in (plan.Queues.GetValueOrDefault(queue)?.Ready ?? []).Where(IsWorthAsking))
         {
             registry.Queries.Request(member.Id, QuerySchedule.ShortestPause);
         }
+
+        bool IsWorthAsking(PrinterProfile member) => (member.Best.IsCupsQueue || member.Description!.Guessed) && registry.Find(member.Id) is not null;
     });
 
     public void Pin(string printer, KeyPin? pin) => Post(() => registry.Pin(printer, pin));
 
-    public void UseForeignQueues(ImmutableArray<ForeignQueue> queues) => Post(() => (handMade, plannedRevision) = (new HandMadeQueues(queues), -1));
+    public void UseForeignQueues(ImmutableArray<ForeignQueue> queues) => Post(() =>
+    {
+        var next = new HandMadeQueues(queues);
+        history.NoteHandMade(handMade, next, registry.Printers.Select(printer => printer.Profile));
+        (handMade, plannedRevision) = (next, -1);
+    });
 
     public void UseReport(string queue, QueueReport report) => Post(() =>
     {
@@ -116,6 +123,11 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         if (report.Exists || report.Problem is not null)
         {
             reports[queue] = report;
+        }
+
+        if (!report.Exists && history.NoteRemoval(queue))
+        {
+            plannedRevision = -1;
         }
 
         Confirm(plan.Queues.GetValueOrDefault(queue));
@@ -147,6 +159,14 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             action();
         }
 
+        // The rules' host names are not looked up yet when an earlier run's printers are taken in, so those are judged a little later.
+        var untilJudgement = hasRememberedPrinters ? PrinterRegistry.ConfirmationTime(settings, byLegacyBrowsing: false) - time.GetElapsedTime(start) : (TimeSpan?)null;
+        if (untilJudgement <= TimeSpan.Zero)
+        {
+            ForgetRefusedSleepers();
+            (hasRememberedPrinters, untilJudgement) = (false, null);
+        }
+
         sightings.Expire();
         registry.Expire().ForEach(queries.Abandon);
         var revision = plannedRevision;
@@ -162,7 +182,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             read(new Overview(plan, registry, reports, [.. sightings.Refusals], news));
         }
 
-        return inbox.IsEmpty ? Backoff.Earliest(untilPlanning, untilQuery, sightings.UntilNextExpiry, registry.UntilNextTimeout) : TimeSpan.Zero;
+        return inbox.IsEmpty ? Backoff.Earliest(untilPlanning, untilQuery, untilJudgement, sightings.UntilNextExpiry, registry.UntilNextTimeout) : TimeSpan.Zero;
     }
 
     public void Dispose() => wakeup.Dispose();
@@ -179,6 +199,17 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         return access.Refusal is null && Classification.OfSighting(sighting, settings) is { } reason ? access with { Refusal = reason } : access;
     }
 
+    /// <summary>Other printers that are not announced run out by themselves.</summary>
+    private void ForgetRefusedSleepers()
+    {
+        var sleepers = registry.Printers.Select(printer => printer.Profile).Where(printer => !printer.Announced && printer.MayBeAsleep(settings));
+        foreach (var refused in sleepers.Where(printer => Admit(printer.Best).Refusal is not null).ToList())
+        {
+            registry.Remove(refused.Id);
+            queries.Abandon(refused.Id);
+        }
+    }
+
     private TimeSpan? Replan()
     {
         if (handMade is null || plannedRevision == registry.Revision)
@@ -192,7 +223,8 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         }
 
         var (before, startedAt) = (plan, time.GetTimestamp());
-        plan = QueuePlanner.Plan([.. registry.Printers.Select(printer => printer.Profile)], handMade, before.QueueOf, settings);
+        plan = QueuePlanner.Plan([.. registry.Printers.Select(printer => printer.Profile)], handMade, history, settings);
+        history.NotePlan(before, plan, reports.ContainsKey);
         plannedRevision = registry.Revision;
         news.Planned(before, plan, registry);
         foreach (var queue in plan.Queues.Values.Where(queue => !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name))))

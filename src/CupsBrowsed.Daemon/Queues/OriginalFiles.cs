@@ -49,7 +49,8 @@ internal sealed class OriginalFiles(Func<string[]> folders, ILogger log)
             options[QueueAttributes.StateMessage] = message;
         }
 
-        return WithoutLeftovers(queue, options.ToImmutable());
+        var kept = WithoutLeftovers(queue, options.ToImmutable());
+        return lines.GetValueOrDefault(QueueAttributes.Shared) == "false" ? kept.SetItem(QueueAttributes.Shared, "") : kept;
     }
 
     /// <summary>Drops what cupsd fills in by itself. Its policy of stopping the queue is what left the original's users stuck.</summary>

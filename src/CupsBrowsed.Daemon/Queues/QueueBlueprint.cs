@@ -2,7 +2,7 @@ using System.Globalization;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Discovery;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Printing;
 
@@ -17,8 +17,7 @@ internal sealed class QueueBlueprint
     private readonly PlannedQueue queue;
     private readonly Settings settings;
     private readonly PrinterProfile[] members;
-    private readonly PpdRequest? ppdRequest;
-    private readonly QueuePpd? generatedPpd;
+    private readonly GeneratedPpd? generatedPpd;
 
     /// <param name="queue">With at least one ready member.</param>
     /// <param name="settings">The configuration.</param>
@@ -27,29 +26,41 @@ internal sealed class QueueBlueprint
         (this.queue, this.settings, members) = (queue, settings, [.. queue.Ready]);
         var abilities = members.Select(member => member.Description!.Capabilities).OfType<PrinterCapabilities>().ToImmutableArray();
         var withoutPpd = abilities.IsEmpty || (settings.IppPrinterQueueType == IppPrinterQueueType.NoPpd && !IsCluster && !HasCupsMember);
-        ppdRequest = withoutPpd ? null : new PpdRequest(abilities) { ClusterName = IsCluster ? queue.Name : null, RemoteMarker = !MayBeShared, Direct = IsDirect };
+        generatedPpd = withoutPpd
+            ? null
+            : GeneratedPpd.For(new PpdRequest(abilities) { ClusterName = IsCluster ? queue.Name : null, RemoteMarker = !MayBeShared, Direct = IsDirect });
 
         var generated = OwnSettings().ToBuilder();
         foreach (var layer in DefaultLayers())
         {
-            generatedPpd = ppdRequest is null ? null : Ppds.Generate(ppdRequest, generatedPpd, layer);
-            AddAttributes(generated, layer.Where(option => generatedPpd?.ConsumedKeys.Contains(option.Key, StringComparer.OrdinalIgnoreCase) != true));
+            generatedPpd = generatedPpd?.With(layer);
+            AddAttributes(generated, layer.Where(option => withoutPpd || !QueuePpd.Consumes(option.Key)));
         }
 
-        generatedPpd ??= ppdRequest is null ? null : Ppds.Generate(ppdRequest, null, QueueAttributes.None);
-        Generated = generated.ToImmutable().SetItems(Ppds.SettingsOf(generatedPpd));
+        Generated = generated.ToImmutable().SetItems(generatedPpd?.Settings ?? QueueAttributes.None);
     }
 
     /// <summary>The settings of a queue that the user has not touched.</summary>
     public QueueOptions Generated { get; }
 
-    public Route Route => new()
+    private bool IsCluster => queue.IsNamedCluster || members.Length > 1;
+
+    private bool HasCupsMember => members.Any(member => member.Best.IsCupsQueue);
+
+    private bool MayBeShared => !HasCupsMember || settings.AllowResharingRemoteCupsPrinters;
+
+    /// <summary>CUPS's own backend knows how to get the user's Kerberos ticket.</summary>
+    private bool IsDirect => members is [{ Description.NeedsKerberos: true }];
+
+    /// <param name="options">The queue's settings in cupsd.</param>
+    public Route RouteFor(QueueOptions options) => new()
     {
         Version = RouteFile.Version,
         Queue = queue.Name,
         IsCluster = IsCluster,
         LoadBalancing = settings.LoadBalancing,
-        GeneratedDefaults = Ppds.DefaultsOf(generatedPpd),
+        GeneratedDefaults = generatedPpd?.Defaults ?? QueueAttributes.None,
+        JobDefaults = QueueAttributes.JobDefaultsIn(options),
         Members =
         [
             .. members.Select(member => new Member
@@ -65,26 +76,17 @@ internal sealed class QueueBlueprint
         ],
     };
 
-    private bool IsCluster => queue.IsNamedCluster || members.Length > 1;
-
-    private bool HasCupsMember => members.Any(member => member.Best.IsCupsQueue);
-
-    private bool MayBeShared => !HasCupsMember || settings.AllowResharingRemoteCupsPrinters;
-
-    /// <summary>CUPS's own backend knows how to get the user's Kerberos ticket.</summary>
-    private bool IsDirect => members is [{ Description.NeedsKerberos: true }];
-
     /// <summary>The queue with the user's changes, and its PPD.</summary>
     public (QueueImage Image, string? Ppd) With(UserChanges changes)
     {
         var chosen = changes.Options.Where(option => UserChanges.IsPpdOption(option.Key)).ToDictionary(option => option.Key[1..], option => option.Value);
-        var ppd = ppdRequest is null || chosen.Count == 0 ? generatedPpd : Ppds.Generate(ppdRequest, generatedPpd, chosen);
-        var fromPpd = Ppds.SettingsOf(ppd);
+        var ppd = generatedPpd?.With(chosen);
+        var fromPpd = ppd?.Settings ?? QueueAttributes.None;
         var options = changes.AttributesOver(Generated.SetItems(fromPpd)).SetItems(fromPpd.Where(option => UserChanges.IsPpdOption(option.Key)));
         var image = new QueueImage(
             IsDirect ? DirectUri(members[0]) : LocalQueue.DeviceUriFor(queue.Name),
-            ppd?.NickName ?? "",
-            ppd is null ? "" : Ppds.DigestOf(ppd.Text),
+            ppd?.Name ?? "",
+            ppd?.Digest ?? "",
             MayBeShared ? options : options.Remove(QueueAttributes.Shared),
             Extras());
         return (image, ppd?.Text);
@@ -110,10 +112,8 @@ internal sealed class QueueBlueprint
     {
         if (members[0].Best.Listing is { DefaultOptions.Length: > 0 } listing)
         {
-            var announced = CupsOptions.Parse(listing.DefaultOptions);
-            var ppdKeys = ppdRequest is null ? [] : QueuePpd.Generate(ppdRequest, announced).ConsumedKeys;
-            yield return announced
-                .Where(option => ppdKeys.Contains(option.Key, StringComparer.OrdinalIgnoreCase)
+            yield return CupsOptions.Parse(listing.DefaultOptions)
+                .Where(option => (generatedPpd is not null && QueuePpd.Consumes(option.Key))
                     || (RemoteJobDefaults.Contains(option.Key) && byte.TryParse(option.Value, NumberStyles.None, CultureInfo.InvariantCulture, out _)))
                 .ToDictionary();
         }

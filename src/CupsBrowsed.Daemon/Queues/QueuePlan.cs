@@ -26,6 +26,8 @@ internal sealed record PlannedQueue(string Name, bool IsNamedCluster, ImmutableA
     /// <summary>The members that enough is known of to print.</summary>
     public IEnumerable<PrinterProfile> Ready => Members.Where(member => member.Description is { Refusal: null });
 
+    public PlannedQueue With(PrinterProfile member) => this with { Members = Members.Add(member).Sort((one, other) => string.CompareOrdinal(one.Id, other.Id)) };
+
     public bool IsSameAs(PlannedQueue? other) =>
         other?.Name == Name && other.IsNamedCluster == IsNamedCluster && Members.SequenceEqual<PrinterProfile>(other.Members, ReferenceEqualityComparer.Instance);
 }

@@ -5,7 +5,7 @@ using CupsBrowsed.Daemon.Printers;
 
 namespace CupsBrowsed.Daemon.Queues;
 
-/// <summary>Gives each printer its queue or its reason. A pure function of the registry, the user's queues and the names in use.</summary>
+/// <summary>Gives each printer its queue or its reason. A pure function of the registry, the user's queues and earlier names.</summary>
 internal sealed class QueuePlanner
 {
     /// <summary>Its route and PPD grow with a cluster.</summary>
@@ -13,20 +13,22 @@ internal sealed class QueuePlanner
 
     private readonly Settings settings;
     private readonly HandMadeQueues handMade;
+    private readonly NamingHistory history;
     private readonly HashSet<string> ippDevices = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, PlannedQueue> queues = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, string> queueOf = [];
     private readonly Dictionary<string, string> skipped = [];
 
-    private QueuePlanner(Settings settings, HandMadeQueues handMade) => (this.settings, this.handMade) = (settings, handMade);
+    private QueuePlanner(Settings settings, HandMadeQueues handMade, NamingHistory history) => (this.settings, this.handMade, this.history) = (settings, handMade, history);
 
     /// <param name="printers">The registry's.</param>
     /// <param name="handMade">The user's queues.</param>
-    /// <param name="namesInUse">Each printer's queue so far, by id. A printer keeps its name while it may, so that queues do not churn.</param>
+    /// <param name="history">A printer keeps its name while it may.</param>
     /// <param name="settings">The configuration.</param>
-    public static QueuePlan Plan(IReadOnlyList<PrinterProfile> printers, HandMadeQueues handMade, IReadOnlyDictionary<string, string> namesInUse, Settings settings)
+    public static QueuePlan Plan(IReadOnlyList<PrinterProfile> printers, HandMadeQueues handMade, NamingHistory history, Settings settings)
     {
-        var planner = new QueuePlanner(settings, handMade);
+        var planner = new QueuePlanner(settings, handMade, history);
+        var namesInUse = history.InUse;
         if (settings.CreateLpdSocketPrinterQueues)
         {
             planner.ippDevices.UnionWith(printers
@@ -76,14 +78,13 @@ internal sealed class QueuePlanner
             return $"its name is that of a cluster which does not list it (Cluster at {namesake.Origin})";
         }
 
-        // A queue that is already in use does not vanish because the user adds another for the same printer.
         var name = candidates.Find(candidate => candidate.Equals(nameInUse, StringComparison.OrdinalIgnoreCase) && IsOpenTo(candidate, best));
-        if (name is null && handMade.PointingAt(printer) is { } twin)
+        if (!(name is not null && history.IsOlderThanItsTwin(printer.Id)) && handMade.PointingAt(printer) is { } twin)
         {
             return $"it is already set up by hand, as {twin}";
         }
 
-        name ??= candidates.Find(candidate => IsOpenTo(candidate, best));
+        name ??= candidates.Find(candidate => IsOpenTo(candidate, best) && !history.IsReservedForAnother(candidate, printer.Id));
         return name is not null
             ? Join(name, printer, isNamedCluster: false)
             : $"the name {candidates[0]} belongs to {(handMade.Has(candidates[0]) ? "a queue that is not ours" : "another printer's queue")}";
@@ -108,9 +109,7 @@ internal sealed class QueuePlanner
             return $"the cluster {name} has {MaxMembers} members, which is the limit";
         }
 
-        queues[name] = queue is null
-            ? new PlannedQueue(name, isNamedCluster, [printer])
-            : queue with { Members = queue.Members.Add(printer).Sort((one, other) => string.CompareOrdinal(one.Id, other.Id)) };
+        queues[name] = queue?.With(printer) ?? new PlannedQueue(name, isNamedCluster, [printer]);
         queueOf[printer.Id] = queues[name].Name;
         return null;
     }

@@ -5,7 +5,7 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Queues;
 
 /// <summary>Brings our record of a queue up to date with cupsd, saving whatever the user changed. It runs before every write and removal.</summary>
-internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedSettings saved, ILogger log)
+internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedSettings saved, TimeProvider time, ILogger log)
 {
     /// <summary>Where the original left its routing answer, which cupsd would add to every job.</summary>
     private const string OriginalsHandshake = "cups-browsed-dest-printer-default";
@@ -18,7 +18,7 @@ internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedS
             return record;
         }
 
-        var (ppdName, ppdDefaults) = Ppds.ReadInstalled(await cups.ReadPpdAsync(actual.Name, cancel));
+        var (ppdName, ppdDefaults) = InstalledPpd.Read(await cups.ReadPpdAsync(actual.Name, cancel));
         var now = actual.Options.SetItems(ppdDefaults);
         if (record is null)
         {
@@ -32,8 +32,7 @@ internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedS
         }
 
         var before = saved.Load(actual.Name, record, settings);
-        var closedByUs = !actual.Accepting && actual.StateMessage == LocalQueue.ClosingMessage;
-        var changes = before.Capture(closedByUs ? record with { Known = record.Known.Closed() } : record, now);
+        var changes = before.Capture(record with { Known = record.Known with { Options = Baseline(record, actual) } }, now);
         if (changes != before)
         {
             saved.Save(actual.Name, changes, settings);
@@ -41,7 +40,7 @@ internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedS
         }
 
         var known = Settle(record) with { DeviceUri = actual.DeviceUri, PpdName = ppdName, Options = now };
-        return records.Save(record with { Known = known, Intended = null, Changes = changes });
+        return records.Save(record with { Known = known, Intended = null, Changes = changes, ConfiguredAt = actual.ConfiguredAt });
     }
 
     /// <summary>A write that broke off may or may not have happened, so what cannot be read back counts as unknown.</summary>
@@ -55,9 +54,24 @@ internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedS
                 : QueueAttributes.None.SetItems(intended.Extras.Keys.Union(record.Known.Extras.Keys).Select(name => KeyValuePair.Create(name, "?"))),
         };
 
+    /// <summary>The settings against which a difference is the user's.</summary>
+    private QueueOptions Baseline(QueueRecord record, LocalQueue actual)
+    {
+        // cupsd saves all but the PPD half a minute late, so after a crash it is back at older settings, and at an older time.
+        if (actual.ConfiguredAt < record.ConfiguredAt && record.ConfiguredAt <= time.GetUtcNow())
+        {
+            return actual.Options.SetItems(record.Known.Options.Where(option => UserChanges.IsPpdOption(option.Key)));
+        }
+
+        return (!actual.Accepting && actual.StateMessage == LocalQueue.ClosingMessage ? record.Known.Closed() : record.Known).Options;
+    }
+
     private QueueRecord Adopt(LocalQueue actual, QueueImage image, Settings settings)
     {
-        var changes = new UserChanges(saved.Load(actual.Name, null, settings).Options.SetItems(OriginalFiles.WithoutLeftovers(actual.Name, image.Options)), Unsorted: true);
+        var found = saved.Load(actual.Name, null, settings).Options.SetItems(OriginalFiles.WithoutLeftovers(actual.Name, image.Options));
+
+        // A queue that is not shared stays so, whatever new queues get.
+        var changes = new UserChanges(actual.IsRemote || image.Options.ContainsKey(QueueAttributes.Shared) ? found : found.SetItem(QueueAttributes.Shared, ""), Unsorted: true);
         saved.Save(actual.Name, changes, settings);
         var record = records.Save(new QueueRecord(actual.Name, image) { Changes = changes });
         log.LogInformation("Adopted queue {Queue}", actual.Name);

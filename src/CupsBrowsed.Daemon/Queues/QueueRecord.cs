@@ -16,6 +16,9 @@ internal sealed record QueueRecord(string Name, QueueImage Known)
 
     public UserChanges Changes { get; init; } = UserChanges.None;
 
+    /// <summary>When cupsd said that it was last changed.</summary>
+    public DateTimeOffset ConfiguredAt { get; init; }
+
     /// <summary>The user gave it another PPD. It keeps its route, and is never rewritten or removed.</summary>
     public bool Released { get; init; }
 
@@ -23,7 +26,7 @@ internal sealed record QueueRecord(string Name, QueueImage Known)
     public ImmutableArray<PrinterProfile> Members { get; init; } = [];
 
     public bool IsSameAs(QueueRecord other) => Known.IsSameAs(other.Known) && Intended is null && other.Intended is null
-        && Generated.HasSameEntries(other.Generated) && Changes.IsSameAs(other.Changes) && Released == other.Released
+        && Generated.HasSameEntries(other.Generated) && Changes.IsSameAs(other.Changes) && Released == other.Released && ConfiguredAt == other.ConfiguredAt
         && Members.SequenceEqual<PrinterProfile>(other.Members, ReferenceEqualityComparer.Instance);
 }
 

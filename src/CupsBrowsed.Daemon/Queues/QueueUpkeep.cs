@@ -1,5 +1,6 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
+using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Daemon.Storage;
 using CupsBrowsed.Ipp;
 using Microsoft.Extensions.Logging;
@@ -28,14 +29,15 @@ internal sealed class QueueUpkeep
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
         saved = new SavedSettings(files, original, log);
         routes = new RoutePublisher(files);
-        reader = new QueueReader(cups, records, saved, log);
+        reader = new QueueReader(cups, records, saved, time, log);
     }
 
     public bool IsOurs(LocalQueue queue) => !queue.Temporary && (queue.UsesOurBackend
         || (queue.Marked && records.Find(queue.Name) is { } record && (queue.DeviceUri == record.Known.DeviceUri || queue.DeviceUri == record.Intended?.DeviceUri)));
 
     /// <summary>Needs no cupsd, so a waiting job learns of a new address whatever else is amiss.</summary>
-    public void PublishRoute(PlannedQueue planned, Settings settings) => routes.Publish(new QueueBlueprint(planned, settings).Route);
+    public void PublishRoute(PlannedQueue planned, Settings settings) =>
+        routes.Publish(new QueueBlueprint(planned, settings).RouteFor(records.Find(planned.Name)?.Known.Options ?? QueueAttributes.None));
 
     /// <param name="name">The queue.</param>
     /// <param name="planned">Null when it should not exist.</param>
@@ -52,6 +54,8 @@ internal sealed class QueueUpkeep
             return await LetGoAsync(actual, cancel);
         }
 
+        var departed = actual is { Jobs: > 0 } ? DepartedMembers(planned) : [];
+        planned = departed.Count == 0 ? planned : departed.Aggregate(planned!, (queue, member) => queue.With(member));
         var blueprint = planned?.Ready.Any() == true ? new QueueBlueprint(planned, settings) : null;
         if (actual is null or { Temporary: true })
         {
@@ -62,7 +66,7 @@ internal sealed class QueueUpkeep
 
         if (blueprint is not null)
         {
-            routes.Publish(blueprint.Route);
+            routes.Publish(blueprint.RouteFor(actual.Options));
         }
 
         var record = await reader.ReadAsync(actual, settings, cancel);
@@ -73,7 +77,8 @@ internal sealed class QueueUpkeep
 
         if (blueprint is not null)
         {
-            return await UpdateAsync(actual, record with { Members = [.. planned!.Ready] }, blueprint, settings, cancel);
+            var outcome = await UpdateAsync(actual, record with { Members = [.. planned!.Ready] }, blueprint, settings, cancel);
+            return departed.Count == 0 ? outcome : outcome with { Postponed = true };
         }
 
         if (planned is null && mayRemove && actual.Jobs == 0)
@@ -85,6 +90,11 @@ internal sealed class QueueUpkeep
         var condition = planned is null && mayRemove ? QueueCondition.HoldsJobs : QueueCondition.AwaitsPrinter;
         return new QueueOutcome(condition, actual) { Wrote = await ReopenAsync(actual, record, cancel) };
     }
+
+    /// <summary>Members that have left a cluster. They stay while it has jobs, one of which may need what only they can do.</summary>
+    private List<PrinterProfile> DepartedMembers(PlannedQueue? planned) => planned?.Ready.Any() == true && records.Find(planned.Name) is { } record
+        ? [.. record.Members.Where(member => !member.Announced && planned.Members.All(current => current.Id != member.Id))]
+        : [];
 
     private async Task<QueueOutcome> CreateAsync(PlannedQueue planned, QueueBlueprint blueprint, LocalQueue? temporary, Settings settings, CancellationToken cancel)
     {
@@ -98,10 +108,10 @@ internal sealed class QueueUpkeep
         var (wanted, ppd) = blueprint.With(changes);
         var difference = QueueDifference.ToCreate(wanted, ppd, temporary);
         var record = records.Save(new QueueRecord(planned.Name, difference.Result) { Generated = blueprint.Generated, Changes = changes, Members = [.. planned.Ready] });
-        routes.Publish(blueprint.Route);
-        if (!await WriteAsync(planned.Name, difference.Write, cancel))
+        routes.Publish(blueprint.RouteFor(wanted.Options));
+        if (await WriteAsync(planned.Name, difference.Write, cancel) is { } refused)
         {
-            records.Save(record with { Known = record.Known with { Options = record.Known.Options.RemoveRange(QueueAttributes.Policies) } });
+            records.Save(record with { Known = record.Known with { Options = record.Known.Options.Remove(refused) } });
         }
 
         log.LogInformation("Created queue {Queue} for {Printers}", planned.Name, string.Join(", ", planned.Ready.Select(member => $"\"{member.Name}\"")));
@@ -116,9 +126,9 @@ internal sealed class QueueUpkeep
         if (!difference.Write.IsEmpty)
         {
             records.Save(record with { Intended = difference.Result });
-            if (!await WriteAsync(actual.Name, difference.Write, cancel))
+            if (await WriteAsync(actual.Name, difference.Write, cancel) is not null)
             {
-                return new QueueOutcome(QueueCondition.Ready, actual) { Wrote = true };
+                return new QueueOutcome(QueueCondition.Ready, actual);
             }
 
             log.LogInformation("Updated queue {Queue}: {What}", actual.Name, difference.Write.Summary);
@@ -128,19 +138,24 @@ internal sealed class QueueUpkeep
         return new QueueOutcome(QueueCondition.Ready, actual) { Wrote = !difference.Write.IsEmpty, Postponed = difference.Incomplete };
     }
 
-    /// <summary>False when the queue had to do without its policies. cupsd refuses the whole request over one that no longer exists.</summary>
-    private async Task<bool> WriteAsync(string queue, QueueWrite write, CancellationToken cancel)
+    /// <summary>Names the policy that had to be left out, if any. cupsd refuses the whole request over one that no longer exists.</summary>
+    private async Task<string?> WriteAsync(string queue, QueueWrite write, CancellationToken cancel)
     {
         try
         {
             await cups.WriteAsync(queue, write, cancel);
-            return true;
+            return null;
         }
-        catch (CupsRefusedException refusal) when (refusal.Message.Contains("-policy", StringComparison.Ordinal))
+        catch (CupsRefusedException refusal) when (QueueAttributes.Policies.FirstOrDefault(refusal.Message.Contains) is { } policy)
         {
-            await cups.WriteAsync(queue, write with { Options = write.Options.Where(option => !QueueAttributes.Policies.Contains(option.Key)).ToDictionary() }, cancel);
-            log.LogWarning("Queue {Queue} goes without its saved policies: {Cause}", queue, refusal.Message);
-            return false;
+            // Even an empty write raises an event, which would bring us back here for ever.
+            if (write with { Options = write.Options.Where(option => option.Key != policy).ToDictionary() } is { IsEmpty: false } rest)
+            {
+                await cups.WriteAsync(queue, rest, cancel);
+            }
+
+            log.LogWarning("Queue {Queue} goes without its saved {Policy}: {Cause}", queue, policy, refusal.Message);
+            return policy;
         }
     }
 

@@ -3,44 +3,49 @@ using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Hosting;
 using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Storage;
 using CupsBrowsed.Ipp;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Queues;
 
-/// <summary>Decides which queue gets the next look, one at a time, since cupsd has one thread. Other threads only leave it notes.</summary>
-internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueRecords records, DefaultPrinter defaultPrinter, TimeProvider time, ILogger log) : IDisposable
+/// <summary>Works through the agenda one queue at a time, since cupsd has one thread. Other threads only leave it notes.</summary>
+internal sealed class Reconciler : IDisposable
 {
     private const int MaxPendingEvents = 20_000;
 
-    private static readonly TimeSpan LongestRetryPause = TimeSpan.FromSeconds(30);
-
-    /// <summary>For a queue that waits on its jobs, in case no event tells of their end.</summary>
-    private static readonly TimeSpan LongestRecheckPause = TimeSpan.FromSeconds(3);
-
+    private readonly ICupsQueues cups;
+    private readonly QueueUpkeep upkeep;
+    private readonly QueueRecords records;
+    private readonly DefaultPrinter defaultPrinter;
+    private readonly TimeProvider time;
+    private readonly ILogger log;
     private readonly ConcurrentQueue<CupsdEvent> events = new();
-    private readonly Wakeup wakeup = new(time);
-    private readonly WorkList work = new();
-    private readonly WritePace pace = new(time);
-    private readonly LocalQueueIndex index = new();
-    private readonly Deadlines<string> retries = new(time, StringComparer.OrdinalIgnoreCase);
-    private readonly Deadlines<string> leftovers = new(time, StringComparer.OrdinalIgnoreCase);
-    private readonly Dictionary<string, int> attempts = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Wakeup wakeup;
+    private readonly QueueAgenda agenda;
+    private readonly WritePace pace;
     private volatile QueuePlan? offered;
-    private QueuePlan? plan;
     private bool mustList = true;
     private bool mustSettleDefault;
 
-    public CupsdHealth Health { get; } = new(time, log);
+    public Reconciler(ICupsQueues cups, QueueRecords records, IStateFiles files, OriginalFiles original, TimeProvider time, ILogger log)
+    {
+        (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
+        upkeep = new QueueUpkeep(cups, records, files, original, time, log);
+        defaultPrinter = new DefaultPrinter(cups, files, original, log);
+        (wakeup, agenda, pace, Health) = (new Wakeup(time), new QueueAgenda(Queues, time), new WritePace(time), new CupsdHealth(time, log));
+    }
+
+    public CupsdHealth Health { get; }
 
     /// <summary>Its events are raised on the reconciler's thread.</summary>
-    public LocalQueueIndex Queues => index;
+    public LocalQueueIndex Queues { get; } = new();
 
     /// <summary>Follows that loop's plans, and tells it what is in cupsd.</summary>
     public void Serve(PrinterLoop printers)
     {
-        index.ForeignChanged += printers.UseForeignQueues;
-        index.Reported += printers.UseReport;
+        Queues.ForeignChanged += printers.UseForeignQueues;
+        Queues.Reported += printers.UseReport;
         printers.Planned += next =>
         {
             offered = next;
@@ -71,6 +76,7 @@ internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueReco
     {
         AcceptPlan();
         AcceptEvents();
+        agenda.CollectDue();
         if (Health.Pause > TimeSpan.Zero)
         {
             return Health.Pause;
@@ -82,13 +88,13 @@ internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueReco
             {
                 await ListAsync(cancel);
             }
-            else if (plan is null)
+            else if (agenda.Plan is not { } plan)
             {
                 return null;
             }
             else if (mustSettleDefault)
             {
-                await defaultPrinter.SettleAsync(index.IsOurs, cancel);
+                await defaultPrinter.SettleAsync(Queues.IsOurs, cancel);
                 mustSettleDefault = false;
             }
             else
@@ -118,7 +124,7 @@ internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueReco
     public async Task ShutDownAsync(Settings settings, CancellationToken deadline)
     {
         await ListAsync(deadline);
-        foreach (var name in index.Ours.ToList())
+        foreach (var name in Queues.Ours.ToList())
         {
             var keep = settings.KeepGeneratedQueuesOnShutdown || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
             try
@@ -126,10 +132,10 @@ internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueReco
                 // A kept queue needs no look: its record lets the next run tell what the user changed.
                 if (!keep)
                 {
-                    index.Note(name, await upkeep.ReconcileAsync(name, null, true, settings, queue => SettleIfDefaultAsync(queue, deadline), deadline), time.GetUtcNow());
+                    Queues.Note(name, await upkeep.ReconcileAsync(name, null, true, settings, queue => SettleIfDefaultAsync(queue, deadline), deadline), time.GetUtcNow());
                     if (defaultPrinter.Concerns(name))
                     {
-                        await defaultPrinter.SettleAsync(index.IsOurs, deadline);
+                        await defaultPrinter.SettleAsync(Queues.IsOurs, deadline);
                     }
                 }
             }
@@ -144,53 +150,22 @@ internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueReco
 
     private void AcceptPlan()
     {
-        if (offered is not { } next || ReferenceEquals(next, plan))
+        if (offered is not { } next || ReferenceEquals(next, agenda.Plan))
         {
             return;
         }
 
-        var before = plan ?? QueuePlan.Empty(next.Settings);
-        var reconfigured = !ReferenceEquals(before.Settings, next.Settings);
-        if (plan is null)
+        var changed = agenda.NotePlan(next, records.All.Select(record => record.Name));
+        try
         {
-            foreach (var name in index.Ours.Concat(records.All.Select(record => record.Name)))
+            foreach (var queue in Health.Problem is null ? [] : changed.Where(queue => queue.Ready.Any()))
             {
-                AwaitPrinterOf(name, next);
+                upkeep.PublishRoute(queue, next.Settings);
             }
         }
-
-        plan = next;
-        foreach (var name in before.Queues.Keys.Where(name => !next.Queues.ContainsKey(name)))
+        catch (IOException error)
         {
-            work.Add(name, Urgency.InTurn);
-        }
-
-        foreach (var queue in next.Queues.Values.Where(queue => reconfigured || !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name))))
-        {
-            Schedule(queue, next.Settings);
-        }
-    }
-
-    private void Schedule(PlannedQueue queue, Settings settings)
-    {
-        leftovers.Set(queue.Name, null);
-        var exists = index.IsOurs(queue.Name);
-        if (!exists && !queue.Ready.Any())
-        {
-            return;
-        }
-
-        work.Add(queue.Name, exists ? Urgency.Now : Urgency.InTurn);
-        if (exists && Health.Problem is not null && queue.Ready.Any())
-        {
-            try
-            {
-                upkeep.PublishRoute(queue, settings);
-            }
-            catch (IOException error)
-            {
-                log.LogDebug("The route of {Queue} has to wait: {Cause}", queue.Name, error.Message);
-            }
+            log.LogDebug("The routes have to wait: {Cause}", error.Message);
         }
     }
 
@@ -200,28 +175,22 @@ internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueReco
         {
             switch (happened.Kind)
             {
-                case CupsdEventKind.Started or CupsdEventKind.Unknown:
+                case CupsdEventKind.Started:
+                    Health.TryAtOnce();
                     mustList = true;
-                    if (happened.Kind == CupsdEventKind.Started)
-                    {
-                        Health.TryAtOnce();
-                    }
-
+                    break;
+                case CupsdEventKind.Unknown:
+                    mustList = true;
                     break;
                 case CupsdEventKind.MadeDefault:
                     defaultPrinter.NoteChoice(happened.Queue);
                     mustSettleDefault = true;
                     break;
-                case CupsdEventKind.Added when index.IsOurs(happened.Queue):
-                case CupsdEventKind.Activity or CupsdEventKind.JobEnded when !attempts.ContainsKey(happened.Queue) && !index.WasSwitched(happened):
-                    break;
                 default:
-                    work.Add(happened.Queue, Urgency.Now);
+                    agenda.NoteEvent(happened);
                     break;
             }
         }
-
-        leftovers.TakeDue().Concat(retries.TakeDue()).ToList().ForEach(name => work.Add(name, Urgency.InTurn));
     }
 
     private async Task ListAsync(CancellationToken cancel)
@@ -229,101 +198,71 @@ internal sealed class Reconciler(ICupsQueues cups, QueueUpkeep upkeep, QueueReco
         var listed = await cups.ListAsync(cancel);
         Health.Succeeded(wrote: false);
         (mustList, mustSettleDefault) = (false, true);
-        foreach (var (name, change) in index.Replace(listed, upkeep.IsOurs))
-        {
-            if (change == ListingChange.Appeared && plan is not null)
-            {
-                AwaitPrinterOf(name, plan);
-            }
-
-            work.Add(name, change == ListingChange.MaybeModified ? Urgency.WhenIdle : Urgency.InTurn);
-        }
+        Queues.Replace(listed, upkeep.IsOurs).ForEach(found => agenda.NoteListing(found.Queue, found.Change));
     }
 
-    private void AwaitPrinterOf(string queue, QueuePlan current)
+    private async Task<TimeSpan?> TakeNextAsync(QueuePlan plan, CancellationToken cancel)
     {
-        work.Add(queue, Urgency.InTurn);
-        if (!current.Queues.ContainsKey(queue))
-        {
-            leftovers.Set(queue, PrinterRegistry.ConfirmationTime(current.Settings, byLegacyBrowsing: true));
-        }
-    }
-
-    private async Task<TimeSpan?> TakeNextAsync(QueuePlan current, CancellationToken cancel)
-    {
-        if (work.Count > 0 && pace.Pause(current.Settings) is var pause && pause > TimeSpan.Zero)
+        if (agenda.HasWork && pace.Pause(plan.Settings) is var pause && pause > TimeSpan.Zero)
         {
             return pause;
         }
 
-        if (work.Take() is not { } name)
+        if (agenda.Take() is not { } name)
         {
-            return Backoff.Earliest(retries.UntilNext, leftovers.UntilNext);
+            return agenda.UntilNext;
         }
 
-        var planned = current.Queues.GetValueOrDefault(name);
+        var planned = plan.Queues.GetValueOrDefault(name);
         var startedAt = time.GetUtcNow();
         try
         {
-            var mayRemove = leftovers.Remaining(name) is null && (index.IsOurs(name) || records.Find(name) is not null);
-            var outcome = await upkeep.ReconcileAsync(planned?.Name ?? name, planned, mayRemove, current.Settings, queue => SettleIfDefaultAsync(queue, cancel), cancel);
-            Conclude(name, outcome, startedAt, current);
+            var mayRemove = !agenda.AwaitsPrinter(name) && (Queues.IsOurs(name) || records.Find(name) is not null);
+            var outcome = await upkeep.ReconcileAsync(planned?.Name ?? name, planned, mayRemove, plan.Settings, queue => SettleIfDefaultAsync(queue, cancel), cancel);
+            Conclude(name, outcome, startedAt, plan.Settings);
         }
-        catch (IppException)
+        catch (IppException error) when (error.Failure is not (IppFailure.Http or IppFailure.ConnectionLost))
         {
-            work.Add(name, Urgency.InTurn);
+            agenda.PutBack(name);
             throw;
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            // Whatever went wrong, it is this queue's trouble alone.
-            var cause = error is IOException or CupsRefusedException ? error.Message : error.ToString();
-            if (index.NoteProblem(name, cause))
+            // Whatever else went wrong, it may be this queue's trouble alone: cupsd hangs up on a PPD that it has no room for.
+            var cause = error is IOException or CupsRefusedException or IppException ? error.Message : error.ToString();
+            if (Queues.NoteProblem(name, cause))
             {
                 log.LogWarning("Cannot set up queue {Queue}, and will keep trying: {Cause}", name, cause);
             }
 
-            TryAgain(name, LongestRetryPause);
+            agenda.Failed(name);
         }
 
         return TimeSpan.Zero;
     }
 
-    private void Conclude(string name, QueueOutcome outcome, DateTimeOffset startedAt, QueuePlan current)
+    private void Conclude(string name, QueueOutcome outcome, DateTimeOffset startedAt, Settings settings)
     {
         Health.Succeeded(outcome.Wrote);
-        var existed = index.IsOurs(name);
-        if (index.Note(name, outcome, startedAt) && outcome.Condition == QueueCondition.HoldsJobs)
+        agenda.Finished(name, outcome);
+        var existed = Queues.IsOurs(name);
+        if (Queues.Note(name, outcome, startedAt) && outcome.Condition == QueueCondition.HoldsJobs)
         {
             log.LogInformation("Queue {Queue} stays until its jobs are done, although its printer is gone", name);
         }
 
-        if (!existed && outcome.Condition == QueueCondition.AwaitsPrinter && leftovers.Remaining(name) is null)
+        if (!existed && outcome.Condition == QueueCondition.AwaitsPrinter && !agenda.AwaitsPrinter(name))
         {
-            AwaitPrinterOf(name, current);
+            agenda.NoteLeftover(name);
         }
 
         if (outcome.Wrote)
         {
-            pace.Wrote(current.Settings);
+            pace.Wrote(settings);
         }
 
-        if (outcome.Postponed || outcome.Condition == QueueCondition.HoldsJobs)
-        {
-            TryAgain(name, LongestRecheckPause);
-        }
-        else
-        {
-            attempts.Remove(name);
-            retries.Set(name, null);
-        }
-
-        var concernsDefault = defaultPrinter.Concerns(name);
-        mustSettleDefault |= (concernsDefault && (outcome.Wrote || existed != index.IsOurs(name))) || (!concernsDefault && outcome.Queue?.IsDefault == true);
+        mustSettleDefault |= defaultPrinter.Concerns(name) ? outcome.Wrote || existed != Queues.IsOurs(name) : outcome.Queue?.IsDefault == true;
     }
 
-    private void TryAgain(string name, TimeSpan longestPause) =>
-        retries.Set(name, Backoff.After(attempts[name] = attempts.GetValueOrDefault(name) + 1, longestPause));
-
-    private Task SettleIfDefaultAsync(LocalQueue queue, CancellationToken cancel) => queue.IsDefault ? defaultPrinter.SettleAsync(index.IsOurs, cancel) : Task.CompletedTask;
+    private Task SettleIfDefaultAsync(LocalQueue queue, CancellationToken cancel) => queue.IsDefault ? defaultPrinter.SettleAsync(Queues.IsOurs, cancel) : Task.CompletedTask;
 }

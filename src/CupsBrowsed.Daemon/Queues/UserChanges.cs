@@ -13,6 +13,9 @@ internal sealed record UserChanges(QueueOptions Options, bool Unsorted = false)
 
     public static bool IsPpdOption(string name) => name.StartsWith(PpdPrefix);
 
+    public static QueueOptions AsPpdOptions(IEnumerable<KeyValuePair<string, string>> defaults) =>
+        QueueAttributes.None.SetItems(defaults.Select(option => KeyValuePair.Create(PpdPrefix + option.Key, option.Value)));
+
     public bool IsSameAs(UserChanges other) => Unsorted == other.Unsorted && Options.HasSameEntries(other.Options);
 
     /// <summary>Adds what differs between the record and the queue as it is now.</summary>
@@ -39,7 +42,7 @@ internal sealed record UserChanges(QueueOptions Options, bool Unsorted = false)
     public UserChanges Sort(QueueOptions generated) => !Unsorted
         ? this
         : new UserChanges(Options.RemoveRange(Options
-            .Where(option => generated.TryGetValue(option.Key, out var value) ? value == option.Value : IsPpdOption(option.Key))
+            .Where(option => generated.TryGetValue(option.Key, out var value) ? value == option.Value : IsPpdOption(option.Key) || option.Value.Length == 0)
             .Select(option => option.Key)));
 
     /// <summary>The settings other than the PPD's that result from these changes.</summary>

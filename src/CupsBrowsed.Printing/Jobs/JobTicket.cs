@@ -59,7 +59,13 @@ public sealed class JobTicket
         List<Menu> menus = given.ContainsKey("media")
             ? [.. route.Members.Select(member => member.Capabilities).OfType<PrinterCapabilities>().Distinct().Select(printer => new Menu(printer))]
             : [];
-        var wishes = Spellings.Read(given, menus);
+        bool IsJobDefault(Wish wish) => Choices.Same(route.JobDefaults.GetValueOrDefault(wish.Key), given.GetValueOrDefault(wish.Key, wish.Value));
+        List<Wish> wishes = [.. Spellings.Read(given, menus).OrderBy(IsJobDefault)];
+
+        // cupsd adds the PPD spelling of each job default, and the photo tray to any job for a small sheet.
+        var isSmall = wishes.Exists(wish => wish.Option == OptionNames.PageSize && SizeNames.SheetOf(wish.Choice) is { Width: <= 12700, Length: <= 17780 });
+        bool IsFromCupsd(Wish wish) => (isSmall && wish is { Key: OptionNames.InputSlot, Choice: "Photo" })
+            || wishes.Exists(other => other.Option == wish.Option && Choices.Same(other.Choice, wish.Choice) && IsJobDefault(other));
 
         bool IsGenerated(Wish wish) => Choices.Same(generated.GetValueOrDefault(wish.Option), wish.Choice);
         bool IsEcho(Wish wish) => wish.Key == wish.Option && Choices.Same(current.GetValueOrDefault(wish.Option), wish.Choice);
@@ -72,7 +78,9 @@ public sealed class JobTicket
                 var words = group.Where(other => Choices.Same(other.Choice, wish.Choice)).Take(2).Select(other => $"{other.Key}={SafeText.Line(other.Value, 60)}").ToList();
 
                 // What a dialog showed is what its user expects, but an untouched resolution must give way to a chosen quality.
-                var origin = !(fromDialog && IsEcho(wish)) ? Origin.Job : wish.Option == OptionNames.Resolution && IsGenerated(wish) ? Origin.Generated : Origin.Queue;
+                var origin = IsFromCupsd(wish) ? Origin.Queue
+                    : !(fromDialog && IsEcho(wish)) ? Origin.Job
+                    : wish.Option == OptionNames.Resolution && IsGenerated(wish) ? Origin.Generated : Origin.Queue;
                 demands.Add(new Demand(wish.Option, wish.Choice, origin, words.Count == 1 ? words[0] : $"{words[1]} ({words[0]})"));
             }
         }

@@ -34,7 +34,8 @@ internal sealed class PpdWriter
 
     public string NickName { get; }
 
-    public static string Points(int hundredthsOfMillimetre) => Math.Round(hundredthsOfMillimetre * 72.0 / 2540, 2).ToString(System.Globalization.CultureInfo.InvariantCulture);
+    public static string Points(int hundredthsOfMillimetre) =>
+        ((long)Math.Round(hundredthsOfMillimetre * 7200.0 / 2540) / 100m).ToString(System.Globalization.CultureInfo.InvariantCulture);
 
     public void Word(string keyword, string value) => text.Append('*').Append(keyword).Append(": ").Append(Name(value)).Append('\n');
 
@@ -74,8 +75,8 @@ internal sealed class PpdWriter
     public void Sizes(PpdOption option, Func<string, MediaSize> sizeOf)
     {
         var sizes = option.Choices.ToDictionary(choice => choice, sizeOf);
-        string Measure(string choice) => $"{Points(sizes[choice].Sheet.Width)} {Points(sizes[choice].Sheet.Length)}";
-        string Code(string choice) => $"<</PageSize[{Measure(choice)}]>>setpagedevice";
+        var measures = sizes.ToDictionary(size => size.Key, size => $"{Points(size.Value.Sheet.Width)} {Points(size.Value.Sheet.Length)}");
+        string Code(string choice) => $"<</PageSize[{measures[choice]}]>>setpagedevice";
         Option(option, Code);
         Option(option with { Keyword = "PageRegion" }, Code);
         Word("DefaultImageableArea", option.Default);
@@ -84,7 +85,7 @@ internal sealed class PpdWriter
         {
             var (sheet, margins, _, _) = sizes[choice];
             Entry("ImageableArea", choice, null, $"{Points(margins.Left)} {Points(margins.Bottom)} {Points(sheet.Width - margins.Right)} {Points(sheet.Length - margins.Top)}");
-            Entry("PaperDimension", choice, null, Measure(choice));
+            Entry("PaperDimension", choice, null, measures[choice]);
         }
     }
 
@@ -111,25 +112,27 @@ internal sealed class PpdWriter
     /// <summary>Keeps ASCII letters, digits and the given marks. Each run of anything else becomes one space.</summary>
     private static string Plain(string value, string marks, int maxLength)
     {
-        var plain = new StringBuilder();
+        Span<char> plain = stackalloc char[maxLength];
+        var length = 0;
         foreach (var letter in value)
         {
-            if (plain.Length == maxLength)
+            if (length == maxLength)
             {
                 break;
             }
 
             if (letter != ' ' && (char.IsAsciiLetterOrDigit(letter) || marks.Contains(letter, StringComparison.Ordinal)))
             {
-                plain.Append(letter);
+                plain[length++] = letter;
             }
-            else if (plain.Length > 0 && plain[^1] != ' ')
+            else if (length > 0 && plain[length - 1] != ' ')
             {
-                plain.Append(' ');
+                plain[length++] = ' ';
             }
         }
 
-        return plain.ToString().TrimEnd();
+        var kept = plain[..length].TrimEnd();
+        return kept.SequenceEqual(value) ? value : kept.ToString();
     }
 
     /// <summary>Adobe's specification prescribes the short form of two makers' names.</summary>

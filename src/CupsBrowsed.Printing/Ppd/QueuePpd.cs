@@ -19,11 +19,9 @@ public sealed class QueuePpd
         var named = CupsOptions.None.SetItems(overrides.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => KeyValuePair.Create(Bare(entry.Key), entry.Value)));
         var wishes = Spellings.Read(named, merged.Menus);
         Options = [.. merged.Options.Select(option => Overridden(option, wishes, merged))];
-        ConsumedKeys = [.. overrides.Keys.Where(key => Spellings.Knows(Bare(key))).Order(StringComparer.Ordinal)];
 
         var ppd = Write(merged);
         (Text, NickName) = (ppd.ToString(), ppd.NickName);
-        GeneratedDefaults = PpdDefaults.Parse(Text).SetItems(merged.Options.Select(option => KeyValuePair.Create(option.Keyword, option.Default)));
     }
 
     /// <summary>ASCII only.</summary>
@@ -34,12 +32,6 @@ public sealed class QueuePpd
 
     /// <summary>With the overridden defaults.</summary>
     public ImmutableArray<PpdOption> Options { get; }
-
-    /// <summary>What <see cref="PpdDefaults"/> would read had nothing been overridden.</summary>
-    public ImmutableSortedDictionary<string, string> GeneratedDefaults { get; }
-
-    /// <summary>The overrides that name a PPD option in either spelling, valid or not. They are no business of cupsd's.</summary>
-    public ImmutableArray<string> ConsumedKeys { get; }
 
     /// <summary>
     /// Job defaults to set on the queue, which leave the colour to the PPD's default. <c>lp</c> copies the queue's
@@ -56,6 +48,9 @@ public sealed class QueuePpd
         ArgumentOutOfRangeException.ThrowIfZero(request.Members.Length);
         return new QueuePpd(request, overrides ?? CupsOptions.None);
     }
+
+    /// <summary>Whether an override names a PPD option in either spelling. It is then no business of cupsd's, valid or not.</summary>
+    public static bool Consumes(string key) => Spellings.Knows(Bare(key));
 
     private static string Bare(string key) => key.EndsWith(DefaultSuffix, StringComparison.OrdinalIgnoreCase) ? key[..^DefaultSuffix.Length] : key;
 

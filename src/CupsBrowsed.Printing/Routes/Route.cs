@@ -17,6 +17,9 @@ public sealed record Route
 
     /// <summary>The PPD's defaults as generated, to tell them from defaults that the user chose.</summary>
     public required ImmutableSortedDictionary<string, string> GeneratedDefaults { get; init; }
+
+    /// <summary>The queue's job defaults, such as <c>sides</c>. cupsd adds them to each job as if the job had chosen them.</summary>
+    public ImmutableSortedDictionary<string, string> JobDefaults { get => field ?? CupsOptions.None; init; }
 }
 
 public enum LoadBalancing

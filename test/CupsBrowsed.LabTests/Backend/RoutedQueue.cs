@@ -18,7 +18,7 @@ internal sealed class RoutedQueue
         Name = name;
         var ppd = QueuePpd.Generate(new PpdRequest([.. members.Select(member => member.Capabilities!)]) { ClusterName = members.Length > 1 ? name : null });
         host.InstallPrograms();
-        Route = new Route { Version = RouteFile.Version, Queue = name, LoadBalancing = LoadBalancing.QueueOnClient, Members = members, GeneratedDefaults = ppd.GeneratedDefaults };
+        Route = new Route { Version = RouteFile.Version, Queue = name, LoadBalancing = LoadBalancing.QueueOnClient, Members = members, GeneratedDefaults = PpdDefaults.Parse(ppd.Text) };
         host.WriteFile($"/tmp/{name}.ppd", ppd.Text + morePpd);
 
         // The strictest policy, under which any failure of the backend would stop the queue.

@@ -40,6 +40,29 @@ public class RoutingTests : LabTest
         client.Cups.Lpadmin("-p", "office", "-o", "Duplex=DuplexNoTumble");
         PrintOn(laser, "job-priority=51");
         PrintOn(wide, "PageSize=A3");
+
+        client.Cups.Lpadmin("-p", "office", "-o", "sides-default=two-sided-short-edge");
+        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/routes/office.json").Contains("\"sides\":\"two-sided-short-edge\"", StringComparison.Ordinal));
+        PrintOn(wide, "media=A3");
+    }
+
+    [Test]
+    public void A_queued_job_waits_for_the_one_member_that_can_print_it_even_after_that_has_left()
+    {
+        var client = Lab.StartClient();
+        var (laser, photo) = (Lab.AddPrinter("Laser", PrinterModel.Laser), Lab.AddPrinter("Photo", PrinterModel.Photo));
+        var daemon = client.StartDaemon("Cluster office: Photo Laser\n");
+        client.WaitForMembers("office", 2, "PhotographicGlossy", "DuplexNoTumble");
+        var glossy = client.Cups.Print("office", TestDocument.Pdf(), "MediaType=PhotographicGlossy", "-H", "hold");
+        photo.SwitchOff();
+        daemon.WaitForLog("\"Photo\" left queue office");
+
+        client.Run("lp", "-i", $"{glossy}", "-H", "resume");
+        Eventually.True(() => client.Cups.Queue("office")!.GetString("printer-state-message")!.Contains("Waiting", StringComparison.OrdinalIgnoreCase));
+        photo.SwitchOn();
+
+        client.Cups.WaitForJob(glossy);
+        Assert.That((photo.Jobs.Count, laser.AllJobs.Count), Is.EqualTo((1, 0)));
     }
 
     [Test]
@@ -48,7 +71,7 @@ public class RoutingTests : LabTest
         var client = Lab.StartClient();
         var (laser, photo) = (Lab.AddPrinter("Laser", PrinterModel.Laser), Lab.AddPrinter("Photo", PrinterModel.Photo));
         laser.PrintDuration = Timeout.InfiniteTimeSpan;
-        client.StartDaemon("Cluster office: Photo Laser Wide\n");
+        var daemon = client.StartDaemon("Cluster office: Photo Laser Wide\n");
         client.WaitForMembers("office", 2, "PhotographicGlossy", "DuplexNoTumble");
         client.Cups.Lpadmin("-p", "office", "-o", "Duplex=DuplexTumble");
 
@@ -58,9 +81,9 @@ public class RoutingTests : LabTest
         client.WaitForMembers("office", 3);
         photo.SwitchOff();
         laser.Withdraw();
-        client.WaitForMembers("office", 1);
+        Eventually.True(() => daemon.LogLines("left queue office").Length == 2);
         laser.Announce();
-        client.WaitForMembers("office", 2);
+        daemon.WaitForLog("\"Laser\" joined");
         Assert.That((job.State, client.Cups.JobState(running)), Is.EqualTo((IppJobState.Processing, IppJobState.Processing)));
 
         laser.EndJob(job);

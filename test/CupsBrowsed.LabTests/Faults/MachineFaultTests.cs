@@ -66,6 +66,19 @@ public class MachineFaultTests : LabTest
     }
 
     [Test]
+    public void A_cupsd_that_refuses_every_ppd_is_asked_ever_more_rarely()
+    {
+        var client = Lab.StartClient(cups: new CupsdOptions { Extra = "LimitRequestBody 1500" });
+        Lab.AddPrinter("Laser");
+        var daemon = client.StartDaemon();
+
+        daemon.WaitForLog("Cannot set up queue Laser");
+
+        Eventually.Stays(() => client.Cups.Requests.Count(request => request == "CUPS-Get-Printers") < 5, TimeSpan.FromSeconds(4));
+        Assert.That(daemon.LogLines("cupsd is"), Is.Empty);
+    }
+
+    [Test]
     public void A_missing_backend_is_named_and_retried()
     {
         var client = Lab.StartClient();

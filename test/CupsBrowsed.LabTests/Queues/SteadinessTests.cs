@@ -95,9 +95,13 @@ public class SteadinessTests : LabTest
         daemon.Send(Signal.Hup);
         Eventually.True(() => client.Cups.Queues.Order().SequenceEqual(["Pool", "Stays"]));
 
-        client.Shell($"rm {Daemons.ConfigurationFile}; mkdir {Daemons.ConfigurationFile}");
-        daemon.Send(Signal.Hup);
-        daemon.WaitForLog("the old settings stay in force");
+        foreach (var (command, cause) in new[] { ("rm", "it is gone"), ("mkdir", "it is a folder") })
+        {
+            client.Run(command, Daemons.ConfigurationFile);
+            daemon.Send(Signal.Hup);
+            daemon.WaitForLog("the old settings stay in force", cause);
+        }
+
         client.PrintPage("Pool");
 
         Assert.That(client.Cups.Queues, Is.EquivalentTo(["Pool", "Stays"]));

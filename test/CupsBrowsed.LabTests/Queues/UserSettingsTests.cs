@@ -78,11 +78,33 @@ public class UserSettingsTests : LabTest
         var daemon = client.StartDaemon();
 
         client.Cups.WaitForQueue("Broken");
-        daemon.WaitForLog("Queue Strict goes without its saved policies");
+        daemon.WaitForLog("Queue Strict goes without its saved printer-op-policy");
+        client.Cups.Lpadmin("-p", "Strict", "-D", "Touched");
+        var writes = QueueSteps.Settled(() => client.Cups.QueueWrites);
+        Assert.That(writes, Is.LessThan(10));
 
         Assert.That(client.Cups.WaitForQueue("Strict").GetString("printer-location"), Is.EqualTo("Here"));
         Assert.That(daemon.LogLines("warning", "settings/broken.json", "set aside"), Has.Length.EqualTo(1));
         Assert.That(client.ReadFile("/var/lib/cups-browsed/settings/broken.json.damaged"), Is.EqualTo("{\"version\":1,\"opt"));
+    }
+
+    [Test]
+    public void A_change_that_cupsd_loses_in_a_crash_is_put_back()
+    {
+        var client = Lab.StartClient();
+        Lab.AddPrinter("Laser");
+        client.StartDaemon();
+        client.Cups.WaitForQueue("Laser");
+        client.Cups.Restart();
+        var saved = client.Cups.WaitForQueue("Laser").GetInteger("printer-config-change-time");
+        Eventually.True(() => DateTimeOffset.UtcNow.ToUnixTimeSeconds() > saved + 1);
+        client.Cups.Lpadmin("-p", "Laser", "-L", "Room 7");
+        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/queues/laser.json").Contains("Room 7", StringComparison.Ordinal));
+
+        client.Cups.Kill();
+        client.Cups.Start();
+
+        Eventually.True(() => client.Cups.Queue("Laser")?.GetString("printer-location") == "Room 7");
     }
 
     [Test]

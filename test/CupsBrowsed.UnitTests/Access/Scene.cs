@@ -3,7 +3,7 @@ using System.Net;
 using CupsBrowsed.Daemon.Access;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Daemon.Network;
 using CupsBrowsed.Printing;
 using CupsBrowsed.UnitTests.Configuration;

@@ -36,9 +36,10 @@ public sealed class JobBookkeepingTests : IDisposable
         Assert.That(Invocation.Parse(["1", "", "", "0", ""], name => name == "DEVICE_URI" ? uri : "fallback"), Has.Property("Queue").EqualTo(queue).And.Property("Copies").EqualTo(1));
 
     [TestCase("application/pdf", false, 3)]
+    [TestCase("application/vnd.cups-postscript", false, 1)]
     [TestCase(null, true, 3)]
     [TestCase(null, false, 1)]
-    public void Copies_that_cupsd_has_made_for_a_raw_queue_are_not_made_again(string? finalType, bool fromFile, int copies) => Assert.That(
+    public void Copies_that_cupsd_has_made_are_not_made_again(string? finalType, bool fromFile, int copies) => Assert.That(
         Invocation.Parse(["1", "ann", "t", "3", "", .. fromFile ? ["/job"] : Array.Empty<string>()], name => name == "FINAL_CONTENT_TYPE" ? finalType : "pool").Copies,
         Is.EqualTo(copies));
 

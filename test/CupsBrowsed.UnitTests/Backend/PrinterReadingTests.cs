@@ -57,7 +57,8 @@ public class PrinterReadingTests
     [Test]
     public void A_printer_that_says_why_it_does_not_read_is_waited_for_longer_than_one_that_hangs()
     {
-        Assert.That(Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: true), Is.EqualTo(TimeSpan.MaxValue));
+        Assert.That(Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: false), Is.EqualTo(TimeSpan.MaxValue));
+        Assert.That(Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: true), Is.EqualTo(TimeSpan.FromSeconds(15)));
         Assert.That(Supervisor.StallLimit(Condition.Busy, answers: true, hasAlternative: false), Is.EqualTo(TimeSpan.MaxValue));
         Assert.That(Supervisor.StallLimit(Condition.Idle, answers: true, hasAlternative: true), Is.LessThan(Supervisor.StallLimit(Condition.Busy, answers: true, hasAlternative: true)));
     }

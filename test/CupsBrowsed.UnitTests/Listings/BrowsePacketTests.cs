@@ -2,7 +2,7 @@ using System.Text;
 using CsCheck;
 using CupsBrowsed.Daemon.Access;
 using CupsBrowsed.Daemon.Discovery.Legacy;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 using CupsBrowsed.UnitTests.Access;

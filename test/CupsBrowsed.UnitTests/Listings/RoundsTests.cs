@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using CupsBrowsed.Daemon.Discovery;
 using CupsBrowsed.Daemon.Discovery.Ldap;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.UnitTests.Access;
 
 namespace CupsBrowsed.UnitTests.Listings;

@@ -54,6 +54,31 @@ public class MatchingTests
     }
 
     [Test]
+    public void A_job_default_that_cupsd_adds_to_each_job_yields_too()
+    {
+        var queue = new TestQueue(Laser, Photo, Wide) { JobDefaults = "sides=two-sided-long-edge" };
+        const string Added = "sides=two-sided-long-edge Duplex=DuplexNoTumble ";
+        Assert.That(Able(queue, Added), Is.EqualTo("Laser"));
+        Assert.That(Able(queue, Added + "MediaType=PhotographicGlossy"), Is.EqualTo("Photo"));
+        Assert.That(queue.Sent("sides=two-sided-long-edge Duplex=None")["sides"], Is.EqualTo("one-sided"));
+    }
+
+    [Test]
+    public void The_photo_tray_that_cupsd_adds_for_a_small_sheet_is_no_demand()
+    {
+        var queue = new TestQueue(Make(Keyword("media-supported", "iso_a4_210x297mm", "iso_a6_105x148mm")));
+        Assert.That(Matching.Judge(queue.Ticket("PageSize=A6 InputSlot=Photo"), queue.Members, isCluster: true).Single().CanPrint, Is.True);
+        Assert.That(Matching.Judge(queue.Ticket("PageSize=A4 InputSlot=Photo"), queue.Members, isCluster: true).Single().CanPrint, Is.False);
+    }
+
+    [TestCase("application/vnd.cups-pdf", "printer/q", true, false)]
+    [TestCase("application/pdf", "application/vnd.cups-pdf", true, false)]
+    [TestCase("application/pdf", "application/vnd.cups-postscript", false, true)]
+    [TestCase("application/vnd.cups-raw", "printer/q", false, false)]
+    public void The_two_content_types_tell_what_cupsd_has_done_to_a_job(string first, string last, bool prepared, bool byDriver) =>
+        Assert.That(SourceDocument.Of(first, last), Has.Property("IsPrepared").EqualTo(prepared).And.Property("IsDriverOutput").EqualTo(byDriver));
+
+    [Test]
     public void The_defaults_that_a_print_dialog_repeats_yield_to_what_its_user_changed()
     {
         const string Untouched = "PageSize=A4 InputSlot=Auto ColorModel=RGB cupsPrintQuality=Normal Resolution=300dpi ";

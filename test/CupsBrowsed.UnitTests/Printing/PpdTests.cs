@@ -69,17 +69,17 @@ public class PpdTests
     [Test]
     public void A_cluster_defaults_to_colour_and_to_the_size_that_most_members_take()
     {
-        var defaults = new TestQueue(Wide, Laser, Photo).Ppd.GeneratedDefaults;
+        var defaults = new TestQueue(Wide, Laser, Photo).GeneratedDefaults;
         Assert.That((defaults["PageSize"], defaults["ColorModel"], defaults["InputSlot"]), Is.EqualTo(("A4", "RGB", "Auto")));
     }
 
     [Test]
     public void Defaults_are_overridden_in_either_spelling_and_invalid_ones_are_ignored()
     {
-        var ppd = new TestQueue(Laser) { Defaults = "media-default=a5,tray-2 Duplex=duplextumble sides=one-sided ColorModel=RGB finishings=20 lpi=8 booklet=on" }.Ppd;
-        var defaults = PpdDefaults.Parse(ppd.Text);
-        Assert.That(defaults.Where(entry => ppd.GeneratedDefaults[entry.Key] != entry.Value).Select(entry => entry.Value), Is.EqualTo(["DuplexTumble", "Tray2", "A5", "SinglePortrait"]));
-        Assert.That(ppd.ConsumedKeys, Is.EqualTo(["ColorModel", "Duplex", "finishings", "media-default", "sides"]));
+        var queue = new TestQueue(Laser) { Defaults = "media-default=a5,tray-2 Duplex=duplextumble sides=one-sided ColorModel=RGB finishings=20 lpi=8 booklet=on" };
+        var defaults = queue.Ppd.Options.OrderBy(option => option.Keyword);
+        Assert.That(defaults.Where(option => queue.GeneratedDefaults[option.Keyword] != option.Default).Select(option => option.Default), Is.EqualTo(["DuplexTumble", "Tray2", "A5", "SinglePortrait"]));
+        Assert.That(CupsOptions.Parse(queue.Defaults).Keys.Where(QueuePpd.Consumes), Is.EqualTo(["ColorModel", "Duplex", "finishings", "media-default", "sides"]));
     }
 
     [TestCase("Custom.30x40cm", "300x400mm")]

@@ -36,7 +36,7 @@ public class RealPrinterTests
             }
 
             var queue = new TestQueue(capabilities);
-            var (route, defaults) = (queue.Route(), queue.Ppd.GeneratedDefaults);
+            var (route, defaults) = (queue.Route(), queue.GeneratedDefaults);
             var choices = queue.Ppd.Options.SelectMany(option => option.Choices.Select(choice => $"{option.Keyword}={choice}"));
             foreach (var options in choices.Append("media=A0 sides=two-sided-long-edge finishings=93 output-bin=mailbox-9 print-color-mode=color print-quality=3"))
             {

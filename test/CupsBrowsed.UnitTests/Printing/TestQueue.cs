@@ -8,6 +8,10 @@ internal sealed class TestQueue(params PrinterCapabilities[] printers)
 {
     public string Defaults { get; init; } = "";
 
+    public string JobDefaults { get; init; } = "";
+
+    public ImmutableSortedDictionary<string, string> GeneratedDefaults => PpdDefaults.Parse(QueuePpd.Generate(new PpdRequest([.. printers])).Text);
+
     public QueuePpd Ppd => QueuePpd.Generate(new PpdRequest([.. printers]), CupsOptions.Parse(Defaults));
 
     public ImmutableArray<Member> Members => [.. printers.Select(MemberOf)];
@@ -35,7 +39,15 @@ internal sealed class TestQueue(params PrinterCapabilities[] printers)
             _ => "?",
         }))));
 
-    public Route Route() => new() { Version = RouteFile.Version, Queue = "q", LoadBalancing = LoadBalancing.QueueOnClient, Members = Members, GeneratedDefaults = Ppd.GeneratedDefaults };
+    public Route Route() => new()
+    {
+        Version = RouteFile.Version,
+        Queue = "q",
+        LoadBalancing = LoadBalancing.QueueOnClient,
+        Members = Members,
+        GeneratedDefaults = GeneratedDefaults,
+        JobDefaults = CupsOptions.Parse(JobDefaults),
+    };
 
     public JobTicket Ticket(string options, int copies = 1) => JobTicket.Read(options, copies, PpdDefaults.Parse(Ppd.Text), Route());
 

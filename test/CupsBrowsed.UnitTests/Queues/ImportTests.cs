@@ -32,6 +32,16 @@ public class ImportTests
             Is.EqualTo(["*PageSize=A5", "lpi-default=8", "printer-location=Room 2", "requesting-user-name-allowed=lp,root"]));
     }
 
+    [TestCase(true, "printer-is-shared")]
+    [TestCase(false)]
+    public void A_queue_that_was_not_shared_stays_so_whatever_new_queues_get(bool newQueuesShared, params string[] kept)
+    {
+        var generated = newQueuesShared ? QueueAttributes.None.Add(QueueAttributes.Shared, "true") : QueueAttributes.None;
+        var changes = new UserChanges(OriginalFiles.ParseOptions("Laser", "printer-is-shared=false\n"), Unsorted: true).Sort(generated);
+        Assert.That(changes.Options.Keys, Is.EqualTo(kept));
+        Assert.That(changes.AttributesOver(generated), Is.Empty);
+    }
+
     [TestCase("Toner on order", true)]
     [TestCase("Printer disappeared or cups-browsed shutdown", false)]
     public void A_pause_is_imported_only_when_a_person_made_it(string message, bool paused) => Assert.That(

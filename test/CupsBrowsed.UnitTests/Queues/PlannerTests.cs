@@ -59,8 +59,29 @@ public class PlannerTests
     public void A_printer_keeps_its_name_when_a_better_one_comes_free()
     {
         var printer = Profile(Native("Laser"));
-        var plan = QueuePlanner.Plan([printer], new HandMadeQueues([]), new Dictionary<string, string> { [printer.Id] = "Laser@laser.local" }, new Settings());
+        var plan = QueuePlanner.Plan([printer], new HandMadeQueues([]), new NamingHistory { InUse = new Dictionary<string, string> { [printer.Id] = "Laser@laser.local" } }, new Settings());
         Assert.That(plan.Queues.Keys, Is.EqualTo(["Laser@laser.local"]));
+    }
+
+    [Test]
+    public void A_twin_that_only_a_later_sighting_reveals_goes_but_a_queue_older_than_the_hand_made_one_stays()
+    {
+        var printer = Profile(Native("Laser"));
+        var history = new NamingHistory { InUse = new Dictionary<string, string> { [printer.Id] = "Laser" } };
+        var handMade = new HandMadeQueues([new("Mine", "ipp://laser.local/ipp/print")]);
+        Assert.That(QueuePlanner.Plan([printer], handMade, history, new Settings()).Queues, Is.Empty);
+        history.NoteHandMade(new HandMadeQueues([]), handMade, [printer]);
+        Assert.That(QueuePlanner.Plan([printer], handMade, history, new Settings()).Queues.Keys, Is.EqualTo(["Laser"]));
+    }
+
+    [Test]
+    public void A_queue_that_stays_for_its_jobs_does_not_pass_to_another_printer_of_the_same_model()
+    {
+        var (settings, history) = (new Settings { LocalQueueNamingIppPrinter = QueueNaming.MakeModel }, new NamingHistory());
+        QueuePlan PlanFor(params Daemon.Printers.PrinterProfile[] printers) => QueuePlanner.Plan(printers, new HandMadeQueues([]), history, settings);
+        var (owner, other) = (Profile(Native("A")), Profile(Native("B")));
+        history.NotePlan(PlanFor(owner with { Announced = false }), PlanFor(), exists: _ => true);
+        Assert.That(PlanFor(other, owner).QueueOf, Is.EqualTo(new Dictionary<string, string> { [owner.Id] = "Acme-Jet-900", [other.Id] = "Acme-Jet-900@b.local" }));
     }
 
     [Test]
@@ -89,7 +110,7 @@ public class PlannerTests
     private static QueuePlan Plan(string configuration, Sighting[] sightings, ForeignQueue[]? foreign = null) => QueuePlanner.Plan(
         [.. sightings.Select(sighting => Profile(sighting))],
         new HandMadeQueues(foreign ?? []),
-        ImmutableDictionary<string, string>.Empty,
+        new NamingHistory(),
         ConfigurationReader.Parse(Encoding.UTF8.GetBytes(configuration), "test.conf", []).Settings);
 
     private static IEnumerable<string> Sizes(QueuePlan plan) => plan.Queues.Values.Select(queue => $"{queue.Name}:{queue.Members.Length}");

@@ -1,4 +1,4 @@
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Discovery.Ldap;

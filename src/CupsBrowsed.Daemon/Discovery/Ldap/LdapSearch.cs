@@ -1,6 +1,6 @@
 using System.Globalization;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
 

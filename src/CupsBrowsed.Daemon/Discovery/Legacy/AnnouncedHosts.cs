@@ -1,5 +1,5 @@
 using System.Net;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;
 

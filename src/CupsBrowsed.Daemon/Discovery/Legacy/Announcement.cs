@@ -1,5 +1,5 @@
 using System.Net;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Daemon.Network;
 using CupsBrowsed.Ipp;
 

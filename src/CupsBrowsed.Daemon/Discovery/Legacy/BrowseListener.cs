@@ -1,6 +1,6 @@
 using System.Net;
 using CupsBrowsed.Daemon.Access;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;
 

@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using CupsBrowsed.Daemon.Discovery.Polling;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;

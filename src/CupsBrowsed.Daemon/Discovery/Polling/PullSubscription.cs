@@ -1,3 +1,4 @@
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Polling;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;

@@ -16,7 +16,7 @@ internal sealed class SimulatedDaemon : IDisposable
         var records = new QueueRecords(files, log);
         var original = new OriginalFiles(() => [], log);
         Printers = new PrinterLoop(settings, sighting => new Admission(sighting.Addresses, null), (printer, _, _) => Task.FromResult(answer(printer)), time, log);
-        Reconciler = new Reconciler(cupsd, new QueueUpkeep(cupsd, records, files, original, time, log), records, new DefaultPrinter(cupsd, files, original, log), time, log);
+        Reconciler = new Reconciler(cupsd, records, files, original, time, log);
         Reconciler.Serve(Printers);
         records.Load(capabilities => capabilities);
         foreach (var record in records.All)

@@ -1,4 +1,4 @@
-namespace CupsBrowsed.Daemon.Discovery.Polling;
+namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 /// <summary>What a server listed last time, so that what it no longer lists is withdrawn at once and not when its lease ends.</summary>
 internal sealed class Roster(ISightingSink sink)

@@ -3,7 +3,7 @@ using CupsBrowsed.Daemon.Access;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Daemon.Discovery.Polling;
+namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 /// <summary>The URI of a queue on a CUPS server.</summary>
 /// <param name="Host">A name, or an address without brackets.</param>

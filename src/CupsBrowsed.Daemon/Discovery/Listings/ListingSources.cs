@@ -3,10 +3,11 @@ using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Discovery.Ldap;
 using CupsBrowsed.Daemon.Discovery.Legacy;
+using CupsBrowsed.Daemon.Discovery.Polling;
 using CupsBrowsed.Daemon.Network;
 using Microsoft.Extensions.Logging;
 
-namespace CupsBrowsed.Daemon.Discovery.Polling;
+namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 /// <summary>Creates the sources other than DNS-SD. It outlives a reload, and so remembers what has been broadcast.</summary>
 internal sealed class ListingSources(ISightingSink sink, INetwork network, ResolveHost resolve, ILocalCups cups, AccessGate gate, TimeProvider time, ILoggerFactory logs)

@@ -1,4 +1,4 @@
-namespace CupsBrowsed.Daemon.Discovery.Polling;
+namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 /// <summary>The rhythm of periodic work: a round now and after each interval, sooner after a failure or when woken.</summary>
 internal sealed class Rounds(TimeProvider time)

@@ -1,7 +1,7 @@
 using System.Net;
 using CupsBrowsed.Daemon.Access;
 
-namespace CupsBrowsed.Daemon.Discovery.Polling;
+namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 internal static class BoundedLookup
 {

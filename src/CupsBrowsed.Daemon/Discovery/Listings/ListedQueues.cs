@@ -1,7 +1,7 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Daemon.Discovery.Polling;
+namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 /// <summary>Bits of CUPS's <c>printer-type</c>.</summary>
 internal static class PrinterTypeBits

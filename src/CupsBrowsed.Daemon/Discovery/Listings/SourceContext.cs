@@ -3,7 +3,7 @@ using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Network;
 using Microsoft.Extensions.Logging;
 
-namespace CupsBrowsed.Daemon.Discovery.Polling;
+namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 /// <summary>What each source of <see cref="ListingSources"/> works with.</summary>
 internal sealed record SourceContext(Settings Settings, ISightingSink Sink, INetwork Network, ResolveHost Resolve, AccessGate Gate, TimeProvider Time, ILogger Log)

@@ -1,0 +1,120 @@
+using CupsBrowsed.Daemon.Cups;
+using CupsBrowsed.Daemon.Printers;
+
+namespace CupsBrowsed.Daemon.Queues;
+
+/// <summary>Which queue needs a look, and when: after a new plan, an event or a listing, and when a wait is over.</summary>
+internal sealed class QueueAgenda(LocalQueueIndex index, TimeProvider time)
+{
+    private static readonly TimeSpan LongestRetryPause = TimeSpan.FromSeconds(30);
+
+    /// <summary>For a queue that waits on its jobs, in case no event tells of their end.</summary>
+    private static readonly TimeSpan LongestRecheckPause = TimeSpan.FromSeconds(3);
+
+    private readonly WorkList work = new();
+    private readonly Deadlines<string> retries = new(time, StringComparer.OrdinalIgnoreCase);
+    private readonly Deadlines<string> leftovers = new(time, StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, int> attempts = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Null until the first.</summary>
+    public QueuePlan? Plan { get; private set; }
+
+    public bool HasWork => work.Count > 0;
+
+    public TimeSpan? UntilNext => Backoff.Earliest(retries.UntilNext, leftovers.UntilNext);
+
+    /// <summary>Whether a queue that no plan has named yet is still given time for its printer to turn up.</summary>
+    public bool AwaitsPrinter(string queue) => leftovers.Remaining(queue) is not null;
+
+    /// <summary>Tells which existing queues it changes.</summary>
+    /// <param name="next">The plan.</param>
+    /// <param name="recorded">The queues of an earlier run.</param>
+    public List<PlannedQueue> NotePlan(QueuePlan next, IEnumerable<string> recorded)
+    {
+        var (before, isFirst) = (Plan ?? QueuePlan.Empty(next.Settings), Plan is null);
+        Plan = next;
+        foreach (var name in isFirst ? index.Ours.Concat(recorded) : [])
+        {
+            NoteLeftover(name);
+        }
+
+        foreach (var name in before.Queues.Keys.Where(name => !next.Queues.ContainsKey(name)))
+        {
+            work.Add(name, Urgency.InTurn);
+        }
+
+        var reconfigured = !ReferenceEquals(before.Settings, next.Settings);
+        var existing = new List<PlannedQueue>();
+        foreach (var queue in next.Queues.Values.Where(queue => reconfigured || !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name))))
+        {
+            leftovers.Set(queue.Name, null);
+            if (index.IsOurs(queue.Name))
+            {
+                work.Add(queue.Name, Urgency.Now);
+                existing.Add(queue);
+            }
+            else if (queue.Ready.Any())
+            {
+                work.Add(queue.Name, Urgency.InTurn);
+            }
+        }
+
+        return existing;
+    }
+
+    public void NoteEvent(CupsdEvent happened)
+    {
+        var isNews = happened.Kind switch
+        {
+            CupsdEventKind.Added => !index.IsOurs(happened.Queue),
+            CupsdEventKind.Activity or CupsdEventKind.JobEnded => attempts.ContainsKey(happened.Queue) || index.WasSwitched(happened),
+            _ => true,
+        };
+        if (isNews)
+        {
+            work.Add(happened.Queue, Urgency.Now);
+        }
+    }
+
+    public void NoteListing(string queue, ListingChange change)
+    {
+        work.Add(queue, change == ListingChange.MaybeModified ? Urgency.WhenIdle : Urgency.InTurn);
+        if (change == ListingChange.Appeared && Plan is not null)
+        {
+            NoteLeftover(queue);
+        }
+    }
+
+    public void NoteLeftover(string queue)
+    {
+        work.Add(queue, Urgency.InTurn);
+        if (!Plan!.Queues.ContainsKey(queue))
+        {
+            leftovers.Set(queue, PrinterRegistry.ConfirmationTime(Plan.Settings, byLegacyBrowsing: true));
+        }
+    }
+
+    public void CollectDue() => leftovers.TakeDue().Concat(retries.TakeDue()).ToList().ForEach(PutBack);
+
+    public string? Take() => work.Take();
+
+    public void PutBack(string queue) => work.Add(queue, Urgency.InTurn);
+
+    public void Failed(string queue) => TryAgain(queue, LongestRetryPause);
+
+    public void Finished(string queue, QueueOutcome outcome)
+    {
+        if (outcome.Postponed || outcome.Condition == QueueCondition.HoldsJobs)
+        {
+            TryAgain(queue, LongestRecheckPause);
+        }
+        else
+        {
+            attempts.Remove(queue);
+            retries.Set(queue, null);
+        }
+    }
+
+    private void TryAgain(string queue, TimeSpan longestPause) =>
+        retries.Set(queue, Backoff.After(attempts[queue] = attempts.GetValueOrDefault(queue) + 1, longestPause));
+}
