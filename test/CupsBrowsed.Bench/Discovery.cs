@@ -62,7 +62,6 @@ internal static class Discovery
         }
     }
 
-    /// <summary>The limit uses our own PPDs here, since CUPS can write none for many of these printers.</summary>
     public static void Corpus(Session session)
     {
         PrinterModel[] models = [.. Repository.CorpusFiles("printers").Select(File.ReadAllBytes).Where(DescribesRasterPrinter).Select(PrinterModel.Replay)];
@@ -73,9 +72,12 @@ internal static class Discovery
         }
 
         var ours = session.Repeat(3, () => Measure(Contender.Ours, Session.Patience));
-        var limit = Sample.Of(session.Repeat(3, () => Limit.ForQueues(ours[0].Ppds)));
+        var byCups = Limit.CupsPpdsFor(models);
+        var limit = Sample.Of(session.Repeat(3, () => Limit.ForQueues(Enumerable.Range(0, session.Hundred).Select(index => byCups[index % byCups.Length]))));
+        var limitWithOurs = Sample.Of(session.Repeat(3, () => Limit.ForQueues(ours[0].Ppds)));
         var original = session.Original(() => Measure(Contender.Original, session.Cap));
-        Table.AddWithin(1.5, $"{session.Hundred} printers at once, replies of {models.Length} real models", TimeOf(ours), original?.Time, limit);
+        Table.AddWithin(1.5, $"{session.Hundred} printers at once, replies of {models.Length} real models (CUPS writes PPDs for {byCups.Length})", TimeOf(ours), original?.Time, limit);
+        Table.Add("The same, beside cupsd given our PPDs", TimeOf(ours), limit: limitWithOurs);
 
         Burst Measure(Contender contender, TimeSpan cap) => Burst.Measure(contender, session.Hundred, cap, index => models[index % models.Length]);
     }

@@ -11,10 +11,8 @@ namespace CupsBrowsed.Daemon.Printers;
 /// <summary>The registry's one writer. All news is posted here, from any thread, and leaves as a new queue plan.</summary>
 internal sealed class PrinterLoop : ISightingSink, IDisposable
 {
-    /// <summary>Planning looks at every printer. Resting this many times as long keeps its share of a burst fixed, whatever their number.</summary>
-    private const int RestPerPlanning = 20;
-
-    private static readonly TimeSpan LongestRest = TimeSpan.FromMilliseconds(250);
+    /// <summary>Planning looks at every printer. A rest that grows with their number keeps its share of a burst fixed.</summary>
+    private static readonly TimeSpan RestPerPrinter = TimeSpan.FromMicroseconds(50);
 
     private readonly ConcurrentQueue<Action> inbox = new();
     private readonly ConcurrentQueue<Action<Overview>> readers = new();
@@ -33,7 +31,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     private QueuePlan plan;
     private HandMadeQueues? handMade;
     private long plannedRevision = -1;
-    private (long At, TimeSpan Pause) lastPlanning;
+    private long plannedAt;
 
     public PrinterLoop(Settings settings, Func<Sighting, Admission> checkAccess, AskPrinter ask, TimeProvider time, ILogger log)
     {
@@ -217,12 +215,12 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             return null;
         }
 
-        if (lastPlanning.Pause - time.GetElapsedTime(lastPlanning.At) is var rest && rest > TimeSpan.Zero)
+        if ((RestPerPrinter * (plan.QueueOf.Count + plan.Skipped.Count)) - time.GetElapsedTime(plannedAt) is var rest && rest > TimeSpan.Zero)
         {
             return rest;
         }
 
-        var (before, startedAt) = (plan, time.GetTimestamp());
+        var before = plan;
         plan = QueuePlanner.Plan([.. registry.Printers.Select(printer => printer.Profile)], handMade, history, settings);
         history.NotePlan(before, plan, reports.ContainsKey);
         plannedRevision = registry.Revision;
@@ -234,7 +232,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
 
         queries.Unpark();
         Planned?.Invoke(plan);
-        lastPlanning = (time.GetTimestamp(), Backoff.Earliest(time.GetElapsedTime(startedAt) * RestPerPlanning, LongestRest)!.Value);
+        plannedAt = time.GetTimestamp();
         return null;
     }
 

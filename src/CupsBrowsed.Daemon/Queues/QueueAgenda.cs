@@ -16,6 +16,9 @@ internal sealed class QueueAgenda(LocalQueueIndex index, TimeProvider time)
     private readonly Deadlines<string> leftovers = new(time, StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, int> attempts = new(StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>Our new queues whose "added" event is still to come. The state changes before it are those of their making.</summary>
+    private readonly HashSet<string> beingAdded = new(StringComparer.OrdinalIgnoreCase);
+
     /// <summary>Null until the first.</summary>
     public QueuePlan? Plan { get; private set; }
 
@@ -66,7 +69,8 @@ internal sealed class QueueAgenda(LocalQueueIndex index, TimeProvider time)
     {
         var isNews = happened.Kind switch
         {
-            CupsdEventKind.Added => !index.IsOurs(happened.Queue),
+            CupsdEventKind.Added => !beingAdded.Remove(happened.Queue) && !index.IsOurs(happened.Queue),
+            CupsdEventKind.Activity when beingAdded.Contains(happened.Queue) => false,
             CupsdEventKind.Activity or CupsdEventKind.JobEnded => attempts.ContainsKey(happened.Queue) || index.WasSwitched(happened),
             _ => true,
         };
@@ -104,6 +108,12 @@ internal sealed class QueueAgenda(LocalQueueIndex index, TimeProvider time)
 
     public void Finished(string queue, QueueOutcome outcome)
     {
+        beingAdded.Remove(queue);
+        if (outcome is { Condition: QueueCondition.Ready, Wrote: true } && !index.IsOurs(queue))
+        {
+            beingAdded.Add(queue);
+        }
+
         if (outcome.Postponed || outcome.Condition == QueueCondition.HoldsJobs)
         {
             TryAgain(queue, LongestRecheckPause);

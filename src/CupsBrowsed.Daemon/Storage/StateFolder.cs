@@ -25,8 +25,12 @@ internal sealed class StateFolder(string root) : IStateFiles
     {
         var isPublic = file.Folder == StateFile.Routes;
         var path = PathOf(file);
-        Create(root, PublicFolder);
-        Create(Path.GetDirectoryName(path)!, isPublic ? PublicFolder : PrivateFolder);
+        if (Path.GetDirectoryName(path) is { } folder && !Directory.Exists(folder))
+        {
+            Create(root, PublicFolder);
+            Create(folder, isPublic ? PublicFolder : PrivateFolder);
+        }
+
         StoredFile.Replace(path, content, isPublic ? StoredFile.Public : StoredFile.Private, durable);
         return path;
     });

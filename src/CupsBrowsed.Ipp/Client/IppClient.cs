@@ -61,18 +61,11 @@ public sealed class IppClient : IDisposable
         return (IppReader.Read(bytes.Span, out var length, options.Limits), bytes[length..]);
     }
 
-    /// <summary>Fetches a file, such as a PPD, by HTTP GET.</summary>
-    public async Task<byte[]> DownloadAsync(string resource, CancellationToken cancel)
-    {
-        using var body = await ExchangeAsync(IppEndpoint.PathOf(resource), null, null, cancel);
-        return body.ToArray();
-    }
-
     public void Dispose() => http.Dispose();
 
-    private async Task<MemoryStream> ExchangeAsync(string path, byte[]? message, IppDocument? document, CancellationToken cancel)
+    private async Task<MemoryStream> ExchangeAsync(string path, byte[] message, IppDocument? document, CancellationToken cancel)
     {
-        var target = new ChallengedRequest(Endpoint, message is null ? "GET" : "POST", path);
+        var target = new ChallengedRequest(Endpoint, "POST", path);
         var tried = new List<string?>();
         var authorization = Answers(knownChallenge, target).FirstOrDefault();
         while (true)
@@ -96,7 +89,7 @@ public sealed class IppClient : IDisposable
     private IEnumerable<string> Answers(string? challenge, ChallengedRequest target) =>
         challenge is null || options.Credentials is null ? [] : options.Credentials.Answer(challenge, target);
 
-    private async Task<MemoryStream> AttemptAsync(ChallengedRequest target, string? authorization, byte[]? message, IppDocument? document, CancellationToken cancel)
+    private async Task<MemoryStream> AttemptAsync(ChallengedRequest target, string? authorization, byte[] message, IppDocument? document, CancellationToken cancel)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         var connecting = options.ConnectTimeout * 2;
@@ -104,8 +97,8 @@ public sealed class IppClient : IDisposable
         document?.Restart();
 
         // The connector decides where to connect and whether with TLS; this URI only carries the path.
-        using var request = new HttpRequestMessage(HttpMethod.Parse(target.Method), new Uri("http://printer" + target.Path));
-        request.Content = message is null ? null : new IppContent(message, document, options, deadline);
+        using var request = new HttpRequestMessage(HttpMethod.Post, new Uri("http://printer" + target.Path));
+        request.Content = new IppContent(message, document, options, deadline);
         request.Headers.TryAddWithoutValidation("Host", Endpoint.Authority);
         request.Headers.TryAddWithoutValidation("User-Agent", "cups-browsed IPP/2.0");
         if (authorization is not null)
@@ -133,7 +126,7 @@ public sealed class IppClient : IDisposable
     private async Task<MemoryStream> ReadBodyAsync(HttpContent content, CancellationToken cancel)
     {
         var limit = options.Limits.Bytes;
-        var body = new MemoryStream();
+        var body = new MemoryStream((int)Math.Min(content.Headers.ContentLength ?? 0, 64 * 1024));
         var buffer = ArrayPool<byte>.Shared.Rent(16 * 1024);
         try
         {
