@@ -24,6 +24,9 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
     /// <summary>Null while all is well.</summary>
     public string? Problem => problem;
 
+    /// <summary>Whether a write has succeeded since the last fault.</summary>
+    public bool HasWritten { get; private set; }
+
     /// <summary>Zero or less when work may go on.</summary>
     public TimeSpan Pause => failures == 0 ? TimeSpan.Zero : Backoff.After(failures, LongestPause) - time.GetElapsedTime(failedAt);
 
@@ -38,6 +41,7 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
             Changed?.Invoke();
         }
 
+        HasWritten = false;
         failures++;
         failedAt = time.GetTimestamp();
     }
@@ -45,6 +49,7 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
     /// <param name="wrote">Anybody may read, so only a write shows that the rights are there.</param>
     public void Succeeded(bool wrote)
     {
+        HasWritten |= wrote;
         if (problem is not null && (wrote || !denied))
         {
             log.LogInformation("{News}", denied ? "cupsd lets the daemon manage queues now" : "cupsd is available again");

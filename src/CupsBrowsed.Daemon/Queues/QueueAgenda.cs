@@ -100,7 +100,18 @@ internal sealed class QueueAgenda(LocalQueueIndex index, TimeProvider time)
 
     public void CollectDue() => leftovers.TakeDue().Concat(retries.TakeDue()).ToList().ForEach(PutBack);
 
-    public string? Take() => work.Take();
+    /// <summary>The next queue, and up to <paramref name="most"/> in all while they <paramref name="goTogether"/>.</summary>
+    public List<string> Take(int most, Func<string, bool> goTogether)
+    {
+        List<string> taken = [];
+        while (taken.Count < most && work.Next is { } next && (taken.Count == 0 || (goTogether(taken[0]) && goTogether(next))))
+        {
+            work.Remove(next);
+            taken.Add(next);
+        }
+
+        return taken;
+    }
 
     public void PutBack(string queue) => work.Add(queue, Urgency.InTurn);
 

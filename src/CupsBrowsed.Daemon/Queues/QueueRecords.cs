@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using CupsBrowsed.Daemon.Storage;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;
@@ -10,9 +11,9 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
     private const int Version = 1;
 
     private readonly StoredDocuments<StoredQueue> documents = new(files, "queues", StateJson.Default.StoredQueue, Version, log);
-    private readonly Dictionary<string, QueueRecord> records = new(StringComparer.OrdinalIgnoreCase);
+    private readonly ConcurrentDictionary<string, QueueRecord> records = new(StringComparer.OrdinalIgnoreCase);
 
-    public IReadOnlyCollection<QueueRecord> All => records.Values;
+    public IEnumerable<QueueRecord> All => records.Select(record => record.Value);
 
     public QueueRecord? Find(string queue) => records.GetValueOrDefault(queue);
 
@@ -51,6 +52,6 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
     public void Delete(string queue)
     {
         documents.Delete(queue);
-        records.Remove(queue);
+        records.TryRemove(queue, out _);
     }
 }

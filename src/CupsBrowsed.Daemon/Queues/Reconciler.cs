@@ -9,10 +9,13 @@ using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Queues;
 
-/// <summary>Works through the agenda one queue at a time, since cupsd has one thread. Other threads only leave it notes.</summary>
+/// <summary>Works through the agenda, and keeps the index of cupsd's queues and the default printer in step. Other threads only leave it notes.</summary>
 internal sealed class Reconciler : IDisposable
 {
     private const int MaxPendingEvents = 20_000;
+
+    /// <summary>cupsd has one thread. A few at once keep it busy while we prepare the next, and delay nobody else for long.</summary>
+    private const int NewQueuesAtOnce = 6;
 
     private readonly ICupsQueues cups;
     private readonly QueueUpkeep upkeep;
@@ -208,37 +211,52 @@ internal sealed class Reconciler : IDisposable
             return pause;
         }
 
-        if (agenda.Take() is not { } name)
+        if (!agenda.HasWork)
         {
             return agenda.UntilNext;
         }
 
-        var planned = plan.Queues.GetValueOrDefault(name);
+        bool IsNew(string name) => plan.Queues.ContainsKey(name) && !Queues.IsOurs(name);
+        var names = agenda.Take(Health.HasWritten && !WritePace.IsLimited(plan.Settings) ? NewQueuesAtOnce : 1, IsNew);
         var startedAt = time.GetUtcNow();
-        try
+        var looks = names.ConvertAll(name => LookAsync(name, plan, cancel));
+        await Task.WhenAll((IEnumerable<Task>)looks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        IppException? outage = null;
+        foreach (var (name, look) in names.Zip(looks))
         {
-            var mayRemove = !agenda.AwaitsPrinter(name) && (Queues.IsOurs(name) || records.Find(name) is not null);
-            var outcome = await upkeep.ReconcileAsync(planned?.Name ?? name, planned, mayRemove, plan.Settings, queue => SettleIfDefaultAsync(queue, cancel), cancel);
-            Conclude(name, outcome, startedAt, plan.Settings);
-        }
-        catch (IppException error) when (error.Failure is not (IppFailure.Http or IppFailure.ConnectionLost))
-        {
-            agenda.PutBack(name);
-            throw;
-        }
-        catch (Exception error) when (error is not OperationCanceledException)
-        {
-            // Whatever else went wrong, it may be this queue's trouble alone: cupsd hangs up on a PPD that it has no room for.
-            var cause = error is IOException or CupsRefusedException or IppException ? error.Message : error.ToString();
-            if (Queues.NoteProblem(name, cause))
+            try
             {
-                log.LogWarning("Cannot set up queue {Queue}, and will keep trying: {Cause}", name, cause);
+                Conclude(name, await look, startedAt, plan.Settings);
             }
-
-            agenda.Failed(name);
+            catch (IppException error) when (error.Failure is not (IppFailure.Http or IppFailure.ConnectionLost))
+            {
+                agenda.PutBack(name);
+                outage = error;
+            }
+            catch (Exception error) when (error is not OperationCanceledException)
+            {
+                // Whatever else went wrong, it may be this queue's trouble alone: cupsd hangs up on a PPD that it has no room for.
+                Fail(name, error is IOException or CupsRefusedException or IppException ? error.Message : error.ToString());
+            }
         }
 
-        return TimeSpan.Zero;
+        return outage is null ? TimeSpan.Zero : throw outage;
+    }
+
+    private Task<QueueOutcome> LookAsync(string name, QueuePlan plan, CancellationToken cancel)
+    {
+        var planned = plan.Queues.GetValueOrDefault(name);
+        var mayRemove = !agenda.AwaitsPrinter(name) && (Queues.IsOurs(name) || records.Find(name) is not null);
+        return upkeep.ReconcileAsync(planned?.Name ?? name, planned, mayRemove, plan.Settings, queue => SettleIfDefaultAsync(queue, cancel), cancel);
+    }
+
+    private void Fail(string name, string cause)
+    {
+        agenda.Failed(name);
+        if (Queues.NoteProblem(name, cause))
+        {
+            log.LogWarning("Cannot set up queue {Queue}, and will keep trying: {Cause}", name, cause);
+        }
     }
 
     private void Conclude(string name, QueueOutcome outcome, DateTimeOffset startedAt, Settings settings)

@@ -21,6 +21,25 @@ internal sealed class WorkList
 
     public int Count => places.Count;
 
+    public string? Next
+    {
+        get
+        {
+            // A queue that was removed or moved up is still in the heap at its old place.
+            while (order.TryPeek(out var queue, out var place))
+            {
+                if (places.TryGetValue(queue, out var current) && current == place)
+                {
+                    return queue;
+                }
+
+                order.Dequeue();
+            }
+
+            return null;
+        }
+    }
+
     public void Add(string queue, Urgency urgency)
     {
         if (!places.TryGetValue(queue, out var place) || urgency < place.Item1)
@@ -29,17 +48,5 @@ internal sealed class WorkList
         }
     }
 
-    public string? Take()
-    {
-        while (order.TryDequeue(out var queue, out var place))
-        {
-            if (places.TryGetValue(queue, out var current) && current == place)
-            {
-                places.Remove(queue);
-                return queue;
-            }
-        }
-
-        return null;
-    }
+    public void Remove(string queue) => places.Remove(queue);
 }

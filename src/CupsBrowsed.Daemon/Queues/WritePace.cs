@@ -12,6 +12,8 @@ internal sealed class WritePace(TimeProvider time)
     private int writes;
     private long lastWrite;
 
+    public static bool IsLimited(Settings settings) => BatchOf(settings) > 0;
+
     public void Wrote(Settings settings)
     {
         writes = time.GetElapsedTime(lastWrite) >= PauseOf(settings) ? 1 : writes + 1;
@@ -19,11 +21,10 @@ internal sealed class WritePace(TimeProvider time)
     }
 
     /// <summary>Zero or less when the next write may go.</summary>
-    public TimeSpan Pause(Settings settings)
-    {
-        var batch = settings.UpdateCupsQueuesMaxPerCall ?? (settings.PauseBetweenCupsQueueUpdates is null ? 0 : UsualBatch);
-        return batch > 0 && writes >= batch ? PauseOf(settings) - time.GetElapsedTime(lastWrite) : TimeSpan.Zero;
-    }
+    public TimeSpan Pause(Settings settings) =>
+        IsLimited(settings) && writes >= BatchOf(settings) ? PauseOf(settings) - time.GetElapsedTime(lastWrite) : TimeSpan.Zero;
+
+    private static int BatchOf(Settings settings) => settings.UpdateCupsQueuesMaxPerCall ?? (settings.PauseBetweenCupsQueueUpdates is null ? 0 : UsualBatch);
 
     private static TimeSpan PauseOf(Settings settings) => settings.PauseBetweenCupsQueueUpdates ?? UsualPause;
 }
