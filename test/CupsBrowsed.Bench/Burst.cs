@@ -6,9 +6,9 @@ namespace CupsBrowsed.Bench;
 /// <param name="Crowd">The printers.</param>
 /// <param name="Time">Until each had its queue.</param>
 /// <param name="Cpu">The daemon's own time meanwhile.</param>
-/// <param name="ResidentBytes">Its memory afterwards.</param>
+/// <param name="PeakBytes">Its resident memory at the highest.</param>
 /// <param name="Ppds">What it gave cupsd.</param>
-internal sealed record Burst(Crowd Crowd, Sample Time, TimeSpan Cpu, long ResidentBytes, string[] Ppds)
+internal sealed record Burst(Crowd Crowd, Sample Time, TimeSpan Cpu, long PeakBytes, string[] Ppds)
 {
     public static Burst Measure(Contender contender, int count, TimeSpan cap, Func<int, PrinterModel>? modelOf = null)
     {
@@ -25,6 +25,6 @@ internal sealed record Burst(Crowd Crowd, Sample Time, TimeSpan Cpu, long Reside
         crowd.Announce(type);
         var time = desktop.TimeUntilQueues(count, clock, cap);
         var after = desktop.Daemon.Usage;
-        return new Burst(crowd, time, after.Cpu - before.Cpu, after.ResidentBytes, [.. desktop.QueuesOnDisk.Select(desktop.Cups.Ppd)]);
+        return new Burst(crowd, time, after.Cpu - before.Cpu, after.PeakResidentBytes, [.. desktop.QueuesOnDisk.Select(desktop.Cups.Ppd)]);
     }
 }

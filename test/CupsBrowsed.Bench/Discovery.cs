@@ -54,11 +54,11 @@ internal static class Discovery
             var few = session.Repeat(3, () => Burst.Measure(contender, session.Hundred, Session.Patience));
             var many = session.Repeat(1, () => Burst.Measure(contender, count, Session.Patience));
             var (cpuOfFew, cpuOfMany) = (CpuForEach(few), CpuForEach(many));
-            var memory = Sample.OfBytes(many.Select(burst => burst.ResidentBytes));
+            var memory = Sample.OfBytes(many.Select(burst => burst.PeakBytes));
             Table.AddWithin(1.5, $"{count} printers at once, {browser}", TimeOf(many), contender == Contender.Ours ? original?.Time : null, limit);
             Table.Add($"Own CPU time for each of {session.Hundred} printers, {browser}", cpuOfFew);
             Table.Add($"Own CPU time for each of {count} printers, {browser}", cpuOfMany, target: $"no more than for each of {session.Hundred}", met: cpuOfMany.Median <= cpuOfFew.Median);
-            Table.Add($"Resident memory, {count} printers, {browser}", memory, target: "at most 64 MiB", met: memory.Median <= 64);
+            Table.Add($"Peak resident memory, {count} printers, {browser}", memory, target: "at most 64 MiB", met: memory.Median <= 64);
         }
     }
 

@@ -9,6 +9,10 @@ internal static class Upkeep
     {
         using var desktop = new Desktop(Contender.Ours);
         var crowd = Burst.Measure(desktop, session.Hundred, Session.Patience).Crowd;
+        session.Original(() => session.OriginalHundred.Desktop);
+
+        // cupsd saves its files half a minute after the last change, which is still part of the set-up.
+        Thread.Sleep(TimeSpan.FromSeconds(35));
         var finishOriginal = session.Original(() => Watch(session.OriginalHundred.Desktop, session.OriginalHundred.Burst.Crowd));
         var finishOurs = Watch(desktop, crowd);
         Thread.Sleep(session.IdleTime);
@@ -53,17 +57,24 @@ internal static class Upkeep
 
     public static void Memory(Session session)
     {
-        var (ours, original) = (Resident(Contender.Ours, "_ipp._tcp"), session.Original(() => Resident(Contender.Original, "_ipp._tcp")));
-        Table.Add("Resident memory, 10 plain-IPP printers", ours, original, target: "at most 1.25 × the original's", met: original is null ? null : ours.Median <= 1.25 * original.Median);
-        Table.Add("Resident memory, 10 TLS printers", Resident(Contender.Ours, "_ipps._tcp"), session.Original(() => Resident(Contender.Original, "_ipps._tcp")));
+        foreach (var (kind, type) in new[] { ("plain-IPP", "_ipp._tcp"), ("TLS", "_ipps._tcp") })
+        {
+            var (ours, original) = (Usage(Contender.Ours, type), session.Original(() => Usage(Contender.Original, type)));
+            var (resident, theirs) = (Of(ours, usage => usage.ResidentBytes)!, Of(original, usage => usage.ResidentBytes));
+            var judged = type == "_ipp._tcp" && theirs is not null;
+            Table.Add($"Resident memory, 10 {kind} printers", resident, theirs, target: judged ? "at most 1.25 × the original's" : "", met: judged ? resident.Median <= 1.25 * theirs!.Median : null);
+            Table.Add("The same, at its peak during set-up", Of(ours, usage => usage.PeakResidentBytes)!, Of(original, usage => usage.PeakResidentBytes));
+        }
 
-        Sample Resident(Contender contender, string type) => Sample.OfBytes(session.Repeat(contender == Contender.Ours ? 3 : 1, () =>
+        static Sample? Of(ProcessUsage[]? runs, Func<ProcessUsage, long> figure) => runs is null ? null : Sample.OfBytes(runs.Select(figure));
+
+        ProcessUsage[] Usage(Contender contender, string type) => session.Repeat(contender == Contender.Ours ? 3 : 1, () =>
         {
             using var desktop = new Desktop(contender);
             var burst = Burst.Measure(desktop, 10, Eventually.Deadline, type: type);
             desktop.Settle();
-            return burst.Time.Unfinished is null ? desktop.Daemon.Usage.ResidentBytes : throw new LabException($"Queues are missing: {burst.Time}");
-        }));
+            return burst.Time.Unfinished is null ? desktop.Daemon.Usage : throw new LabException($"Queues are missing: {burst.Time}");
+        });
     }
 
     /// <summary>The first fifth of the time warms up; the second fifth is compared with the last.</summary>

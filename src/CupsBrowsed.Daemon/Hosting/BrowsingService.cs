@@ -25,7 +25,7 @@ internal sealed class BrowsingService : IDisposable
     private readonly Reconciler reconciler;
     private readonly CupsdWatch watch;
     private readonly ControlServer control;
-    private readonly IdleMemory memory;
+    private readonly MemoryThrift memory;
     private readonly SystemdReports systemd;
     private readonly TimeProvider time;
     private readonly ILogger log;
@@ -44,7 +44,7 @@ internal sealed class BrowsingService : IDisposable
         reconciler = new Reconciler(queues, records, files, original, time, log);
         watch = new CupsdWatch(cups, discoverers.Bus, () => settings, time, log);
         control = new ControlServer(Printers, reconciler.Health, new KeyAcceptance(Printers, pins, log), time, log);
-        memory = new IdleMemory(time);
+        memory = new MemoryThrift(time);
         AutoShutdown = new AutoShutdown(() => settings, IsIdleAsync, time, log);
 
         reconciler.Serve(Printers);

@@ -3,17 +3,22 @@ using System.Runtime.InteropServices;
 
 namespace CupsBrowsed.Daemon.Hosting;
 
-/// <summary>The daemon works for a moment and then sleeps for hours, so it gives memory back once a burst of work is over.</summary>
-internal sealed partial class IdleMemory(TimeProvider time) : IDisposable
+/// <summary>The daemon works for a moment and then sleeps for hours, so it keeps a burst's garbage down, and gives memory back afterwards.</summary>
+internal sealed partial class MemoryThrift(TimeProvider time) : IDisposable
 {
     /// <summary>Less work than this is not worth a full collection.</summary>
     private const long LeastAllocated = 256 * 1024;
 
+    /// <summary>How far the heap may outgrow what was alive in it. Left alone, the collector lets a thousand printers pile up 100 MiB.</summary>
+    private const long Slack = 12 << 20;
+
     private const int DontNeed = 4;
 
+    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan Quiet = TimeSpan.FromMilliseconds(500);
 
     private readonly Wakeup activity = new(time);
+    private long alive;
 
     public void NoteActivity() => activity.Signal();
 
@@ -23,18 +28,11 @@ internal sealed partial class IdleMemory(TimeProvider time) : IDisposable
         for (long released = 0; ;)
         {
             await activity.WaitAsync(null, stop);
-            long allocated;
-            do
+            await FollowBurstAsync(stop);
+            if (GC.GetTotalAllocatedBytes() - released >= LeastAllocated)
             {
-                allocated = GC.GetTotalAllocatedBytes();
-                await Task.Delay(Quiet, time, stop);
-            }
-            while (GC.GetTotalAllocatedBytes() - allocated > LeastAllocated / 4);
-
-            if (allocated - released >= LeastAllocated)
-            {
-                released = allocated;
-                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+                released = GC.GetTotalAllocatedBytes();
+                Collect(GCCollectionMode.Aggressive);
 
                 // The kernel maps the neighbours of each page that is used, so start-up leaves nearly the whole program mapped.
                 // Unmapped, those pages are ordinary cache, which it may drop first.
@@ -44,6 +42,31 @@ internal sealed partial class IdleMemory(TimeProvider time) : IDisposable
     }
 
     public void Dispose() => activity.Dispose();
+
+    /// <summary>Returns once next to nothing has been allocated for a while.</summary>
+    private async Task FollowBurstAsync(CancellationToken stop)
+    {
+        var (allocated, since) = (GC.GetTotalAllocatedBytes(), time.GetTimestamp());
+        while (time.GetElapsedTime(since) < Quiet)
+        {
+            await Task.Delay(Glance, time, stop);
+            if (GC.GetTotalAllocatedBytes() - allocated > LeastAllocated / 4)
+            {
+                (allocated, since) = (GC.GetTotalAllocatedBytes(), time.GetTimestamp());
+            }
+
+            if (GC.GetTotalMemory(forceFullCollection: false) > alive + Math.Max(Slack, alive / 2))
+            {
+                Collect(GCCollectionMode.Forced);
+            }
+        }
+    }
+
+    private void Collect(GCCollectionMode mode)
+    {
+        GC.Collect(GC.MaxGeneration, mode, blocking: true, compacting: true);
+        alive = GC.GetTotalMemory(forceFullCollection: false);
+    }
 
     /// <summary>The parts of our own file that are read-only and were never written, so that they can be mapped again unchanged.</summary>
     private static List<(nuint Start, nuint Length)> ProgramPages()
