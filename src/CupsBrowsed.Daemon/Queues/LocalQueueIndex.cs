@@ -39,9 +39,9 @@ internal sealed class LocalQueueIndex
             if (entries.GetValueOrDefault(queue.Name) is not { Report.Exists: true } entry)
             {
                 changes.Add((queue.Name, ListingChange.Appeared));
-                Set(queue.Name, new Entry(new QueueReport(QueueCondition.AwaitsPrinter), DateTimeOffset.MinValue, SwitchesOf(queue)));
+                Set(queue.Name, new Entry(new QueueReport(QueueCondition.AwaitsPrinter), DateTimeOffset.MinValue, queue.ConfiguredAt, SwitchesOf(queue)));
             }
-            else if (queue.ConfiguredAt.AddSeconds(1) > entry.LookedAt || SwitchesOf(queue) != entry.Switches)
+            else if (entry.MayDifferFrom(queue))
             {
                 changes.Add((queue.Name, ListingChange.MaybeModified));
             }
@@ -74,13 +74,13 @@ internal sealed class LocalQueueIndex
             ForeignChanged?.Invoke([.. foreign.Values]);
         }
 
-        return Set(queue, new Entry(new QueueReport(outcome.Condition), lookedAt, outcome.Queue is null ? default : SwitchesOf(outcome.Queue)));
+        return Set(queue, new Entry(new QueueReport(outcome.Condition), lookedAt, outcome.Queue?.ConfiguredAt ?? default, outcome.Queue is null ? default : SwitchesOf(outcome.Queue)));
     }
 
     /// <summary>Tells whether the problem is a new one.</summary>
     public bool NoteProblem(string queue, string problem)
     {
-        var entry = entries.GetValueOrDefault(queue) ?? new Entry(new QueueReport(QueueCondition.Absent), default, default);
+        var entry = entries.GetValueOrDefault(queue) ?? new Entry(new QueueReport(QueueCondition.Absent), default, default, default);
         return Set(queue, entry with { Report = entry.Report with { Problem = problem } });
     }
 
@@ -111,5 +111,10 @@ internal sealed class LocalQueueIndex
         return before != entry.Report;
     }
 
-    private sealed record Entry(QueueReport Report, DateTimeOffset LookedAt, (bool Stopped, bool Accepting) Switches);
+    private sealed record Entry(QueueReport Report, DateTimeOffset LookedAt, DateTimeOffset ConfiguredAt, (bool Stopped, bool Accepting) Switches)
+    {
+        /// <summary>cupsd's time counts whole seconds, so it does not show a change in the second of the last look.</summary>
+        public bool MayDifferFrom(LocalQueue queue) =>
+            queue.ConfiguredAt != ConfiguredAt || LookedAt - ConfiguredAt < TimeSpan.FromSeconds(1) || SwitchesOf(queue) != Switches;
+    }
 }

@@ -59,7 +59,11 @@ public sealed class JobTicket
         List<Menu> menus = given.ContainsKey("media")
             ? [.. route.Members.Select(member => member.Capabilities).OfType<PrinterCapabilities>().Distinct().Select(printer => new Menu(printer))]
             : [];
-        bool IsJobDefault(Wish wish) => Choices.Same(route.JobDefaults.GetValueOrDefault(wish.Key), given.GetValueOrDefault(wish.Key, wish.Value));
+        var ppdWishes = Spellings.Read(current, []);
+
+        // For a name that has a job default, lp sends the PPD's default and other clients leave it to cupsd.
+        bool IsJobDefault(Wish wish) => route.JobDefaults.TryGetValue(wish.Key, out var stored)
+            && (Choices.Same(stored, given.GetValueOrDefault(wish.Key)) || ppdWishes.Exists(other => other.Option == wish.Option && Choices.Same(other.Choice, wish.Choice)));
         List<Wish> wishes = [.. Spellings.Read(given, menus).OrderBy(IsJobDefault)];
 
         // cupsd adds the PPD spelling of each job default, and the photo tray to any job for a small sheet.
@@ -90,7 +94,7 @@ public sealed class JobTicket
             demands.Add(new Demand(OptionNames.Password, "true", Origin.Job, OptionNames.Password));
         }
 
-        demands.AddRange(Spellings.Read(current, []).Select(wish => new Demand(
+        demands.AddRange(ppdWishes.Select(wish => new Demand(
             wish.Option, wish.Choice, IsGenerated(wish) ? Origin.Generated : Origin.Queue, $"the queue's default {wish.Key}={SafeText.Line(wish.Value, 60)}")));
         return new JobTicket(given, Math.Clamp(copies, 1, MaxCopies), [.. demands], Choices.Same(current.GetValueOrDefault("OutputOrder"), "Reverse"));
     }

@@ -60,15 +60,19 @@ internal static class RenderingPlanner
         var ppd = new PpdWriter(printer.MakeAndModel, color == Choices.Rgb);
         ppd.Word("LandscapeOrientation", printer.TurnsClockwise ? "Minus90" : "Plus90");
         ppd.Word("cupsManualCopies", Choices.True);
+
+        // CUPS's PCL filter asks for the long edge whatever it is told, and turning the back sides over comes to the same.
+        var sides = settings.Item(OptionNames.Duplex)?.Choice;
+        (format, sides) = format.Format == DocumentFormat.Pcl && sides == Choices.ShortEdge ? (format with { BackSide = BackSide.Rotated }, Choices.LongEdge) : (format, sides);
         DeviceCode.Describe(ppd, format, resolution);
 
         // PCLm pages are exactly as large as their image, so that must cover the whole sheet.
         var size = format.Format == DocumentFormat.Pclm ? settings.Size with { Margins = Margins.Zero } : settings.Size;
         ppd.Sizes(Only(OptionNames.PageSize, SizeNames.NameOf(size.Sheet)), _ => size);
         ppd.Option(Only(OptionNames.ColorModel, color), choice => DeviceCode.ForColor(format, choice));
-        if (settings.Item(OptionNames.Duplex) is { } duplex)
+        if (sides is not null)
         {
-            ppd.Option(Only(OptionNames.Duplex, duplex.Choice), DeviceCode.ForDuplex);
+            ppd.Option(Only(OptionNames.Duplex, sides), DeviceCode.ForDuplex);
         }
 
         if (resolution is not null)

@@ -82,9 +82,22 @@ public sealed class ConverterTests : IDisposable
         Assert.That(PrintedDocument.Inspect(await ConvertAsync(plan, "a\n\fb\n\fc\n\fd\n"u8.ToArray())).PageTexts, Is.EqualTo(["c d"]));
     }
 
+    [TestCase("two-sided-long-edge", false)]
+    [TestCase("two-sided-short-edge", true)]
+    public async Task Plain_pcl_binds_on_the_short_edge_by_turning_its_back_sides(string sides, bool turned)
+    {
+        var printer = PrinterCapabilities.FromTxt(TxtRecord.Parse("pdl=application/vnd.hp-PCL", "Duplex=T")).Capabilities!;
+        var data = await ConvertAsync(new TestQueue(printer).Plans($"sides={sides}", protocol: Protocol.AppSocket)[0], TestDocument.Pdf(2));
+
+        // Each page begins by skipping the blank rows above its text.
+        var pages = Encoding.Latin1.GetString(data).Split("\e&a2G");
+        var skipped = pages.Select(page => int.Parse(page.Split("\e*b").Select(command => command.Split('Y')[0]).First(count => count.Length > 0 && count.All(char.IsAsciiDigit)), null)).ToList();
+        Assert.That(pages[0], Does.Contain("&l1S"));
+        Assert.That(Math.Abs(skipped[1] - skipped[0]), turned ? Is.GreaterThan(300) : Is.LessThan(20));
+    }
+
     [TestCase("application/pdf", "@PJL SET DUPLEX=ON\r\n@PJL SET BINDING=SHORTEDGE\r\n")]
     [TestCase("application/postscript", "<</Duplex true/Tumble true>>setpagedevice")]
-    [TestCase("application/vnd.hp-PCL", "\e&l2S")]
     public async Task A_socket_printer_finds_its_settings_in_the_data(string format, string setting)
     {
         var printer = PrinterCapabilities.FromTxt(TxtRecord.Parse($"pdl={format}", "Duplex=T")).Capabilities!;
