@@ -21,8 +21,8 @@ internal static class Endpoints
     private static ImmutableArray<Endpoint> Of(PrinterProfile printer, Settings settings, bool plainFallback)
     {
         var usable = printer.Sightings.Where(sighting => sighting.SpeaksIpp == printer.Best.SpeaksIpp).ToList();
-        var ways = OnOneSide(printer, usable.FindAll(sighting => sighting.OnLoopback), pin: null, plainFallback)
-            .Concat(OnOneSide(printer, usable.FindAll(sighting => !sighting.OnLoopback), printer.Pin, plainFallback));
+        var ways = OnOneSide(printer, usable.FindAll(StaysOnThisMachine), printer.Pin is { OnLoopback: true } ? printer.Pin : null, plainFallback)
+            .Concat(OnOneSide(printer, usable.FindAll(sighting => !StaysOnThisMachine(sighting)), printer.Pin, plainFallback));
         return
         [
             .. ways
@@ -32,7 +32,10 @@ internal static class Endpoints
         ];
     }
 
-    /// <summary>Loopback and the network are judged apart: plain IPP that never leaves the machine is no downgrade.</summary>
+    /// <summary>A local program can also announce, on loopback, an address elsewhere.</summary>
+    private static bool StaysOnThisMachine(Sighting sighting) => sighting.OnLoopback && sighting.Addresses.All(IPAddress.IsLoopback);
+
+    /// <summary>Loopback and the network are judged apart: a printer with TLS on the network has none over USB.</summary>
     private static List<Sighting> OnOneSide(PrinterProfile printer, List<Sighting> sightings, KeyPin? pin, bool plainFallback)
     {
         var plain = sightings.FindAll(sighting => sighting.Protocol != Protocol.Ipps);
@@ -58,7 +61,7 @@ internal static class Endpoints
             .ToImmutableArray();
 
         // ipp-usb and cupsd accept no other name on loopback.
-        var host = way.OnLoopback ? "localhost" : settings.IpBasedDeviceUris == IpBasedUris.No || addresses.IsEmpty ? way.Host : addresses[0];
+        var host = StaysOnThisMachine(way) ? "localhost" : settings.IpBasedDeviceUris == IpBasedUris.No || addresses.IsEmpty ? way.Host : addresses[0];
         return new Endpoint(way.Protocol, host, way.Port, way.Resource, addresses)
         {
             IppVersion = way.IppVersion?.ToString() ?? printer.Description?.IppVersion,

@@ -28,7 +28,7 @@ internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger
             // The handshake is all that counts here.
         }
 
-        return new KeyPin(client.ServerKey!.Fingerprint, endpoint.Port, endpoint.Resource);
+        return KeyPin.At(endpoint, client.ServerKey!.Fingerprint);
     }
 
     private async Task<KeyDecision> AcceptAsync(PrinterProfile member, Settings settings, CancellationToken cancel)

@@ -171,7 +171,7 @@ internal sealed class PrinterInquiry(ICupsQueues cups, INetwork network, PinStor
             return result with { NewPin = pinned, ChangedKey = key.Fingerprint };
         }
 
-        var pin = new KeyPin(key.Fingerprint, endpoint.Port, endpoint.Resource);
+        var pin = KeyPin.At(endpoint, key.Fingerprint);
         try
         {
             if (pins is not null && pin != pins.Load(printer.Id))

@@ -1,3 +1,4 @@
+using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery;
 using CupsBrowsed.Printing;
@@ -51,4 +52,8 @@ internal sealed record PrinterDescription
 }
 
 /// <summary>The key that a printer showed at first use, and where. The place lets us stay on TLS when only plain IPP is announced.</summary>
-internal sealed record KeyPin(string Fingerprint, int Port, string Resource);
+internal sealed record KeyPin(string Fingerprint, int Port, string Resource, bool OnLoopback = false)
+{
+    public static KeyPin At(Endpoint endpoint, string fingerprint) =>
+        new(fingerprint, endpoint.Port, endpoint.Resource, endpoint.ParseAddresses().All(IPAddress.IsLoopback));
+}

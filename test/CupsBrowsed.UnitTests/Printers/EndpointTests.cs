@@ -1,3 +1,4 @@
+using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Printing;
@@ -27,6 +28,15 @@ public class EndpointTests
     public void Loopback_comes_first_under_the_name_localhost() => Assert.That(
         Describe(Profile(Native("P", Protocol.Ipps), Native("P", link: "lo"))),
         Is.EqualTo(["Ipp localhost:631 127.0.0.1", "Ipps p.local:631 192.168.0.10"]));
+
+    [TestCase("127.0.0.1", false, "Ipp localhost:631 127.0.0.1")]
+    [TestCase("127.0.0.1", true, "Ipps localhost:443 127.0.0.1")]
+    [TestCase("192.168.0.10", false, "Ipps p.local:443 192.168.0.10")]
+    public void An_announcement_on_loopback_escapes_only_a_pin_from_the_network_and_only_if_it_stays_on_loopback(string address, bool pinnedOnLoopback, string expected)
+    {
+        var printer = Profile(Native("P", link: "lo") with { Addresses = [IPAddress.Parse(address)] });
+        Assert.That(Describe(printer with { Pin = new KeyPin("sha256:00", 443, "ipp/print", pinnedOnLoopback) }), Is.EqualTo([expected]));
+    }
 
     [Test]
     public void Ipp_wins_over_the_older_protocols() =>
