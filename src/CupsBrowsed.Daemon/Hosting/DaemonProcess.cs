@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Logging;
 using CupsBrowsed.Daemon.Storage;
@@ -10,9 +9,6 @@ namespace CupsBrowsed.Daemon.Hosting;
 /// <summary>The daemon as a process: its configuration, its log, its signals and its exit code.</summary>
 internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog log)
 {
-    private const PosixSignal Usr1 = (PosixSignal)10;
-    private const PosixSignal Usr2 = (PosixSignal)12;
-
     private readonly SystemdReports systemd = new();
     private readonly Lock reloading = new();
     private bool hadFile;
@@ -22,8 +18,10 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
     public async Task<int> RunAsync()
     {
         using var stop = new CancellationTokenSource();
-        using var terminate = On(PosixSignal.SIGTERM, () => _ = stop.CancelAsync());
-        using var interrupt = On(PosixSignal.SIGINT, () => _ = stop.CancelAsync());
+
+        // First, since the runtime decides about SIGINT when it is asked for any signal.
+        using var interrupt = Signals.Handle(Signals.Interrupt, () => _ = stop.CancelAsync());
+        using var terminate = Signals.Handle(Signals.Terminate, () => _ = stop.CancelAsync());
 
         var read = configuration.Read();
         hadFile = read.File != FileState.Missing;
@@ -52,18 +50,12 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
         using (exclusive)
         {
             using var service = new BrowsingService(read.Settings, systemd, TimeProvider.System, log);
-            using var hangUp = On(PosixSignal.SIGHUP, () => Reload(service));
-            using var stayUp = On(Usr1, () => service.AutoShutdown.Switch(on: false));
-            using var mayStop = On(Usr2, () => service.AutoShutdown.Switch(on: true));
+            using var hangUp = Signals.Handle(Signals.HangUp, () => Reload(service));
+            using var stayUp = Signals.Handle(Signals.User1, () => service.AutoShutdown.Switch(on: false));
+            using var mayStop = Signals.Handle(Signals.User2, () => service.AutoShutdown.Switch(on: true));
             return await service.RunAsync(stop.Token) ? 0 : 1;
         }
     }
-
-    private static PosixSignalRegistration On(PosixSignal signal, Action handle) => PosixSignalRegistration.Create(signal, context =>
-    {
-        context.Cancel = true;
-        handle();
-    });
 
     private void Reload(BrowsingService service)
     {

@@ -42,6 +42,19 @@ public class ProcessTests : LabTest
     }
 
     [Test]
+    public void Signals_work_though_the_parent_left_them_ignored([Values(Signal.Interrupt, Signal.Term, Signal.Usr2)] Signal ending)
+    {
+        var client = Lab.StartClient(avahi: false);
+        client.InstallPrograms();
+        var daemon = client.Start("cups-browsed", ["env", "--ignore-signal=HUP,INT,TERM,USR1,USR2", Daemons.Program, "--autoshutdown-timeout=1"]);
+        daemon.WaitForLog("Ready");
+        daemon.Send(Signal.Hup);
+        daemon.WaitForLog("Reloaded");
+        daemon.Send(ending);
+        Assert.That(daemon.WaitForExit(), Is.Zero);
+    }
+
+    [Test]
     [EffectOf("AutoShutdownOn")]
     public void With_NoJobs_the_daemon_stays_for_a_job_but_not_for_a_queue()
     {
