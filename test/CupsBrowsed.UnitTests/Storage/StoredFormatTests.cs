@@ -1,7 +1,10 @@
+using System.Text.Json.Nodes;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Daemon.Queues;
 using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Lab;
+using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace CupsBrowsed.UnitTests.Storage;
@@ -9,11 +12,13 @@ namespace CupsBrowsed.UnitTests.Storage;
 [FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 public sealed class StoredFormatTests : IDisposable
 {
+    private static readonly string Version1 = Path.Combine(Repository.Root, "test/CupsBrowsed.UnitTests/Storage/Version1");
+
     private readonly string root = Directory.CreateTempSubdirectory("state").FullName;
 
     private SavedSettings Saved => new(new StateFolder(root), new OriginalFiles(() => [], NullLogger.Instance), NullLogger.Instance);
 
-    // These two texts are released formats. They must keep opening, so add to them and never edit them.
+    // These texts, and the files in Version1, are released formats. They must keep opening, so add to them and never edit them.
     [Test]
     public void Version_1_of_the_saved_settings_opens()
     {
@@ -27,6 +32,31 @@ public sealed class StoredFormatTests : IDisposable
         Write("pins/laser.json", """{"version":1,"printer":"laser","key":{"fingerprint":"sha256:ab","port":443,"resource":"ipp/print"}}""");
         Assert.That(new PinStore(new StateFolder(root), NullLogger.Instance).Load("laser"), Is.EqualTo(new KeyPin("sha256:ab", 443, "ipp/print")));
     }
+
+    [Test]
+    public void Version_1_of_a_route_opens_whole()
+    {
+        var route = RouteFile.Read(RouteFile.PathFor(Version1, "Office"))!;
+        Assert.That(route.Members.Select(member => (member.Name, member.PinnedKey is null)), Is.EqualTo([("Laser", true), ("Photo", false)]));
+        AssertNothingIsLost("routes/office.json", RouteFile.Encode(route));
+    }
+
+    [Test]
+    public void Version_1_of_a_queues_record_opens_whole()
+    {
+        Write("queues/office.json", File.ReadAllText(Path.Combine(Version1, "queues/office.json")));
+        var records = new QueueRecords(new StateFolder(root), NullLogger.Instance);
+        records.Load(capabilities => capabilities);
+        var record = records.Find("office")!;
+        records.Delete("office");
+        records.Save(record);
+        AssertNothingIsLost("queues/office.json", File.ReadAllBytes(Path.Combine(root, "queues/office.json")));
+    }
+
+    [Test]
+    public void Version_1_of_the_default_printer_opens() => Assert.That(
+        StoredFile.Decode("""{"version":1,"current":"desk","currentIsOurs":true,"fallback":"pdf","displaced":"office"}"""u8.ToArray(), StateJson.Default.DefaultPrinterState, 1),
+        Is.EqualTo(new DefaultPrinterState(1) { Current = "desk", CurrentIsOurs = true, Fallback = "pdf", Displaced = "office" }));
 
     [TestCase("")]
     [TestCase("{\"version\":1,\"queue\":\"La")]
@@ -61,6 +91,17 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     public void Dispose() => Directory.Delete(root, recursive: true);
+
+    private static void AssertNothingIsLost(string file, byte[] writtenAgain) => Assert.That(
+        Values(JsonNode.Parse(writtenAgain)),
+        Is.SupersetOf(Values(JsonNode.Parse(File.ReadAllBytes(Path.Combine(Version1, file)))).Except(["$.version=1"])));
+
+    private static IEnumerable<string> Values(JsonNode? node) => node switch
+    {
+        JsonObject members => members.SelectMany(member => Values(member.Value)),
+        JsonArray items => items.SelectMany(Values),
+        _ => [$"{node?.GetPath()}={node}"],
+    };
 
     private void Write(string file, string content)
     {
