@@ -4,21 +4,11 @@ namespace CupsBrowsed.Backend;
 
 /// <summary>A document as it is being made: read once, forwards, from a series of blocks.</summary>
 /// <param name="blocks">Taking the next may block. Each is valid until then.</param>
-internal sealed class ConvertedStream(IEnumerable<ReadOnlyMemory<byte>> blocks) : Stream
+internal sealed class ConvertedStream(IEnumerable<ReadOnlyMemory<byte>> blocks) : ForwardStream
 {
     private readonly IEnumerator<ReadOnlyMemory<byte>> source = blocks.GetEnumerator();
     private ReadOnlyMemory<byte> pending;
     private ExceptionDispatchInfo? failure;
-
-    public override bool CanRead => true;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => false;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
     /// <summary>Releases a read that is cancelled while it waits for a block.</summary>
     public Action? Interrupt { get; init; }
@@ -59,19 +49,6 @@ internal sealed class ConvertedStream(IEnumerable<ReadOnlyMemory<byte>> blocks) 
     }
 
     public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
-
-    public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
-        ReadAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
-
-    public override void Flush()
-    {
-    }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {

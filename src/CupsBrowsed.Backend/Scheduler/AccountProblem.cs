@@ -22,6 +22,4 @@ internal sealed class AccountProblem
     public string Words { get; }
 
     public static AccountProblem? Of(IppStatus status) => Array.Find(All, problem => problem.status == status);
-
-    public static AccountProblem? Among(ImmutableArray<string> jobReasons) => Array.Find(All, problem => jobReasons.Contains(problem.Keyword));
 }

@@ -19,8 +19,9 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
     private DebugLogFile? file;
     private LogLevel stderrLevel = LogLevel.Information;
 
+    /// <summary>A desktop's terminals inherit the journal's variable too.</summary>
     public static DaemonLog ToStandardError() =>
-        new(Console.OpenStandardError(), Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null, TimeProvider.System);
+        new(Console.OpenStandardError(), Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null && Console.IsErrorRedirected, TimeProvider.System);
 
     /// <exception cref="IOException">The log file cannot be opened.</exception>
     /// <exception cref="UnauthorizedAccessException">The log file cannot be opened.</exception>

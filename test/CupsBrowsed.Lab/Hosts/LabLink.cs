@@ -13,8 +13,6 @@ public sealed class LabLink
 
     public int Number { get; }
 
-    public string Subnet => $"10.{Number}.0.0/16";
-
     public IPAddress Broadcast => IPAddress.Parse($"10.{Number}.255.255");
 
     internal string Bridge => $"link{Number}";

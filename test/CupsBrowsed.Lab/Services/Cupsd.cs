@@ -31,8 +31,6 @@ public sealed partial class Cupsd : LabProcess
 
     public string ErrorLog => Host.ReadFile("/var/log/cups/error_log");
 
-    public string PageLog => Host.ReadFile("/var/log/cups/page_log");
-
     /// <summary>The operation of every IPP request so far, such as <c>CUPS-Get-Printers</c>. Those of <see cref="Send"/> are left out.</summary>
     public string[] Requests =>
         [.. AccessLogLine().Matches(Host.ReadFile("/var/log/cups/access_log")).Where(line => line.Groups[1].Value != OwnResource).Select(line => line.Groups[2].Value)];
