@@ -64,6 +64,9 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         using var roster = new Roster(job, source, new Prober(job.Queue, job.User, password, clock), status, clock);
         var dispatcher = new Dispatcher(job, roster, memory, password, status, clock);
         var handOffs = new HandOffs(cache, job.Queue, status, clock);
+        using var cupsd = new LocalScheduler(job);
+        var waiting = new WaitingJobs(job, cupsd, clock);
+        await using var overtaking = new Overtaking(job, cupsd, waiting, memory, status, clock);
         dispatcher.Prepare();
         handOffs.ReportEndedNow();
         await ReceiveAsync(receiving, roster);
@@ -75,7 +78,7 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         }
 
         var document = $"{job.JobId} {CupsOptions.Parse(job.Options).GetValueOrDefault("job-uuid")} {spool.Length}";
-        var placement = memory.Interrupted(document) is { } earlier ? Resume(earlier, roster) : await PlaceAsync(dispatcher, spool, cancel);
+        var placement = memory.Interrupted(document) is { } earlier ? Resume(earlier, roster) : await PlaceAsync(dispatcher, overtaking, spool, cancel);
         if (placement is not Placement.Delivered delivery)
         {
             memory.RecordFollowing(null);
@@ -86,7 +89,7 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         var member = delivery.Candidate.Member;
         var followed = delivery.JobId is { } id ? new QueueMemory.Followed(document, member.Id, member.Name, id, delivery.UpTime) : null;
         memory.RecordFollowing(followed);
-        using var waiting = new WaitingJobs(job, clock);
+        await overtaking.ReleaseEarlierAsync();
         var escort = new Escort(job, delivery, roster, waiting, handOffs, status, clock);
         try
         {
@@ -104,10 +107,10 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         }
     }
 
-    private async Task<Placement> PlaceAsync(Dispatcher dispatcher, SpoolFile spool, CancellationToken cancel)
+    private async Task<Placement> PlaceAsync(Dispatcher dispatcher, Overtaking overtaking, SpoolFile spool, CancellationToken cancel)
     {
         using var renderer = new Renderer(job, spool.Path, status);
-        return await dispatcher.PlaceAsync(new Courier(job, renderer, status, clock), cancel);
+        return await dispatcher.PlaceAsync(new Courier(job, renderer, status, clock), overtaking, cancel);
     }
 
     private Placement Resume(QueueMemory.Followed earlier, Roster roster)

@@ -5,11 +5,10 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Backend;
 
 /// <summary>The jobs behind this one in the local queue, as cupsd lists them.</summary>
-internal sealed class WaitingJobs(Invocation job, TimeProvider clock) : IDisposable
+internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProvider clock)
 {
     private const int MaxJobs = 50;
 
-    private IppClient? cupsd;
     private long? lastAsked;
     private Route? judgedRoute;
     private List<int> ids = [];
@@ -40,8 +39,6 @@ internal sealed class WaitingJobs(Invocation job, TimeProvider clock) : IDisposa
         return suited;
     }
 
-    public void Dispose() => cupsd?.Dispose();
-
     private static string TextOf(IppValue value) => value switch
     {
         IppString text => text.Value,
@@ -55,21 +52,7 @@ internal sealed class WaitingJobs(Invocation job, TimeProvider clock) : IDisposa
 
     private async Task<List<IppGroup>> ListAsync(CancellationToken cancel, params string[] attributes)
     {
-        cupsd ??= new IppClient(Scheduler(), new IppClientOptions { Limits = IppLimits.Listing });
-        var request = IppMessage.Request(
-            IppOperation.GetJobs,
-            $"ipp://localhost{IppEndpoint.PathOf($"printers/{job.Environment("PRINTER") ?? job.Queue}")}",
-            IppAttribute.Named("requesting-user-name", job.User),
-            IppAttribute.Keyword("which-jobs", "pending"),
-            IppAttribute.Integer("limit", MaxJobs),
-            IppAttribute.Keyword("requested-attributes", attributes));
-        return await IppLink.Quietly(cupsd.SendAsync(request, cancel)) is { IsSuccess: true } reply ? [.. reply.GroupsOf(IppGroupTag.Job)] : [];
+        IppAttribute[] query = [IppAttribute.Keyword("which-jobs", "pending"), IppAttribute.Integer("limit", MaxJobs), IppAttribute.Keyword("requested-attributes", attributes)];
+        return await cupsd.TryAsync(cupsd.Request(IppOperation.GetJobs, job.User, query), cancel) is { } reply ? [.. reply.GroupsOf(IppGroupTag.Job)] : [];
     }
-
-    private IppEndpoint Scheduler() => job.Environment("CUPS_SERVER") is ['/', ..] socket
-        ? IppEndpoint.Unix(socket)
-        : new IppEndpoint("localhost", int.TryParse(job.Environment("IPP_PORT"), out var port) ? port : 631)
-        {
-            Addresses = [System.Net.IPAddress.Loopback, System.Net.IPAddress.IPv6Loopback],
-        };
 }

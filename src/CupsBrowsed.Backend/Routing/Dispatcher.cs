@@ -20,7 +20,7 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
         Willing.ForEach(candidate => candidate.Watch.Poll(MemberWatch.Stale));
     }
 
-    public async Task<Placement> PlaceAsync(Courier courier, CancellationToken cancel)
+    public async Task<Placement> PlaceAsync(Courier courier, Overtaking overtaking, CancellationToken cancel)
     {
         var start = clock.GetTimestamp();
         long? graceStart = null;
@@ -51,6 +51,7 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
             if (choice is null && (waited >= Second || willing.TrueForAll(candidate => candidate.Standing.Condition != Condition.Unknown)))
             {
                 notice.Show(roster);
+                await overtaking.AllowAsync(roster, willing, waited, cancel);
             }
 
             await Pace.PauseAsync(Pace.Brisk(waited), willing.SelectMany(candidate => candidate.Watch.Activity), clock, cancel);

@@ -48,13 +48,29 @@ internal sealed class QueueMemory
 
     public void ForgetChallenges() => Save(notes with { Challenges = [] });
 
-    private void Save(Notes next)
+    /// <summary>The jobs that have held themselves to let later ones pass.</summary>
+    public IEnumerable<Aside> SteppedAside => notes.SteppedAside?.OfType<Aside>() ?? [];
+
+    /// <returns>Whether the next job will know of it.</returns>
+    public bool RecordSteppingAside(Aside job) => Save(notes with { SteppedAside = [.. SteppedAside.Where(old => old.Job != job.Job), job] });
+
+    public void ForgetSteppedAside()
     {
-        notes = next;
-        cache.Write(name, JsonSerializer.SerializeToUtf8Bytes(notes, BackendJson.Default.Notes));
+        if (notes.SteppedAside is not null)
+        {
+            Save(notes with { SteppedAside = null });
+        }
     }
 
-    internal sealed record Notes(int Version, int? LastJob, string? LastMember, ImmutableArray<Challenge> Challenges, Followed? Following = null);
+    private bool Save(Notes next)
+    {
+        notes = next;
+        return cache.Write(name, JsonSerializer.SerializeToUtf8Bytes(notes, BackendJson.Default.Notes));
+    }
+
+    internal sealed record Notes(int Version, int? LastJob, string? LastMember, ImmutableArray<Challenge> Challenges, Followed? Following = null, Aside[]? SteppedAside = null);
+
+    internal sealed record Aside(int Job, string User, string Until);
 
     internal sealed record Challenge(int Job, string Member);
 

@@ -14,6 +14,7 @@ public enum IppOperation : ushort
     ReleaseJob = 0x0D,
     PausePrinter = 0x10,
     ResumePrinter = 0x11,
+    SetJobAttributes = 0x14,
     CreatePrinterSubscriptions = 0x16,
     GetSubscriptionAttributes = 0x18,
     GetSubscriptions = 0x19,

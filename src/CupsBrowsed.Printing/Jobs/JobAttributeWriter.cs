@@ -62,7 +62,7 @@ internal static class JobAttributeWriter
     private static bool IsOfDriver(string name) => char.IsAsciiLetterUpper(name[0]) && !Spellings.Knows(name) && !RenderingPlanner.IsLayout(name)
         && name is not ("MirrorPrint" or "Copies" or ['A', 'P', ..]);
 
-    private static bool IsBookkeeping(string name) => name is "copies" or "cups-browsed" or "cups-browsed-dest-printer"
+    private static bool IsBookkeeping(string name) => name is "copies" or "page-logging" or "cups-browsed" or "cups-browsed-dest-printer"
         || name.Split('-') is ["job" or "document" or "time" or "date" or "notify" or "attributes", _, ..] or ["printer", not "resolution", ..];
 
     private static IppAttribute? Copies(int copies) => copies > 1 ? IppAttribute.Integer("copies", copies) : null;

@@ -1,0 +1,96 @@
+using CupsBrowsed.LabTests.Backend;
+
+namespace CupsBrowsed.LabTests.Clusters;
+
+public class OvertakingTests : LabTest
+{
+    private LabHost client = null!;
+    private EmulatedPrinter photo = null!;
+    private EmulatedPrinter laser = null!;
+    private RoutedQueue queue = null!;
+
+    [SetUp]
+    public void StartClusterWithItsPhotoPrinterOff()
+    {
+        client = Lab.StartClient(avahi: false);
+        (photo, laser) = (Lab.AddPrinter("Photo", PrinterModel.Photo, Schemes.None), Lab.AddPrinter("Laser", PrinterModel.Laser, Schemes.None));
+        queue = new RoutedQueue(client, "office", photo, laser);
+        photo.StopListening();
+    }
+
+    [Test]
+    public void Jobs_that_wait_for_an_absent_member_let_others_pass_and_keep_their_order()
+    {
+        int[] glossy = [PrintGlossy("first", "daemon"), PrintGlossy("second", "nobody")];
+        queue.WaitForMessage("Waiting: Photo is unreachable");
+
+        queue.PrintToEnd("sides=two-sided-long-edge");
+        queue.PrintToEnd("sides=two-sided-long-edge");
+        Eventually.True(() => glossy.Select(client.Cups.JobState).SequenceEqual([IppJobState.Processing, IppJobState.Pending]));
+        queue.WaitForMessage("Waiting: Photo is unreachable");
+
+        photo.Listen();
+        Array.ForEach(glossy, id => client.Cups.WaitForJob(id));
+        Assert.That(photo.AllJobs.Select(job => job.Name), Is.EqualTo(["first", "second"]));
+        Assert.That(laser.AllJobs, Has.Count.EqualTo(2));
+        Assert.That(glossy.Select(id => client.Cups.Job(id).GetInteger("job-impressions-completed")), Is.All.EqualTo(1));
+    }
+
+    [Test]
+    public void A_job_that_was_passed_prints_when_its_member_returns_though_the_other_job_still_runs()
+    {
+        laser.PrintDuration = Timeout.InfiniteTimeSpan;
+        var glossy = PrintGlossy("glossy", "nobody");
+        queue.Print("sides=two-sided-long-edge");
+        var running = laser.WaitForJob();
+
+        photo.Listen();
+        var returned = DateTime.UtcNow;
+        client.Cups.WaitForJob(glossy);
+        Assert.That((photo.AllJobs.Count, running.State), Is.EqualTo((1, IppJobState.Processing)));
+        TestContext.Out.WriteLine($"{(photo.Jobs[0].ReceivedAt - returned)!.Value.TotalSeconds:0.0} s after its return");
+    }
+
+    [Test]
+    public void A_hold_that_the_owner_sets_meanwhile_is_not_released()
+    {
+        // The passing job is kept from being placed, which is when it would release the other.
+        using var gate = new ManualResetEventSlim();
+        laser.Intercept = request =>
+        {
+            _ = request.Operation == IppOperation.CreateJob && gate.Wait(Eventually.Deadline);
+            return null;
+        };
+        var glossy = PrintGlossy("glossy", "nobody");
+        var duplex = queue.Print("sides=two-sided-long-edge");
+        client.Cups.WaitForJob(duplex, IppJobState.Processing);
+        client.Cups.Send(IppMessage.Request(IppOperation.HoldJob, Cupsd.UriOf("office"), IppAttribute.Integer("job-id", glossy), IppAttribute.Named("requesting-user-name", "nobody")));
+        gate.Set();
+
+        client.Cups.WaitForJob(duplex);
+        Assert.That(client.Cups.JobState(glossy), Is.EqualTo(IppJobState.Held));
+    }
+
+    [Test]
+    public void Where_the_policy_forbids_holding_the_job_says_so_and_waits_in_front()
+    {
+        client.Shell("printf '<Policy strict>\\n<Limit Hold-Job>\\nAuthType Basic\\nRequire user root\\nOrder deny,allow\\n</Limit>\\n<Limit All>\\nOrder deny,allow\\n</Limit>\\n</Policy>\\n' >>/etc/cups/cupsd.conf");
+        client.Cups.Restart();
+        client.Cups.Lpadmin("-p", "office", "-o", "printer-op-policy=strict");
+        var glossy = PrintGlossy("glossy", "nobody");
+        var duplex = queue.Print("sides=two-sided-long-edge");
+        client.WaitForCupsLog("Later jobs cannot pass this one");
+
+        photo.Listen();
+        client.Cups.WaitForJob(glossy);
+        client.Cups.WaitForJob(duplex);
+        Assert.That((photo.AllJobs.Count, laser.AllJobs.Count), Is.EqualTo((1, 1)));
+    }
+
+    private int PrintGlossy(string title, string user)
+    {
+        var request = IppMessage.Request(IppOperation.PrintJob, Cupsd.UriOf("office"), IppAttribute.Named("requesting-user-name", user), IppAttribute.Named("job-name", title))
+            .With(IppGroupTag.Job, IppAttribute.Named("MediaType", "PhotographicGlossy"));
+        return client.Cups.Send(request, TestDocument.Pdf()).Attributes(IppGroupTag.Job).GetInteger("job-id")!.Value;
+    }
+}
