@@ -12,6 +12,7 @@ using CupsBrowsed.Bench;
     ("poll", "BrowsePoll of 500 queues", Polling.Measure),
     ("lp", "lp to the document at the printer", Jobs.Latency),
     ("cluster", "nine 2 s jobs on three printers", Jobs.Cluster),
+    ("faults", "failover, a printer's return, and a good printer among bad ones", Faults.Measure),
     ("memory", "resident memory with 10 printers (thousand has it with 1,000)", Upkeep.Memory),
     ("soak", "ten minutes of printers coming and going", Upkeep.Soak),
 ];

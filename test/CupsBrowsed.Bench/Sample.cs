@@ -7,6 +7,8 @@ internal sealed class Sample(string unit, params IEnumerable<double> measurement
 
     public double Median => (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
 
+    public double Highest => values[^1];
+
     /// <summary>Set where the work was cut off, to say how far it had got.</summary>
     public string? Unfinished { get; init; }
 
