@@ -59,7 +59,7 @@ fi
 %license LICENSE
 %doc docs
 %config(noreplace) /etc/cups/cups-browsed.conf
-%{_sbindir}/cups-browsed
+%{_prefix}/*bin/cups-browsed
 %{_libexecdir}/cups-browsed/
 %{_prefix}/lib/cups/backend/implicitclass
 %{_prefix}/lib/systemd/system/cups-browsed.service

@@ -29,6 +29,7 @@ public class InstallTests : LabTest
         Assert.That(host.Run("stat", "--format=%a", $"/tmp/x{Daemons.Program}", $"/tmp/x{Daemons.Backend}"), Is.EqualTo("755\n755\n"));
         Assert.That(host.Try($"/tmp/x{Daemons.Program}", "check-config", $"/tmp/x{Daemons.ConfigurationFile}").ExitCode, Is.Zero);
         Assert.That(host.Try($"/tmp/x{Daemons.Backend}").ExitCode, Is.Zero);
+        Assert.That(host.Run(LabHost.As("nobody", "env", "PATH=/tmp/x/usr/bin", "cups-browsed", "status", "--help")), Does.Contain("--json"));
 
         Make("uninstall", "DESTDIR=/tmp/x");
         Assert.That(host.Run("find", "/tmp/x", "!", "-type", "d"), Is.Empty);
