@@ -58,6 +58,14 @@ internal sealed class Desktop : IDisposable
 
     public LabProcess Daemon => daemon ?? throw new LabException("No daemon runs here.");
 
+    /// <summary>The CPU time so far of all but the contender.</summary>
+    public Dictionary<string, TimeSpan> OthersCpu => new()
+    {
+        ["cupsd"] = Cups.Usage.Cpu,
+        ["D-Bus and Avahi"] = Host.Dbus.Usage.Cpu + (contender is Contender.Ours or Contender.Original ? Host.Avahi.Usage.Cpu : TimeSpan.Zero),
+        ["the emulated printers and the benchmark"] = Environment.CpuUsage.TotalTime,
+    };
+
     /// <summary>The queues that have a PPD, found without troubling cupsd.</summary>
     public string[] QueuesOnDisk => [.. Directory.GetFiles(Host.PathOf("/etc/cups/ppd"), "*.ppd").Select(file => Path.GetFileNameWithoutExtension(file))];
 

@@ -42,6 +42,10 @@ internal static class Discovery
         Table.AddWithin(1.5, $"{count} printers at once, built-in browser", TimeOf(results[1]), null, limit);
         Table.Add($"{count} printers at once, Avahi, beside cupsd given our PPDs", TimeOf(results[0]), limit: limitWithOurs);
         Table.Add($"Own CPU time for {count} printers", Sample.Of(results[0].Select(burst => burst.Cpu)), original is null ? null : Sample.Of(original.Cpu));
+        foreach (var other in results[0][0].OthersCpu.Keys)
+        {
+            Table.Add($"CPU time meanwhile of {other}", Sample.Of(results[0].Select(burst => burst.OthersCpu[other])));
+        }
     }
 
     public static void Thousand(Session session)
@@ -49,6 +53,7 @@ internal static class Discovery
         var count = session.Thousand;
         var limit = Sample.Of(session.Repeat(1, () => Limit.ForQueues(Enumerable.Repeat(Limit.CupsPpd, count))));
         var original = session.Original(() => Burst.Measure(Contender.Original, count, session.Cap));
+        Sample? limitWithOurs = null;
         foreach (var (contender, browser) in Browsers)
         {
             var few = session.Repeat(3, () => Burst.Measure(contender, session.Hundred, Session.Patience));
@@ -56,6 +61,7 @@ internal static class Discovery
             var (cpuOfFew, cpuOfMany) = (CpuForEach(few), CpuForEach(many));
             var memory = Sample.OfBytes(many.Select(burst => burst.PeakBytes));
             Table.AddWithin(1.5, $"{count} printers at once, {browser}", TimeOf(many), contender == Contender.Ours ? original?.Time : null, limit);
+            Table.Add("The same, beside cupsd given our PPDs", TimeOf(many), limit: limitWithOurs ??= Sample.Of(Limit.ForQueues(many[0].Ppds)));
             Table.Add($"Own CPU time for each of {session.Hundred} printers, {browser}", cpuOfFew);
             Table.Add($"Own CPU time for each of {count} printers, {browser}", cpuOfMany, target: $"no more than for each of {session.Hundred}", met: cpuOfMany.Median <= cpuOfFew.Median);
             Table.Add($"Peak resident memory, {count} printers, {browser}", memory, target: "at most 64 MiB", met: memory.Median <= 64);

@@ -30,5 +30,5 @@ internal sealed class Sample(string unit, params IEnumerable<double> measurement
     public override string ToString() =>
         Unfinished is not null ? $"over {Round(Median)} {unit} ({Unfinished})"
         : values[0] == values[^1] ? $"{Round(Median)} {unit}".TrimEnd()
-        : $"{Round(Median)} {unit} ({Round(values[0])}–{Round(values[^1])})";
+        : $"{$"{Round(Median)} {unit}".TrimEnd()} ({Round(values[0])}–{Round(values[^1])})";
 }
