@@ -18,11 +18,30 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
     /// <param name="cancel">cupsd has cancelled or held the job.</param>
     public async Task<BackendExit> RunAsync(Stream input, CancellationToken cancel)
     {
+        using var cupsd = new LocalScheduler(job);
+        var local = new LocalJob(job, cupsd);
+        var reading = local.ReadAsync(CancellationToken.None);
+        var exit = await GuardAsync(() => PrintAsync(input, cupsd, local, reading, cancel), cancel);
+        await reading;
+
+        // cupsd aborts a job if any document but its last ends with such a status, so the hold is asked for instead.
+        var until = exit switch
+        {
+            BackendExit.Hold => "indefinite",
+            BackendExit.HoldForAuthentication => "auth-info-required",
+            BackendExit.RetryNow => LocalJob.TimeOfDay(clock.GetUtcNow() + DiskWait),
+            _ => null,
+        };
+        return until is not null && local.Documents > 1 && (local.IsSuspended || await local.TryHoldAsync(until)) ? BackendExit.Done : exit;
+    }
+
+    private async Task<BackendExit> GuardAsync(Func<Task<BackendExit>> print, CancellationToken cancel)
+    {
         try
         {
             try
             {
-                return await PrintAsync(input, cancel);
+                return await print();
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException && !confirmed)
             {
@@ -50,7 +69,7 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         }
     }
 
-    private async Task<BackendExit> PrintAsync(Stream input, CancellationToken cancel)
+    private async Task<BackendExit> PrintAsync(Stream input, LocalScheduler cupsd, LocalJob local, Task reading, CancellationToken cancel)
     {
         using var spool = job.File is null ? SpoolFile.Create(job.TemporaryDirectory) : SpoolFile.Open(job.File);
         Task receiving = job.File is null ? spool.AppendAsync(input, long.MaxValue, cancel) : Task.CompletedTask;
@@ -64,12 +83,17 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         using var roster = new Roster(job, source, new Prober(job.Queue, job.User, password, clock), status, clock);
         var dispatcher = new Dispatcher(job, roster, memory, password, status, clock);
         var handOffs = new HandOffs(cache, job.Queue, status, clock);
-        using var cupsd = new LocalScheduler(job);
-        var waiting = new WaitingJobs(job, cupsd, clock);
-        await using var overtaking = new Overtaking(job, cupsd, waiting, memory, status, clock);
         dispatcher.Prepare();
         handOffs.ReportEndedNow();
         await ReceiveAsync(receiving, roster);
+        await reading;
+        if (local.IsSuspended)
+        {
+            return BackendExit.Done;
+        }
+
+        var waiting = new WaitingJobs(job, cupsd, clock);
+        await using var overtaking = new Overtaking(job, local, waiting, memory, status, clock);
         if (spool.Length == 0)
         {
             // If a filter failed, cupsd knows, and any other status would hide that.
@@ -77,7 +101,15 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
             return BackendExit.Done;
         }
 
-        var document = $"{job.JobId} {CupsOptions.Parse(job.Options).GetValueOrDefault("job-uuid")} {spool.Length}";
+        var documents = new JobDocuments(local, memory, spool.Length);
+        if (documents.IsPrinted)
+        {
+            status.Notice("This document was printed before the job was interrupted, so it is not sent again");
+            documents.RecordPrinted();
+            return BackendExit.Done;
+        }
+
+        var document = $"{job.JobId} {local.Uuid} {spool.Length}";
         var placement = memory.Interrupted(document) is { } earlier ? Resume(earlier, roster) : await PlaceAsync(dispatcher, overtaking, spool, cancel);
         if (placement is not Placement.Delivered delivery)
         {
@@ -93,7 +125,13 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         var escort = new Escort(job, delivery, roster, waiting, handOffs, status, clock);
         try
         {
-            return await escort.FollowAsync(usedPassword: password?.Recipient == member.Id, cancel);
+            var exit = await escort.FollowAsync(usedPassword: password?.Recipient == member.Id, cancel);
+            if (exit == BackendExit.Done)
+            {
+                documents.RecordPrinted();
+            }
+
+            return exit;
         }
         finally
         {

@@ -12,6 +12,7 @@ internal static class Faults
         ("die while receiving", printer => printer.Fault = Fault.DieWhileReceiving),
         ("never answer", printer => printer.Fault = Fault.NeverAnswer),
         ("answer, but not to a new job", printer => printer.FaultFor = request => request.Operation == IppOperation.CreateJob ? Fault.NeverAnswer : Fault.None),
+        ("hang on the document", printer => printer.FaultFor = request => request.CarriesDocument ? Fault.NeverAnswer : Fault.None),
     ];
 
     public static void Measure(Session session)

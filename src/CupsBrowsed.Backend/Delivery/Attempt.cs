@@ -5,7 +5,8 @@ internal abstract record Attempt
 {
     /// <summary>The member confirmed that it has the whole job, which must therefore never be sent again.</summary>
     /// <param name="JobId">Its number there, or null when it cannot be followed.</param>
-    public sealed record Accepted(int? JobId) : Attempt;
+    /// <param name="Job">What it said of the job in doing so.</param>
+    public sealed record Accepted(int? JobId, RemoteJobStatus? Job = null) : Attempt;
 
     /// <summary>Somebody cancelled it at the printer while it was being sent.</summary>
     public sealed record CancelledThere : Attempt;

@@ -8,7 +8,12 @@ namespace CupsBrowsed.Backend;
 /// </summary>
 internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
 {
+    /// <summary>Some printers list an operation and then break down on it. Print-Job alone may still work.</summary>
+    private const int MaxBreakdowns = 2;
+
     private bool lacksCreateJob;
+    private int createJobBreakdowns;
+    private int validateJobBreakdowns;
     private UnconfirmedJob? unsettled;
 
     /// <summary>It took questions in the clear, but wants TLS for jobs.</summary>
@@ -24,7 +29,7 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
         unsettled = null;
         try
         {
-            return printer.HasCreateJob && !lacksCreateJob
+            return printer.HasCreateJob && !lacksCreateJob && createJobBreakdowns < MaxBreakdowns
                 ? await CreateAndSendAsync(link, parcel, supervisor, cancel)
                 : await PrintAsync(link, printer, parcel, supervisor, cancel);
         }
@@ -46,6 +51,10 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
     }
 
     private static int? JobIdIn(IppMessage? reply) => reply is { IsSuccess: true } && RemoteJobStatus.Parse(reply.Attributes(IppGroupTag.Job)).Id is > 0 and var id ? id : null;
+
+    private static bool BrokeDown(Task<IppMessage> ended) => ended.IsCompletedSuccessfully
+        ? ended.Result.Status == IppStatus.InternalError
+        : ended.Exception?.InnerException is IppException { Failure: not (IppFailure.Unreachable or IppFailure.TimedOut or IppFailure.TlsRequired) } error && IppRefusals.Of(error) is null;
 
     /// <summary>A job that is created after all would keep the printer waiting for its document.</summary>
     private static async Task CancelWhenCreatedAsync(IppLink link, Task<IppMessage> creation)
@@ -73,6 +82,7 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
             throw;
         }
 
+        createJobBreakdowns += BrokeDown(creation) ? 1 : 0;
         var created = await creation;
         if (JobIdIn(created) is not { } id)
         {
@@ -87,13 +97,15 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
     private async Task<Attempt> PrintAsync(IppLink link, PrinterStatus printer, Parcel parcel, Supervisor supervisor, CancellationToken cancel)
     {
         // A printer that refuses a document may hang up before its reason can be read.
-        if (printer.HasValidateJob)
+        if (printer.HasValidateJob && validateJobBreakdowns < MaxBreakdowns)
         {
             var validation = link.SendAsync(JobRequest(link, IppOperation.ValidateJob, parcel), null, cancel);
             if (!await supervisor.OpeningAsync(validation, cancel))
             {
                 return new Attempt.Failed("does not answer");
             }
+
+            validateJobBreakdowns += BrokeDown(validation) ? 1 : 0;
 
             // Some list the operation without having it.
             if (await validation is { IsSuccess: false, Status: not (IppStatus.OperationNotSupported or IppStatus.BadRequest or IppStatus.InternalError) } refusal)
@@ -118,7 +130,7 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
         try
         {
             var transfer = link.SendAsync(request, document, abort.Token);
-            if (!await supervisor.TransferAsync(transfer, parcel, () => document.BytesSent, cancel))
+            if (!await supervisor.TransferAsync(transfer, parcel, () => document.BytesSent, () => Remains(sentWhole: false, abandoned: false).LiesUntouchedAsync(link), cancel))
             {
                 await abort.CancelAsync();
                 return await BrokenOffAsync(link, Remains(document.SentWhole, abandoned: true), "stopped answering while it received the job");
@@ -128,7 +140,7 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
             if (reply.IsSuccess)
             {
                 NoteSubstitutions(reply);
-                return new Attempt.Accepted(id ?? JobIdIn(reply));
+                return new Attempt.Accepted(id ?? JobIdIn(reply), RemoteJobStatus.Parse(reply.Attributes(IppGroupTag.Job)));
             }
 
             var refusal = Judge(link, reply, request.Operation);

@@ -32,6 +32,8 @@ internal sealed record PrinterStatus
 
     public bool HasValidateJob { get; init; }
 
+    public bool HasGetJobAttributes { get; init; } = true;
+
     public string? DeviceId { get; init; }
 
     public ImmutableArray<Supply> Supplies { get; init; } = [];
@@ -55,6 +57,7 @@ internal sealed record PrinterStatus
             UpTime = printer.GetInteger("printer-up-time"),
             HasCreateJob = Has(IppOperation.CreateJob) && Has(IppOperation.SendDocument),
             HasValidateJob = Has(IppOperation.ValidateJob),
+            HasGetJobAttributes = Has(IppOperation.GetJobAttributes) || !printer.Contains("operations-supported"),
             DeviceId = printer.GetString("printer-device-id"),
             Supplies = Supply.ListIn(printer),
             SupplyMessage = printer.GetString("marker-message"),

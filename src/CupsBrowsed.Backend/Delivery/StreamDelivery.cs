@@ -14,7 +14,9 @@ internal abstract class StreamDelivery(Endpoint endpoint, Parcel parcel)
 
     protected Parcel Parcel => parcel;
 
-    private Exposure Exposure => sentWhole ? Exposure.Whole : Interlocked.Read(ref bytesSent) > 0 ? Exposure.Partial : Exposure.None;
+    protected long BytesSent => Interlocked.Read(ref bytesSent);
+
+    private Exposure Exposure => sentWhole ? Exposure.Whole : BytesSent > 0 ? Exposure.Partial : Exposure.None;
 
     public async Task<Attempt> DeliverAsync(Supervisor supervisor, TimeProvider clock, CancellationToken cancel)
     {
@@ -29,7 +31,7 @@ internal abstract class StreamDelivery(Endpoint endpoint, Parcel parcel)
 
             using var socket = await opening;
             var transfer = TransferAsync(socket, abort.Token);
-            return await supervisor.TransferAsync(transfer, parcel, () => Interlocked.Read(ref bytesSent), cancel)
+            return await supervisor.TransferAsync(transfer, parcel, () => BytesSent, liesUntouched: null, cancel)
                 ? await transfer
                 : new Attempt.Failed("stopped answering while it received the job", Exposure);
         }

@@ -12,6 +12,7 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Neglect = TimeSpan.FromMilliseconds(400);
 
     private long lastHeard = clock.GetTimestamp();
 
@@ -49,19 +50,35 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
         return true;
     }
 
+    /// <param name="transfer">Ends with the member's confirmation.</param>
+    /// <param name="parcel">What is being sent.</param>
+    /// <param name="bytesSent">The progress.</param>
+    /// <param name="liesUntouched">Asks the member whether it has yet to begin the job; null if its protocol cannot say.</param>
+    /// <param name="cancel">Ends the wait.</param>
     /// <returns>False when the transfer is to be given up.</returns>
-    public async Task<bool> TransferAsync(Task transfer, Parcel parcel, Func<long> bytesSent, CancellationToken cancel)
+    public async Task<bool> TransferAsync(Task transfer, Parcel parcel, Func<long> bytesSent, Func<Task<bool>>? liesUntouched, CancellationToken cancel)
     {
         var (sent, since) = (0L, clock.GetTimestamp());
         while (!await EndsSoonAsync(transfer, cancel))
         {
+            var quiet = clock.GetElapsedTime(since);
             if (bytesSent() != sent || parcel.IsWaitingForFilters)
             {
                 (sent, since) = (bytesSent(), clock.GetTimestamp());
             }
-            else if (clock.GetElapsedTime(since) is var quiet && quiet >= Pause && HasStalled(quiet))
+            else if (quiet >= Pause && HasStalled(quiet))
             {
                 return false;
+            }
+            else if (quiet >= Neglect && quiet < Pause && setbacks == 0 && liesUntouched is not null && anotherIsReady() && HasAnsweredJustNow())
+            {
+                // Asked once: a member that has begun gets the longer limits.
+                if (watch.Standing.Condition == Condition.Idle && await liesUntouched() && bytesSent() == sent)
+                {
+                    return transfer.IsCompleted;
+                }
+
+                liesUntouched = null;
             }
         }
 
@@ -70,6 +87,12 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
 
     /// <summary>The other members are asked only once their answer matters.</summary>
     private bool IsOver(TimeSpan elapsed, Func<bool, TimeSpan> limit) => elapsed >= limit(false) || (elapsed >= limit(true) && anotherIsReady());
+
+    private bool HasAnsweredJustNow()
+    {
+        watch.Poll(Neglect);
+        return watch.IsNewerThan(Neglect);
+    }
 
     private bool HasStalled(TimeSpan quiet)
     {

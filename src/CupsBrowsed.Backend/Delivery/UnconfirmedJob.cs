@@ -21,21 +21,18 @@ internal sealed class UnconfirmedJob(string title, int? id, IReadOnlySet<int>? e
     public static async Task<IReadOnlySet<int>?> ListIdsAsync(IppLink link, CancellationToken cancel) =>
         (await ListAsync(link, cancel))?.Select(job => job.Id).ToHashSet();
 
+    /// <summary>Whether the printer shows that it has not begun the job, so that giving up cannot waste paper.</summary>
+    public async Task<bool> LiesUntouchedAsync(IppLink link) => await SearchAsync(link) is { } fate
+        ? fate == Fate.Absent
+        : Id is { } jobId && await IppLink.Quietly(link.AskJobAsync(jobId, IppLink.Brief, CancellationToken.None)) is { IsSuccess: true } reply
+            && RemoteJobStatus.Parse(reply.Attributes(IppGroupTag.Job)).State is IppJobState.Pending or IppJobState.Held;
+
     /// <summary>Finds out what became of it, and cancels it unless the printer turns out to have it whole.</summary>
     public async Task<Fate> SettleAsync(IppLink link)
     {
-        if (Id is null && earlierIds is not null)
+        if (await SearchAsync(link) is { } fate)
         {
-            if (await ListAsync(link, CancellationToken.None) is not { } jobs)
-            {
-                return Fate.Unreachable;
-            }
-
-            Id = jobs.Find(job => job.Name is not null && job.MayBeNamed(title) && !earlierIds.Contains(job.Id))?.Id;
-            if (jobs.TrueForAll(job => earlierIds.Contains(job.Id)))
-            {
-                return Fate.Absent;
-            }
+            return fate;
         }
 
         if (Id is not { } jobId)
@@ -70,6 +67,23 @@ internal sealed class UnconfirmedJob(string title, int? id, IReadOnlySet<int>? e
             default:
                 return Fate.Withdrawn;
         }
+    }
+
+    /// <summary>Looks for the job's number, if that is unknown. Null unless the search alone settles the matter.</summary>
+    private async Task<Fate?> SearchAsync(IppLink link)
+    {
+        if (Id is not null || earlierIds is null)
+        {
+            return null;
+        }
+
+        if (await ListAsync(link, CancellationToken.None) is not { } jobs)
+        {
+            return Fate.Unreachable;
+        }
+
+        Id = jobs.Find(job => job.Name is not null && job.MayBeNamed(title) && !earlierIds.Contains(job.Id))?.Id;
+        return jobs.TrueForAll(job => earlierIds.Contains(job.Id)) ? Fate.Absent : null;
     }
 
     private static async Task<List<RemoteJobStatus>?> ListAsync(IppLink link, CancellationToken cancel) =>

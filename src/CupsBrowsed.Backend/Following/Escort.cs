@@ -22,6 +22,12 @@ internal sealed class Escort(Invocation job, Placement.Delivered delivery, Roste
 
     public async Task<BackendExit> FollowAsync(bool usedPassword, CancellationToken cancel)
     {
+        // A printer that keeps no history says this only once.
+        if (delivery.End is { Exit: not BackendExit.Done } failure)
+        {
+            return Conclude(failure);
+        }
+
         if (delivery.JobId is not { } remoteId)
         {
             return Conclude(JobEnd.Untold(own.Member.Name));

@@ -60,9 +60,11 @@ internal sealed class JobFollower(MemberWatch watch, int jobId, int? upTime, Tim
 
     private async Task<Answer> AskAsync(IppLink link, string member, CancellationToken cancel)
     {
+        // One that does not list the operation may still have it, so it is asked, but not waited for.
+        var isListed = watch.Standing.Status?.HasGetJobAttributes != false;
         try
         {
-            var reply = await link.AskJobAsync(jobId, ReplyLimit, cancel);
+            var reply = await link.AskJobAsync(jobId, isListed ? ReplyLimit : IppLink.Brief, cancel);
             var job = RemoteJobStatus.Parse(reply.Attributes(IppGroupTag.Job));
             return reply.Status switch
             {
@@ -75,7 +77,7 @@ internal sealed class JobFollower(MemberWatch watch, int jobId, int? upTime, Tim
         }
         catch (IppException error)
         {
-            return error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden ? new Answer(null, JobEnd.Untold(member)) : Answer.None;
+            return error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden || (!isListed && Latest is null) ? new Answer(null, JobEnd.Untold(member)) : Answer.None;
         }
     }
 

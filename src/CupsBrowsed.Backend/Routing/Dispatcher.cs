@@ -34,6 +34,11 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
                 return new Placement.Ended(exit);
             }
 
+            if (first && willing.Count > 0 && await overtaking.StaysBehindAsync(roster, willing, cancel))
+            {
+                return new Placement.Ended(BackendExit.Done);
+            }
+
             var waited = clock.GetElapsedTime(start);
             willing.ForEach(candidate => candidate.Watch.Poll(first ? MemberWatch.Stale : MaxAge(candidate, waited)));
             var choice = willing.Count == 0 ? null : Balancer.Choose(Contenders(willing, waited), roster.Route!.LoadBalancing, memory.MemberOf(job.JobId), waited);
@@ -51,7 +56,10 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
             if (choice is null && (waited >= Second || willing.TrueForAll(candidate => candidate.Standing.Condition != Condition.Unknown)))
             {
                 notice.Show(roster);
-                await overtaking.AllowAsync(roster, willing, waited, cancel);
+                if (await overtaking.MakesWayAsync(roster, willing, waited, cancel))
+                {
+                    return new Placement.Ended(BackendExit.Done);
+                }
             }
 
             await Pace.PauseAsync(Pace.Brisk(waited), willing.SelectMany(candidate => candidate.Watch.Activity), clock, cancel);
@@ -129,7 +137,7 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
         {
             case Attempt.Accepted accepted:
                 Remember(candidate.Member);
-                return new Placement.Delivered(candidate, accepted.JobId, probe.Standing.Status?.UpTime) { Link = probe.Link };
+                return new Placement.Delivered(candidate, accepted.JobId, probe.Standing.Status?.UpTime) { Link = probe.Link, End = accepted.Job is { } told ? JobEnd.Of(told, name) : null };
             case Attempt.CancelledThere:
                 status.Warning($"The job was cancelled at {name}");
                 return new Placement.Ended(BackendExit.Cancel);

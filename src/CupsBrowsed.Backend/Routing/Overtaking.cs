@@ -1,16 +1,11 @@
-using System.Globalization;
-using CupsBrowsed.Ipp;
-
 namespace CupsBrowsed.Backend;
 
 /// <summary>
-/// Lets later jobs pass one whose members are all out of order. cupsd has no way to put a running job back, so the job
-/// holds itself, and the first job that gets past releases it.
+/// Lets later jobs pass one whose members are all busy or out of order. cupsd has no way to put a running job back, so the
+/// job holds itself, and the first job that gets past releases it.
 /// </summary>
-internal sealed class Overtaking(Invocation job, LocalScheduler cupsd, WaitingJobs waiting, QueueMemory memory, StatusChannel status, TimeProvider clock) : IAsyncDisposable
+internal sealed class Overtaking(Invocation job, LocalJob local, WaitingJobs waiting, QueueMemory memory, StatusChannel status, TimeProvider clock) : IAsyncDisposable
 {
-    private const string HoldUntil = "job-hold-until";
-
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
     /// <summary>cupsd ends the hold by itself then, in case no job comes to release it.</summary>
@@ -19,33 +14,43 @@ internal sealed class Overtaking(Invocation job, LocalScheduler cupsd, WaitingJo
     private bool askedToHold;
     private bool steppedAside;
 
+    /// <summary>A job for the same members as one that has just stepped aside does so too, or it could get there first.</summary>
+    /// <returns>Whether the job is held now.</returns>
+    public async Task<bool> StaysBehindAsync(Roster roster, List<Candidate> willing, CancellationToken cancel) =>
+        memory.SteppedAside.Any(earlier => earlier.Job != job.JobId && willing.TrueForAll(candidate => earlier.Members.Contains(candidate.Member.Id)))
+        && MayStepAside(roster)
+        && (await waiting.SuitedMembersAsync(roster, Second, cancel)).Except(willing).Any()
+        && await StepAsideAsync(willing);
+
     /// <summary>For each round in which no member takes the job.</summary>
-    public async Task AllowAsync(Roster roster, List<Candidate> willing, TimeSpan waited, CancellationToken cancel)
+    /// <returns>Whether the job is held now.</returns>
+    public async Task<bool> MakesWayAsync(Roster roster, List<Candidate> willing, TimeSpan waited, CancellationToken cancel)
     {
-        // A job starts afresh after a hold, so one that has been tried, or has a document at a member, must stay.
-        var mayStepAside = !askedToHold && roster.Route is { IsCluster: true } && memory.MemberOf(job.JobId) is null
-            && willing.TrueForAll(candidate => candidate is { IsSound: false, Setbacks: 0 });
-        if (mayStepAside && waited >= Second && await AnotherCouldPrintAsync(roster, cancel))
+        // A member that calls itself idle and yet turns jobs away would have two jobs make way for each other without end.
+        var isStuck = willing.TrueForAll(candidate => candidate.Watch.Standing.Condition switch
         {
-            await StepAsideAsync(cancel);
+            Condition.Unknown => candidate.LastReason is null,
+            var condition => condition != Condition.Idle,
+        });
+        if (waited >= Second && isStuck && MayStepAside(roster) && await AnotherCouldPrintAsync(roster, willing, cancel))
+        {
+            return await StepAsideAsync(willing);
         }
-        else if (!mayStepAside || waited >= MemberWatch.Stale)
+
+        if (waited >= MemberWatch.Stale)
         {
             await ReleaseEarlierAsync();
         }
+
+        return false;
     }
 
-    /// <summary>Puts the jobs that stepped aside back in line, unless their hold has been replaced or has run out.</summary>
+    /// <summary>Puts the jobs that stepped aside back in line.</summary>
     public async Task ReleaseEarlierAsync()
     {
         foreach (var earlier in memory.SteppedAside)
         {
-            var id = IppAttribute.Integer("job-id", earlier.Job);
-            var reply = await cupsd.TryAsync(cupsd.Request(IppOperation.GetJobAttributes, earlier.User, id, IppAttribute.Keyword("requested-attributes", HoldUntil)));
-            if (reply?.Attributes(IppGroupTag.Job).GetString(HoldUntil) == earlier.Until)
-            {
-                await cupsd.TryAsync(cupsd.Request(IppOperation.ReleaseJob, earlier.User, id));
-            }
+            await local.ReleaseAsync(earlier.Job, earlier.User, earlier.Until);
         }
 
         memory.ForgetSteppedAside();
@@ -59,32 +64,28 @@ internal sealed class Overtaking(Invocation job, LocalScheduler cupsd, WaitingJo
         }
     }
 
-    private async Task<bool> AnotherCouldPrintAsync(Roster roster, CancellationToken cancel)
+    /// <summary>A job starts afresh after a hold, and would repeat the tries that have failed.</summary>
+    private bool MayStepAside(Roster roster) => !askedToHold && roster.Route is { IsCluster: true } && memory.MemberOf(job.JobId) is null
+        && roster.All.All(candidate => candidate is { Setbacks: 0, Refusal: null, RefusedFormats: 0, RefusedAttributes.Count: 0 });
+
+    private async Task<bool> AnotherCouldPrintAsync(Roster roster, List<Candidate> willing, CancellationToken cancel)
     {
-        var suited = await waiting.SuitedMembersAsync(roster, Second, cancel);
-        suited.ForEach(other => other.Watch.Poll(Second));
-        return suited.Exists(other => Balancer.IsFree(other.Watch.Standing.Condition, roster.Route!.LoadBalancing));
+        var others = (await waiting.SuitedMembersAsync(roster, Second, cancel)).Except(willing).ToList();
+        others.ForEach(other => other.Watch.Poll(Second));
+        return others.Exists(other => other.Watch.Standing.Condition == Condition.Idle);
     }
 
-    private async Task StepAsideAsync(CancellationToken cancel)
+    private async Task<bool> StepAsideAsync(List<Candidate> willing)
     {
-        var until = (clock.GetUtcNow() + LongestHold).ToString("HH:mm:ss", CultureInfo.InvariantCulture);
-        var id = IppAttribute.Integer("job-id", job.JobId);
-
-        // The filters have counted its pages, and would charge them to the quota again at each start.
-        var countedOnce = cupsd.Request(IppOperation.SetJobAttributes, job.User, id).With(IppGroupTag.Job, IppAttribute.Named("page-logging", "off"));
-        steppedAside = memory.RecordSteppingAside(new QueueMemory.Aside(job.JobId, job.User, until))
-            && await cupsd.TryAsync(countedOnce, cancel) is not null
-            && await cupsd.TryAsync(cupsd.Request(IppOperation.HoldJob, job.User, id, IppAttribute.Named(HoldUntil, until)), CancellationToken.None) is not null;
+        var until = LocalJob.TimeOfDay(clock.GetUtcNow() + LongestHold);
         askedToHold = true;
-        if (steppedAside)
-        {
-            // cupsd has already signalled us to end, and nothing may be sent before the signal is seen.
-            await Task.Delay(LongestHold, clock, cancel);
-        }
-        else
+        steppedAside = memory.RecordSteppingAside(new QueueMemory.Aside(job.JobId, job.User, until, [.. willing.Select(candidate => candidate.Member.Id)]))
+            && await local.TryHoldAsync(until);
+        if (!steppedAside)
         {
             status.Warning("Later jobs cannot pass this one, as it could not be held for them");
         }
+
+        return steppedAside;
     }
 }

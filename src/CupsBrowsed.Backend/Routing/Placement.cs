@@ -10,6 +10,9 @@ internal abstract record Placement
     {
         /// <summary>The way that the job went, if it went in this run.</summary>
         public IppLink? Link { get; init; }
+
+        /// <summary>Set when the member's confirmation already told how the job ended.</summary>
+        public JobEnd? End { get; init; }
     }
 
     public sealed record Ended(BackendExit Exit) : Placement;

@@ -7,7 +7,7 @@ namespace CupsBrowsed.Backend;
 internal sealed class QueueMemory
 {
     private const int Version = 1;
-    private const int MaxChallenges = 100;
+    private const int MaxJobs = 100;
 
     private readonly CacheFolder cache;
     private readonly string name;
@@ -33,7 +33,7 @@ internal sealed class QueueMemory
     public void RecordDelivery(int jobId, string memberId) => Save(notes with { LastJob = jobId, LastMember = memberId });
 
     public void RecordChallenge(int jobId, string memberId) =>
-        Save(notes with { Challenges = [.. notes.Challenges.Where(old => old.Job != jobId).TakeLast(MaxChallenges - 1), new Challenge(jobId, memberId)] });
+        Save(notes with { Challenges = [.. notes.Challenges.Where(old => old.Job != jobId).TakeLast(MaxJobs - 1), new Challenge(jobId, memberId)] });
 
     /// <summary>A confirmed job that an earlier run was following when it was killed, as happens when cupsd is stopped.</summary>
     public Followed? Interrupted(string document) => notes.Following?.Document == document ? notes.Following : null;
@@ -62,15 +62,26 @@ internal sealed class QueueMemory
         }
     }
 
+    public JobDocuments.Progress? ProgressOf(string uuid) => notes.Printed?.FirstOrDefault(printed => printed?.Uuid == uuid);
+
+    /// <param name="uuid">A job of several documents.</param>
+    /// <param name="printed">Null once it has ended.</param>
+    public void RecordProgress(string uuid, JobDocuments.Progress? printed)
+    {
+        var others = (notes.Printed ?? []).Where(other => other is not null && other.Uuid != uuid).TakeLast(MaxJobs - 1);
+        Save(notes with { Printed = [.. printed is null ? others : others.Append(printed)] });
+    }
+
     private bool Save(Notes next)
     {
         notes = next;
         return cache.Write(name, JsonSerializer.SerializeToUtf8Bytes(notes, BackendJson.Default.Notes));
     }
 
-    internal sealed record Notes(int Version, int? LastJob, string? LastMember, ImmutableArray<Challenge> Challenges, Followed? Following = null, Aside[]? SteppedAside = null);
+    internal sealed record Notes(
+        int Version, int? LastJob, string? LastMember, ImmutableArray<Challenge> Challenges, Followed? Following = null, Aside[]? SteppedAside = null, JobDocuments.Progress[]? Printed = null);
 
-    internal sealed record Aside(int Job, string User, string Until);
+    internal sealed record Aside(int Job, string User, string Until, string[] Members);
 
     internal sealed record Challenge(int Job, string Member);
 

@@ -32,6 +32,21 @@ public class AuthenticationTests : LabTest
     }
 
     [Test]
+    public void A_job_of_several_documents_is_held_for_the_password_too()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var printer = Lab.AddPrinter("Laser", announce: Schemes.None);
+        printer.Credentials = $"ann:{Secret}";
+        var id = new RoutedQueue(client, "laser", printer).Print("job-sheets=standard");
+
+        Assert.That(client.Cups.WaitForJob(id, IppJobState.Held).GetString("job-hold-until"), Is.EqualTo("auth-info-required"));
+        Eventually.True(() => client.Cups.Queue("laser")!.GetInteger("printer-state") == (int)IppPrinterState.Idle);
+        Authenticate(client, id, Secret);
+        client.Cups.WaitForJob(id);
+        Assert.That(printer.Jobs, Has.Count.EqualTo(2));
+    }
+
+    [Test]
     public void A_password_goes_only_to_the_member_that_asked_for_it()
     {
         var client = Lab.StartClient(avahi: false);

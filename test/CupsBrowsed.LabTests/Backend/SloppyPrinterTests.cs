@@ -25,6 +25,15 @@ public class SloppyPrinterTests : LabTest
         var boastful = PrintOn("Boastful", printer => printer.Intercept = Refuse(IppOperation.CreateJob, IppStatus.OperationNotSupported));
         Assert.That(boastful.Request.Operation, Is.EqualTo(IppOperation.PrintJob));
 
+        var broken = PrintOn("Broken", printer => printer.Intercept = Refuse(IppOperation.CreateJob, IppStatus.InternalError));
+        Assert.That(broken.Request.Operation, Is.EqualTo(IppOperation.PrintJob));
+
+        PrintOn("Rude", printer =>
+        {
+            printer.Model = printer.Model.With(IppAttribute.Enum("operations-supported", [(int)IppOperation.PrintJob, (int)IppOperation.ValidateJob]));
+            printer.InterceptHttp = request => request.Operation is IppOperation.PrintJob or IppOperation.GetPrinterAttributes ? null : Http("501 Not Implemented");
+        });
+
         PrintOn("Forgetful", printer => printer.Intercept = Refuse(IppOperation.GetJobAttributes, IppStatus.NotFound));
         PrintOn("Mute", printer => printer.Intercept = request => request.CarriesDocument ? null : request.Reply(IppStatus.OperationNotSupported));
 
@@ -96,6 +105,18 @@ public class SloppyPrinterTests : LabTest
         printer.FaultFor = null;
         client.Cups.WaitForJob(id);
         Assert.That(printer.AllJobs, Has.Count.EqualTo(1));
+    }
+
+    [Test]
+    public void A_failure_that_is_told_only_in_the_confirmation_is_not_reported_as_printed([Values(IppJobState.Aborted, IppJobState.Canceled)] IppJobState end)
+    {
+        var printer = Lab.AddPrinter("Terse", PrinterModel.PdfOnly with { CreateJob = false }, Schemes.None);
+        printer.Intercept = request => request.CarriesDocument
+            ? request.Reply(IppStatus.Ok).With(IppGroupTag.Job, IppAttribute.Integer("job-id", 7), IppAttribute.Enum("job-state", (int)end))
+            : null;
+
+        client.Cups.WaitForJob(new RoutedQueue(client, "terse", printer).Print(), IppJobState.Canceled);
+        Assert.That(printer.Requests.Count(request => request.CarriesDocument), Is.EqualTo(1));
     }
 
     private static byte[] Http(string status) => Encoding.ASCII.GetBytes($"HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n");

@@ -1,4 +1,5 @@
 using CupsBrowsed.LabTests.Backend;
+using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.LabTests.Clusters;
 
@@ -60,6 +61,29 @@ public class FailoverTests : LabTest
         client.Cups.WaitForJob(id);
         Assert.That((printers[0].AllJobs.Single().State, printers[1].Jobs.Count), Is.EqualTo((IppJobState.Canceled, 1)));
         client.WaitForCupsLog("the unconfirmed job was cancelled there; it will be sent again");
+    }
+
+    [Test]
+    public void An_AppSocket_member_that_hangs_up_without_reading_gets_no_job_confirmed()
+    {
+        var box = Lab.AddHost("box");
+        using var listener = box.Listen(9100);
+        _ = Task.Run(async () =>
+        {
+            while (true)
+            {
+                (await listener.AcceptAsync()).Dispose();
+            }
+        });
+        var rude = queue.Route.Members[0] with { Endpoints = [new Endpoint(Protocol.AppSocket, "box.local", 9100, "", [$"{box.Address}"])] };
+        queue.Route = queue.Route with { Members = [rude, queue.Route.Members[2]] };
+
+        for (var job = 0; job < 8; job++)
+        {
+            queue.PrintToEnd();
+        }
+
+        Assert.That(printers[2].Jobs, Has.Count.EqualTo(8));
     }
 
     [Test]

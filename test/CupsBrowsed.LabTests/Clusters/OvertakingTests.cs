@@ -52,6 +52,46 @@ public class OvertakingTests : LabTest
     }
 
     [Test]
+    public void A_job_of_several_documents_makes_way_too_and_prints_each_once()
+    {
+        client.WriteFile("/tmp/one.pdf", TestDocument.Pdf(1));
+        client.WriteFile("/tmp/two.pdf", TestDocument.Pdf(2));
+        client.Run("lp", "-d", "office", "-o", "MediaType=PhotographicGlossy", "/tmp/one.pdf", "/tmp/two.pdf");
+        queue.PrintToEnd("sides=two-sided-long-edge");
+
+        photo.Listen();
+        Assert.That(client.Cups.WaitForJob(1).GetInteger("job-impressions-completed"), Is.EqualTo(3));
+        Assert.That(photo.AllJobs.Select(job => job.Document.PageCount), Is.EqualTo([1, 2]));
+    }
+
+    [Test]
+    public void Jobs_for_a_member_that_is_too_busy_to_take_them_let_others_pass()
+    {
+        photo.Listen();
+        photo.State = IppPrinterState.Processing;
+        photo.Intercept = request => request.Operation == IppOperation.CreateJob ? request.Reply(IppStatus.Busy) : null;
+        int[] glossy = [PrintGlossy("first", "nobody"), PrintGlossy("second", "nobody")];
+        queue.PrintToEnd("sides=two-sided-long-edge");
+
+        (photo.State, photo.Intercept) = (null, null);
+        Array.ForEach(glossy, id => client.Cups.WaitForJob(id));
+        Assert.That(photo.AllJobs.Select(job => job.Name), Is.EqualTo(["first", "second"]));
+    }
+
+    [Test]
+    public void Two_jobs_that_the_free_member_refuses_do_not_keep_making_way_for_each_other()
+    {
+        laser.Intercept = request => request.Operation == IppOperation.CreateJob ? request.Reply(IppStatus.RequestTooLarge) : null;
+        int[] jobs = [queue.Print(), queue.Print()];
+        queue.WaitForMessage("Waiting", "Photo is unreachable", "Laser cannot print");
+        Eventually.Stays(() => client.Cups.JobState(jobs[1]) == IppJobState.Pending, TimeSpan.FromSeconds(3));
+
+        photo.Listen();
+        Array.ForEach(jobs, id => client.Cups.WaitForJob(id));
+        Assert.That(photo.AllJobs, Has.Count.EqualTo(2));
+    }
+
+    [Test]
     public void A_hold_that_the_owner_sets_meanwhile_is_not_released()
     {
         // The passing job is kept from being placed, which is when it would release the other.

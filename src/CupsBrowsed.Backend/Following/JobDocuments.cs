@@ -1,0 +1,34 @@
+namespace CupsBrowsed.Backend;
+
+/// <summary>Keeps a job's documents from being printed again when cupsd begins it anew, as it does after a hold or a restart.</summary>
+/// <param name="local">The job.</param>
+/// <param name="memory">Outlasts this run.</param>
+/// <param name="length">Of this run's document.</param>
+internal sealed class JobDocuments(LocalJob local, QueueMemory memory, long length)
+{
+    private readonly Progress? progress = local is { Documents: > 1, Uuid: { } uuid }
+        ? memory.ProgressOf(uuid) switch
+        {
+            null => new Progress(uuid, local.StartedAt, 0, []),
+            var earlier when earlier.StartedAt != local.StartedAt => earlier with { StartedAt = local.StartedAt, Next = 0 },
+            var current => current,
+        }
+        : null;
+
+    public bool IsPrinted => progress?.Lengths.ElementAtOrDefault(progress.Next) == length;
+
+    /// <summary>The last document ends the record, so that a job that is restarted on purpose prints whole.</summary>
+    public void RecordPrinted()
+    {
+        if (progress is var (uuid, _, next, lengths))
+        {
+            memory.RecordProgress(uuid, next + 1 >= local.Documents ? null : progress with { Next = next + 1, Lengths = [.. lengths.Take(next), length, .. lengths.Skip(next + 1)] });
+        }
+    }
+
+    /// <param name="Uuid">The job's.</param>
+    /// <param name="StartedAt">When cupsd last began it.</param>
+    /// <param name="Next">The number of documents that have been dealt with since.</param>
+    /// <param name="Lengths">Of those printed, in order. A backend is not told which document it has, so this is the check.</param>
+    internal sealed record Progress(string Uuid, int StartedAt, int Next, long[] Lengths);
+}

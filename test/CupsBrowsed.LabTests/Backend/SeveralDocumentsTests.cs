@@ -1,0 +1,65 @@
+namespace CupsBrowsed.LabTests.Backend;
+
+/// <summary>cupsd starts the backend for each document, and has ways of its own between them.</summary>
+public class SeveralDocumentsTests : LabTest
+{
+    private const int Job = 1;
+
+    private LabHost client = null!;
+    private EmulatedPrinter printer = null!;
+    private RoutedQueue queue = null!;
+
+    private IEnumerable<int> PagesPrinted => printer.AllJobs.Select(job => job.Document.PageCount);
+
+    [SetUp]
+    public void StartQueue()
+    {
+        client = Lab.StartClient(avahi: false);
+        printer = Lab.AddPrinter("Laser", PrinterModel.PdfOnly, Schemes.None);
+        queue = new RoutedQueue(client, "laser", printer);
+    }
+
+    [Test]
+    public void Nothing_of_a_job_is_sent_while_it_is_held()
+    {
+        printer.StopListening();
+        Print(1, 2, 3);
+        queue.WaitForMessage("Waiting");
+        client.Run("lp", "-i", $"{Job}", "-H", "hold");
+        WaitUntilHeld();
+
+        printer.Listen();
+        client.Run("lp", "-i", $"{Job}", "-H", "resume");
+        client.Cups.WaitForJob(Job);
+        Assert.That(PagesPrinted, Is.EqualTo([1, 2, 3]));
+    }
+
+    [Test]
+    public void A_job_that_is_refused_halfway_is_held_and_goes_on_from_there_but_a_restart_prints_it_whole()
+    {
+        printer.Intercept = request => request.Operation == IppOperation.CreateJob && printer.Jobs.Count == 1 ? request.Reply(IppStatus.Forbidden) : null;
+        Print(1, 1, 2);
+        WaitUntilHeld();
+
+        printer.Intercept = null;
+        client.Run("lp", "-i", $"{Job}", "-H", "resume");
+        client.Cups.WaitForJob(Job);
+        Assert.That(PagesPrinted, Is.EqualTo([1, 1, 2]));
+
+        client.Run("lp", "-i", $"{Job}", "-H", "restart");
+        printer.WaitForJob(6);
+        Assert.That(PagesPrinted, Is.EqualTo([1, 1, 2, 1, 1, 2]));
+    }
+
+    private void WaitUntilHeld()
+    {
+        client.Cups.WaitForJob(Job, IppJobState.Held);
+        Eventually.True(() => client.Cups.Queue("laser", "printer-state")!.GetInteger("printer-state") == (int)IppPrinterState.Idle);
+    }
+
+    private void Print(params int[] pageCounts)
+    {
+        Array.ForEach(pageCounts, pages => client.WriteFile($"/tmp/{pages}.pdf", TestDocument.Pdf(pages)));
+        client.Run(["lp", "-d", "laser", .. pageCounts.Select(pages => $"/tmp/{pages}.pdf")]);
+    }
+}
