@@ -81,7 +81,7 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
 
         var source = new RouteSource(RouteFile.PathFor(stateDirectory, job.Queue), clock);
         using var roster = new Roster(job, source, new Prober(job.Queue, job.User, password, clock), status, clock);
-        var dispatcher = new Dispatcher(job, roster, memory, password, status, clock);
+        var dispatcher = new Dispatcher(job, local, roster, memory, password, status, clock);
         var handOffs = new HandOffs(cache, job.Queue, status, clock);
         dispatcher.Prepare();
         handOffs.ReportEndedNow();

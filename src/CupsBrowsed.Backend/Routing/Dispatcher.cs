@@ -3,10 +3,11 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Backend;
 
 /// <summary>Tries members, and waits for them, until one has confirmed the job or it is certain that none will.</summary>
-internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memory, Password? password, StatusChannel status, TimeProvider clock)
+internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, QueueMemory memory, Password? password, StatusChannel status, TimeProvider clock)
 {
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan JustNow = TimeSpan.FromMilliseconds(300);
+    private static readonly TimeSpan ClassPatience = TimeSpan.FromSeconds(5);
 
     private readonly WaitNotice notice = new(status, clock);
 
@@ -56,6 +57,11 @@ internal sealed class Dispatcher(Invocation job, Roster roster, QueueMemory memo
             if (choice is null && (waited >= Second || willing.TrueForAll(candidate => candidate.Standing.Condition != Condition.Unknown)))
             {
                 notice.Show(roster);
+                if (job.IsOfClass && waited >= ClassPatience && local.Documents == 1 && roster.IsUntried && !willing.Exists(candidate => candidate.IsSound))
+                {
+                    return new Placement.Ended(BackendExit.Failed);
+                }
+
                 if (await overtaking.MakesWayAsync(roster, willing, waited, cancel))
                 {
                     return new Placement.Ended(BackendExit.Done);

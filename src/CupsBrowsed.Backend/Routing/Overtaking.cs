@@ -64,9 +64,8 @@ internal sealed class Overtaking(Invocation job, LocalJob local, WaitingJobs wai
         }
     }
 
-    /// <summary>A job starts afresh after a hold, and would repeat the tries that have failed.</summary>
-    private bool MayStepAside(Roster roster) => !askedToHold && roster.Route is { IsCluster: true } && memory.MemberOf(job.JobId) is null
-        && roster.All.All(candidate => candidate is { Setbacks: 0, Refusal: null, RefusedFormats: 0, RefusedAttributes.Count: 0 });
+    private bool MayStepAside(Roster roster) => !askedToHold && roster.Route is { IsCluster: true } && !job.IsOfClass
+        && memory.MemberOf(job.JobId) is null && roster.IsUntried;
 
     private async Task<bool> AnotherCouldPrintAsync(Roster roster, List<Candidate> willing, CancellationToken cancel)
     {

@@ -18,6 +18,9 @@ internal sealed class Roster(Invocation job, RouteSource source, Prober prober, 
     /// <summary>Every member that the route has had since the job began.</summary>
     public IEnumerable<Candidate> All => known.Values;
 
+    /// <summary>Only such a job may go back to cupsd, since it starts afresh and would repeat the tries that have failed.</summary>
+    public bool IsUntried => All.All(candidate => candidate is { Setbacks: 0, Refusal: null, RefusedFormats: 0, RefusedAttributes.Count: 0 });
+
     public IEnumerable<Candidate> InTurn(string? lastId) => Route is null ? [] : Balancer.InTurn(Route.Members, lastId).Select(member => known[member.Id]).Distinct();
 
     /// <returns>Whether the route may have changed.</returns>

@@ -5,7 +5,7 @@ internal enum BackendExit
 {
     Done = 0,
 
-    /// <summary>For a wrong command line only: under cupsd's default policy it stops the queue too.</summary>
+    /// <summary>Sends a class's job on to its next queue. Otherwise for a wrong command line only, since it may stop the queue.</summary>
     Failed = 1,
     HoldForAuthentication = 2,
     Hold = 3,

@@ -28,6 +28,9 @@ internal sealed record Invocation
 
     public required Func<string, string?> Environment { get; init; }
 
+    /// <summary>It was sent to one of the user's classes, of which this queue is a member.</summary>
+    public bool IsOfClass => Environment("CLASS") is { Length: > 0 };
+
     public string TemporaryDirectory => Environment("TMPDIR") is { Length: > 0 } directory ? directory : "/tmp";
 
     /// <exception cref="FormatException">They do not describe a job.</exception>

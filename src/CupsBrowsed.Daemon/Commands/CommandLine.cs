@@ -50,7 +50,7 @@ internal static class CommandLine
 
     private static Command Doctor()
     {
-        var command = new Command("doctor", "Check cupsd, admin rights, Avahi, the backend, the filters and the configuration");
+        var command = new Command("doctor", "Check cupsd, admin rights, Avahi, the backend, the filters, the state folder and the configuration");
         var configuration = AddConfigurationOptions(command);
         return Build(command, (given, output, cancel) => DoctorCommand.RunAsync(configuration(given), output, cancel));
     }
@@ -87,9 +87,15 @@ internal static class CommandLine
         command.Add(json);
         command.SetAction(async (given, cancel) =>
         {
+            var output = Output.ToConsole(given.GetValue(json));
             try
             {
-                return (int)await run(given, Output.ToConsole(given.GetValue(json)), cancel);
+                return (int)await run(given, output, cancel);
+            }
+            catch (IOException error)
+            {
+                output.Warn(error.Message);
+                return (int)ExitCode.Unavailable;
             }
             catch (OperationCanceledException) when (cancel.IsCancellationRequested)
             {
@@ -108,7 +114,7 @@ internal enum ExitCode
     Problem = 1,
     Usage = 2,
 
-    /// <summary>The daemon does not run, or a file cannot be read.</summary>
+    /// <summary>The daemon does not run, or a file cannot be read or written.</summary>
     Unavailable = 3,
     NoSuchQueue = 4,
     NotPermitted = 5,

@@ -19,6 +19,11 @@ internal static class DiscoverCommand
             return output.Fail(ExitCode.Unavailable, $"cannot read {configuration.Path}: {read.FileError}");
         }
 
+        foreach (var warning in read.Warnings)
+        {
+            output.Warn($"{warning}");
+        }
+
         using var cups = new LocalCups(() => read.Settings);
         using var discoverers = new Discoverers(read.Settings, cups, pins: null, TimeProvider.System, NullLoggerFactory.Instance);
         var (existing, cupsdProblem) = await ListAsync(cups, cancel);

@@ -26,7 +26,8 @@ internal static class DoctorCommand
             await CheckAvahiAsync(read.Settings, cancel),
             installation.Backend(),
             installation.Filters(),
-            CheckConfiguration(configuration.Path, read),
+            InstallationChecks.State(),
+            CheckConfiguration(configuration.Path, read, daemon),
             CheckDaemon(daemon),
         ];
         var report = new Diagnosis(checks.All(check => check.Result != CheckResult.Failed), checks);
@@ -99,9 +100,14 @@ internal static class DoctorCommand
             : Check.Warn(Name, $"{fault}; the built-in browser is used, but USB printers are announced only through Avahi", Remedy);
     }
 
-    private static Check CheckConfiguration(string path, ReadConfiguration read)
+    private static Check CheckConfiguration(string path, ReadConfiguration read, StatusReport? daemon)
     {
         const string Name = "configuration";
+        if (daemon?.Skipped.FirstOrDefault(skip => skip.Reason.StartsWith(ConfigurationSource.Unreadable, StringComparison.Ordinal)) is { } skipped)
+        {
+            return Check.Fail(Name, skipped.Reason, $"make it readable, and reload, as in: chmod 644 {path}; systemctl reload cups-browsed");
+        }
+
         var mistakes = read.Warnings.Where(warning => !warning.IsNote).ToList();
         return read.File == FileState.Unreadable ? Check.Fail(Name, $"cannot read {path}: {read.FileError}", $"make it readable, as in: chmod 644 {path}")
             : mistakes.Count > 0 ? Check.Fail(Name, $"{mistakes.Count} warning(s), the first: {mistakes[0]}", "correct the lines that \"cups-browsed check-config\" lists")

@@ -1,8 +1,10 @@
 using CupsBrowsed.Daemon.Control;
+using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Commands;
 
-/// <summary>The programs under CUPS's <c>ServerBin</c> that a job passes through.</summary>
+/// <summary>What a job passes through: the programs under CUPS's <c>ServerBin</c>, and the folder of the routes.</summary>
 internal sealed class InstallationChecks(string serverBin)
 {
     /// <summary>What each is for, and the filters of which one will do.</summary>
@@ -19,6 +21,18 @@ internal sealed class InstallationChecks(string serverBin)
 
     public static string FindServerBin() =>
         Environment.GetEnvironmentVariable("CUPS_SERVERBIN") ?? (Directory.Exists("/usr/libexec/cups/backend") ? "/usr/libexec/cups" : "/usr/lib/cups");
+
+    public static Check State()
+    {
+        const string Name = "state";
+        const string Folder = StateDirectory.Default;
+        string[] onTheWay = [Folder, Path.Combine(Folder, StateFile.Routes)];
+        return !Directory.Exists(Folder)
+            ? Check.Warn(Name, $"{Folder} is missing, and only a daemon that runs as root can make it", $"install -d -m 755 -o cups-browsed {Folder}")
+            : onTheWay.FirstOrDefault(folder => Directory.Exists(folder) && !File.GetUnixFileMode(folder).HasFlag(UnixFileMode.OtherExecute)) is { } closed
+            ? Check.Fail(Name, $"the backend cannot reach the routes through {closed}", $"chmod 755 {closed}")
+            : Check.Ok(Name, $"the backend can read {Folder}");
+    }
 
     public Check Backend()
     {

@@ -55,9 +55,11 @@ internal sealed class Output(TextWriter stdout, TextWriter stderr, bool json, bo
     /// <summary>Before a report that replaces the last.</summary>
     public void StartOver() => stdout.Write(json ? "" : terminal ? "\e[H\e[2J" : "\n");
 
+    public void Warn(string message) => stderr.WriteLine($"cups-browsed: {SafeText.Line(message)}");
+
     public ExitCode Fail(ExitCode code, string message)
     {
-        stderr.WriteLine($"cups-browsed: {SafeText.Line(message)}");
+        Warn(message);
         Show(new CommandError(SafeText.Line(message)), ReportJson.Default.CommandError, () => { });
         return code;
     }

@@ -119,6 +119,9 @@ internal sealed record Settings
     /// <summary>In KiB; zero or less is no limit.</summary>
     public int DebugLogFileSize { get; init; } = 300;
 
+    /// <summary>No directive: the configuration file, if the daemon had to start without it.</summary>
+    public string? UnreadableFile { get; init; }
+
     /// <summary>Where each directive was last set, by its documented name, such as <c>/etc/cups/cups-browsed.conf:12</c>.</summary>
     public ImmutableDictionary<string, string> Origins { get; init; } = ImmutableDictionary.Create<string, string>(StringComparer.OrdinalIgnoreCase);
 

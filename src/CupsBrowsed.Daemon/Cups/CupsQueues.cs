@@ -81,6 +81,18 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
 
     public Task DeleteAsync(string queue, CancellationToken cancel) => AdministerAsync(Request(IppOperation.CupsDeletePrinter, queue), cancel);
 
+    public async Task<Dictionary<string, string[]>> ListClassesAsync(CancellationToken cancel)
+    {
+        var request = IppMessage.Request(IppOperation.CupsGetClasses, null, IppAttribute.Keyword("requested-attributes", "printer-name", "member-names"));
+        return (Checked(await cups.SendAsync(request, cancel))?.GroupsOf(IppGroupTag.Printer) ?? [])
+            .ToDictionary(one => one.GetString("printer-name") ?? "", one => one.GetStrings("member-names").ToArray(), StringComparer.OrdinalIgnoreCase);
+    }
+
+    public Task SetClassMembersAsync(string name, string[] members, CancellationToken cancel) => AdministerAsync(
+        IppMessage.Request(IppOperation.CupsAddModifyClass, $"ipp://localhost/classes/{Uri.EscapeDataString(name)}", LocalCups.RequestingUser)
+            .With(IppGroupTag.Printer, IppAttribute.Uri("member-uris", members.Select(UriOf))),
+        cancel);
+
     public async Task<string?> ReadDefaultAsync(CancellationToken cancel)
     {
         var request = IppMessage.Request(IppOperation.CupsGetDefault, null, IppAttribute.Keyword("requested-attributes", "printer-name"));
@@ -90,7 +102,9 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
     public Task SetDefaultAsync(string queue, CancellationToken cancel) => AdministerAsync(Request(IppOperation.CupsSetDefault, queue), cancel);
 
     private static IppMessage Request(IppOperation operation, string queue, params IEnumerable<IppAttribute> more) =>
-        IppMessage.Request(operation, $"ipp://localhost/printers/{Uri.EscapeDataString(queue)}", [LocalCups.RequestingUser, .. more]);
+        IppMessage.Request(operation, UriOf(queue), [LocalCups.RequestingUser, .. more]);
+
+    private static string UriOf(string queue) => $"ipp://localhost/printers/{Uri.EscapeDataString(queue)}";
 
     /// <summary>Null for "not found".</summary>
     private static IppMessage? Checked(IppMessage reply) => reply.Status switch
@@ -112,7 +126,9 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
         State = (IppPrinterState?)printer.GetInteger("printer-state") ?? IppPrinterState.Idle,
         StateMessage = printer.GetString(QueueAttributes.StateMessage) ?? "",
         Accepting = printer.GetBoolean(QueueAttributes.Accepting) ?? true,
-        Jobs = printer.GetInteger("queued-job-count") ?? 0,
+
+        // A job that came through a class counts for the class, even while this queue prints it.
+        Jobs = Math.Max(printer.GetInteger("queued-job-count") ?? 0, printer.GetInteger("printer-state") == (int)IppPrinterState.Processing ? 1 : 0),
         ConfiguredAt = printer.GetInteger("printer-config-change-time") is { } seconds ? DateTimeOffset.FromUnixTimeSeconds((uint)seconds) : DateTimeOffset.MaxValue,
     };
 

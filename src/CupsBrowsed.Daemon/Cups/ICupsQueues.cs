@@ -22,6 +22,11 @@ internal interface ICupsQueues
 
     Task DeleteAsync(string queue, CancellationToken cancel);
 
+    /// <summary>The members of each of the user's classes.</summary>
+    Task<Dictionary<string, string[]>> ListClassesAsync(CancellationToken cancel);
+
+    Task SetClassMembersAsync(string name, string[] members, CancellationToken cancel);
+
     Task<string?> ReadDefaultAsync(CancellationToken cancel);
 
     Task SetDefaultAsync(string queue, CancellationToken cancel);

@@ -17,6 +17,7 @@ internal sealed class BrowsingService : IDisposable
     /// <summary>Queues that are not removed by then stay, and the next run adopts them.</summary>
     private static readonly TimeSpan StopTime = TimeSpan.FromSeconds(1.5);
 
+    private readonly StateFolder files = new(StateDirectory.Default);
     private readonly LocalCups cups;
     private readonly CupsQueues queues;
     private readonly PinStore pins;
@@ -34,7 +35,6 @@ internal sealed class BrowsingService : IDisposable
     public BrowsingService(Settings initial, SystemdReports systemd, TimeProvider time, ILoggerFactory logs)
     {
         (settings, this.systemd, this.time, log) = (initial, systemd, time, logs.CreateLogger<BrowsingService>());
-        var files = new StateFolder(StateDirectory.Default);
         var original = new OriginalFiles(() => [settings.CacheDir, Path.Combine(StateDirectory.Default, "import")], log);
         cups = new LocalCups(() => settings);
         queues = new CupsQueues(cups);
@@ -127,6 +127,7 @@ internal sealed class BrowsingService : IDisposable
     {
         try
         {
+            Printers.Yielded.Open(files, log);
             records.Load(discoverers.Capabilities.Share);
             foreach (var record in records.All)
             {

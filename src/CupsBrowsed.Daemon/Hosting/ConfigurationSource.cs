@@ -9,6 +9,8 @@ namespace CupsBrowsed.Daemon.Hosting;
 /// <param name="Debugging">From <c>-d</c> and <c>-l</c>, which add to the file's.</param>
 internal sealed record ConfigurationSource(string Path, ImmutableArray<string> Overrides, DebugLogging Debugging)
 {
+    public const string Unreadable = "the daemon cannot read";
+
     public static void LogWarnings(ReadConfiguration read, ILogger log)
     {
         foreach (var warning in read.Warnings)

@@ -25,21 +25,18 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
 
         var read = configuration.Read();
         hadFile = read.File != FileState.Missing;
-        if (!TryConfigureLog(read.Settings))
-        {
-            return 1;
-        }
-
+        ConfigureLog(read.Settings);
         ConfigurationSource.LogWarnings(read, log);
         if (read.File == FileState.Unreadable && File.Exists(configuration.Path))
         {
             // The file may hold access rules, and those fail closed.
             log.LogError("Cannot read {Path}, so no printer is admitted until it is readable and reloaded: {Cause}", configuration.Path, read.FileError);
             read = (configuration with { Overrides = configuration.Overrides.Add("BrowseDeny All") }).Read();
+            read = read with { Settings = read.Settings with { UnreadableFile = configuration.Path } };
         }
-        else if (read.File == FileState.Unreadable)
+        else if (read.File == FileState.Unreadable || (read.File == FileState.Missing && configuration.Path != ConfigurationReader.DefaultPath))
         {
-            log.LogWarning("Cannot read {Path}, so the defaults apply: {Cause}", configuration.Path, read.FileError);
+            log.LogWarning("Cannot read {Path}, so the defaults apply: {Cause}", configuration.Path, read.FileError ?? "there is no such file");
         }
 
         if (!TryLockStateFolder(out var exclusive))
@@ -72,7 +69,7 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
             else
             {
                 hadFile = read.File == FileState.Read;
-                TryConfigureLog(read.Settings);
+                ConfigureLog(read.Settings);
                 ConfigurationSource.LogWarnings(read, log);
                 var changed = string.Join(", ", Directives.Changed(service.Settings, read.Settings));
                 service.Reload(read.Settings);
@@ -83,17 +80,16 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
         }
     }
 
-    private bool TryConfigureLog(Settings settings)
+    private void ConfigureLog(Settings settings)
     {
         try
         {
             log.Configure(settings);
-            return true;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            log.LogError("Cannot open the debug log ({Origin}): {Cause}", settings.Cite("LogDir"), error.Message);
-            return false;
+            log.Configure(settings with { DebugLogging = settings.DebugLogging & ~DebugLogging.File });
+            log.LogError("Cannot open the debug log ({Origin}), so there is none: {Cause}", settings.Cite("LogDir"), error.Message);
         }
     }
 

@@ -20,8 +20,18 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
     private LogLevel stderrLevel = LogLevel.Information;
 
     /// <summary>A desktop's terminals inherit the journal's variable too.</summary>
-    public static DaemonLog ToStandardError() =>
-        new(Console.OpenStandardError(), Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null && Console.IsErrorRedirected, TimeProvider.System);
+    public static DaemonLog ToStandardError()
+    {
+        try
+        {
+            return new(Console.OpenStandardError(), Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null && Console.IsErrorRedirected, TimeProvider.System);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // It was closed.
+            return new(Stream.Null, toJournal: false, TimeProvider.System);
+        }
+    }
 
     /// <exception cref="IOException">The log file cannot be opened.</exception>
     /// <exception cref="UnauthorizedAccessException">The log file cannot be opened.</exception>

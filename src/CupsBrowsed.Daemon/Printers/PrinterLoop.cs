@@ -24,7 +24,8 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     private readonly PrinterNews news;
     private readonly TimeProvider time;
     private readonly Dictionary<string, QueueReport> reports = new(StringComparer.OrdinalIgnoreCase);
-    private readonly NamingHistory history = new();
+    private readonly NamingHistory history;
+    private readonly ILogger log;
     private readonly long start;
     private bool hasRememberedPrinters;
     private Settings settings;
@@ -35,12 +36,13 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
 
     public PrinterLoop(Settings settings, Func<Sighting, Admission> checkAccess, AskPrinter ask, TimeProvider time, ILogger log)
     {
-        (this.settings, this.checkAccess, this.time) = (settings, checkAccess, time);
+        (this.settings, this.checkAccess, this.time, this.log) = (settings, checkAccess, time, log);
         plan = QueuePlan.Empty(settings);
         start = time.GetTimestamp();
         wakeup = new Wakeup(time);
         news = new PrinterNews(time, log);
         registry = new PrinterRegistry(settings, time);
+        history = new NamingHistory { Yielded = registry.Yielded };
         sightings = new SightingTable(registry, Admit, time);
         queries = new QueryRunner(registry, ask, Post, time);
         sightings.Refused += news.Refused;
@@ -53,6 +55,9 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     public event Action? Changed;
 
     public event Action<SourceHealth>? SourceReported;
+
+    /// <summary>Open it before the loop runs.</summary>
+    public YieldedNames Yielded => registry.Yielded;
 
     public void Seen(Sighting sighting) => Post(() => sightings.Seen(sighting));
 
@@ -194,6 +199,11 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     private Admission Admit(Sighting sighting)
     {
         var access = checkAccess(sighting);
+        if (settings.UnreadableFile is { } path)
+        {
+            return access with { Refusal = $"{ConfigurationSource.Unreadable} {path}, so no printer is admitted" };
+        }
+
         return access.Refusal is null && Classification.OfSighting(sighting, settings) is { } reason ? access with { Refusal = reason } : access;
     }
 
@@ -223,6 +233,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         var before = plan;
         plan = QueuePlanner.Plan([.. registry.Printers.Select(printer => printer.Profile)], handMade, history, settings);
         history.NotePlan(before, plan, reports.ContainsKey);
+        SaveYieldedNames();
         plannedRevision = registry.Revision;
         news.Planned(before, plan, registry);
         foreach (var queue in plan.Queues.Values.Where(queue => !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name))))
@@ -234,6 +245,18 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         Planned?.Invoke(plan);
         plannedAt = time.GetTimestamp();
         return null;
+    }
+
+    private void SaveYieldedNames()
+    {
+        try
+        {
+            Yielded.Save();
+        }
+        catch (IOException error)
+        {
+            log.LogWarning("Cannot store which of two like-named printers has the name: {Cause}", error.Message);
+        }
     }
 
     private void Confirm(PlannedQueue? queue)

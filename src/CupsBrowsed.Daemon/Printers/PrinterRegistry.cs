@@ -24,6 +24,8 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     /// <summary>Rises whenever the queue plan may have to change.</summary>
     public long Revision { get; private set; }
 
+    public YieldedNames Yielded { get; } = new();
+
     public QuerySchedule Queries { get; } = new(time);
 
     public IReadOnlyCollection<RemotePrinter> Printers => printers.Values;
@@ -192,7 +194,12 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     {
         var name = (NameRules.Plain(sighting.ServiceName) is { Length: > 0 } plain ? plain : sighting.ServiceName).ToLowerInvariant();
         var place = $"{name}@{sighting.Host}/{sighting.Resource}".ToLowerInvariant();
-        var id = printers.ContainsKey(name) ? place : name;
+        if (printers.TryGetValue(name, out var holder))
+        {
+            Yielded.Note(NameKind.Id, name, sighting, holder.Profile);
+        }
+
+        var id = holder is not null || Yielded.Contains(NameKind.Id, name, sighting) ? place : name;
         for (var number = 2; printers.ContainsKey(id); number++)
         {
             id = $"{place}#{number}";

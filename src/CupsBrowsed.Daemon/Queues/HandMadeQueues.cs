@@ -57,7 +57,8 @@ internal sealed class HandMadeQueues
             return Service(authority[..Math.Max(authority.LastIndexOf("._", suffix - 1, StringComparison.Ordinal), 0)]);
         }
 
-        (Protocol Protocol, int Port)? usual = scheme.ToLowerInvariant() switch
+        // A wrapper such as beh:/1/3/5/ipp://… ends with the real URI.
+        (Protocol Protocol, int Port)? usual = scheme.Split('/')[^1].ToLowerInvariant() switch
         {
             "ipp" or "ipps" => (Protocol.Ipp, 631),
             "http" => (Protocol.Ipp, 80),

@@ -11,6 +11,8 @@ internal sealed class NamingHistory
     /// <summary>Each printer's queue so far, by id.</summary>
     public IReadOnlyDictionary<string, string> InUse { get; set; } = ImmutableDictionary<string, string>.Empty;
 
+    public YieldedNames Yielded { get; init; } = new();
+
     /// <summary>A queue that stays for its jobs waits for its own printer, and not for another of the same name.</summary>
     public bool IsReservedForAnother(string queue, string printer) => reserved.TryGetValue(queue, out var owner) && owner != printer;
 
@@ -21,6 +23,11 @@ internal sealed class NamingHistory
     {
         InUse = after.QueueOf;
         olderThanTwin.RemoveWhere(printer => !InUse.ContainsKey(printer));
+        foreach (var (name, printer) in after.Outranked)
+        {
+            Yielded.Note(NameKind.Queue, name, printer, after.Queues[name].Members[0]);
+        }
+
         foreach (var queue in before.Queues.Values.Where(queue => !after.Queues.ContainsKey(queue.Name) && exists(queue.Name)))
         {
             if (queue is { IsNamedCluster: false, Members: [{ Announced: false, Best.IsCupsQueue: false } printer] })

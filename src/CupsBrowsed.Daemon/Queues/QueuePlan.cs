@@ -1,4 +1,5 @@
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Discovery;
 using CupsBrowsed.Daemon.Printers;
 
 namespace CupsBrowsed.Daemon.Queues;
@@ -14,6 +15,9 @@ internal sealed record QueuePlan(
     IReadOnlyDictionary<string, string> QueueOf,
     IReadOnlyDictionary<string, string> Skipped)
 {
+    /// <summary>The printers that got a second-best name, each with the one that another printer has.</summary>
+    public IReadOnlyList<(string Name, Sighting Printer)> Outranked { get; init; } = [];
+
     public static QueuePlan Empty(Settings settings) =>
         new(settings, ImmutableDictionary<string, PlannedQueue>.Empty, ImmutableDictionary<string, string>.Empty, ImmutableDictionary<string, string>.Empty);
 }

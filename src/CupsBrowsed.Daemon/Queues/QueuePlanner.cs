@@ -18,6 +18,7 @@ internal sealed class QueuePlanner
     private readonly Dictionary<string, PlannedQueue> queues = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, string> queueOf = [];
     private readonly Dictionary<string, string> skipped = [];
+    private readonly List<(string, Sighting)> outranked = [];
 
     private QueuePlanner(Settings settings, HandMadeQueues handMade, NamingHistory history) => (this.settings, this.handMade, this.history) = (settings, handMade, history);
 
@@ -44,7 +45,7 @@ internal sealed class QueuePlanner
             }
         }
 
-        return new QueuePlan(settings, planner.queues, planner.queueOf, planner.skipped);
+        return new QueuePlan(settings, planner.queues, planner.queueOf, planner.skipped) { Outranked = planner.outranked };
     }
 
     /// <summary>A print server can have several devices behind one host, so the host alone does not tell.</summary>
@@ -84,7 +85,13 @@ internal sealed class QueuePlanner
             return $"it is already set up by hand, as {twin}";
         }
 
-        name ??= candidates.Find(candidate => IsOpenTo(candidate, best) && !history.IsReservedForAnother(candidate, printer.Id));
+        name ??= candidates.Skip(candidates.Count > 1 && history.Yielded.Contains(NameKind.Queue, candidates[0], best) ? 1 : 0)
+            .FirstOrDefault(candidate => IsOpenTo(candidate, best) && !history.IsReservedForAnother(candidate, printer.Id));
+        if (name is not null && name != candidates[0] && queues.ContainsKey(candidates[0]))
+        {
+            outranked.Add((candidates[0], best));
+        }
+
         return name is not null
             ? Join(name, printer, isNamedCluster: false)
             : $"the name {candidates[0]} belongs to {(handMade.Has(candidates[0]) ? "a queue that is not ours" : "another printer's queue")}";

@@ -21,6 +21,7 @@ internal sealed class QueueUpkeep
     private readonly SavedSettings saved;
     private readonly RoutePublisher routes;
     private readonly QueueReader reader;
+    private readonly ClassMemberships classes;
     private readonly TimeProvider time;
     private readonly ILogger log;
 
@@ -29,6 +30,7 @@ internal sealed class QueueUpkeep
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
         saved = new SavedSettings(files, original, log);
         routes = new RoutePublisher(files);
+        classes = new ClassMemberships(cups, files, log);
         reader = new QueueReader(cups, records, saved, time, log);
     }
 
@@ -38,6 +40,11 @@ internal sealed class QueueUpkeep
     /// <summary>Needs no cupsd, so a waiting job learns of a new address whatever else is amiss.</summary>
     public void PublishRoute(PlannedQueue planned, Settings settings) =>
         routes.Publish(new QueueBlueprint(planned, settings).RouteFor(records.Find(planned.Name)?.Known.Options ?? QueueAttributes.None));
+
+    public bool HasRoute(string queue) => routes.Exists(queue);
+
+    /// <inheritdoc cref="ClassMemberships.RestoreAsync"/>
+    public Task RejoinClassesAsync(string queue, CancellationToken cancel) => classes.RestoreAsync(queue, cancel);
 
     /// <param name="name">The queue.</param>
     /// <param name="planned">Null when it should not exist.</param>
@@ -162,6 +169,7 @@ internal sealed class QueueUpkeep
     /// <summary>Deleting a queue purges its jobs, so it is closed first: no job can then slip in after the count.</summary>
     private async Task<QueueOutcome> RemoveAsync(LocalQueue actual, QueueRecord record, CancellationToken cancel)
     {
+        await classes.SaveAsync(actual.Name, cancel);
         if (actual.Accepting)
         {
             try

@@ -189,6 +189,9 @@ internal sealed class Reconciler : IDisposable
                     defaultPrinter.NoteChoice(happened.Queue);
                     mustSettleDefault = true;
                     break;
+                case CupsdEventKind.Activity when Queues.IsOurs(happened.Queue) && !upkeep.HasRoute(happened.Queue):
+                    agenda.PutBack(happened.Queue);
+                    break;
                 default:
                     agenda.NoteEvent(happened);
                     break;
@@ -226,7 +229,12 @@ internal sealed class Reconciler : IDisposable
         {
             try
             {
-                Conclude(name, await look, startedAt, plan.Settings);
+                var outcome = await look;
+                Conclude(name, outcome, startedAt, plan.Settings);
+                if (outcome.Condition == QueueCondition.Ready)
+                {
+                    await upkeep.RejoinClassesAsync(name, cancel);
+                }
             }
             catch (IppException error) when (error.Failure is not (IppFailure.Http or IppFailure.ConnectionLost))
             {

@@ -25,6 +25,18 @@ internal sealed class RoutePublisher(IStateFiles files)
         files.Write(file, content, durable: false);
     }
 
+    public bool Exists(string queue)
+    {
+        try
+        {
+            return files.Read(FileFor(queue)) is not null;
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException)
+        {
+            return false;
+        }
+    }
+
     public void Withdraw(string queue) => files.Delete(FileFor(queue));
 
     private static StateFile FileFor(string queue) => new(StateFile.Routes, StateDirectory.FileNameFor(queue));

@@ -17,5 +17,7 @@ namespace CupsBrowsed.Daemon.Storage;
 [JsonSerializable(typeof(StoredPin))]
 [JsonSerializable(typeof(StoredSettings))]
 [JsonSerializable(typeof(StoredQueue))]
+[JsonSerializable(typeof(StoredNames))]
+[JsonSerializable(typeof(StoredClasses))]
 [JsonSerializable(typeof(DefaultPrinterState))]
 internal sealed partial class StateJson : JsonSerializerContext;

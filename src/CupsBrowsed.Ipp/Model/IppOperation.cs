@@ -26,6 +26,8 @@ public enum IppOperation : ushort
     CupsGetPrinters = 0x4002,
     CupsAddModifyPrinter = 0x4003,
     CupsDeletePrinter = 0x4004,
+    CupsGetClasses = 0x4005,
+    CupsAddModifyClass = 0x4006,
     CupsRejectJobs = 0x4009,
     CupsSetDefault = 0x400A,
     CupsGetDevices = 0x400B,

@@ -87,6 +87,25 @@ public class WaitingTests : LabTest
     }
 
     [Test]
+    public void A_classs_job_moves_on_from_a_queue_whose_printer_is_off()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var (off, on) = (Lab.AddPrinter("Off", announce: Schemes.None), Lab.AddPrinter("On", announce: Schemes.None));
+        off.StopListening();
+        foreach (var queue in new[] { new RoutedQueue(client, "off", off), new RoutedQueue(client, "on", on) })
+        {
+            client.Cups.Lpadmin("-p", queue.Name, "-c", "team");
+        }
+
+        client.Shell("cupsenable team; cupsaccept team");
+
+        // The class takes its queues in turn, so one of the two meets the printer that is off.
+        Array.ForEach([1, 2], _ => client.Cups.WaitForJob(client.Cups.Print("team", TestDocument.Pdf())));
+        Assert.That((on.Jobs.Count, client.IsStopped("off")), Is.EqualTo((2, false)));
+        client.WaitForCupsLog("Waiting: Off is unreachable");
+    }
+
+    [Test]
     public void A_job_outlasts_a_full_disk_and_a_missing_filter()
     {
         var client = Lab.StartClient(avahi: false);

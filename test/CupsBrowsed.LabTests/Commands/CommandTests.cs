@@ -87,6 +87,8 @@ public class CommandTests : LabTest
         });
 
         Assert.That((report.Named("queues", "Laser").Text("state"), report.Named("skipped", "Hidden").Text("source")), Is.EqualTo(("to-be-created", "avahi")));
+        Assert.That(client.CupsBrowsed("discover", "--timeout", "0", "-o", "BrowseDney=All").Error, Does.Contain("BrowseDeny"));
+        Assert.That(client.Try("sh", "-c", $"{Daemons.Program} check-config >/dev/full").ExitCode, Is.EqualTo(3));
         Assert.That(client.Cups.Requests, Is.All.EqualTo("CUPS-Get-Printers"));
         Assert.That(Path.Exists(client.PathOf("/var/lib/cups-browsed")), Is.False);
     }

@@ -94,6 +94,30 @@ public class MachineFaultTests : LabTest
     }
 
     [Test]
+    public void A_lost_route_comes_back_for_the_next_job_and_doctor_finds_a_closed_state_folder()
+    {
+        var client = Lab.StartClient();
+        Lab.AddPrinter("Laser");
+        client.StartDaemon();
+        client.WaitUntilConfirmed(1);
+        client.Run("rm", "/var/lib/cups-browsed/routes/laser.json");
+        client.PrintPage("Laser");
+
+        client.Run("chmod", "700", "/var/lib/cups-browsed");
+        Assert.That(client.CupsBrowsed("doctor").Output, Does.Contain("remedy: chmod 755 /var/lib/cups-browsed"));
+    }
+
+    [Test]
+    public void The_daemon_works_with_nowhere_to_log()
+    {
+        var client = Lab.StartClient();
+        Lab.AddPrinter("Laser");
+        client.InstallPrograms();
+        client.Start("cups-browsed", "sh", "-c", $"exec {Daemons.Program} --logfile -o LogDir=/proc/none 2>&-");
+        client.Cups.WaitForQueue("Laser");
+    }
+
+    [Test]
     public void An_unreadable_configuration_file_admits_nobody()
     {
         var client = Lab.StartClient();
@@ -102,7 +126,8 @@ public class MachineFaultTests : LabTest
         client.Run("chmod", "600", Daemons.ConfigurationFile);
         Lab.AddPrinter("Laser");
 
-        daemon.Start().WaitForLog("Skipped \"Laser\"", "BrowseDeny");
+        daemon.Start().WaitForLog("Skipped \"Laser\"", $"cannot read {Daemons.ConfigurationFile}");
+        Assert.That(client.CupsBrowsed("doctor").Output, Does.Match("failed +configuration +the daemon cannot read"));
         client.Run("chmod", "644", Daemons.ConfigurationFile);
         daemon.Send(Signal.Hup);
 

@@ -46,6 +46,7 @@ public class PlannerTests
     [TestCase("ipp://my_laser.local/ipp/print", true)]
     [TestCase("ipps://MY_LASER.local.:443/ipp/print?waitjob=false", true)]
     [TestCase("http://192.168.0.10:631/ipp/print", true)]
+    [TestCase("beh:/1/3/5/ipp://my_laser.local/ipp/print", true)]
     [TestCase("dnssd://My%20Laser%202._ipp._tcp.local/", false)]
     [TestCase("ipp://192.168.0.10:632/ipp/print", false)]
     [TestCase("ipp://192.168.0.10/ipp/print2", false)]

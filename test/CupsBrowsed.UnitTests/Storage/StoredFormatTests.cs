@@ -5,6 +5,7 @@ using CupsBrowsed.Daemon.Queues;
 using CupsBrowsed.Daemon.Storage;
 using CupsBrowsed.Lab;
 using CupsBrowsed.Printing;
+using CupsBrowsed.UnitTests.Printers;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace CupsBrowsed.UnitTests.Storage;
@@ -57,6 +58,19 @@ public sealed class StoredFormatTests : IDisposable
     public void Version_1_of_the_default_printer_opens() => Assert.That(
         StoredFile.Decode("""{"version":1,"current":"desk","currentIsOurs":true,"fallback":"pdf","displaced":"office"}"""u8.ToArray(), StateJson.Default.DefaultPrinterState, 1),
         Is.EqualTo(new DefaultPrinterState(1) { Current = "desk", CurrentIsOurs = true, Fallback = "pdf", Displaced = "office" }));
+
+    [Test]
+    public void Version_1_of_the_classes_opens() => Assert.That(
+        StoredFile.Decode("""{"version":1,"queue":"Laser","classes":["team"]}"""u8.ToArray(), StateJson.Default.StoredClasses, 1).Classes, Is.EqualTo(["team"]));
+
+    [Test]
+    public void Version_1_of_the_yielded_names_opens()
+    {
+        Write("names/yielded.json", """{"version":1,"entries":["Id p: P at p.local/ipp/print","Queue P: P at p.local/ipp/print"]}""");
+        var yielded = new YieldedNames();
+        yielded.Open(new StateFolder(root), NullLogger.Instance);
+        Assert.That(Enum.GetValues<NameKind>().Select(kind => yielded.Contains(kind, "p", Sightings.Native("P"))), Is.All.True);
+    }
 
     [TestCase("")]
     [TestCase("{\"version\":1,\"queue\":\"La")]

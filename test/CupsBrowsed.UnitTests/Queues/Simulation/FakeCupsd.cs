@@ -96,6 +96,10 @@ internal sealed class FakeCupsd(TimeProvider time) : ICupsQueues
         Options = queue.Options,
     };
 
+    public Task<Dictionary<string, string[]>> ListClassesAsync(CancellationToken cancel) => Read(() => new Dictionary<string, string[]>());
+
+    public Task SetClassMembersAsync(string name, string[] members, CancellationToken cancel) => Change(() => Demand(false, $"{name} is no class"));
+
     private void Demand(bool promise, string otherwise)
     {
         if (!promise)
