@@ -9,6 +9,7 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
     private static readonly TimeSpan DiskWait = TimeSpan.FromSeconds(4);
 
     private volatile PrinterStatus? printer;
+    private JobDocuments? documents;
     private bool confirmed;
 
     /// <summary>The latest word from a member that could print the job, while its filters are running.</summary>
@@ -23,6 +24,10 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         var reading = local.ReadAsync(CancellationToken.None);
         var exit = await GuardAsync(() => PrintAsync(input, cupsd, local, reading, cancel), cancel);
         await reading;
+        if (local.Documents > 1 && documents?.IsLast != true)
+        {
+            await local.PurgeIfCancelledAsync();
+        }
 
         // cupsd aborts a job if any document but its last ends with such a status, so the hold is asked for instead.
         var until = exit switch
@@ -101,7 +106,7 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
             return BackendExit.Done;
         }
 
-        var documents = new JobDocuments(local, memory, spool.Length);
+        documents = new JobDocuments(local, memory, spool.Length);
         if (documents.IsPrinted)
         {
             status.Notice("This document was printed before the job was interrupted, so it is not sent again");

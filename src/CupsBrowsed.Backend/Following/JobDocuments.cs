@@ -17,12 +17,14 @@ internal sealed class JobDocuments(LocalJob local, QueueMemory memory, long leng
 
     public bool IsPrinted => progress?.Lengths.ElementAtOrDefault(progress.Next) == length;
 
+    public bool IsLast => progress is null || progress.Next + 1 >= local.Documents;
+
     /// <summary>The last document ends the record, so that a job that is restarted on purpose prints whole.</summary>
     public void RecordPrinted()
     {
         if (progress is var (uuid, _, next, lengths))
         {
-            memory.RecordProgress(uuid, next + 1 >= local.Documents ? null : progress with { Next = next + 1, Lengths = [.. lengths.Take(next), length, .. lengths.Skip(next + 1)] });
+            memory.RecordProgress(uuid, IsLast ? null : progress with { Next = next + 1, Lengths = [.. lengths.Take(next), length, .. lengths.Skip(next + 1)] });
         }
     }
 

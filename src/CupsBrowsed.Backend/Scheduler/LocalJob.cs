@@ -39,6 +39,19 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
     public async Task<bool> TryHoldAsync(string until) =>
         await cupsd.TryAsync(Request(IppOperation.HoldJob, job.JobId, job.User, IppAttribute.Named(HoldUntil, until))) is not null;
 
+    /// <summary>
+    /// cupsd 2.4 waits for ever for the remaining documents of a cancelled job, and starts no other on that queue. Only
+    /// a purge makes it let go.
+    /// </summary>
+    public async Task PurgeIfCancelledAsync()
+    {
+        await ReadAsync(CancellationToken.None);
+        if (facts.GetInteger("job-state") == (int)IppJobState.Canceled)
+        {
+            await cupsd.TryAsync(Request(IppOperation.CancelJob, job.JobId, job.User, IppAttribute.Boolean("purge-job", true)));
+        }
+    }
+
     /// <summary>Releases a job of the same queue, unless that hold has been replaced or has run out.</summary>
     public async Task ReleaseAsync(int id, string user, string until)
     {

@@ -51,6 +51,19 @@ public class SeveralDocumentsTests : LabTest
         Assert.That(PagesPrinted, Is.EqualTo([1, 1, 2, 1, 1, 2]));
     }
 
+    [Test]
+    public void Cancelling_a_job_before_its_last_document_frees_the_queue([Values] bool atPrinter)
+    {
+        (printer.PrintDuration, printer.AcceptingJobs) = (Timeout.InfiniteTimeSpan, atPrinter);
+        Print(2, 3);
+        queue.WaitForMessage(atPrinter ? "Printing on" : "Waiting");
+        client.Run("cancel", $"{Job}");
+
+        (printer.PrintDuration, printer.AcceptingJobs) = (TimeSpan.Zero, true);
+        queue.PrintToEnd();
+        Assert.That(printer.AllJobs.Select(job => job.State), Is.EqualTo<IppJobState[]>(atPrinter ? [IppJobState.Canceled, IppJobState.Completed] : [IppJobState.Completed]));
+    }
+
     private void WaitUntilHeld()
     {
         client.Cups.WaitForJob(Job, IppJobState.Held);
