@@ -27,7 +27,7 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
     public async Task ReadAsync(CancellationToken cancel)
     {
         // Started by hand, the backend has no job in cupsd, and the number may be another's.
-        if (Uuid is not null
+        if (Uuid is not null && !HasOneSpoolFile()
             && await AskAsync(job.JobId, job.User, ["job-uuid", "job-state", "number-of-documents", "time-at-processing"], cancel) is { } answer
             && answer.GetString("job-uuid") == Uuid)
         {
@@ -62,6 +62,10 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
             await cupsd.TryAsync(Request(IppOperation.ReleaseJob, id, user));
         }
     }
+
+    /// <summary>Spares the usual job the request, which would delay it by some milliseconds.</summary>
+    private bool HasOneSpoolFile() =>
+        job.Environment("CUPS_REQUESTROOT") is { } spool && File.Exists($"{spool}/d{job.JobId:00000}-001") && !File.Exists($"{spool}/d{job.JobId:00000}-002");
 
     private async Task<IppAttributes?> AskAsync(int id, string user, string[] names, CancellationToken cancel) =>
         (await cupsd.TryAsync(Request(IppOperation.GetJobAttributes, id, user, IppAttribute.Keyword("requested-attributes", names)), cancel))?.Attributes(IppGroupTag.Job);
