@@ -29,6 +29,11 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
             await local.PurgeIfCancelledAsync();
         }
 
+        if (exit != BackendExit.Done || cancel.IsCancellationRequested || local.IsSuspended)
+        {
+            documents?.Rewind();
+        }
+
         // cupsd aborts a job if any document but its last ends with such a status, so the hold is asked for instead.
         var until = exit switch
         {
@@ -92,6 +97,7 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         handOffs.ReportEndedNow();
         await ReceiveAsync(receiving, roster);
         await reading;
+        documents = new JobDocuments(local, memory, spool.Length);
         if (local.IsSuspended)
         {
             return BackendExit.Done;
@@ -103,10 +109,10 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         {
             // If a filter failed, cupsd knows, and any other status would hide that.
             status.Warning("The job has nothing to print");
+            documents.RecordPrinted();
             return BackendExit.Done;
         }
 
-        documents = new JobDocuments(local, memory, spool.Length);
         if (documents.IsPrinted)
         {
             status.Notice("This document was printed before the job was interrupted, so it is not sent again");

@@ -28,6 +28,15 @@ internal sealed class JobDocuments(LocalJob local, QueueMemory memory, long leng
         }
     }
 
+    /// <summary>For a job that goes back to cupsd, whose clock cannot tell apart two starts within a second.</summary>
+    public void Rewind()
+    {
+        if (progress is not null && memory.ProgressOf(progress.Uuid) is { Next: > 0 } stored)
+        {
+            memory.RecordProgress(stored.Uuid, stored with { Next = 0 });
+        }
+    }
+
     /// <param name="Uuid">The job's.</param>
     /// <param name="StartedAt">When cupsd last began it.</param>
     /// <param name="Next">The number of documents that have been dealt with since.</param>
