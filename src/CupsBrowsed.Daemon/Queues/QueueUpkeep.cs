@@ -30,9 +30,12 @@ internal sealed class QueueUpkeep
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
         saved = new SavedSettings(files, original, log);
         routes = new RoutePublisher(files);
+        Lingering = new Lingering(time);
         classes = new ClassMemberships(cups, files, log);
         reader = new QueueReader(cups, records, saved, time, log);
     }
+
+    public Lingering Lingering { get; }
 
     public bool IsOurs(LocalQueue queue) => !queue.Temporary && (queue.UsesOurBackend
         || (queue.Marked && records.Find(queue.Name) is { } record && (queue.DeviceUri == record.Known.DeviceUri || queue.DeviceUri == record.Intended?.DeviceUri)));
@@ -59,6 +62,11 @@ internal sealed class QueueUpkeep
         if (actual is { Temporary: false } && !IsOurs(actual))
         {
             return await LetGoAsync(actual, cancel);
+        }
+
+        if (planned is not null || actual is null)
+        {
+            Lingering.Forget(name);
         }
 
         var departed = actual is { Jobs: > 0 } ? DepartedMembers(planned) : [];
@@ -88,7 +96,7 @@ internal sealed class QueueUpkeep
             return departed.Count == 0 ? outcome : outcome with { Postponed = true };
         }
 
-        if (planned is null && mayRemove && actual.Jobs == 0)
+        if (planned is null && mayRemove && !Lingering.Keeps(actual))
         {
             await beforeRemoval(actual);
             return await RemoveAsync(actual, record, cancel);

@@ -132,6 +132,8 @@ internal sealed class Reconciler : IDisposable
             var keep = settings.KeepGeneratedQueuesOnShutdown || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
             try
             {
+                upkeep.Lingering.Forget(name);
+
                 // A kept queue needs no look: its record lets the next run tell what the user changed.
                 if (!keep)
                 {
