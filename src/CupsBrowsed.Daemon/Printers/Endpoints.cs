@@ -54,8 +54,10 @@ internal static class Endpoints
 
     private static Endpoint ToEndpoint(Sighting way, IEnumerable<IPAddress> known, PrinterProfile printer, Settings settings)
     {
+        // cupsd makes a key of its own for each IPv6 address that has no name, so a server is reached where it was pinned.
         var addresses = known.Distinct()
-            .OrderBy(address => address.AddressFamily == AddressFamily.InterNetwork ? 0 : address.IsIPv6LinkLocal ? 2 : 1)
+            .OrderByDescending(address => way.IsCupsQueue && printer.Pin?.WasSeenAt(address) == true)
+            .ThenBy(address => address.AddressFamily == AddressFamily.InterNetwork ? 0 : address.IsIPv6LinkLocal ? 2 : 1)
             .Take(MaxAddresses)
             .Select(address => address.ToString())
             .ToImmutableArray();

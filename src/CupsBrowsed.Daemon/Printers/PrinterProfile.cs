@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery;
 using CupsBrowsed.Printing;
@@ -52,8 +53,16 @@ internal sealed record PrinterDescription
 }
 
 /// <summary>The key that a printer showed at first use, and where. The place lets us stay on TLS when only plain IPP is announced.</summary>
-internal sealed record KeyPin(string Fingerprint, int Port, string Resource, bool OnLoopback = false)
+internal sealed record KeyPin(string Fingerprint, int Port, string Resource, bool OnLoopback = false, string? Ipv6Address = null)
 {
-    public static KeyPin At(Endpoint endpoint, string fingerprint) =>
-        new(fingerprint, endpoint.Port, endpoint.Resource, endpoint.ParseAddresses().All(IPAddress.IsLoopback));
+    public static KeyPin At(Endpoint endpoint, string fingerprint) => new(
+        fingerprint,
+        endpoint.Port,
+        endpoint.Resource,
+        endpoint.ParseAddresses().All(IPAddress.IsLoopback),
+        endpoint.ParseAddresses() is [{ AddressFamily: AddressFamily.InterNetworkV6 } first, ..] ? WithoutZone(first) : null);
+
+    public bool WasSeenAt(IPAddress address) => Ipv6Address is not null && Ipv6Address == WithoutZone(address);
+
+    private static string WithoutZone(IPAddress address) => address.ToString().Split('%')[0];
 }
