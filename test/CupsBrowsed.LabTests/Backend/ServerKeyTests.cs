@@ -13,7 +13,7 @@ public class ServerKeyTests : LabTest
         var client = Lab.StartClient();
         var daemon = client.StartDaemon("BrowseAllow fd00::/8");
         client.Cups.WaitForQueue("laser_server");
-        Assert.That(client.ReadFile("/var/lib/cups-browsed/pins/laser_server.json"), Does.Contain("fd00:"));
+        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/pins/laser_server.json").Contains("fd00:", StringComparison.Ordinal));
 
         client.WriteFile(Daemons.ConfigurationFile, "");
         daemon.Send(Signal.Hup);
