@@ -54,9 +54,9 @@ internal static class Endpoints
 
     private static Endpoint ToEndpoint(Sighting way, IEnumerable<IPAddress> known, PrinterProfile printer, Settings settings)
     {
-        // cupsd makes a key of its own for each IPv6 address that has no name, so a server is reached where it was pinned.
+        // Servers and printers built on libcups make a key for each IPv6 address that has no name, so each is reached where it was pinned.
         var addresses = known.Distinct()
-            .OrderByDescending(address => way.IsCupsQueue && printer.Pin?.WasSeenAt(address) == true)
+            .OrderByDescending(address => printer.Pin?.WasSeenAt(address) == true)
             .ThenBy(address => address.AddressFamily == AddressFamily.InterNetwork ? 0 : address.IsIPv6LinkLocal ? 2 : 1)
             .Take(MaxAddresses)
             .Select(address => address.ToString())

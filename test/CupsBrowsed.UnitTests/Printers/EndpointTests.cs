@@ -38,14 +38,14 @@ public class EndpointTests
         Assert.That(Describe(printer with { Pin = new KeyPin("sha256:00", 443, "ipp/print", pinnedOnLoopback) }), Is.EqualTo([expected]));
     }
 
-    [TestCase("printer-type=0x4", "fd00::2")]
-    [TestCase("ty=Printer", "192.168.0.10")]
-    public void A_server_that_was_pinned_before_its_IPv4_address_was_known_is_still_reached_by_IPv6(string txt, string first)
+    [TestCase("printer-type=0x4")]
+    [TestCase("ty=Printer")]
+    public void A_server_or_printer_that_was_pinned_before_its_IPv4_address_was_known_is_still_reached_by_IPv6(string txt)
     {
         var early = Native("P", Protocol.Ipps, txt: txt) with { Addresses = [IPAddress.Parse("fd00::2")] };
         var pin = KeyPin.At(Endpoints.ForQueries(Profile(early), new Settings())[0], "sha256:00");
         var later = Profile(early with { Addresses = [IPAddress.Parse("192.168.0.10"), .. early.Addresses] }) with { Pin = pin };
-        Assert.That(Endpoints.ForQueries(later, new Settings())[0].Addresses[0], Is.EqualTo(first));
+        Assert.That(Endpoints.ForQueries(later, new Settings())[0].Addresses[0], Is.EqualTo("fd00::2"));
     }
 
     [Test]
