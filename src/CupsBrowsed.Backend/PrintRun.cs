@@ -21,7 +21,7 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
     {
         using var cupsd = new LocalScheduler(job);
         var local = new LocalJob(job, cupsd);
-        var reading = local.ReadAsync(CancellationToken.None);
+        var reading = local.ReadAsync();
         var exit = await GuardAsync(() => PrintAsync(input, cupsd, local, reading, cancel), cancel);
         await reading;
         if (local.Documents > 1 && documents?.IsLast != true)

@@ -11,7 +11,6 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
     /// <summary>Some printers list an operation and then break down on it. Print-Job alone may still work.</summary>
     private const int MaxBreakdowns = 2;
 
-    private bool lacksCreateJob;
     private int createJobBreakdowns;
     private int validateJobBreakdowns;
     private UnconfirmedJob? unsettled;
@@ -29,7 +28,7 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
         unsettled = null;
         try
         {
-            return printer.HasCreateJob && !lacksCreateJob && createJobBreakdowns < MaxBreakdowns
+            return printer.HasCreateJob && createJobBreakdowns < MaxBreakdowns
                 ? await CreateAndSendAsync(link, parcel, supervisor, cancel)
                 : await PrintAsync(link, printer, parcel, supervisor, cancel);
         }
@@ -208,7 +207,7 @@ internal sealed class IppDelivery(StatusChannel status, TimeProvider clock)
 
     private Attempt.Adapted WithoutCreateJob()
     {
-        lacksCreateJob = true;
+        createJobBreakdowns = MaxBreakdowns;
         return new Attempt.Adapted();
     }
 

@@ -24,11 +24,11 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
 
     public static string TimeOfDay(DateTimeOffset time) => time.UtcDateTime.ToString("HH:mm:ss", CultureInfo.InvariantCulture);
 
-    public async Task ReadAsync(CancellationToken cancel)
+    public async Task ReadAsync()
     {
         // Started by hand, the backend has no job in cupsd, and the number may be another's.
         if (Uuid is not null && !HasOneSpoolFile()
-            && await AskAsync(job.JobId, job.User, ["job-uuid", "job-state", "number-of-documents", "time-at-processing"], cancel) is { } answer
+            && await AskAsync(job.JobId, job.User, "job-uuid", "job-state", "number-of-documents", "time-at-processing") is { } answer
             && answer.GetString("job-uuid") == Uuid)
         {
             facts = answer;
@@ -45,7 +45,7 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
     /// </summary>
     public async Task PurgeIfCancelledAsync()
     {
-        await ReadAsync(CancellationToken.None);
+        await ReadAsync();
         if (facts.GetInteger("job-state") == (int)IppJobState.Canceled)
         {
             await cupsd.TryAsync(Request(IppOperation.CancelJob, job.JobId, job.User, IppAttribute.Boolean("purge-job", true)));
@@ -55,7 +55,7 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
     /// <summary>Releases a job of the same queue, unless that hold has been replaced or has run out.</summary>
     public async Task ReleaseAsync(int id, string user, string until)
     {
-        if ((await AskAsync(id, user, [HoldUntil], CancellationToken.None))?.GetString(HoldUntil) == until)
+        if ((await AskAsync(id, user, HoldUntil))?.GetString(HoldUntil) == until)
         {
             // The filters have counted its pages, and would charge them to the quota again at each start.
             await cupsd.TryAsync(Request(IppOperation.SetJobAttributes, id, user).With(IppGroupTag.Job, IppAttribute.Named("page-logging", "off")));
@@ -67,8 +67,8 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
     private bool HasOneSpoolFile() =>
         job.Environment("CUPS_REQUESTROOT") is { } spool && File.Exists($"{spool}/d{job.JobId:00000}-001") && !File.Exists($"{spool}/d{job.JobId:00000}-002");
 
-    private async Task<IppAttributes?> AskAsync(int id, string user, string[] names, CancellationToken cancel) =>
-        (await cupsd.TryAsync(Request(IppOperation.GetJobAttributes, id, user, IppAttribute.Keyword("requested-attributes", names)), cancel))?.Attributes(IppGroupTag.Job);
+    private async Task<IppAttributes?> AskAsync(int id, string user, params string[] names) =>
+        (await cupsd.TryAsync(Request(IppOperation.GetJobAttributes, id, user, IppAttribute.Keyword("requested-attributes", names))))?.Attributes(IppGroupTag.Job);
 
     private IppMessage Request(IppOperation operation, int id, string user, params IppAttribute[] more) => cupsd.Request(operation, user, [IppAttribute.Integer("job-id", id), .. more]);
 }

@@ -27,7 +27,7 @@ internal sealed record NetworkView(ImmutableArray<Link> Links)
         && Links.Length == other.Links.Length
         && Links.Zip(other.Links).All(pair => pair.First.IsSameAs(pair.Second));
 
-    private static IPAddress WithoutZone(IPAddress address) => address.IsIPv6LinkLocal ? new IPAddress(address.GetAddressBytes()) : address;
+    public static IPAddress WithoutZone(IPAddress address) => address.IsIPv6LinkLocal ? new IPAddress(address.GetAddressBytes()) : address;
 }
 
 internal sealed record Link(int Index, string Name, bool IsLoopback, bool CanMulticast, ImmutableArray<LinkAddress> Addresses)

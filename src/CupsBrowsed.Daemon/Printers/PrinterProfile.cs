@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Network;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Printers;
@@ -55,14 +56,12 @@ internal sealed record PrinterDescription
 /// <summary>The key that a printer showed at first use, and where. The place lets us stay on TLS when only plain IPP is announced.</summary>
 internal sealed record KeyPin(string Fingerprint, int Port, string Resource, bool OnLoopback = false, string? Ipv6Address = null)
 {
-    public static KeyPin At(Endpoint endpoint, string fingerprint) => new(
-        fingerprint,
-        endpoint.Port,
-        endpoint.Resource,
-        endpoint.ParseAddresses().All(IPAddress.IsLoopback),
-        endpoint.ParseAddresses() is [{ AddressFamily: AddressFamily.InterNetworkV6 } first, ..] ? WithoutZone(first) : null);
+    public static KeyPin At(Endpoint endpoint, string fingerprint)
+    {
+        var addresses = endpoint.ParseAddresses();
+        var ipv6Address = addresses is [{ AddressFamily: AddressFamily.InterNetworkV6 } first, ..] ? NetworkView.WithoutZone(first).ToString() : null;
+        return new KeyPin(fingerprint, endpoint.Port, endpoint.Resource, addresses.All(IPAddress.IsLoopback), ipv6Address);
+    }
 
-    public bool WasSeenAt(IPAddress address) => Ipv6Address is not null && Ipv6Address == WithoutZone(address);
-
-    private static string WithoutZone(IPAddress address) => address.ToString().Split('%')[0];
+    public bool WasSeenAt(IPAddress address) => Ipv6Address is not null && Ipv6Address == NetworkView.WithoutZone(address).ToString();
 }

@@ -22,8 +22,15 @@ internal sealed class Lingering(TimeProvider time)
             return true;
         }
 
-        if (emptySince.TryGetValue(queue.Name, out var since) && time.GetElapsedTime((emptySince[queue.Name] = since ?? time.GetTimestamp()).Value) < Moment)
+        if (!emptySince.TryGetValue(queue.Name, out var since))
         {
+            return false;
+        }
+
+        since ??= time.GetTimestamp();
+        if (time.GetElapsedTime(since.Value) < Moment)
+        {
+            emptySince[queue.Name] = since;
             return true;
         }
 
