@@ -55,6 +55,16 @@ public class ProcessTests : LabTest
     }
 
     [Test]
+    public void Under_the_journal_each_line_has_its_priority()
+    {
+        var client = Lab.StartClient(avahi: false);
+        client.InstallPrograms();
+        var daemon = client.Start("cups-browsed", "env", "JOURNAL_STREAM=8:1", Daemons.Program, "-o", "BrowseDney=All");
+        daemon.WaitForLog("<6>Ready");
+        Assert.That(daemon.LogLines("BrowseDney").Single(), Does.StartWith("<4>"));
+    }
+
+    [Test]
     [EffectOf("AutoShutdownOn")]
     public void With_NoJobs_the_daemon_stays_for_a_job_but_not_for_a_queue()
     {
