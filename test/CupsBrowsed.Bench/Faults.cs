@@ -36,7 +36,7 @@ internal static class Faults
             Array.ForEach(members[..2], start);
             var times = session.Repeat(3, () => ArrivalAfter(desktop.Print("Pool")));
             Add($"lp to the third member when two {name}", Sample.Of(times), 2);
-            Array.ForEach(members, Mend);
+            Array.ForEach(members, member => member.Mend());
         }
 
         Add("A member's return to the waiting job's arrival", Sample.Of(session.Repeat(3, AfterSilence)), 5);
@@ -48,7 +48,7 @@ internal static class Faults
 
             // Its pace of asking has slowed by then, and each run meets another phase of it.
             Thread.Sleep(TimeSpan.FromSeconds(8 + (0.7 * (jobs % 3))));
-            Mend(sound);
+            sound.Mend();
             return ArrivalAfter(DateTime.UtcNow);
         }
 
@@ -79,12 +79,6 @@ internal static class Faults
         clock.Restart();
         desktop.Daemon.Stop();
         return (queue, clock.Elapsed);
-    }
-
-    private static void Mend(EmulatedPrinter printer)
-    {
-        (printer.StateReasons, printer.Fault, printer.FaultFor) = ([], Fault.None, null);
-        printer.Listen();
     }
 
     /// <summary>These are promises for every case, so the slowest run is judged.</summary>

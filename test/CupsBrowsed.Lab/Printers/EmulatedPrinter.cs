@@ -140,6 +140,13 @@ public sealed class EmulatedPrinter : IDisposable
 
     public void Listen() => listener ??= new PrinterListener(Host.Listen(Port, Address), _ => this);
 
+    /// <summary>Ends every fault and bad state that was set, and listens again.</summary>
+    public void Mend()
+    {
+        (State, StateReasons, AcceptingJobs, Fault, FaultFor) = (null, [], true, Fault.None, null);
+        Listen();
+    }
+
     /// <summary>Drops its connections and refuses new ones. It stays announced.</summary>
     public void StopListening()
     {

@@ -40,7 +40,7 @@ public class AuthenticationTests : LabTest
         var id = new RoutedQueue(client, "laser", printer).Print("job-sheets=standard");
 
         Assert.That(client.Cups.WaitForJob(id, IppJobState.Held).GetString("job-hold-until"), Is.EqualTo("auth-info-required"));
-        Eventually.True(() => client.Cups.Queue("laser")!.GetInteger("printer-state") == (int)IppPrinterState.Idle);
+        client.WaitUntilIdle("laser");
         Authenticate(client, id, Secret);
         client.Cups.WaitForJob(id);
         Assert.That(printer.Jobs, Has.Count.EqualTo(2));

@@ -13,6 +13,9 @@ internal static class QueueObservations
 
     public static bool IsStopped(this LabHost host, string queue) => host.Cups.Queue(queue, "printer-state")!.GetInteger("printer-state") == (int)IppPrinterState.Stopped;
 
+    public static void WaitUntilIdle(this LabHost host, string queue) =>
+        Eventually.True(() => host.Cups.Queue(queue, "printer-state")!.GetInteger("printer-state") == (int)IppPrinterState.Idle, what: $"{queue} to be idle");
+
     public static string[] StateReasons(this LabHost host, string queue) => [.. host.Cups.Queue(queue, "printer-state-reasons")!.GetStrings("printer-state-reasons")];
 
     public static void WaitForCupsLog(this LabHost host, string text) =>

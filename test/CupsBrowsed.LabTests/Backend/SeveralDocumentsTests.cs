@@ -67,7 +67,7 @@ public class SeveralDocumentsTests : LabTest
     private void WaitUntilHeld()
     {
         client.Cups.WaitForJob(Job, IppJobState.Held);
-        Eventually.True(() => client.Cups.Queue("laser", "printer-state")!.GetInteger("printer-state") == (int)IppPrinterState.Idle);
+        client.WaitUntilIdle("laser");
     }
 
     private void Print(params int[] pageCounts)

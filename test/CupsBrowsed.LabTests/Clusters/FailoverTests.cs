@@ -40,7 +40,7 @@ public class FailoverTests : LabTest
             queue.PrintToEnd("-t", name);
             Assert.That(printers[2].Jobs[^1].Name, Is.EqualTo(name));
             TestContext.Out.WriteLine($"{(printers[2].Jobs[^1].ReceivedAt - submitted)!.Value.TotalSeconds:0.00} s when each {name}");
-            Array.ForEach(printers, Mend);
+            Array.ForEach(printers, printer => printer.Mend());
         }
 
         Array.ForEach(printers[..2], printer => printer.Unplug());
@@ -97,7 +97,7 @@ public class FailoverTests : LabTest
         queue.WaitForMessage("A is unreachable", "B is rejecting jobs", "C is out of paper");
         Assert.That(client.IsStopped("pool"), Is.False);
 
-        Mend(printers[2]);
+        printers[2].Mend();
         client.Cups.WaitForJob(id);
         Assert.That(printers.Select(printer => printer.AllJobs.Count), Is.EqualTo([0, 0, 1]));
     }
@@ -127,14 +127,14 @@ public class FailoverTests : LabTest
         {
             Eventually.True(() => client.Cups.JobState(submitted[step]) != IppJobState.Pending);
             var (healthy, victim) = (random.Next(3), random.Next(3));
-            Mend(printers[healthy]);
+            printers[healthy].Mend();
             if (victim != healthy)
             {
                 faults[random.Next(faults.Length)].Start(printers[victim]);
             }
         }
 
-        Array.ForEach(printers, Mend);
+        Array.ForEach(printers, printer => printer.Mend());
         Array.ForEach(submitted, id => client.Cups.WaitForJob(id));
         Eventually.True(() => printers.SelectMany(printer => printer.Jobs).All(job => job.State >= IppJobState.Canceled));
 
@@ -149,11 +149,5 @@ public class FailoverTests : LabTest
 
         Assert.That(printers.Select(printer => printer.Jobs.Count), Has.All.GreaterThan(20));
         TestContext.Out.WriteLine($"{printed.Count(copies => copies.Count() > 1)} jobs were printed twice; {client.Cups.ErrorLog.AsSpan().Count("it will be sent again")} were sent again.");
-    }
-
-    private static void Mend(EmulatedPrinter printer)
-    {
-        (printer.State, printer.StateReasons, printer.AcceptingJobs, printer.Fault, printer.FaultFor) = (null, [], true, Fault.None, null);
-        printer.Listen();
     }
 }
