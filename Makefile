@@ -46,6 +46,8 @@ lint: ## check formatting, shell scripts and manual pages
 	@scripts/need lint
 	shellcheck $(SCRIPTS)
 	mandoc -T lint man/*.[58]
+	dotnet tool restore --verbosity quiet
+	dotnet csharpier check src test
 	dotnet format --verify-no-changes CupsBrowsed.sln
 
 demo: need-lab stage ## watch printers appear and print, in a sealed lab

@@ -9,11 +9,17 @@ internal static class Pace
     public static TimeSpan Easy(TimeSpan elapsed) => Between(elapsed / 4, 25, 2000);
 
     /// <summary>Ends after <paramref name="interval"/>, or as soon as one of the tasks does.</summary>
-    public static async Task PauseAsync(TimeSpan interval, IEnumerable<Task> activity, TimeProvider clock, CancellationToken cancel)
+    public static async Task PauseAsync(
+        TimeSpan interval,
+        IEnumerable<Task> activity,
+        TimeProvider clock,
+        CancellationToken cancel
+    )
     {
         await Task.WhenAny([Task.Delay(interval, clock, cancel), .. activity]);
         cancel.ThrowIfCancellationRequested();
     }
 
-    private static TimeSpan Between(TimeSpan interval, int least, int most) => TimeSpan.FromMilliseconds(Math.Clamp(interval.TotalMilliseconds, least, most));
+    private static TimeSpan Between(TimeSpan interval, int least, int most) =>
+        TimeSpan.FromMilliseconds(Math.Clamp(interval.TotalMilliseconds, least, most));
 }

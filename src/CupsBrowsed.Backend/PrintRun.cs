@@ -42,7 +42,9 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
             BackendExit.RetryNow => LocalJob.TimeOfDay(clock.GetUtcNow() + DiskWait),
             _ => null,
         };
-        return until is not null && local.Documents > 1 && (local.IsSuspended || await local.TryHoldAsync(until)) ? BackendExit.Done : exit;
+        return until is not null && local.Documents > 1 && (local.IsSuspended || await local.TryHoldAsync(until))
+            ? BackendExit.Done
+            : exit;
     }
 
     private async Task<BackendExit> GuardAsync(Func<Task<BackendExit>> print, CancellationToken cancel)
@@ -59,7 +61,9 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
                 await Task.Delay(DiskWait, clock, cancel);
 
                 // A full disk may clear, but a missing file or folder will not.
-                return error is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException ? BackendExit.Hold : BackendExit.RetryNow;
+                return error is FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException
+                    ? BackendExit.Hold
+                    : BackendExit.RetryNow;
             }
         }
         catch (OperationCanceledException) when (cancel.IsCancellationRequested)
@@ -70,7 +74,9 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         {
             // A crash would stop the queue, or send a confirmed job again.
             status.Debug(error.ToString());
-            status.Error($"The job is held after an unexpected failure{(confirmed ? ", though a printer has accepted it" : "")}: {error.Message}");
+            status.Error(
+                $"The job is held after an unexpected failure{(confirmed ? ", though a printer has accepted it" : "")}: {error.Message}"
+            );
             return BackendExit.Hold;
         }
         finally
@@ -79,7 +85,13 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         }
     }
 
-    private async Task<BackendExit> PrintAsync(Stream input, LocalScheduler cupsd, LocalJob local, Task reading, CancellationToken cancel)
+    private async Task<BackendExit> PrintAsync(
+        Stream input,
+        LocalScheduler cupsd,
+        LocalJob local,
+        Task reading,
+        CancellationToken cancel
+    )
     {
         using var spool = job.File is null ? SpoolFile.Create(job.TemporaryDirectory) : SpoolFile.Open(job.File);
         Task receiving = job.File is null ? spool.AppendAsync(input, long.MaxValue, cancel) : Task.CompletedTask;
@@ -121,7 +133,9 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         }
 
         var document = $"{job.JobId} {local.Uuid} {spool.Length}";
-        var placement = memory.Interrupted(document) is { } earlier ? Resume(earlier, roster) : await PlaceAsync(dispatcher, overtaking, spool, cancel);
+        var placement = memory.Interrupted(document) is { } earlier
+            ? Resume(earlier, roster)
+            : await PlaceAsync(dispatcher, overtaking, spool, cancel);
         if (placement is not Placement.Delivered delivery)
         {
             memory.RecordFollowing(null);
@@ -130,7 +144,9 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
 
         confirmed = true;
         var member = delivery.Candidate.Member;
-        var followed = delivery.JobId is { } id ? new QueueMemory.Followed(document, member.Id, member.Name, id, delivery.UpTime) : null;
+        var followed = delivery.JobId is { } id
+            ? new QueueMemory.Followed(document, member.Id, member.Name, id, delivery.UpTime)
+            : null;
         memory.RecordFollowing(followed);
         await overtaking.ReleaseEarlierAsync();
         var escort = new Escort(job, delivery, roster, waiting, handOffs, status, clock);
@@ -156,7 +172,12 @@ internal sealed class PrintRun(Invocation job, string stateDirectory, StatusChan
         }
     }
 
-    private async Task<Placement> PlaceAsync(Dispatcher dispatcher, Overtaking overtaking, SpoolFile spool, CancellationToken cancel)
+    private async Task<Placement> PlaceAsync(
+        Dispatcher dispatcher,
+        Overtaking overtaking,
+        SpoolFile spool,
+        CancellationToken cancel
+    )
     {
         using var renderer = new Renderer(job, spool.Path, status);
         return await dispatcher.PlaceAsync(new Courier(job, renderer, status, clock), overtaking, cancel);

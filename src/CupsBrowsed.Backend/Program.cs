@@ -24,7 +24,9 @@ internal static class Program
             stop.Cancel();
         });
 
-        return (int)(arguments is [DetachedFollower.Flag, var name] ? Follow(name, stop.Token) : Print(arguments, stop.Token));
+        return (int)(
+            arguments is [DetachedFollower.Flag, var name] ? Follow(name, stop.Token) : Print(arguments, stop.Token)
+        );
     }
 
     private static BackendExit Print(string[] arguments, CancellationToken cancel)
@@ -57,9 +59,19 @@ internal static class Program
     {
         DetachedFollower.Detach();
         var log = new SystemLog();
-        var cache = new CacheFolder(Environment.GetEnvironmentVariable, complaint => log.Write(complaint, isTrouble: true));
-        new DetachedFollower(cache, StateDirectory.Default, log, Password.From(Environment.GetEnvironmentVariable), TimeProvider.System)
-            .RunAsync(name, cancel).GetAwaiter().GetResult();
+        var cache = new CacheFolder(Environment.GetEnvironmentVariable, complaint =>
+            log.Write(complaint, isTrouble: true)
+        );
+        new DetachedFollower(
+            cache,
+            StateDirectory.Default,
+            log,
+            Password.From(Environment.GetEnvironmentVariable),
+            TimeProvider.System
+        )
+            .RunAsync(name, cancel)
+            .GetAwaiter()
+            .GetResult();
         return BackendExit.Done;
     }
 }

@@ -36,7 +36,8 @@ public enum IppFailure
     TooLarge,
 }
 
-public sealed class IppException(IppFailure failure, string message, Exception? cause = null) : Exception(message, cause)
+public sealed class IppException(IppFailure failure, string message, Exception? cause = null)
+    : Exception(message, cause)
 {
     public IppFailure Failure { get; } = failure;
 

@@ -9,7 +9,14 @@ namespace CupsBrowsed.Bench;
 /// <param name="OthersCpu">That of all else that shares the processor.</param>
 /// <param name="PeakBytes">Its resident memory at the highest.</param>
 /// <param name="Ppds">What it gave cupsd.</param>
-internal sealed record Burst(Crowd Crowd, Sample Time, TimeSpan Cpu, Dictionary<string, TimeSpan> OthersCpu, long PeakBytes, string[] Ppds)
+internal sealed record Burst(
+    Crowd Crowd,
+    Sample Time,
+    TimeSpan Cpu,
+    Dictionary<string, TimeSpan> OthersCpu,
+    long PeakBytes,
+    string[] Ppds
+)
 {
     public static Burst Measure(Contender contender, int count, TimeSpan cap, Func<int, PrinterModel>? modelOf = null)
     {
@@ -18,7 +25,13 @@ internal sealed record Burst(Crowd Crowd, Sample Time, TimeSpan Cpu, Dictionary<
         return Measure(desktop, count, cap, modelOf);
     }
 
-    public static Burst Measure(Desktop desktop, int count, TimeSpan cap, Func<int, PrinterModel>? modelOf = null, string type = "_ipp._tcp")
+    public static Burst Measure(
+        Desktop desktop,
+        int count,
+        TimeSpan cap,
+        Func<int, PrinterModel>? modelOf = null,
+        string type = "_ipp._tcp"
+    )
     {
         var crowd = new Crowd(desktop.Host, count, modelOf);
         var (before, othersBefore) = (desktop.Daemon.Usage, desktop.OthersCpu);
@@ -27,6 +40,13 @@ internal sealed record Burst(Crowd Crowd, Sample Time, TimeSpan Cpu, Dictionary<
         var time = desktop.TimeUntilQueues(count, clock, cap);
         var after = desktop.Daemon.Usage;
         var others = desktop.OthersCpu.ToDictionary(other => other.Key, other => other.Value - othersBefore[other.Key]);
-        return new Burst(crowd, time, after.Cpu - before.Cpu, others, after.PeakResidentBytes, [.. desktop.QueuesOnDisk.Select(desktop.Cups.Ppd)]);
+        return new Burst(
+            crowd,
+            time,
+            after.Cpu - before.Cpu,
+            others,
+            after.PeakResidentBytes,
+            [.. desktop.QueuesOnDisk.Select(desktop.Cups.Ppd)]
+        );
     }
 }

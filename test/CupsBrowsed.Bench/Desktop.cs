@@ -59,17 +59,26 @@ internal sealed class Desktop : IDisposable
     public LabProcess Daemon => daemon ?? throw new LabException("No daemon runs here.");
 
     /// <summary>The CPU time so far of all but the contender.</summary>
-    public Dictionary<string, TimeSpan> OthersCpu => new()
-    {
-        ["cupsd"] = Cups.Usage.Cpu,
-        ["D-Bus and Avahi"] = Host.Dbus.Usage.Cpu + (contender is Contender.Ours or Contender.Original ? Host.Avahi.Usage.Cpu : TimeSpan.Zero),
-        ["the emulated printers and the benchmark"] = Environment.CpuUsage.TotalTime,
-    };
+    public Dictionary<string, TimeSpan> OthersCpu =>
+        new()
+        {
+            ["cupsd"] = Cups.Usage.Cpu,
+            ["D-Bus and Avahi"] =
+                Host.Dbus.Usage.Cpu
+                + (contender is Contender.Ours or Contender.Original ? Host.Avahi.Usage.Cpu : TimeSpan.Zero),
+            ["the emulated printers and the benchmark"] = Environment.CpuUsage.TotalTime,
+        };
 
     /// <summary>The queues that have a PPD, found without troubling cupsd.</summary>
-    public string[] QueuesOnDisk => [.. Directory.GetFiles(Host.PathOf("/etc/cups/ppd"), "*.ppd").Select(file => Path.GetFileNameWithoutExtension(file))];
+    public string[] QueuesOnDisk =>
+        [
+            .. Directory
+                .GetFiles(Host.PathOf("/etc/cups/ppd"), "*.ppd")
+                .Select(file => Path.GetFileNameWithoutExtension(file)),
+        ];
 
-    public void StartDaemon(string configuration) => daemon = contender == Contender.Original ? Host.StartOriginal(configuration) : Host.StartDaemon(configuration);
+    public void StartDaemon(string configuration) =>
+        daemon = contender == Contender.Original ? Host.StartOriginal(configuration) : Host.StartDaemon(configuration);
 
     /// <summary>The clock's reading when that many queues accept jobs; unfinished if the cap comes first.</summary>
     public Sample TimeUntilQueues(int count, Stopwatch clock, TimeSpan cap)
@@ -89,17 +98,35 @@ internal sealed class Desktop : IDisposable
     }
 
     public string[] UsableQueues() =>
-    [
-        .. Cups.Send(IppMessage.Request(IppOperation.CupsGetPrinters, null, IppAttribute.Keyword("requested-attributes", "printer-name", "printer-state", "printer-is-accepting-jobs")))
-            .GroupsOf(IppGroupTag.Printer)
-            .Where(queue => queue.GetBoolean("printer-is-accepting-jobs") == true && queue.GetInteger("printer-state") != (int)IppPrinterState.Stopped)
-            .Select(queue => queue.GetString("printer-name")!),
-    ];
+        [
+            .. Cups.Send(
+                    IppMessage.Request(
+                        IppOperation.CupsGetPrinters,
+                        null,
+                        IppAttribute.Keyword(
+                            "requested-attributes",
+                            "printer-name",
+                            "printer-state",
+                            "printer-is-accepting-jobs"
+                        )
+                    )
+                )
+                .GroupsOf(IppGroupTag.Printer)
+                .Where(queue =>
+                    queue.GetBoolean("printer-is-accepting-jobs") == true
+                    && queue.GetInteger("printer-state") != (int)IppPrinterState.Stopped
+                )
+                .Select(queue => queue.GetString("printer-name")!),
+        ];
 
     /// <summary>Returns once cupsd has had no request for two seconds.</summary>
     public void Settle()
     {
-        for (var (seen, clock) = (-1, Stopwatch.StartNew()); Cups.Requests.Length is var now && now != seen && clock.Elapsed < Eventually.Deadline; seen = now)
+        for (
+            var (seen, clock) = (-1, Stopwatch.StartNew());
+            Cups.Requests.Length is var now && now != seen && clock.Elapsed < Eventually.Deadline;
+            seen = now
+        )
         {
             Thread.Sleep(2000);
         }
@@ -108,7 +135,10 @@ internal sealed class Desktop : IDisposable
     /// <summary>Runs <c>lp</c>. The time is taken inside the host, so that the lab's way in is not counted.</summary>
     public DateTime Print(string queue)
     {
-        var command = Host.Command("bash", "-c", """echo "${EPOCHREALTIME/./}"; exec lp -s -d "$0" """, queue) with { Input = TestDocument.Pdf() };
+        var command = Host.Command("bash", "-c", """echo "${EPOCHREALTIME/./}"; exec lp -s -d "$0" """, queue) with
+        {
+            Input = TestDocument.Pdf(),
+        };
         return DateTime.UnixEpoch.AddMicroseconds(long.Parse(command.Run(), null));
     }
 

@@ -11,15 +11,23 @@ internal static class Faults
         ("are jammed", printer => printer.StateReasons = ["media-jam-error"]),
         ("die while receiving", printer => printer.Fault = Fault.DieWhileReceiving),
         ("never answer", printer => printer.Fault = Fault.NeverAnswer),
-        ("answer, but not to a new job", printer => printer.FaultFor = request => request.Operation == IppOperation.CreateJob ? Fault.NeverAnswer : Fault.None),
-        ("hang on the document", printer => printer.FaultFor = request => request.CarriesDocument ? Fault.NeverAnswer : Fault.None),
+        ("answer, but not to a new job", printer =>
+            printer.FaultFor = request => request.Operation == IppOperation.CreateJob ? Fault.NeverAnswer : Fault.None
+        ),
+        ("hang on the document", printer =>
+            printer.FaultFor = request => request.CarriesDocument ? Fault.NeverAnswer : Fault.None
+        ),
     ];
 
     public static void Measure(Session session)
     {
         Failover(session);
         var runs = session.Repeat(3, AmongBadPrinters);
-        Add("Announcement to queue beside 40 silent printers and 12 that send nonsense", Sample.Of(runs.Select(run => run.Queue)), 3);
+        Add(
+            "Announcement to queue beside 40 silent printers and 12 that send nonsense",
+            Sample.Of(runs.Select(run => run.Queue)),
+            3
+        );
         Add("Stopping the daemon meanwhile", Sample.Of(runs.Select(run => run.Stop)), 2);
     }
 
@@ -82,5 +90,6 @@ internal static class Faults
     }
 
     /// <summary>These are promises for every case, so the slowest run is judged.</summary>
-    private static void Add(string work, Sample time, int seconds) => Table.Add(work, time, target: $"within {seconds} s", met: time.Highest <= seconds);
+    private static void Add(string work, Sample time, int seconds) =>
+        Table.Add(work, time, target: $"within {seconds} s", met: time.Highest <= seconds);
 }

@@ -13,7 +13,10 @@ internal static class Jobs
             using var ours = new Desktop(Contender.Ours);
             using var original = session.Original(() => new Desktop(Contender.Original));
             Desktop[] desktops = original is null ? [ours, byHand] : [ours, byHand, original];
-            var printers = desktops.ToDictionary(desktop => desktop, desktop => desktop.Lab.AddPrinter("Printer", model));
+            var printers = desktops.ToDictionary(
+                desktop => desktop,
+                desktop => desktop.Lab.AddPrinter("Printer", model)
+            );
             byHand.Cups.AddQueue("Printer", printers[byHand].Uri);
             Array.ForEach(desktops, desktop => desktop.Cups.WaitForQueue("Printer"));
             desktops[^1].Settle();
@@ -22,18 +25,26 @@ internal static class Jobs
             _ = Round();
             var rounds = session.Repeat(15, Round);
             var samples = desktops.Select((_, index) => Sample.Of(rounds.Select(round => round[index]))).ToArray();
-            Table.AddWithin(1.2, $"lp to the document at a {kind} printer", samples[0], samples.ElementAtOrDefault(2), samples[1]);
+            Table.AddWithin(
+                1.2,
+                $"lp to the document at a {kind} printer",
+                samples[0],
+                samples.ElementAtOrDefault(2),
+                samples[1]
+            );
 
             TimeSpan[] Round() => [.. desktops.Select(desktop => PrintOne(desktop, printers[desktop]))];
         }
     }
 
-    public static void Cluster(Session session) => Table.AddWithin(
-        1.15,
-        "Nine 2 s jobs on a cluster of three",
-        Sample.Of(session.Repeat(3, () => NineJobs(Contender.Ours))),
-        session.Original(() => Sample.Of(NineJobs(Contender.Original))),
-        Sample.Of(3 * JobTime));
+    public static void Cluster(Session session) =>
+        Table.AddWithin(
+            1.15,
+            "Nine 2 s jobs on a cluster of three",
+            Sample.Of(session.Repeat(3, () => NineJobs(Contender.Ours))),
+            session.Original(() => Sample.Of(NineJobs(Contender.Original))),
+            Sample.Of(3 * JobTime)
+        );
 
     private static TimeSpan PrintOne(Desktop desktop, EmulatedPrinter printer)
     {
@@ -47,7 +58,12 @@ internal static class Jobs
     private static TimeSpan NineJobs(Contender contender)
     {
         using var desktop = new Desktop(contender, "Cluster Pool: One Two Three");
-        EmulatedPrinter[] members = [desktop.Lab.AddPrinter("One"), desktop.Lab.AddPrinter("Two"), desktop.Lab.AddPrinter("Three")];
+        EmulatedPrinter[] members =
+        [
+            desktop.Lab.AddPrinter("One"),
+            desktop.Lab.AddPrinter("Two"),
+            desktop.Lab.AddPrinter("Three"),
+        ];
         Array.ForEach(members, member => member.PrintDuration = JobTime);
         desktop.Cups.WaitForQueue("Pool");
         Eventually.True(() => members.All(member => member.Requests.Count > 0));

@@ -22,7 +22,15 @@ internal static class Limit
         using var desktop = new Desktop(Contender.Nobody);
         foreach (var (index, model) in models.Index())
         {
-            desktop.Host.Try("lpadmin", "-p", $"model{index}", "-v", desktop.Lab.AddPrinter($"Model {index}", model, Schemes.None).Uri, "-m", "everywhere");
+            desktop.Host.Try(
+                "lpadmin",
+                "-p",
+                $"model{index}",
+                "-v",
+                desktop.Lab.AddPrinter($"Model {index}", model, Schemes.None).Uri,
+                "-m",
+                "everywhere"
+            );
         }
 
         // cupsd writes them after it has replied, and says nothing of those that it gives up on.
@@ -37,19 +45,31 @@ internal static class Limit
     }
 
     /// <summary>The time of each request.</summary>
-    public static TimeSpan[] AddQueues(Cupsd cups, IEnumerable<string> ppds, string deviceUri = "ipp://10.1.9.9/ipp/print", bool shared = false) =>
-    [
-        .. ppds.Select((ppd, index) =>
-        {
-            var request = IppMessage.Request(IppOperation.CupsAddModifyPrinter, Cupsd.UriOf($"queue{index:0000}")).With(
-                IppGroupTag.Printer,
-                IppAttribute.Uri("device-uri", deviceUri),
-                IppAttribute.Enum("printer-state", (int)IppPrinterState.Idle),
-                IppAttribute.Boolean("printer-is-accepting-jobs", true),
-                IppAttribute.Boolean("printer-is-shared", shared));
-            var clock = Stopwatch.StartNew();
-            var reply = cups.Send(request, Encoding.UTF8.GetBytes(ppd));
-            return reply.IsSuccess ? clock.Elapsed : throw new LabException($"cupsd refused a queue: {reply.StatusText}");
-        }),
-    ];
+    public static TimeSpan[] AddQueues(
+        Cupsd cups,
+        IEnumerable<string> ppds,
+        string deviceUri = "ipp://10.1.9.9/ipp/print",
+        bool shared = false
+    ) =>
+        [
+            .. ppds.Select(
+                (ppd, index) =>
+                {
+                    var request = IppMessage
+                        .Request(IppOperation.CupsAddModifyPrinter, Cupsd.UriOf($"queue{index:0000}"))
+                        .With(
+                            IppGroupTag.Printer,
+                            IppAttribute.Uri("device-uri", deviceUri),
+                            IppAttribute.Enum("printer-state", (int)IppPrinterState.Idle),
+                            IppAttribute.Boolean("printer-is-accepting-jobs", true),
+                            IppAttribute.Boolean("printer-is-shared", shared)
+                        );
+                    var clock = Stopwatch.StartNew();
+                    var reply = cups.Send(request, Encoding.UTF8.GetBytes(ppd));
+                    return reply.IsSuccess
+                        ? clock.Elapsed
+                        : throw new LabException($"cupsd refused a queue: {reply.StatusText}");
+                }
+            ),
+        ];
 }

@@ -11,14 +11,34 @@ internal static class Polling
         var count = session.PolledQueues;
         var server = lab.StartServer(avahi: false, cups: Desktop.Quiet);
         var printer = lab.AddPrinter("Behind", PrinterModel.DualFormat, Schemes.None);
-        var limit = Sample.Of(Limit.AddQueues(server.Cups, Enumerable.Repeat(Limit.CupsPpd, count), printer.Uri, shared: true).Aggregate((sum, time) => sum + time));
+        var limit = Sample.Of(
+            Limit
+                .AddQueues(server.Cups, Enumerable.Repeat(Limit.CupsPpd, count), printer.Uri, shared: true)
+                .Aggregate((sum, time) => sum + time)
+        );
 
         var runs = session.Repeat(1, () => Poll(Contender.Ours, Session.Patience));
-        var ours = new Result(Sample.Join([.. runs.Select(run => run.First)]), Sample.Join([.. runs.Select(run => run.All)]), Sample.Join([.. runs.Select(run => run.Job)]));
+        var ours = new Result(
+            Sample.Join([.. runs.Select(run => run.First)]),
+            Sample.Join([.. runs.Select(run => run.All)]),
+            Sample.Join([.. runs.Select(run => run.Job)])
+        );
         var original = session.Original(() => Poll(Contender.Original, session.Cap));
-        Table.Add($"BrowsePoll of {count} queues: the first", ours.First, original?.First, target: "within 1 s", met: ours.First.Median <= 1);
+        Table.Add(
+            $"BrowsePoll of {count} queues: the first",
+            ours.First,
+            original?.First,
+            target: "within 1 s",
+            met: ours.First.Median <= 1
+        );
         Table.AddWithin(1.5, $"BrowsePoll of {count} queues: all", ours.All, original?.All, limit);
-        Table.Add("A job sent meanwhile, lp to the printer", ours.Job, original?.Job, target: "arrives before the last queue", met: ours.First.Median + ours.Job.Median < ours.All.Median);
+        Table.Add(
+            "A job sent meanwhile, lp to the printer",
+            ours.Job,
+            original?.Job,
+            target: "arrives before the last queue",
+            met: ours.First.Median + ours.Job.Median < ours.All.Median
+        );
 
         Result Poll(Contender contender, TimeSpan cap)
         {
@@ -32,9 +52,13 @@ internal static class Polling
             SpinWait.SpinUntil(() => printer.Jobs.Count > earlierJobs || clock.Elapsed > cap);
             desktop.Daemon.Kill();
             desktop.Cups.Kill();
-            return new Result(first, all, printer.Jobs.ElementAtOrDefault(earlierJobs)?.ReceivedAt - sent is { } time
-                ? Sample.Of(time)
-                : new Sample("s", Math.Round(cap.TotalSeconds - first.Median)) { Unfinished = "not there by then" });
+            return new Result(
+                first,
+                all,
+                printer.Jobs.ElementAtOrDefault(earlierJobs)?.ReceivedAt - sent is { } time
+                    ? Sample.Of(time)
+                    : new Sample("s", Math.Round(cap.TotalSeconds - first.Median)) { Unfinished = "not there by then" }
+            );
         }
     }
 

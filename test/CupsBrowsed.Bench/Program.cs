@@ -17,18 +17,34 @@ using CupsBrowsed.Bench;
     ("soak", "ten minutes of printers coming and going", Upkeep.Soak),
 ];
 
-var chosen = new Argument<string[]>("rows") { Description = string.Join('\n', rows.Select(row => $"{row.Name}: {row.Work}")), HelpName = "row" };
+var chosen = new Argument<string[]>("rows")
+{
+    Description = string.Join('\n', rows.Select(row => $"{row.Name}: {row.Work}")),
+    HelpName = "row",
+};
 chosen.AcceptOnlyFromAmong([.. rows.Select(row => row.Name)]);
 var small = new Option<bool>("--small") { Description = "Small sizes and short times, to check that the rows run." };
 var alone = new Option<bool>("--alone") { Description = "Leave out the original, which takes most of the time." };
 var runs = new Option<int?>("--runs") { Description = "Repeat each measurement this often." };
-var command = new RootCommand("Measures the installed programs beside Debian's cups-browsed and the limit. Without rows, it runs them all.") { chosen, small, alone, runs };
+var command = new RootCommand(
+    "Measures the installed programs beside Debian's cups-browsed and the limit. Without rows, it runs them all."
+)
+{
+    chosen,
+    small,
+    alone,
+    runs,
+};
 command.SetAction(arguments =>
 {
     using var session = new Session(arguments.GetValue(small), !arguments.GetValue(alone), arguments.GetValue(runs));
     Table.Begin();
     var failures = 0;
-    foreach (var row in rows.Where(row => arguments.GetValue(chosen) is not { Length: > 0 } names || names.Contains(row.Name)))
+    foreach (
+        var row in rows.Where(row =>
+            arguments.GetValue(chosen) is not { Length: > 0 } names || names.Contains(row.Name)
+        )
+    )
     {
         try
         {

@@ -13,13 +13,27 @@ internal static class Upkeep
 
         // cupsd saves its files half a minute after the last change, which is still part of the set-up.
         Thread.Sleep(TimeSpan.FromSeconds(35));
-        var finishOriginal = session.Original(() => Watch(session.OriginalHundred.Desktop, session.OriginalHundred.Burst.Crowd));
+        var finishOriginal = session.Original(() =>
+            Watch(session.OriginalHundred.Desktop, session.OriginalHundred.Burst.Crowd)
+        );
         var finishOurs = Watch(desktop, crowd);
         Thread.Sleep(session.IdleTime);
         var (ours, original) = (finishOurs(), finishOriginal?.Invoke());
         var work = $"Idle for {session.IdleTime.TotalSeconds} s with {session.Hundred} printers";
-        Table.Add($"{work}: requests to printers", ours.ToPrinters, original?.ToPrinters, target: "none", met: ours.ToPrinters.Median == 0);
-        Table.Add($"{work}: requests to cupsd", ours.ToCupsd, original?.ToCupsd, target: "none", met: ours.ToCupsd.Median == 0);
+        Table.Add(
+            $"{work}: requests to printers",
+            ours.ToPrinters,
+            original?.ToPrinters,
+            target: "none",
+            met: ours.ToPrinters.Median == 0
+        );
+        Table.Add(
+            $"{work}: requests to cupsd",
+            ours.ToCupsd,
+            original?.ToCupsd,
+            target: "none",
+            met: ours.ToCupsd.Median == 0
+        );
         Table.Add($"{work}: CPU", ours.Cpu, original?.Cpu, target: "under 0.05 %", met: ours.Cpu.Median < 0.05);
         Table.Add($"{work}: wake-ups", ours.WakeUps, original?.WakeUps);
     }
@@ -32,15 +46,17 @@ internal static class Upkeep
         desktop.Settle();
         var writes = desktop.Cups.QueueWrites;
         var times = Sample.Of(session.Repeat(5, () =>
-        {
-            desktop.Daemon.Kill();
-            var clock = Stopwatch.StartNew();
-            desktop.Daemon.Start();
-            Eventually.True(() => desktop.Host.CupsBrowsed("status", "--json").Output.AsSpan().Count("\"confirmed\"") >= count);
-            var time = clock.Elapsed;
-            desktop.Settle();
-            return time;
-        }));
+            {
+                desktop.Daemon.Kill();
+                var clock = Stopwatch.StartNew();
+                desktop.Daemon.Start();
+                Eventually.True(() =>
+                    desktop.Host.CupsBrowsed("status", "--json").Output.AsSpan().Count("\"confirmed\"") >= count
+                );
+                var time = clock.Elapsed;
+                desktop.Settle();
+                return time;
+            }));
         var ours = new Sample("", desktop.Cups.QueueWrites - writes);
         var original = session.Original(() =>
         {
@@ -51,51 +67,100 @@ internal static class Upkeep
             Thread.Sleep(session.Cap);
             return new Sample($"in its first {session.Cap.TotalSeconds} s", other.Cups.QueueWrites - earlier);
         });
-        Table.Add($"Restart after SIGKILL with {count} queues: queue writes", ours, original, target: "none", met: ours.Median == 0);
-        Table.Add($"Restart after SIGKILL with {count} queues: start to all confirmed", times, target: "within 1 s", met: times.Median <= 1);
+        Table.Add(
+            $"Restart after SIGKILL with {count} queues: queue writes",
+            ours,
+            original,
+            target: "none",
+            met: ours.Median == 0
+        );
+        Table.Add(
+            $"Restart after SIGKILL with {count} queues: start to all confirmed",
+            times,
+            target: "within 1 s",
+            met: times.Median <= 1
+        );
     }
 
     public static void Memory(Session session)
     {
         foreach (var (kind, type) in new[] { ("plain-IPP", "_ipp._tcp"), ("TLS", "_ipps._tcp") })
         {
-            var (ours, original) = (Usage(Contender.Ours, type), session.Original(() => Usage(Contender.Original, type)));
-            var (resident, theirs) = (Of(ours, usage => usage.ResidentBytes)!, Of(original, usage => usage.ResidentBytes));
+            var (ours, original) = (
+                Usage(Contender.Ours, type),
+                session.Original(() => Usage(Contender.Original, type))
+            );
+            var (resident, theirs) = (
+                Of(ours, usage => usage.ResidentBytes)!,
+                Of(original, usage => usage.ResidentBytes)
+            );
             var judged = type == "_ipp._tcp" && theirs is not null;
-            Table.Add($"Resident memory, 10 {kind} printers", resident, theirs, target: judged ? "at most 1.25 × the original's" : "", met: judged ? resident.Median <= 1.25 * theirs!.Median : null);
-            Table.Add("The same, at its peak during set-up", Of(ours, usage => usage.PeakResidentBytes)!, Of(original, usage => usage.PeakResidentBytes));
+            Table.Add(
+                $"Resident memory, 10 {kind} printers",
+                resident,
+                theirs,
+                target: judged ? "at most 1.25 × the original's" : "",
+                met: judged ? resident.Median <= 1.25 * theirs!.Median : null
+            );
+            Table.Add(
+                "The same, at its peak during set-up",
+                Of(ours, usage => usage.PeakResidentBytes)!,
+                Of(original, usage => usage.PeakResidentBytes)
+            );
         }
 
-        static Sample? Of(ProcessUsage[]? runs, Func<ProcessUsage, long> figure) => runs is null ? null : Sample.OfBytes(runs.Select(figure));
+        static Sample? Of(ProcessUsage[]? runs, Func<ProcessUsage, long> figure) =>
+            runs is null ? null : Sample.OfBytes(runs.Select(figure));
 
-        ProcessUsage[] Usage(Contender contender, string type) => session.Repeat(contender == Contender.Ours ? 3 : 1, () =>
-        {
-            using var desktop = new Desktop(contender);
-            var burst = Burst.Measure(desktop, 10, Eventually.Deadline, type: type);
-            desktop.Settle();
-            return burst.Time.Unfinished is null ? desktop.Daemon.Usage : throw new LabException($"Queues are missing: {burst.Time}");
-        });
+        ProcessUsage[] Usage(Contender contender, string type) =>
+            session.Repeat(contender == Contender.Ours ? 3 : 1, () =>
+            {
+                using var desktop = new Desktop(contender);
+                var burst = Burst.Measure(desktop, 10, Eventually.Deadline, type: type);
+                desktop.Settle();
+                return burst.Time.Unfinished is null
+                    ? desktop.Daemon.Usage
+                    : throw new LabException($"Queues are missing: {burst.Time}");
+            });
     }
 
     /// <summary>The first fifth of the time warms up; the second fifth is compared with the last.</summary>
     public static void Soak(Session session)
     {
         // Neither figure depends on speed, so both daemons run at once.
-        var other = Task.Factory.StartNew(() => session.Original(() => Churn(Contender.Original, session.SoakTime)), TaskCreationOptions.LongRunning);
+        var other = Task.Factory.StartNew(
+            () => session.Original(() => Churn(Contender.Original, session.SoakTime)),
+            TaskCreationOptions.LongRunning
+        );
         var ours = Churn(Contender.Ours, session.SoakTime);
         var original = other.GetAwaiter().GetResult();
         var work = $"{session.SoakTime.TotalMinutes} minutes of printers coming and going";
-        Table.Add($"{work}: printers", new Sample("", 10 * ours.Count), original is null ? null : new Sample("", 10 * original.Count));
+        Table.Add(
+            $"{work}: printers",
+            new Sample("", 10 * ours.Count),
+            original is null ? null : new Sample("", 10 * original.Count)
+        );
         Compare("memory", "MiB", usage => usage.ResidentBytes / 1048576.0, "within 1 MiB", 1);
         Compare("descriptors", "", usage => usage.Descriptors, "within 2", 2);
 
         void Compare(string what, string unit, Func<ProcessUsage, double> figure, string slack, double allowed)
         {
             Table.Add($"{work}: {what} early", Fifth(ours, 1)!, Fifth(original, 1));
-            Table.Add($"{work}: {what} late", Fifth(ours, 4)!, Fifth(original, 4), target: $"flat: {slack} of early", met: Fifth(ours, 4)!.Median <= Fifth(ours, 1)!.Median + allowed);
+            Table.Add(
+                $"{work}: {what} late",
+                Fifth(ours, 4)!,
+                Fifth(original, 4),
+                target: $"flat: {slack} of early",
+                met: Fifth(ours, 4)!.Median <= Fifth(ours, 1)!.Median + allowed
+            );
 
             Sample? Fifth(List<ProcessUsage>? rounds, int index) =>
-                rounds is null ? null : new Sample(unit, rounds.Skip(index * rounds.Count / 5).Take(Math.Max(1, rounds.Count / 5)).Select(figure));
+                rounds is null
+                    ? null
+                    : new Sample(
+                        unit,
+                        rounds.Skip(index * rounds.Count / 5).Take(Math.Max(1, rounds.Count / 5)).Select(figure)
+                    );
         }
     }
 
@@ -103,12 +168,23 @@ internal static class Upkeep
     private static List<ProcessUsage> Churn(Contender contender, TimeSpan duration)
     {
         using var desktop = new Desktop(contender);
-        var printers = Enumerable.Range(1, 10).Select(number => desktop.Lab.AddPrinter($"Printer {number}", PrinterModel.DualFormat, Schemes.None)).ToArray();
+        var printers = Enumerable
+            .Range(1, 10)
+            .Select(number => desktop.Lab.AddPrinter($"Printer {number}", PrinterModel.DualFormat, Schemes.None))
+            .ToArray();
         var mdns = desktop.Lab.Devices.Mdns;
         List<ProcessUsage> rounds = [];
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed < duration;)
+        var clock = Stopwatch.StartNew();
+        while (clock.Elapsed < duration)
         {
-            var announced = mdns.AnnounceAll(printers.Select(printer => printer.Service().WithTxt($"UUID={Guid.NewGuid()}") with { Name = $"{printer.Name} round {rounds.Count}" }));
+            var announced = mdns.AnnounceAll(
+                printers.Select(printer =>
+                    printer.Service().WithTxt($"UUID={Guid.NewGuid()}") with
+                    {
+                        Name = $"{printer.Name} round {rounds.Count}",
+                    }
+                )
+            );
             Eventually.True(() => desktop.QueuesOnDisk.Length == printers.Length);
             mdns.Withdraw(announced);
             Eventually.True(() => desktop.QueuesOnDisk is []);
@@ -122,12 +198,19 @@ internal static class Upkeep
     private static Func<Activity> Watch(Desktop desktop, Crowd crowd)
     {
         desktop.Settle();
-        var (toPrinters, toCupsd, before, clock) = (crowd.Requests, desktop.Cups.Requests.Length, desktop.Daemon.Usage, Stopwatch.StartNew());
-        return () => new Activity(
-            new Sample("", crowd.Requests - toPrinters),
-            new Sample("", desktop.Cups.Requests.Length - toCupsd),
-            new Sample("%", 100 * ((desktop.Daemon.Usage.Cpu - before.Cpu) / clock.Elapsed)),
-            new Sample("a minute", desktop.Daemon.Usage.WakeUpsSince(before) / clock.Elapsed.TotalMinutes));
+        var (toPrinters, toCupsd, before, clock) = (
+            crowd.Requests,
+            desktop.Cups.Requests.Length,
+            desktop.Daemon.Usage,
+            Stopwatch.StartNew()
+        );
+        return () =>
+            new Activity(
+                new Sample("", crowd.Requests - toPrinters),
+                new Sample("", desktop.Cups.Requests.Length - toCupsd),
+                new Sample("%", 100 * ((desktop.Daemon.Usage.Cpu - before.Cpu) / clock.Elapsed)),
+                new Sample("a minute", desktop.Daemon.Usage.WakeUpsSince(before) / clock.Elapsed.TotalMinutes)
+            );
     }
 
     private sealed record Activity(Sample ToPrinters, Sample ToCupsd, Sample Cpu, Sample WakeUps);

@@ -20,7 +20,8 @@ internal sealed class Tour
         ShowLog();
     }
 
-    public static void Say(string text) => Console.WriteLine(Console.IsOutputRedirected ? $"\n{text}" : $"\n\e[1m{text}\e[0m");
+    public static void Say(string text) =>
+        Console.WriteLine(Console.IsOutputRedirected ? $"\n{text}" : $"\n\e[1m{text}\e[0m");
 
     public void ShowOnePrinter()
     {
@@ -43,8 +44,15 @@ internal sealed class Tour
     public void ShowCluster()
     {
         Say($"Three unlike printers are switched on. The configuration says \"{ClusterLine}\".");
-        EmulatedPrinter[] members = [lab.AddPrinter("Photo", PrinterModel.Photo), lab.AddPrinter("Laser", PrinterModel.Laser), lab.AddPrinter("Wide", PrinterModel.Wide)];
-        Eventually.True(() => new[] { "PhotographicGlossy", "DuplexNoTumble", "*PageSize A2" }.All(desktop.Cups.Ppd("Studio").Contains));
+        EmulatedPrinter[] members =
+        [
+            lab.AddPrinter("Photo", PrinterModel.Photo),
+            lab.AddPrinter("Laser", PrinterModel.Laser),
+            lab.AddPrinter("Wide", PrinterModel.Wide),
+        ];
+        Eventually.True(() =>
+            new[] { "PhotographicGlossy", "DuplexNoTumble", "*PageSize A2" }.All(desktop.Cups.Ppd("Studio").Contains)
+        );
         Type("cups-browsed", "status");
 
         Say("The user picks features, and the job finds its printer.");
@@ -70,7 +78,8 @@ internal sealed class Tour
 
     private static string Describe(PrintedDocument document) => $"{document.PageCount} page of {document.Format}";
 
-    private static void Show(string text) => Console.WriteLine($"  {text.TrimEnd().Replace("\n", "\n  ", StringComparison.Ordinal)}");
+    private static void Show(string text) =>
+        Console.WriteLine($"  {text.TrimEnd().Replace("\n", "\n  ", StringComparison.Ordinal)}");
 
     private void Print(string queue, params string[] options)
     {

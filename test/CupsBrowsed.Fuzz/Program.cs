@@ -7,7 +7,11 @@ switch (args)
     case ["instrument", .. var assemblies]:
         foreach (var assembly in assemblies)
         {
-            Fuzzer.Instrument(assembly, type => type.StartsWith("CupsBrowsed.", StringComparison.Ordinal), Options.Value);
+            Fuzzer.Instrument(
+                assembly,
+                type => type.StartsWith("CupsBrowsed.", StringComparison.Ordinal),
+                Options.Value
+            );
         }
 
         return 0;

@@ -12,7 +12,15 @@ namespace CupsBrowsed.Fuzz;
 /// <summary>Feeds bytes to a parser, and its result to what stands behind it. Any exception is a finding.</summary>
 internal static class Targets
 {
-    private static readonly Lazy<Route> Cluster = new(() => RouteOf([.. Seeds.For("ipp").Select(reply => PrinterCapabilities.FromIpp(IppReader.Read(reply).Attributes(IppGroupTag.Printer)).Capabilities!)]));
+    private static readonly Lazy<Route> Cluster = new(() =>
+        RouteOf([
+            .. Seeds
+                .For("ipp")
+                .Select(reply =>
+                    PrinterCapabilities.FromIpp(IppReader.Read(reply).Attributes(IppGroupTag.Printer)).Capabilities!
+                ),
+        ])
+    );
 
     public static void Run(string target, byte[] input)
     {
@@ -47,7 +55,11 @@ internal static class Targets
     }
 
     private static void Txt(byte[] input) =>
-        Use(PrinterCapabilities.FromTxt(TxtRecord.Parse(Encoding.Latin1.GetString(input).Split('|').Select(Encoding.Latin1.GetBytes))).Capabilities);
+        Use(
+            PrinterCapabilities
+                .FromTxt(TxtRecord.Parse(Encoding.Latin1.GetString(input).Split('|').Select(Encoding.Latin1.GetBytes)))
+                .Capabilities
+        );
 
     private static void Packet(byte[] input)
     {
@@ -70,7 +82,10 @@ internal static class Targets
     {
         var text = Encoding.UTF8.GetString(input[..Math.Min(input.Length, CupsOptions.MaxLength / 4)]);
         var options = CupsOptions.Parse(text);
-        Expect(CupsOptions.Parse(CupsOptions.Write(options)).All(option => options[option.Key] == option.Value), "options survive being written");
+        Expect(
+            CupsOptions.Parse(CupsOptions.Write(options)).All(option => options[option.Key] == option.Value),
+            "options survive being written"
+        );
         ExpectOnlyOurLines(QueuePpd.Generate(new PpdRequest([Cluster.Value.Members[0].Capabilities!]), options).Text);
         Print(text, Cluster.Value, new SourceDocument(input.Length % 2 == 0, "application/pdf"));
     }
@@ -80,8 +95,19 @@ internal static class Targets
         if (printer is not null)
         {
             var route = RouteOf([printer]);
-            Expect(printer == JsonSerializer.Deserialize(RouteFile.Encode(route), RouteJson.Default.Route)!.Members[0].Capabilities, "capabilities survive the route file");
-            ExpectOnlyOurLines(QueuePpd.Generate(new PpdRequest([printer, Cluster.Value.Members[0].Capabilities!]) { Direct = true }).Text);
+            Expect(
+                printer
+                    == JsonSerializer
+                        .Deserialize(RouteFile.Encode(route), RouteJson.Default.Route)!
+                        .Members[0]
+                        .Capabilities,
+                "capabilities survive the route file"
+            );
+            ExpectOnlyOurLines(
+                QueuePpd
+                    .Generate(new PpdRequest([printer, Cluster.Value.Members[0].Capabilities!]) { Direct = true })
+                    .Text
+            );
             Print("media=A5 sides=two-sided-long-edge print-quality=5", route, SourceDocument.Prepared);
         }
     }
@@ -92,19 +118,35 @@ internal static class Targets
         ExpectSafe([.. Matching.Judge(ticket, route.Members, isCluster: true).Select(verdict => verdict.Reason)]);
         foreach (var plan in route.Members.Select(member => PrintPlan.For(ticket, member, Protocol.Ipp, source)[0]))
         {
-            IppWriter.Write(IppMessage.Request(IppOperation.PrintJob, "ipp://printer/", plan.OperationAttributes).With(IppGroupTag.Job, plan.JobAttributes));
+            IppWriter.Write(
+                IppMessage
+                    .Request(IppOperation.PrintJob, "ipp://printer/", plan.OperationAttributes)
+                    .With(IppGroupTag.Job, plan.JobAttributes)
+            );
             ExpectOnlyOurLines(plan.Rendering?.Ppd ?? "");
         }
     }
 
-    private static Route RouteOf(ImmutableArray<PrinterCapabilities> printers) => new()
-    {
-        Version = RouteFile.Version,
-        Queue = "fuzz",
-        LoadBalancing = LoadBalancing.QueueOnClient,
-        GeneratedDefaults = PpdDefaults.Parse(QueuePpd.Generate(new PpdRequest(printers)).Text),
-        Members = [.. printers.Select(printer => new Member { Id = "id", Name = "name", IsCupsQueue = printer.IsCupsQueue, Announced = true, Endpoints = [], Capabilities = printer })],
-    };
+    private static Route RouteOf(ImmutableArray<PrinterCapabilities> printers) =>
+        new()
+        {
+            Version = RouteFile.Version,
+            Queue = "fuzz",
+            LoadBalancing = LoadBalancing.QueueOnClient,
+            GeneratedDefaults = PpdDefaults.Parse(QueuePpd.Generate(new PpdRequest(printers)).Text),
+            Members =
+            [
+                .. printers.Select(printer => new Member
+                {
+                    Id = "id",
+                    Name = "name",
+                    IsCupsQueue = printer.IsCupsQueue,
+                    Announced = true,
+                    Endpoints = [],
+                    Capabilities = printer,
+                }),
+            ],
+        };
 
     private static void ExpectOnlyOurLines(string ppd)
     {
@@ -112,13 +154,23 @@ internal static class Targets
         {
             var line = ppd.AsSpan(range);
             Expect(
-                line.IsEmpty || (line is ['*', ..] and { Length: < 256 } && !line.ContainsAnyExceptInRange(' ', '~') && line.Count(':') == 1 && line.Count('"') is 0 or 2
-                    && !line.Contains(" :", StringComparison.Ordinal) && !line.EndsWith(' ') && !line.StartsWith("*Foomatic", StringComparison.Ordinal)),
-                "each line of a PPD is one whole entry");
+                line.IsEmpty
+                    || (
+                        line is ['*', ..] and { Length: < 256 }
+                        && !line.ContainsAnyExceptInRange(' ', '~')
+                        && line.Count(':') == 1
+                        && line.Count('"') is 0 or 2
+                        && !line.Contains(" :", StringComparison.Ordinal)
+                        && !line.EndsWith(' ')
+                        && !line.StartsWith("*Foomatic", StringComparison.Ordinal)
+                    ),
+                "each line of a PPD is one whole entry"
+            );
         }
     }
 
-    private static void ExpectSafe(params string?[] texts) => Expect(texts.All(text => text is null || text == SafeText.Printable(text)), "text for people is one line");
+    private static void ExpectSafe(params string?[] texts) =>
+        Expect(texts.All(text => text is null || text == SafeText.Printable(text)), "text for people is one line");
 
     private static void Expect(bool holds, string promise)
     {

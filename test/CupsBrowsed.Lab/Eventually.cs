@@ -7,9 +7,15 @@ namespace CupsBrowsed.Lab;
 public static class Eventually
 {
     public static TimeSpan Deadline { get; } =
-        TimeSpan.FromSeconds(int.TryParse(Environment.GetEnvironmentVariable("LAB_DEADLINE"), out var seconds) ? seconds : 90);
+        TimeSpan.FromSeconds(
+            int.TryParse(Environment.GetEnvironmentVariable("LAB_DEADLINE"), out var seconds) ? seconds : 90
+        );
 
-    public static void True(Func<bool> condition, TimeSpan? within = null, [CallerArgumentExpression(nameof(condition))] string what = "")
+    public static void True(
+        Func<bool> condition,
+        TimeSpan? within = null,
+        [CallerArgumentExpression(nameof(condition))] string what = ""
+    )
     {
         var clock = Stopwatch.StartNew();
         while (!condition())
@@ -24,7 +30,11 @@ public static class Eventually
     }
 
     /// <summary>The first result that is not null.</summary>
-    public static T Get<T>(Func<T?> probe, TimeSpan? within = null, [CallerArgumentExpression(nameof(probe))] string what = "")
+    public static T Get<T>(
+        Func<T?> probe,
+        TimeSpan? within = null,
+        [CallerArgumentExpression(nameof(probe))] string what = ""
+    )
         where T : class
     {
         T? found = null;
@@ -33,7 +43,11 @@ public static class Eventually
     }
 
     /// <summary>For promises that something does not happen: the condition must hold all through the period.</summary>
-    public static void Stays(Func<bool> condition, TimeSpan period, [CallerArgumentExpression(nameof(condition))] string what = "")
+    public static void Stays(
+        Func<bool> condition,
+        TimeSpan period,
+        [CallerArgumentExpression(nameof(condition))] string what = ""
+    )
     {
         var clock = Stopwatch.StartNew();
         while (condition())

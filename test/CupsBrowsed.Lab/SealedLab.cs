@@ -89,7 +89,11 @@ public sealed class SealedLab : IDisposable
         {
             if (read().TrimEnd() is { Length: > 0 } text)
             {
-                report.Append("===== ").AppendLine(title).AppendJoin('\n', text.Split('\n').TakeLast(linesEach)).AppendLine();
+                report
+                    .Append("===== ")
+                    .AppendLine(title)
+                    .AppendJoin('\n', text.Split('\n').TakeLast(linesEach))
+                    .AppendLine();
             }
         }
 

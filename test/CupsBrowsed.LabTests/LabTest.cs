@@ -16,17 +16,27 @@ public abstract class LabTest
     protected SealedLab Lab => lab ??= new SealedLab();
 
     /// <summary>The folder of real devices' data. Where it is absent, the test is skipped.</summary>
-    protected static string Corpus => Repository.Corpus ?? throw new IgnoreException("The corpus of real devices' data is not beside the repository.");
+    protected static string Corpus =>
+        Repository.Corpus
+        ?? throw new IgnoreException("The corpus of real devices' data is not beside the repository.");
 
     [TearDown]
     public void EndLab()
     {
         using var ending = lab;
         var test = TestContext.CurrentContext;
-        if (ending is not null && (test.Result.Outcome.Status == TestStatus.Failed || Environment.GetEnvironmentVariable("LAB_LOGS") is "1"))
+        if (
+            ending is not null
+            && (
+                test.Result.Outcome.Status == TestStatus.Failed || Environment.GetEnvironmentVariable("LAB_LOGS") is "1"
+            )
+        )
         {
             var folder = Directory.CreateDirectory(Path.Combine(Repository.Artifacts, "lab-logs"));
-            var file = Path.Combine(folder.FullName, $"{string.Concat(test.Test.Name.Take(200).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'))}.log");
+            var file = Path.Combine(
+                folder.FullName,
+                $"{string.Concat(test.Test.Name.Take(200).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'))}.log"
+            );
             File.WriteAllText(file, ending.Report());
             TestContext.Out.WriteLine($"{ending.Report(linesEach: 20)}The whole logs are in {file}");
         }

@@ -80,7 +80,9 @@ internal static unsafe partial class ChildProcesses
             }
         }
 
-        return status == 0 ? null : (status & 0x7F) != 0 ? $"was ended by signal {status & 0x7F}" : $"failed with status {(status >> 8) & 0xFF}";
+        return status == 0 ? null
+            : (status & 0x7F) != 0 ? $"was ended by signal {status & 0x7F}"
+            : $"failed with status {(status >> 8) & 0xFF}";
     }
 
     public static void KillGroup(int group) => _ = Signal(-group, KillSignal);
@@ -97,7 +99,14 @@ internal static unsafe partial class ChildProcesses
     private static partial int CreatePipe(int* ends, int flags);
 
     [LibraryImport("libc", EntryPoint = "posix_spawn", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Spawn(out int id, string path, void* actions, void* attributes, string?[] arguments, string?[] environment);
+    private static partial int Spawn(
+        out int id,
+        string path,
+        void* actions,
+        void* attributes,
+        string?[] arguments,
+        string?[] environment
+    );
 
     [LibraryImport("libc", EntryPoint = "posix_spawn_file_actions_init")]
     private static partial int InitActions(void* actions);

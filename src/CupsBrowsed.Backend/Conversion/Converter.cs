@@ -13,7 +13,19 @@ internal sealed class Converter(Action<string> debug)
 
     /// <summary>The job's credentials, its destination and its classification banner are no business of these filters.</summary>
     private static readonly string[] InheritedPrefixes =
-        ["CUPS_", "LANG=", "LC_", "PATH=", "TMPDIR=", "HOME=", "TZ=", "CHARSET=", "PRINTER=", "RIP_MAX_CACHE=", "LD_LIBRARY_PATH="];
+    [
+        "CUPS_",
+        "LANG=",
+        "LC_",
+        "PATH=",
+        "TMPDIR=",
+        "HOME=",
+        "TZ=",
+        "CHARSET=",
+        "PRINTER=",
+        "RIP_MAX_CACHE=",
+        "LD_LIBRARY_PATH=",
+    ];
 
     public string ServerBin { get; init; } = Environment.GetEnvironmentVariable("CUPS_SERVERBIN") ?? "/usr/lib/cups";
 
@@ -22,13 +34,27 @@ internal sealed class Converter(Action<string> debug)
     /// cannot seek. That throws in place of its end if a filter fails, and disposing of it ends the filters.
     /// </summary>
     /// <exception cref="ConversionException">A filter is missing or failed.</exception>
-    public async Task<Stream> OpenAsync(PrintPlan plan, string documentPath, string user, string title, CancellationToken cancel)
+    public async Task<Stream> OpenAsync(
+        PrintPlan plan,
+        string documentPath,
+        string user,
+        string title,
+        CancellationToken cancel
+    )
     {
         var filters = plan.Rendering is null ? [] : FiltersFor(plan.Rendering).ToList();
         if (filters.Count == 0)
         {
-            var file = new FileStream(documentPath, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            return plan is { Repeats: 1, Rendering: null or { JobLanguage: null } } ? file : new ConvertedStream(Wrapped(plan, Repeated(file, plan.Repeats))) { Owned = [file] };
+            var file = new FileStream(
+                documentPath,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
+            return plan is { Repeats: 1, Rendering: null or { JobLanguage: null } }
+                ? file
+                : new ConvertedStream(Wrapped(plan, Repeated(file, plan.Repeats))) { Owned = [file] };
         }
 
         var ppd = WritePpd(plan.Rendering!.Ppd);
@@ -36,8 +62,19 @@ internal sealed class Converter(Action<string> debug)
         try
         {
             debug($"Converting to {plan.MimeType} with {string.Join(", ", filters.Select(filter => filter.Name))}");
-            var pipeline = new FilterPipeline(filters, documentPath, SafeText.Line(user, 255), SafeText.Line(title, 255), EnvironmentFor(plan.Rendering, ppd.Name), debug);
-            var stream = new ConvertedStream(Wrapped(plan, Blocks(pipeline.Read))) { Interrupt = pipeline.Kill, Owned = [pipeline, ppd] };
+            var pipeline = new FilterPipeline(
+                filters,
+                documentPath,
+                SafeText.Line(user, 255),
+                SafeText.Line(title, 255),
+                EnvironmentFor(plan.Rendering, ppd.Name),
+                debug
+            );
+            var stream = new ConvertedStream(Wrapped(plan, Blocks(pipeline.Read)))
+            {
+                Interrupt = pipeline.Kill,
+                Owned = [pipeline, ppd],
+            };
             owner = stream;
             await stream.FillAsync(cancel);
             return stream;
@@ -54,7 +91,14 @@ internal sealed class Converter(Action<string> debug)
         FileStream? file = null;
         try
         {
-            file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.Write, FileShare.Read, bufferSize: 0, FileOptions.DeleteOnClose);
+            file = new FileStream(
+                Path.GetTempFileName(),
+                FileMode.Open,
+                FileAccess.Write,
+                FileShare.Read,
+                bufferSize: 0,
+                FileOptions.DeleteOnClose
+            );
             file.Write(Encoding.ASCII.GetBytes(text));
             return file;
         }
@@ -74,15 +118,24 @@ internal sealed class Converter(Action<string> debug)
         }
     }
 
-    private static IEnumerable<ReadOnlyMemory<byte>> Repeated(FileStream file, int times) => Enumerable.Range(0, times).SelectMany(_ =>
-    {
-        file.Position = 0;
-        return Blocks(file.Read);
-    });
+    private static IEnumerable<ReadOnlyMemory<byte>> Repeated(FileStream file, int times) =>
+        Enumerable
+            .Range(0, times)
+            .SelectMany(_ =>
+            {
+                file.Position = 0;
+                return Blocks(file.Read);
+            });
 
-    private static IEnumerable<ReadOnlyMemory<byte>> Wrapped(PrintPlan plan, IEnumerable<ReadOnlyMemory<byte>> document) => plan.Rendering?.JobLanguage is { } commands
-        ? document.Prepend(Encoding.ASCII.GetBytes($"{UniversalExit}@PJL\r\n{commands}")).Append(Encoding.ASCII.GetBytes(UniversalExit))
-        : document;
+    private static IEnumerable<ReadOnlyMemory<byte>> Wrapped(
+        PrintPlan plan,
+        IEnumerable<ReadOnlyMemory<byte>> document
+    ) =>
+        plan.Rendering?.JobLanguage is { } commands
+            ? document
+                .Prepend(Encoding.ASCII.GetBytes($"{UniversalExit}@PJL\r\n{commands}"))
+                .Append(Encoding.ASCII.GetBytes(UniversalExit))
+            : document;
 
     private string[] EnvironmentFor(Rendering rendering, string ppdPath)
     {
@@ -97,9 +150,22 @@ internal sealed class Converter(Action<string> debug)
             DocumentFormat.PclXl => "application/vnd.hp-PCLXL",
             _ => "application/vnd.hp-PCL",
         };
-        var inherited = Environment.GetEnvironmentVariables().Cast<DictionaryEntry>().Select(entry => $"{entry.Key}={entry.Value}")
-            .Where(entry => InheritedPrefixes.Any(prefix => entry.StartsWith(prefix, StringComparison.Ordinal)) && !entry.StartsWith("CUPS_SERVERBIN=", StringComparison.Ordinal));
-        return [.. inherited, $"CUPS_SERVERBIN={ServerBin}", $"PPD={ppdPath}", $"CONTENT_TYPE={rendering.SourceType}", $"FINAL_CONTENT_TYPE={finalType}"];
+        var inherited = Environment
+            .GetEnvironmentVariables()
+            .Cast<DictionaryEntry>()
+            .Select(entry => $"{entry.Key}={entry.Value}")
+            .Where(entry =>
+                InheritedPrefixes.Any(prefix => entry.StartsWith(prefix, StringComparison.Ordinal))
+                && !entry.StartsWith("CUPS_SERVERBIN=", StringComparison.Ordinal)
+            );
+        return
+        [
+            .. inherited,
+            $"CUPS_SERVERBIN={ServerBin}",
+            $"PPD={ppdPath}",
+            $"CONTENT_TYPE={rendering.SourceType}",
+            $"FINAL_CONTENT_TYPE={finalType}",
+        ];
     }
 
     private IEnumerable<Filter> FiltersFor(Rendering rendering)
@@ -124,7 +190,8 @@ internal sealed class Converter(Action<string> debug)
         }
 
         // Poppler renders where Ghostscript is not installed.
-        var toRaster = rendering.Format == DocumentFormat.Pdf || File.Exists(PathOf("gstoraster")) ? "gstoraster" : "pdftoraster";
+        var toRaster =
+            rendering.Format == DocumentFormat.Pdf || File.Exists(PathOf("gstoraster")) ? "gstoraster" : "pdftoraster";
         string[] converters = rendering.Format switch
         {
             DocumentFormat.AppleRaster => [toRaster, "rastertopwg"],

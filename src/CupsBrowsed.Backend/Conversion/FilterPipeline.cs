@@ -27,7 +27,14 @@ internal sealed class FilterPipeline : IDisposable
     private volatile int group;
 
     /// <exception cref="ConversionException">A filter could not be started.</exception>
-    public FilterPipeline(IReadOnlyList<Filter> filters, string documentPath, string user, string title, string[] environment, Action<string> debug)
+    public FilterPipeline(
+        IReadOnlyList<Filter> filters,
+        string documentPath,
+        string user,
+        string title,
+        string[] environment,
+        Action<string> debug
+    )
     {
         var (errors, errorWriter) = ChildProcesses.Pipe();
         lastError = Task.Factory.StartNew(() => Drain(errors, debug), TaskCreationOptions.LongRunning);
@@ -36,14 +43,34 @@ internal sealed class FilterPipeline : IDisposable
         {
             foreach (var filter in filters)
             {
-                string[] arguments = [filter.Name, "1", user, title, $"{filter.Copies}", filter.Options, .. running.Count == 0 ? [documentPath] : Array.Empty<string>()];
+                string[] arguments =
+                [
+                    filter.Name,
+                    "1",
+                    user,
+                    title,
+                    $"{filter.Copies}",
+                    filter.Options,
+                    .. running.Count == 0 ? [documentPath] : Array.Empty<string>(),
+                ];
                 var (reader, writer) = ChildProcesses.Pipe();
                 using (input)
                 using (writer)
                 {
                     try
                     {
-                        running.Add((filter.Name, ChildProcesses.Start(filter.Path, arguments, environment, [input, writer, errorWriter], group)));
+                        running.Add(
+                            (
+                                filter.Name,
+                                ChildProcesses.Start(
+                                    filter.Path,
+                                    arguments,
+                                    environment,
+                                    [input, writer, errorWriter],
+                                    group
+                                )
+                            )
+                        );
                         group = running[0].Id;
                     }
                     catch (Win32Exception error)
@@ -51,7 +78,10 @@ internal sealed class FilterPipeline : IDisposable
                         reader.Dispose();
                         Kill();
                         Reap();
-                        throw new ConversionException($"the filter {filter.Path} cannot be run: {error.Message}", error);
+                        throw new ConversionException(
+                            $"the filter {filter.Path} cannot be run: {error.Message}",
+                            error
+                        );
                     }
                 }
 
@@ -69,7 +99,11 @@ internal sealed class FilterPipeline : IDisposable
         var count = output.Read(buffer);
         if (count == 0 && Reap() is { } failure)
         {
-            throw new ConversionException(lastError.Wait(TimeSpan.FromSeconds(1)) && lastError.Result is { } words ? $"{failure}: {words}" : failure);
+            throw new ConversionException(
+                lastError.Wait(TimeSpan.FromSeconds(1)) && lastError.Result is { } words
+                    ? $"{failure}: {words}"
+                    : failure
+            );
         }
 
         return count;

@@ -4,7 +4,8 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Backend;
 
 /// <summary>The bare document on a TCP connection, as on port 9100. The printer confirms it by closing its side.</summary>
-internal sealed class AppSocketDelivery(Endpoint endpoint, Parcel parcel, TimeProvider clock) : StreamDelivery(endpoint, parcel)
+internal sealed class AppSocketDelivery(Endpoint endpoint, Parcel parcel, TimeProvider clock)
+    : StreamDelivery(endpoint, parcel)
 {
     /// <summary>Some printers never close. By then a dead one has failed the connection's keep-alives.</summary>
     public static readonly TimeSpan CloseWait = TimeSpan.FromSeconds(90);
@@ -40,7 +41,9 @@ internal sealed class AppSocketDelivery(Endpoint endpoint, Parcel parcel, TimePr
     private bool IsInFlight(Socket socket)
     {
         // Linux's TCP_INFO, its state TCP_CLOSE, and the place of tcpi_bytes_acked, which also counts the SYN.
-        const int Option = 11, Closed = 7, BytesAcknowledged = 120;
+        const int Option = 11,
+            Closed = 7,
+            BytesAcknowledged = 120;
         Span<byte> info = stackalloc byte[BytesAcknowledged + sizeof(long)];
         socket.GetRawSocketOption((int)SocketOptionLevel.Tcp, Option, info);
         if (BitConverter.ToInt64(info[BytesAcknowledged..]) > BytesSent)
@@ -56,8 +59,6 @@ internal sealed class AppSocketDelivery(Endpoint endpoint, Parcel parcel, TimePr
     private static async Task DiscardRepliesAsync(Socket socket, CancellationToken cancel)
     {
         var buffer = new byte[4096];
-        while (await socket.ReceiveAsync(buffer, cancel) > 0)
-        {
-        }
+        while (await socket.ReceiveAsync(buffer, cancel) > 0) { }
     }
 }

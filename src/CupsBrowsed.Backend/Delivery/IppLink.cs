@@ -13,7 +13,11 @@ internal sealed class IppLink(IppClient client, IppVersion version, string user,
     public IppMessage Request(IppOperation operation, int? jobId, params IEnumerable<IppAttribute> more)
     {
         IppAttribute[] target = jobId is { } id ? [IppAttribute.Integer("job-id", id)] : [];
-        var request = IppMessage.Request(operation, Endpoint.PrinterUri, [.. target, IppAttribute.Named("requesting-user-name", user), .. more]);
+        var request = IppMessage.Request(
+            operation,
+            Endpoint.PrinterUri,
+            [.. target, IppAttribute.Named("requesting-user-name", user), .. more]
+        );
         request.Version = version;
         return request;
     }
@@ -31,7 +35,8 @@ internal sealed class IppLink(IppClient client, IppVersion version, string user,
         return version != before;
     }
 
-    public Task<IppMessage> SendAsync(IppMessage request, IppDocument? document, CancellationToken cancel) => client.SendAsync(request, document, null, cancel);
+    public Task<IppMessage> SendAsync(IppMessage request, IppDocument? document, CancellationToken cancel) =>
+        client.SendAsync(request, document, null, cancel);
 
     public async Task<IppMessage> AskAsync(IppMessage request, TimeSpan limit, CancellationToken cancel)
     {
@@ -53,13 +58,20 @@ internal sealed class IppLink(IppClient client, IppVersion version, string user,
         {
             try
             {
-                var reply = await AskAsync(Request(IppOperation.GetPrinterAttributes, null, Requested(PrinterStatus.AttributeNames)), limit, cancel);
+                var reply = await AskAsync(
+                    Request(IppOperation.GetPrinterAttributes, null, Requested(PrinterStatus.AttributeNames)),
+                    limit,
+                    cancel
+                );
                 if (!TryOlderVersion(reply.Status))
                 {
                     return reply;
                 }
             }
-            catch (IppException error) when ((error.HttpStatus is 400 or 500 or 505 || error.Failure == IppFailure.Malformed) && TryOlderVersion(IppStatus.BadRequest))
+            catch (IppException error)
+                when ((error.HttpStatus is 400 or 500 or 505 || error.Failure == IppFailure.Malformed)
+                    && TryOlderVersion(IppStatus.BadRequest)
+                )
             {
                 // Old firmware fails below IPP when it meets version 2.0.
             }
@@ -68,21 +80,35 @@ internal sealed class IppLink(IppClient client, IppVersion version, string user,
 
     /// <summary>Null when the printer does not say.</summary>
     public async Task<PrinterStatus?> TryGetStatusAsync(TimeSpan limit, CancellationToken cancel) =>
-        await Quietly(AskStatusAsync(limit, cancel)) is { IsSuccess: true } reply ? PrinterStatus.Parse(reply.Attributes(IppGroupTag.Printer)) : null;
+        await Quietly(AskStatusAsync(limit, cancel)) is { IsSuccess: true } reply
+            ? PrinterStatus.Parse(reply.Attributes(IppGroupTag.Printer))
+            : null;
 
     public Task<IppMessage> AskJobAsync(int jobId, TimeSpan limit, CancellationToken cancel) =>
-        AskAsync(Request(IppOperation.GetJobAttributes, jobId, Requested(RemoteJobStatus.AttributeNames)), limit, cancel);
+        AskAsync(
+            Request(IppOperation.GetJobAttributes, jobId, Requested(RemoteJobStatus.AttributeNames)),
+            limit,
+            cancel
+        );
 
     /// <summary>Null when the printer does not say.</summary>
     public async Task<List<RemoteJobStatus>?> TryListJobsAsync(bool ended, CancellationToken cancel)
     {
-        var request = Request(IppOperation.GetJobs, null, Requested(["job-id", "job-name"]), IppAttribute.Keyword("which-jobs", ended ? "completed" : "not-completed"));
-        return await Quietly(AskAsync(request, Brief, cancel)) is { IsSuccess: true } reply ? [.. reply.GroupsOf(IppGroupTag.Job).Select(RemoteJobStatus.Parse)] : null;
+        var request = Request(
+            IppOperation.GetJobs,
+            null,
+            Requested(["job-id", "job-name"]),
+            IppAttribute.Keyword("which-jobs", ended ? "completed" : "not-completed")
+        );
+        return await Quietly(AskAsync(request, Brief, cancel)) is { IsSuccess: true } reply
+            ? [.. reply.GroupsOf(IppGroupTag.Job).Select(RemoteJobStatus.Parse)]
+            : null;
     }
 
     /// <summary>Takes no token, since it is what must still happen after a cancellation.</summary>
     public async Task<bool> TryCancelAsync(int jobId) =>
-        await Quietly(AskAsync(Request(IppOperation.CancelJob, jobId), Brief * 2, CancellationToken.None)) is { IsSuccess: true };
+        await Quietly(AskAsync(Request(IppOperation.CancelJob, jobId), Brief * 2, CancellationToken.None))
+            is { IsSuccess: true };
 
     /// <summary>The reply, or null when the exchange fails.</summary>
     public static async Task<IppMessage?> Quietly(Task<IppMessage> exchange)
@@ -99,5 +125,6 @@ internal sealed class IppLink(IppClient client, IppVersion version, string user,
 
     public void Dispose() => client.Dispose();
 
-    private static IppAttribute Requested(IEnumerable<string> names) => IppAttribute.Keyword("requested-attributes", names);
+    private static IppAttribute Requested(IEnumerable<string> names) =>
+        IppAttribute.Keyword("requested-attributes", names);
 }

@@ -17,14 +17,24 @@ internal sealed class LpdDelivery(Endpoint endpoint, Parcel parcel, string hostN
     private const int MaxTitleBytes = 99;
 
     /// <summary>The RFC's eleven ports in turn, since the last job's is still in TIME-WAIT; then the other reserved ones.</summary>
-    private IEnumerable<int> SourcePorts => Enumerable.Range(Parcel.Job.JobId % 11, 11).Select(turn => 721 + (turn % 11)).Concat(Enumerable.Range(732, 1024 - 732));
+    private IEnumerable<int> SourcePorts =>
+        Enumerable
+            .Range(Parcel.Job.JobId % 11, 11)
+            .Select(turn => 721 + (turn % 11))
+            .Concat(Enumerable.Range(732, 1024 - 732));
 
-    private string Host => string.Concat(hostName.Where(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.').Take(MaxHostLength)) is { Length: > 0 } host ? host : "localhost";
+    private string Host =>
+        string.Concat(hostName.Where(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.').Take(MaxHostLength))
+            is { Length: > 0 } host
+            ? host
+            : "localhost";
 
     internal byte[] ControlFile()
     {
         var title = SafeText.Line(Parcel.Job.Title, MaxTitleBytes);
-        return Encoding.UTF8.GetBytes($"H{Host}\nP{SafeText.Line(Parcel.Job.User, MaxUserBytes)}\nJ{title}\nl{FileName('d')}\nU{FileName('d')}\nN{title}\n");
+        return Encoding.UTF8.GetBytes(
+            $"H{Host}\nP{SafeText.Line(Parcel.Job.User, MaxUserBytes)}\nJ{title}\nl{FileName('d')}\nU{FileName('d')}\nN{title}\n"
+        );
     }
 
     /// <summary>Takes a reserved source port if the process may, since some servers demand one.</summary>
@@ -34,10 +44,16 @@ internal sealed class LpdDelivery(Endpoint endpoint, Parcel parcel, string hostN
         {
             try
             {
-                socket.Bind(new IPEndPoint(socket.AddressFamily == AddressFamily.InterNetworkV6 ? IPAddress.IPv6Any : IPAddress.Any, port));
+                socket.Bind(
+                    new IPEndPoint(
+                        socket.AddressFamily == AddressFamily.InterNetworkV6 ? IPAddress.IPv6Any : IPAddress.Any,
+                        port
+                    )
+                );
                 return;
             }
-            catch (SocketException error) when (error.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
+            catch (SocketException error)
+                when (error.SocketErrorCode is SocketError.AddressAlreadyInUse or SocketError.AccessDenied)
             {
                 if (error.SocketErrorCode == SocketError.AccessDenied)
                 {
@@ -58,11 +74,21 @@ internal sealed class LpdDelivery(Endpoint endpoint, Parcel parcel, string hostN
     {
         // The data comes last, so that its acknowledgement confirms the job.
         var control = ControlFile();
-        await CommandAsync(socket, $"{ReceiveControlFile}{control.Length} {FileName('c')}\n", "is rejecting jobs", cancel);
+        await CommandAsync(
+            socket,
+            $"{ReceiveControlFile}{control.Length} {FileName('c')}\n",
+            "is rejecting jobs",
+            cancel
+        );
         await socket.SendAsync(control, cancel);
         await CommandAsync(socket, "\0", "is rejecting jobs", cancel);
 
-        await CommandAsync(socket, $"{ReceiveDataFile}{Parcel.Data.Length} {FileName('d')}\n", "has no room for the job", cancel);
+        await CommandAsync(
+            socket,
+            $"{ReceiveDataFile}{Parcel.Data.Length} {FileName('d')}\n",
+            "has no room for the job",
+            cancel
+        );
         await SendDocumentAsync(socket, cancel);
         await CommandAsync(socket, "\0", "did not take the job", cancel);
 

@@ -7,7 +7,8 @@ internal sealed class PartlyRendered(Stream head, Stream rest) : ForwardStream
 
     public bool IsWaiting => waiting;
 
-    public override int Read(byte[] buffer, int offset, int count) => head.Read(buffer, offset, count) is > 0 and var read ? read : rest.Read(buffer, offset, count);
+    public override int Read(byte[] buffer, int offset, int count) =>
+        head.Read(buffer, offset, count) is > 0 and var read ? read : rest.Read(buffer, offset, count);
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {

@@ -11,9 +11,23 @@ internal sealed record PrinterStatus
 
     public static ImmutableArray<string> AttributeNames { get; } =
     [
-        "printer-state", "printer-state-reasons", "printer-state-message", "printer-is-accepting-jobs", "queued-job-count",
-        "printer-up-time", "operations-supported", "printer-device-id", "marker-colors", "marker-high-levels", "marker-levels",
-        "marker-low-levels", "marker-message", "marker-names", "marker-types", "printer-supply", "printer-supply-description",
+        "printer-state",
+        "printer-state-reasons",
+        "printer-state-message",
+        "printer-is-accepting-jobs",
+        "queued-job-count",
+        "printer-up-time",
+        "operations-supported",
+        "printer-device-id",
+        "marker-colors",
+        "marker-high-levels",
+        "marker-levels",
+        "marker-low-levels",
+        "marker-message",
+        "marker-names",
+        "marker-types",
+        "printer-supply",
+        "printer-supply-description",
     ];
 
     public IppPrinterState State { get; init; } = IppPrinterState.Idle;
@@ -41,7 +55,10 @@ internal sealed record PrinterStatus
     public string? SupplyMessage { get; init; }
 
     /// <summary>The first thing that needs a person, as in "has a paper jam (media-jam-error)".</summary>
-    public string? Trouble => Reasons.Select(reason => StateReasons.Trouble(reason) is { } words ? $"{words} ({Quote(reason)})" : null).FirstOrDefault(words => words is not null);
+    public string? Trouble =>
+        Reasons
+            .Select(reason => StateReasons.Trouble(reason) is { } words ? $"{words} ({Quote(reason)})" : null)
+            .FirstOrDefault(words => words is not null);
 
     public static PrinterStatus Parse(IppAttributes printer)
     {
@@ -49,7 +66,9 @@ internal sealed record PrinterStatus
 
         return new PrinterStatus
         {
-            State = printer.GetInteger("printer-state") is { } state and >= 3 and <= 5 ? (IppPrinterState)state : IppPrinterState.Idle,
+            State = printer.GetInteger("printer-state") is { } state and >= 3 and <= 5
+                ? (IppPrinterState)state
+                : IppPrinterState.Idle,
             Accepting = printer.GetBoolean("printer-is-accepting-jobs") ?? true,
             Reasons = [.. printer.GetStrings("printer-state-reasons").Take(MaxReasons)],
             Message = Quote(printer.GetString("printer-state-message")),

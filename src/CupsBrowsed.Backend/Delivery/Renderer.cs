@@ -6,7 +6,8 @@ namespace CupsBrowsed.Backend;
 /// Converts ahead of sending. A printer then gets the document with its length and without pauses: some cannot read
 /// chunks, and some give up on a job whose data is slow to come.
 /// </summary>
-internal sealed class Renderer(Invocation job, string documentPath, StatusChannel status, long aheadBytes = 64 << 20) : IDisposable
+internal sealed class Renderer(Invocation job, string documentPath, StatusChannel status, long aheadBytes = 64 << 20)
+    : IDisposable
 {
     private SpoolFile? output;
     private object? outputKey;

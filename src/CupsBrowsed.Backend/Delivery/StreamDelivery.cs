@@ -16,7 +16,10 @@ internal abstract class StreamDelivery(Endpoint endpoint, Parcel parcel)
 
     protected long BytesSent => Interlocked.Read(ref bytesSent);
 
-    private Exposure Exposure => sentWhole ? Exposure.Whole : BytesSent > 0 ? Exposure.Partial : Exposure.None;
+    private Exposure Exposure =>
+        sentWhole ? Exposure.Whole
+        : BytesSent > 0 ? Exposure.Partial
+        : Exposure.None;
 
     public async Task<Attempt> DeliverAsync(Supervisor supervisor, TimeProvider clock, CancellationToken cancel)
     {
@@ -37,7 +40,12 @@ internal abstract class StreamDelivery(Endpoint endpoint, Parcel parcel)
         }
         catch (SocketException error)
         {
-            return new Attempt.Failed(Exposure == Exposure.None ? $"is unreachable ({error.Message})" : $"failed while it received the job ({error.Message})", Exposure);
+            return new Attempt.Failed(
+                Exposure == Exposure.None
+                    ? $"is unreachable ({error.Message})"
+                    : $"failed while it received the job ({error.Message})",
+                Exposure
+            );
         }
         catch (RefusedException refusal)
         {
@@ -49,9 +57,7 @@ internal abstract class StreamDelivery(Endpoint endpoint, Parcel parcel)
         }
     }
 
-    protected virtual void Prepare(Socket socket)
-    {
-    }
+    protected virtual void Prepare(Socket socket) { }
 
     /// <summary>Whatever comes before the job's data.</summary>
     protected virtual Task GreetAsync(Socket socket, CancellationToken cancel) => Task.CompletedTask;

@@ -8,7 +8,13 @@ namespace CupsBrowsed.Backend;
 /// <param name="anotherIsReady">Whether the job has somewhere else to go.</param>
 /// <param name="status">Shows what the member reports meanwhile.</param>
 /// <param name="clock">The time.</param>
-internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> anotherIsReady, StatusChannel status, TimeProvider clock)
+internal sealed class Supervisor(
+    MemberWatch watch,
+    int setbacks,
+    Func<bool> anotherIsReady,
+    StatusChannel status,
+    TimeProvider clock
+)
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(2);
@@ -24,16 +30,17 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
     /// <param name="condition">What the member says meanwhile, or null if its protocol cannot say.</param>
     /// <param name="answers">Whether it answers at all.</param>
     /// <param name="hasAlternative">Whether the job has somewhere else to go.</param>
-    public static TimeSpan StallLimit(Condition? condition, bool answers, bool hasAlternative) => (condition, answers) switch
-    {
-        (Condition.Idle, true) => TimeSpan.FromSeconds(hasAlternative ? 5 : 120),
+    public static TimeSpan StallLimit(Condition? condition, bool answers, bool hasAlternative) =>
+        (condition, answers) switch
+        {
+            (Condition.Idle, true) => TimeSpan.FromSeconds(hasAlternative ? 5 : 120),
 
-        // It may be dead, or may serve only one connection at a time.
-        (not null, false) => TimeSpan.FromSeconds(hasAlternative ? 15 : 600),
-        (Condition.Troubled or Condition.Unavailable, true) when hasAlternative => TimeSpan.FromSeconds(15),
-        (Condition.Busy or null, _) when hasAlternative => TimeSpan.FromMinutes(5),
-        _ => TimeSpan.MaxValue,
-    };
+            // It may be dead, or may serve only one connection at a time.
+            (not null, false) => TimeSpan.FromSeconds(hasAlternative ? 15 : 600),
+            (Condition.Troubled or Condition.Unavailable, true) when hasAlternative => TimeSpan.FromSeconds(15),
+            (Condition.Busy or null, _) when hasAlternative => TimeSpan.FromMinutes(5),
+            _ => TimeSpan.MaxValue,
+        };
 
     /// <returns>False when the step is to be given up.</returns>
     public async Task<bool> OpeningAsync(Task step, CancellationToken cancel)
@@ -56,7 +63,13 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
     /// <param name="liesUntouched">Asks the member whether it has yet to begin the job; null if its protocol cannot say.</param>
     /// <param name="cancel">Ends the wait.</param>
     /// <returns>False when the transfer is to be given up.</returns>
-    public async Task<bool> TransferAsync(Task transfer, Parcel parcel, Func<long> bytesSent, Func<Task<bool>>? liesUntouched, CancellationToken cancel)
+    public async Task<bool> TransferAsync(
+        Task transfer,
+        Parcel parcel,
+        Func<long> bytesSent,
+        Func<Task<bool>>? liesUntouched,
+        CancellationToken cancel
+    )
     {
         var (sent, since) = (0L, clock.GetTimestamp());
         while (!await EndsSoonAsync(transfer, cancel))
@@ -70,7 +83,14 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
             {
                 return false;
             }
-            else if (quiet >= Neglect && quiet < Pause && setbacks == 0 && liesUntouched is not null && anotherIsReady() && HasAnsweredJustNow())
+            else if (
+                quiet >= Neglect
+                && quiet < Pause
+                && setbacks == 0
+                && liesUntouched is not null
+                && anotherIsReady()
+                && HasAnsweredJustNow()
+            )
             {
                 // Asked once: a member that has begun gets the longer limits.
                 if (watch.Standing.Condition == Condition.Idle && await liesUntouched() && bytesSent() == sent)
@@ -86,7 +106,8 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
     }
 
     /// <summary>The other members are asked only once their answer matters.</summary>
-    private bool IsOver(TimeSpan elapsed, Func<bool, TimeSpan> limit) => elapsed >= limit(false) || (elapsed >= limit(true) && anotherIsReady());
+    private bool IsOver(TimeSpan elapsed, Func<bool, TimeSpan> limit) =>
+        elapsed >= limit(false) || (elapsed >= limit(true) && anotherIsReady());
 
     private bool HasAnsweredJustNow()
     {
@@ -113,7 +134,13 @@ internal sealed class Supervisor(MemberWatch watch, int setbacks, Func<bool> ano
             quiet = silent;
         }
 
-        return IsOver(quiet, hasAlternative => StallLimit(watch.Latest.Plain is null ? watch.Standing.Condition : null, printer is not null, hasAlternative));
+        return IsOver(quiet, hasAlternative =>
+            StallLimit(
+                watch.Latest.Plain is null ? watch.Standing.Condition : null,
+                printer is not null,
+                hasAlternative
+            )
+        );
     }
 
     private async Task<bool> EndsSoonAsync(Task step, CancellationToken cancel)

@@ -22,10 +22,15 @@ internal sealed class UnconfirmedJob(string title, int? id, IReadOnlySet<int>? e
         (await ListAsync(link, cancel))?.Select(job => job.Id).ToHashSet();
 
     /// <summary>Whether the printer shows that it has not begun the job, so that giving up cannot waste paper.</summary>
-    public async Task<bool> LiesUntouchedAsync(IppLink link) => await SearchAsync(link) is { } fate
-        ? fate == Fate.Absent
-        : Id is { } jobId && await IppLink.Quietly(link.AskJobAsync(jobId, IppLink.Brief, CancellationToken.None)) is { IsSuccess: true } reply
-            && RemoteJobStatus.Parse(reply.Attributes(IppGroupTag.Job)).State is IppJobState.Pending or IppJobState.Held;
+    public async Task<bool> LiesUntouchedAsync(IppLink link) =>
+        await SearchAsync(link) is { } fate
+            ? fate == Fate.Absent
+            : Id is { } jobId
+                && await IppLink.Quietly(link.AskJobAsync(jobId, IppLink.Brief, CancellationToken.None))
+                    is { IsSuccess: true } reply
+                && RemoteJobStatus.Parse(reply.Attributes(IppGroupTag.Job)).State
+                    is IppJobState.Pending
+                        or IppJobState.Held;
 
     /// <summary>Finds out what became of it, and cancels it unless the printer turns out to have it whole.</summary>
     public async Task<Fate> SettleAsync(IppLink link)
@@ -55,7 +60,11 @@ internal sealed class UnconfirmedJob(string title, int? id, IReadOnlySet<int>? e
         switch (job.End)
         {
             case IppJobState.Completed when SentWhole:
-            case null when SentWhole && !Abandoned && !cancelSent && job is { State: IppJobState.Processing, IsIncoming: false }:
+            case null
+                when SentWhole
+                    && !Abandoned
+                    && !cancelSent
+                    && job is { State: IppJobState.Processing, IsIncoming: false }:
                 return Fate.Confirmed;
             case IppJobState.Canceled when !Abandoned && !cancelSent:
                 return Fate.CancelledThere;
@@ -63,7 +72,9 @@ internal sealed class UnconfirmedJob(string title, int? id, IReadOnlySet<int>? e
                 // The first refusal may only mean that the job has ended in the meantime.
                 var again = !cancelSent;
                 cancelSent = true;
-                return await link.TryCancelAsync(jobId) ? Fate.Withdrawn : again ? await SettleAsync(link) : Fate.Untraceable;
+                return await link.TryCancelAsync(jobId) ? Fate.Withdrawn
+                    : again ? await SettleAsync(link)
+                    : Fate.Untraceable;
             default:
                 return Fate.Withdrawn;
         }
@@ -87,7 +98,9 @@ internal sealed class UnconfirmedJob(string title, int? id, IReadOnlySet<int>? e
     }
 
     private static async Task<List<RemoteJobStatus>?> ListAsync(IppLink link, CancellationToken cancel) =>
-        await link.TryListJobsAsync(ended: false, cancel) is { } active ? [.. active, .. await link.TryListJobsAsync(ended: true, cancel) ?? []] : null;
+        await link.TryListJobsAsync(ended: false, cancel) is { } active
+            ? [.. active, .. await link.TryListJobsAsync(ended: true, cancel) ?? []]
+            : null;
 }
 
 internal enum Fate

@@ -4,7 +4,13 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Backend;
 
 /// <summary>A second run of this program that outlives a handed-off job's backend, and logs how the job ends.</summary>
-internal sealed partial class DetachedFollower(CacheFolder cache, string stateDirectory, SystemLog log, Password? password, TimeProvider clock)
+internal sealed partial class DetachedFollower(
+    CacheFolder cache,
+    string stateDirectory,
+    SystemLog log,
+    Password? password,
+    TimeProvider clock
+)
 {
     public const string Flag = "--follow";
 
@@ -20,7 +26,10 @@ internal sealed partial class DetachedFollower(CacheFolder cache, string stateDi
 
     public async Task RunAsync(string name, CancellationToken cancel)
     {
-        if (name != Path.GetFileName(name) || cache.Read(name, BackendJson.Default.HandOff, HandOffs.Version) is not { } handOff)
+        if (
+            name != Path.GetFileName(name)
+            || cache.Read(name, BackendJson.Default.HandOff, HandOffs.Version) is not { } handOff
+        )
         {
             return;
         }
@@ -37,9 +46,14 @@ internal sealed partial class DetachedFollower(CacheFolder cache, string stateDi
     {
         password?.Recipient = handOff.UsedPassword ? handOff.MemberId : null;
         var source = new RouteSource(RouteFile.PathFor(stateDirectory, handOff.Queue), clock);
-        Member? Listed() => source.Refresh() ? source.Route?.Members.FirstOrDefault(member => member.Id == handOff.MemberId) : null;
+        Member? Listed() =>
+            source.Refresh() ? source.Route?.Members.FirstOrDefault(member => member.Id == handOff.MemberId) : null;
 
-        using var watch = new MemberWatch(handOff.ToMember(), new Prober(handOff.Queue, handOff.User, password, clock), clock);
+        using var watch = new MemberWatch(
+            handOff.ToMember(),
+            new Prober(handOff.Queue, handOff.User, password, clock),
+            clock
+        );
         var follower = new JobFollower(watch, handOff.RemoteJobId, handOff.UpTime, clock);
         var start = clock.GetTimestamp();
         try

@@ -22,7 +22,8 @@ internal sealed class HandOffs(CacheFolder cache, string queue, StatusChannel st
     private long? lastReport;
     private bool broken;
 
-    public static bool Save(CacheFolder cache, string name, HandOff handOff) => cache.Write(name, JsonSerializer.SerializeToUtf8Bytes(handOff, BackendJson.Default.HandOff));
+    public static bool Save(CacheFolder cache, string name, HandOff handOff) =>
+        cache.Write(name, JsonSerializer.SerializeToUtf8Bytes(handOff, BackendJson.Default.HandOff));
 
     /// <returns>False when nobody would log how the job ends, so that it must not be handed off.</returns>
     public bool TryStart(HandOff handOff)
@@ -36,12 +37,14 @@ internal sealed class HandOffs(CacheFolder cache, string queue, StatusChannel st
         {
             // cupsd waits for all that hold its pipes. The follower starts work when its input closes, with its file in place.
             var name = $"{prefix}{handOff.JobId}-{Environment.ProcessId}.job";
-            using var follower = Process.Start(new ProcessStartInfo(Environment.ProcessPath!, [DetachedFollower.Flag, name])
-            {
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            })!;
+            using var follower = Process.Start(
+                new ProcessStartInfo(Environment.ProcessPath!, [DetachedFollower.Flag, name])
+                {
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
             broken = !Save(cache, name, handOff with { Follower = follower.Id, Since = clock.GetUtcNow() });
             follower.StandardInput.Close();
         }
@@ -90,5 +93,7 @@ internal sealed class HandOffs(CacheFolder cache, string queue, StatusChannel st
     private HandOff? Read(string name) => cache.Read(name, BackendJson.Default.HandOff, Version);
 
     // The age guards against a process number that has been used again.
-    private bool IsFollowed(HandOff handOff) => Directory.Exists($"/proc/{handOff.Follower}") && clock.GetUtcNow() - handOff.Since < DetachedFollower.Lifetime * 2;
+    private bool IsFollowed(HandOff handOff) =>
+        Directory.Exists($"/proc/{handOff.Follower}")
+        && clock.GetUtcNow() - handOff.Since < DetachedFollower.Lifetime * 2;
 }

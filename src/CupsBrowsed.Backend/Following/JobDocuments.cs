@@ -10,7 +10,11 @@ internal sealed class JobDocuments(LocalJob local, QueueMemory memory, long leng
         ? memory.ProgressOf(uuid) switch
         {
             null => new Progress(uuid, local.StartedAt, 0, []),
-            var earlier when earlier.StartedAt != local.StartedAt => earlier with { StartedAt = local.StartedAt, Next = 0 },
+            var earlier when earlier.StartedAt != local.StartedAt => earlier with
+            {
+                StartedAt = local.StartedAt,
+                Next = 0,
+            },
             var current => current,
         }
         : null;
@@ -24,7 +28,16 @@ internal sealed class JobDocuments(LocalJob local, QueueMemory memory, long leng
     {
         if (progress is var (uuid, _, next, lengths))
         {
-            memory.RecordProgress(uuid, IsLast ? null : progress with { Next = next + 1, Lengths = [.. lengths.Take(next), length, .. lengths.Skip(next + 1)] });
+            memory.RecordProgress(
+                uuid,
+                IsLast
+                    ? null
+                    : progress with
+                    {
+                        Next = next + 1,
+                        Lengths = [.. lengths.Take(next), length, .. lengths.Skip(next + 1)],
+                    }
+            );
         }
     }
 

@@ -49,13 +49,19 @@ internal sealed class JobFollower(MemberWatch watch, int jobId, int? upTime, Tim
 
         // A question that hangs on an old connection must not hide the member's return on a new one.
         var link = watch.Latest.Link;
-        if (link is not null && (question is null || link != asked) && (lastAsked is not { } last || clock.GetElapsedTime(last) >= interval))
+        if (
+            link is not null
+            && (question is null || link != asked)
+            && (lastAsked is not { } last || clock.GetElapsedTime(last) >= interval)
+        )
         {
             (question, asked, lastAsked) = (AskAsync(link, watch.Member.Name, cancel), link, clock.GetTimestamp());
         }
 
         IsInTouch &= link is not null;
-        return clock.GetElapsedTime(lastAnswered) >= ContactLimit && !IsInTouch ? JobEnd.OutOfTouch(watch.Member.Name) : null;
+        return clock.GetElapsedTime(lastAnswered) >= ContactLimit && !IsInTouch
+            ? JobEnd.OutOfTouch(watch.Member.Name)
+            : null;
     }
 
     private async Task<Answer> AskAsync(IppLink link, string member, CancellationToken cancel)
@@ -71,18 +77,23 @@ internal sealed class JobFollower(MemberWatch watch, int jobId, int? upTime, Tim
                 _ when reply.IsSuccess && job.State is not null => new Answer(job, JobEnd.Of(job, member)),
                 IppStatus.Busy or IppStatus.ServiceUnavailable or IppStatus.TemporaryError => Answer.None,
                 IppStatus.InternalError when ++internalErrors <= PassingInternalErrors => Answer.None,
-                IppStatus.NotFound or IppStatus.Gone when HasRestarted((await link.TryGetStatusAsync(IppLink.Brief, cancel))?.UpTime) => new Answer(null, JobEnd.Restarted(member)),
+                IppStatus.NotFound
+                or IppStatus.Gone when HasRestarted((await link.TryGetStatusAsync(IppLink.Brief, cancel))?.UpTime) =>
+                    new Answer(null, JobEnd.Restarted(member)),
                 _ => new Answer(null, JobEnd.Untold(member)),
             };
         }
         catch (IppException error)
         {
-            return error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden || (!isListed && Latest is null) ? new Answer(null, JobEnd.Untold(member)) : Answer.None;
+            return error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden || (!isListed && Latest is null)
+                ? new Answer(null, JobEnd.Untold(member))
+                : Answer.None;
         }
     }
 
     /// <summary>Its up-time has gone back, or has fallen behind the clock. One that never moves proves nothing.</summary>
-    private bool HasRestarted(int? now) => now < upTime || (now != upTime && now < upTime + (clock.GetElapsedTime(began).TotalSeconds * 0.9) - 2);
+    private bool HasRestarted(int? now) =>
+        now < upTime || (now != upTime && now < upTime + (clock.GetElapsedTime(began).TotalSeconds * 0.9) - 2);
 
     private sealed record Answer(RemoteJobStatus? Job, JobEnd? End)
     {

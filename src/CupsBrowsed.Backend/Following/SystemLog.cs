@@ -15,8 +15,12 @@ internal sealed class SystemLog(string socketPath = "/dev/log")
     {
         try
         {
-            using var socket = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified) { SendTimeout = 2000 };
-            var line = $"<{PrinterFacility | (isTrouble ? Warning : Notice)}>implicitclass[{Environment.ProcessId}]: {SafeText.Line(text)}";
+            using var socket = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified)
+            {
+                SendTimeout = 2000,
+            };
+            var line =
+                $"<{PrinterFacility | (isTrouble ? Warning : Notice)}>implicitclass[{Environment.ProcessId}]: {SafeText.Line(text)}";
             socket.SendTo(Encoding.UTF8.GetBytes(line), new UnixDomainSocketEndPoint(socketPath));
         }
         catch (SocketException)

@@ -17,8 +17,14 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
     public bool Any => ids.Count > 0;
 
     /// <summary>A job's attributes in the form in which cupsd passes them to a backend.</summary>
-    public static string OptionsOf(IppAttributes attributes) => CupsOptions.Write(
-        attributes.Select(attribute => KeyValuePair.Create(attribute.Name, string.Join(',', attribute.Values.Select(TextOf)))).Where(option => option.Value.Length > 0));
+    public static string OptionsOf(IppAttributes attributes) =>
+        CupsOptions.Write(
+            attributes
+                .Select(attribute =>
+                    KeyValuePair.Create(attribute.Name, string.Join(',', attribute.Values.Select(TextOf)))
+                )
+                .Where(option => option.Value.Length > 0)
+        );
 
     /// <summary>The members that could print at least one of them. Empty when cupsd does not say.</summary>
     public async Task<List<Candidate>> SuitedMembersAsync(Roster roster, TimeSpan maxAge, CancellationToken cancel)
@@ -29,30 +35,42 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
         }
 
         lastAsked = clock.GetTimestamp();
-        var pending = (await ListAsync(cancel, "job-id", "job-state")).ConvertAll(other => other.GetInteger("job-id") ?? 0);
+        var pending = (await ListAsync(cancel, "job-id", "job-state")).ConvertAll(other =>
+            other.GetInteger("job-id") ?? 0
+        );
         if (!pending.SequenceEqual(ids) || !ReferenceEquals(judgedRoute, roster.Route))
         {
             (ids, judgedRoute) = (pending, roster.Route);
-            suited = Any ? [.. (await ListAsync(cancel, "all")).Select(OptionsOf).SelectMany(roster.SuitedTo).Distinct()] : [];
+            suited = Any
+                ? [.. (await ListAsync(cancel, "all")).Select(OptionsOf).SelectMany(roster.SuitedTo).Distinct()]
+                : [];
         }
 
         return suited;
     }
 
-    private static string TextOf(IppValue value) => value switch
-    {
-        IppString text => text.Value,
-        IppInteger number => number.Value.ToString(CultureInfo.InvariantCulture),
-        IppBoolean flag => flag.Value ? "true" : "false",
-        IppRange range => $"{range.Lower}-{range.Upper}",
-        IppResolution dots => $"{dots.X}x{dots.Y}{(dots.Unit == IppResolutionUnit.PerInch ? "dpi" : "dpcm")}",
-        IppCollection collection => $"{{{OptionsOf(collection.Members)}}}",
-        _ => "",
-    };
+    private static string TextOf(IppValue value) =>
+        value switch
+        {
+            IppString text => text.Value,
+            IppInteger number => number.Value.ToString(CultureInfo.InvariantCulture),
+            IppBoolean flag => flag.Value ? "true" : "false",
+            IppRange range => $"{range.Lower}-{range.Upper}",
+            IppResolution dots => $"{dots.X}x{dots.Y}{(dots.Unit == IppResolutionUnit.PerInch ? "dpi" : "dpcm")}",
+            IppCollection collection => $"{{{OptionsOf(collection.Members)}}}",
+            _ => "",
+        };
 
     private async Task<List<IppGroup>> ListAsync(CancellationToken cancel, params string[] attributes)
     {
-        IppAttribute[] query = [IppAttribute.Keyword("which-jobs", "pending"), IppAttribute.Integer("limit", MaxJobs), IppAttribute.Keyword("requested-attributes", attributes)];
-        return await cupsd.TryAsync(cupsd.Request(IppOperation.GetJobs, job.User, query), cancel) is { } reply ? [.. reply.GroupsOf(IppGroupTag.Job)] : [];
+        IppAttribute[] query =
+        [
+            IppAttribute.Keyword("which-jobs", "pending"),
+            IppAttribute.Integer("limit", MaxJobs),
+            IppAttribute.Keyword("requested-attributes", attributes),
+        ];
+        return await cupsd.TryAsync(cupsd.Request(IppOperation.GetJobs, job.User, query), cancel) is { } reply
+            ? [.. reply.GroupsOf(IppGroupTag.Job)]
+            : [];
     }
 }

@@ -8,7 +8,13 @@ namespace CupsBrowsed.Backend;
 /// <param name="QueuedJobs">How many jobs it holds, if it says.</param>
 /// <param name="Demerits">Counts against it: failures with this job, or no longer being announced.</param>
 /// <param name="IsCupsQueue">Whether its state is a server's memory of a printer.</param>
-internal sealed record Contender(string Id, Condition Condition, int? QueuedJobs = null, int Demerits = 0, bool IsCupsQueue = false);
+internal sealed record Contender(
+    string Id,
+    Condition Condition,
+    int? QueuedJobs = null,
+    int Demerits = 0,
+    bool IsCupsQueue = false
+);
 
 /// <summary>Decides which member gets a job, or that it is better to wait.</summary>
 internal static class Balancer
@@ -35,7 +41,12 @@ internal static class Balancer
     /// <param name="boundTo">The member that has a part of this job already, or was given its password.</param>
     /// <param name="waited">How long the job has been looking for a member.</param>
     /// <returns>Null to wait.</returns>
-    public static Choice? Choose(IReadOnlyList<Contender> contenders, LoadBalancing balancing, string? boundTo, TimeSpan waited)
+    public static Choice? Choose(
+        IReadOnlyList<Contender> contenders,
+        LoadBalancing balancing,
+        string? boundTo,
+        TimeSpan waited
+    )
     {
         // With no other to turn to, the printer's own queue is the best place to wait.
         if (contenders is [{ Condition: Condition.Idle or Condition.Busy or Condition.Troubled } only])
@@ -44,18 +55,27 @@ internal static class Balancer
         }
 
         var ranked = contenders.OrderBy(one => one.Demerits).ThenBy(one => one.Id != boundTo).ToList();
-        var chosen = ranked.Find(one => one.Condition == Condition.Idle || (one.Condition == Condition.Busy && one.Id == boundTo));
+        var chosen = ranked.Find(one =>
+            one.Condition == Condition.Idle || (one.Condition == Condition.Busy && one.Id == boundTo)
+        );
         if (chosen is not null)
         {
-            return new Choice(chosen.Id, ranked.TakeWhile(one => one != chosen).Any(one => one.Condition == Condition.Unknown));
+            return new Choice(
+                chosen.Id,
+                ranked.TakeWhile(one => one != chosen).Any(one => one.Condition == Condition.Unknown)
+            );
         }
 
         var busy = ranked.FindAll(one => one.Condition == Condition.Busy);
-        chosen = balancing == LoadBalancing.QueueOnServers ? busy.MinBy(one => (one.Demerits, one.QueuedJobs ?? 1)) : null;
+        chosen =
+            balancing == LoadBalancing.QueueOnServers ? busy.MinBy(one => (one.Demerits, one.QueuedJobs ?? 1)) : null;
         if (chosen is null && waited >= Distrust)
         {
             // Some printers are for ever "processing", and a CUPS server keeps a printer's last complaint until its next job.
-            chosen = busy.Count > 0 ? busy.Find(one => one.QueuedJobs is null or 0) : ranked.Find(one => one is { Condition: Condition.Troubled, IsCupsQueue: true });
+            chosen =
+                busy.Count > 0
+                    ? busy.Find(one => one.QueuedJobs is null or 0)
+                    : ranked.Find(one => one is { Condition: Condition.Troubled, IsCupsQueue: true });
         }
 
         return chosen is null ? null : new Choice(chosen.Id, ranked.Exists(one => one.Condition == Condition.Unknown));

@@ -51,19 +51,27 @@ internal sealed class Candidate(MemberWatch watch, Verdict verdict, IppDelivery 
     public string? LastReason => setback?.Reason;
 
     /// <summary>After a failed try it rests for a while, whatever it says of itself.</summary>
-    public Standing Standing => setback switch
-    {
-        null => watch.Standing,
-        _ when clock.GetElapsedTime(restingSince) < rest => setback,
-        _ when watch.Standing.Condition == Condition.Unknown => watch.Standing with { Reason = setback.Reason },
-        _ => watch.Standing,
-    };
+    public Standing Standing =>
+        setback switch
+        {
+            null => watch.Standing,
+            _ when clock.GetElapsedTime(restingSince) < rest => setback,
+            _ when watch.Standing.Condition == Condition.Unknown => watch.Standing with { Reason = setback.Reason },
+            _ => watch.Standing,
+        };
 
     /// <summary>Whether it is in working order, if perhaps busy.</summary>
-    public bool IsSound => Standing.Condition is Condition.Idle or Condition.Busy || Standing.Reason == TurnedAway.Reason;
+    public bool IsSound =>
+        Standing.Condition is Condition.Idle or Condition.Busy || Standing.Reason == TurnedAway.Reason;
 
-    public Contender Contender => new(
-        Member.Id, Standing.Condition, Standing.Status?.QueuedJobs, Setbacks + (Member.Announced ? 0 : 1) + (IsSecondBest ? SecondBestDemerits : 0), Member.IsCupsQueue);
+    public Contender Contender =>
+        new(
+            Member.Id,
+            Standing.Condition,
+            Standing.Status?.QueuedJobs,
+            Setbacks + (Member.Announced ? 0 : 1) + (IsSecondBest ? SecondBestDemerits : 0),
+            Member.IsCupsQueue
+        );
 
     public void RecordBusy() => Rest(TurnedAway, TimeSpan.FromMilliseconds(50), keepLink: true);
 

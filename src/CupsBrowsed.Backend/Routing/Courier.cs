@@ -6,12 +6,20 @@ namespace CupsBrowsed.Backend;
 /// <summary>Makes one try with one member: converts for it, and sends by the protocol that it answers to.</summary>
 internal sealed class Courier(Invocation job, Renderer renderer, StatusChannel status, TimeProvider clock)
 {
-    private readonly SourceDocument source = SourceDocument.Of(job.Environment("CONTENT_TYPE"), job.Environment("FINAL_CONTENT_TYPE"));
+    private readonly SourceDocument source = SourceDocument.Of(
+        job.Environment("CONTENT_TYPE"),
+        job.Environment("FINAL_CONTENT_TYPE")
+    );
 
     /// <summary>The members that have been sent an unfinished rendering, which may be what they failed on.</summary>
     private readonly HashSet<string> streamedTo = [];
 
-    public async Task<Attempt> TryAsync(Candidate candidate, JobTicket ticket, Func<bool> anotherIsReady, CancellationToken cancel)
+    public async Task<Attempt> TryAsync(
+        Candidate candidate,
+        JobTicket ticket,
+        Func<bool> anotherIsReady,
+        CancellationToken cancel
+    )
     {
         var (member, probe) = (candidate.Member, candidate.Watch.Latest);
         var protocol = probe.Plain?.Protocol ?? Protocol.Ipp;
@@ -27,8 +35,14 @@ internal sealed class Courier(Invocation job, Renderer renderer, StatusChannel s
         Attempt attempt;
         try
         {
-            var whole = protocol == Protocol.Lpd || streamedTo.Contains(member.Id) || member.Capabilities?.SpeaksIpp2 == false;
-            await using var data = await renderer.OpenAsync(plan, (member.Capabilities, protocol, candidate.RefusedFormats, candidate.MayCopy), whole, cancel);
+            var whole =
+                protocol == Protocol.Lpd || streamedTo.Contains(member.Id) || member.Capabilities?.SpeaksIpp2 == false;
+            await using var data = await renderer.OpenAsync(
+                plan,
+                (member.Capabilities, protocol, candidate.RefusedFormats, candidate.MayCopy),
+                whole,
+                cancel
+            );
             if (!data.CanSeek)
             {
                 streamedTo.Add(member.Id);
@@ -40,12 +54,17 @@ internal sealed class Courier(Invocation job, Renderer renderer, StatusChannel s
         catch (ConversionException error)
         {
             ifLastFormat = BackendExit.Hold;
-            attempt = new Attempt.FormatRefused($"needs {plan.MimeType ?? "a conversion"}, which failed ({error.Message})");
+            attempt = new Attempt.FormatRefused(
+                $"needs {plan.MimeType ?? "a conversion"}, which failed ({error.Message})"
+            );
         }
 
         return attempt switch
         {
-            Attempt.FormatRefused refusal when ++candidate.RefusedFormats >= plans.Length => new Attempt.Refused(refusal.Reason, ifLastFormat),
+            Attempt.FormatRefused refusal when ++candidate.RefusedFormats >= plans.Length => new Attempt.Refused(
+                refusal.Reason,
+                ifLastFormat
+            ),
             Attempt.AttributesRefused refusal => LeaveOut(candidate, plan, refusal),
             _ => attempt,
         };
@@ -65,28 +84,55 @@ internal sealed class Courier(Invocation job, Renderer renderer, StatusChannel s
         // Old firmware that names no culprit mostly cannot read collections.
         suspects = refusal.Names.IsEmpty && suspects.Contains("media-col") ? ["media-col"] : suspects;
         candidate.RefusedAttributes.UnionWith(suspects);
-        return suspects.Count == 0 ? new Attempt.Refused(refusal.Reason, BackendExit.Cancel) : refusal with { Names = [.. suspects] };
+        return suspects.Count == 0
+            ? new Attempt.Refused(refusal.Reason, BackendExit.Cancel)
+            : refusal with
+            {
+                Names = [.. suspects],
+            };
     }
 
-    private Parcel Pack(Candidate candidate, PrintPlan plan, Stream data) => new(job, data)
-    {
-        Format = plan.MimeType,
-        JobAttributes = plan.JobAttributes.RemoveAll(attribute => candidate.RefusedAttributes.Contains(attribute.Name)),
-        OperationAttributes = plan.OperationAttributes,
-    };
+    private Parcel Pack(Candidate candidate, PrintPlan plan, Stream data) =>
+        new(job, data)
+        {
+            Format = plan.MimeType,
+            JobAttributes = plan.JobAttributes.RemoveAll(attribute =>
+                candidate.RefusedAttributes.Contains(attribute.Name)
+            ),
+            OperationAttributes = plan.OperationAttributes,
+        };
 
-    private Task<Attempt> SendAsync(Candidate candidate, Probe probe, Parcel parcel, Supervisor supervisor, CancellationToken cancel) => probe switch
-    {
-        { Link: { } link } => candidate.Ipp.DeliverAsync(link, probe.Standing.Status ?? new PrinterStatus(), parcel, supervisor, cancel),
-        { Plain: { Protocol: Protocol.Lpd } endpoint } => new LpdDelivery(endpoint, parcel, Dns.GetHostName()).DeliverAsync(supervisor, clock, cancel),
-        _ => new AppSocketDelivery(probe.Plain!, parcel, clock).DeliverAsync(supervisor, clock, cancel),
-    };
+    private Task<Attempt> SendAsync(
+        Candidate candidate,
+        Probe probe,
+        Parcel parcel,
+        Supervisor supervisor,
+        CancellationToken cancel
+    ) =>
+        probe switch
+        {
+            { Link: { } link } => candidate.Ipp.DeliverAsync(
+                link,
+                probe.Standing.Status ?? new PrinterStatus(),
+                parcel,
+                supervisor,
+                cancel
+            ),
+            { Plain: { Protocol: Protocol.Lpd } endpoint } => new LpdDelivery(
+                endpoint,
+                parcel,
+                Dns.GetHostName()
+            ).DeliverAsync(supervisor, clock, cancel),
+            _ => new AppSocketDelivery(probe.Plain!, parcel, clock).DeliverAsync(supervisor, clock, cancel),
+        };
 
     private void Announce(Candidate candidate, PrintPlan plan)
     {
         if (!plan.Ignored.IsEmpty)
         {
-            status.Warning($"{candidate.Member.Name} prints the job without {string.Join(", ", plan.Ignored)}, which it does not offer");
+            status.Warning(
+                $"{candidate.Member.Name} prints the job without {string.Join(", ", plan.Ignored)}, which it does not offer"
+            );
         }
 
         status.Info($"Sending the job to {candidate.Member.Name}");

@@ -3,7 +3,15 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Backend;
 
 /// <summary>Tries members, and waits for them, until one has confirmed the job or it is certain that none will.</summary>
-internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, QueueMemory memory, Password? password, StatusChannel status, TimeProvider clock)
+internal sealed class Dispatcher(
+    Invocation job,
+    LocalJob local,
+    Roster roster,
+    QueueMemory memory,
+    Password? password,
+    StatusChannel status,
+    TimeProvider clock
+)
 {
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan JustNow = TimeSpan.FromMilliseconds(300);
@@ -12,7 +20,12 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
     private readonly WaitNotice notice = new(status, clock);
 
     /// <summary>The members that are able and willing to print the job, in the order of their turns.</summary>
-    private List<Candidate> Willing => [.. roster.InTurn(memory.LastMember).Where(candidate => candidate is { Verdict.CanPrint: true, Refusal: null })];
+    private List<Candidate> Willing =>
+        [
+            .. roster
+                .InTurn(memory.LastMember)
+                .Where(candidate => candidate is { Verdict.CanPrint: true, Refusal: null }),
+        ];
 
     /// <summary>Asks the members ahead of time, while the job's data is still coming in.</summary>
     public void Prepare()
@@ -42,11 +55,22 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
 
             var waited = clock.GetElapsedTime(start);
             willing.ForEach(candidate => candidate.Watch.Poll(first ? MemberWatch.Stale : MaxAge(candidate, waited)));
-            var choice = willing.Count == 0 ? null : Balancer.Choose(Contenders(willing, waited), roster.Route!.LoadBalancing, memory.MemberOf(job.JobId), waited);
+            var choice =
+                willing.Count == 0
+                    ? null
+                    : Balancer.Choose(
+                        Contenders(willing, waited),
+                        roster.Route!.LoadBalancing,
+                        memory.MemberOf(job.JobId),
+                        waited
+                    );
             graceStart = choice is null ? null : graceStart ?? clock.GetTimestamp();
             if (choice is not null && (!choice.OutOfTurn || clock.GetElapsedTime(graceStart!.Value) >= Balancer.Grace))
             {
-                if (await TryAsync(willing.Find(candidate => candidate.Member.Id == choice.Id)!, courier, cancel) is { } placement)
+                if (
+                    await TryAsync(willing.Find(candidate => candidate.Member.Id == choice.Id)!, courier, cancel) is
+                    { } placement
+                )
                 {
                     return placement;
                 }
@@ -54,10 +78,22 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
                 continue;
             }
 
-            if (choice is null && (waited >= Second || willing.TrueForAll(candidate => candidate.Standing.Condition != Condition.Unknown)))
+            if (
+                choice is null
+                && (
+                    waited >= Second
+                    || willing.TrueForAll(candidate => candidate.Standing.Condition != Condition.Unknown)
+                )
+            )
             {
                 notice.Show(roster);
-                if (job.IsOfClass && waited >= ClassPatience && local.Documents == 1 && roster.IsUntried && !willing.Exists(candidate => candidate.IsSound))
+                if (
+                    job.IsOfClass
+                    && waited >= ClassPatience
+                    && local.Documents == 1
+                    && roster.IsUntried
+                    && !willing.Exists(candidate => candidate.IsSound)
+                )
                 {
                     return new Placement.Ended(BackendExit.Failed);
                 }
@@ -68,22 +104,30 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
                 }
             }
 
-            await Pace.PauseAsync(Pace.Brisk(waited), willing.SelectMany(candidate => candidate.Watch.Activity), clock, cancel);
+            await Pace.PauseAsync(
+                Pace.Brisk(waited),
+                willing.SelectMany(candidate => candidate.Watch.Activity),
+                clock,
+                cancel
+            );
         }
     }
 
-    private static TimeSpan MaxAge(Candidate candidate, TimeSpan waited) => candidate.Watch.Standing.Condition switch
-    {
-        Condition.Busy => Pace.Brisk(waited),
-        Condition.Idle => MemberWatch.Stale,
-        _ => Second,
-    };
+    private static TimeSpan MaxAge(Candidate candidate, TimeSpan waited) =>
+        candidate.Watch.Standing.Condition switch
+        {
+            Condition.Busy => Pace.Brisk(waited),
+            Condition.Idle => MemberWatch.Stale,
+            _ => Second,
+        };
 
     /// <summary>A member that would change the job is worth no more than a short wait for one that would not.</summary>
     private static List<Contender> Contenders(List<Candidate> willing, TimeSpan waited)
     {
         var best = willing.FindAll(candidate => !candidate.IsSecondBest);
-        var worthWaiting = best.Exists(candidate => candidate.IsSound || (candidate.Standing.Condition == Condition.Unknown && waited < MemberWatch.Stale));
+        var worthWaiting = best.Exists(candidate =>
+            candidate.IsSound || (candidate.Standing.Condition == Condition.Unknown && waited < MemberWatch.Stale)
+        );
         return (worthWaiting ? best : willing).ConvertAll(candidate => candidate.Contender);
     }
 
@@ -93,7 +137,9 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
         bool IsFree(Candidate candidate) => Balancer.IsFree(candidate.Standing.Condition, roster.Route!.LoadBalancing);
 
         roster.Refresh();
-        var others = Willing.FindAll(candidate => candidate != chosen && (chosen.IsSecondBest || !candidate.IsSecondBest));
+        var others = Willing.FindAll(candidate =>
+            candidate != chosen && (chosen.IsSecondBest || !candidate.IsSecondBest)
+        );
         others.ForEach(candidate => candidate.Watch.Poll(IsFree(candidate) ? JustNow : Second));
         return others.Exists(candidate => IsFree(candidate) && candidate.Watch.IsNewerThan(JustNow));
     }
@@ -113,13 +159,21 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
             return BackendExit.Cancel;
         }
 
-        var exit = capable.Exists(candidate => candidate.Refusal!.Exit == BackendExit.Hold) ? BackendExit.Hold : BackendExit.Cancel;
-        if (capable.Select(candidate => candidate.Refusal!.Account).FirstOrDefault(problem => problem is not null) is { } account)
+        var exit = capable.Exists(candidate => candidate.Refusal!.Exit == BackendExit.Hold)
+            ? BackendExit.Hold
+            : BackendExit.Cancel;
+        if (
+            capable.Select(candidate => candidate.Refusal!.Account).FirstOrDefault(problem => problem is not null) is
+            { } account
+        )
         {
             status.JobReason(account);
         }
 
-        var reasons = string.Join("; ", capable.Select(candidate => $"{candidate.Member.Name} {candidate.Refusal!.Reason}"));
+        var reasons = string.Join(
+            "; ",
+            capable.Select(candidate => $"{candidate.Member.Name} {candidate.Refusal!.Reason}")
+        );
         status.Error($"{(exit == BackendExit.Hold ? "The job is held" : "The job cannot be printed")}: {reasons}");
         return exit;
     }
@@ -136,14 +190,20 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
 
         if (probe.TlsFailure is { } tlsFailure)
         {
-            notice.WarnOnce($"Sending the job to {name} without encryption, as AllowPlainIPPFallback permits, because TLS does not work ({tlsFailure})");
+            notice.WarnOnce(
+                $"Sending the job to {name} without encryption, as AllowPlainIPPFallback permits, because TLS does not work ({tlsFailure})"
+            );
         }
 
         switch (await courier.TryAsync(candidate, roster.Ticket!, () => AnotherIsReady(candidate), cancel))
         {
             case Attempt.Accepted accepted:
                 Remember(candidate.Member);
-                return new Placement.Delivered(candidate, accepted.JobId, probe.Standing.Status?.UpTime) { Link = probe.Link, End = accepted.Job is { } told ? JobEnd.Of(told, name) : null };
+                return new Placement.Delivered(candidate, accepted.JobId, probe.Standing.Status?.UpTime)
+                {
+                    Link = probe.Link,
+                    End = accepted.Job is { } told ? JobEnd.Of(told, name) : null,
+                };
             case Attempt.CancelledThere:
                 status.Warning($"The job was cancelled at {name}");
                 return new Placement.Ended(BackendExit.Cancel);
@@ -153,14 +213,20 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
                 candidate.RecordBusy();
                 break;
             case Attempt.Failed failure:
-                notice.WarnOnce(failure.Exposure == Exposure.None ? $"{name} {failure.Reason}" : $"{name} {failure.Reason}; it will be sent again");
+                notice.WarnOnce(
+                    failure.Exposure == Exposure.None
+                        ? $"{name} {failure.Reason}"
+                        : $"{name} {failure.Reason}; it will be sent again"
+                );
                 candidate.RecordFailure(failure, wasIdle: probe.Standing.Condition == Condition.Idle);
                 break;
             case Attempt.FormatRefused refusal:
                 status.Warning($"{name} {refusal.Reason}; trying another format");
                 break;
             case Attempt.AttributesRefused refusal:
-                status.Warning($"{name} {refusal.Reason}; unless another printer takes the job, it is sent without {string.Join(", ", refusal.Names)}");
+                status.Warning(
+                    $"{name} {refusal.Reason}; unless another printer takes the job, it is sent without {string.Join(", ", refusal.Names)}"
+                );
                 break;
             case Attempt.Refused refusal:
                 status.Warning($"{name} {refusal.Reason}");
@@ -187,7 +253,11 @@ internal sealed class Dispatcher(Invocation job, LocalJob local, Roster roster, 
         }
 
         status.RequirePassword(true);
-        status.Error(password?.Recipient == member.Id ? $"{member.Name} did not accept the user name and password" : $"{member.Name} needs a user name and password");
+        status.Error(
+            password?.Recipient == member.Id
+                ? $"{member.Name} did not accept the user name and password"
+                : $"{member.Name} needs a user name and password"
+        );
         return new Placement.Ended(BackendExit.HoldForAuthentication);
     }
 

@@ -48,7 +48,10 @@ internal sealed class MemberWatch(Member member, Prober prober, TimeProvider clo
     /// <param name="keepLink">False to look for a working endpoint afresh.</param>
     public void Forget(bool keepLink)
     {
-        Latest = Standing.KeyChanged ? Latest : keepLink ? Latest with { Standing = Standing.Unknown } : new Probe(Standing.Unknown);
+        Latest =
+            Standing.KeyChanged ? Latest
+            : keepLink ? Latest with { Standing = Standing.Unknown }
+            : new Probe(Standing.Unknown);
         Restart();
     }
 
@@ -68,7 +71,11 @@ internal sealed class MemberWatch(Member member, Prober prober, TimeProvider clo
         Collect(ref patient);
         if (patient is null && (lastResult is not { } result || clock.GetElapsedTime(result) >= maxAge))
         {
-            if (lastResult is { } old && clock.GetElapsedTime(old) > Stale && Standing.Condition != Condition.Unavailable)
+            if (
+                lastResult is { } old
+                && clock.GetElapsedTime(old) > Stale
+                && Standing.Condition != Condition.Unavailable
+            )
             {
                 Latest = Latest with { Standing = Standing.Unknown };
             }
@@ -89,7 +96,9 @@ internal sealed class MemberWatch(Member member, Prober prober, TimeProvider clo
     }
 
     private static IEnumerable<string> Ways(Member of) =>
-        of.Endpoints.Select(way => $"{way.Protocol} {way.Host} {way.Port} {way.Resource} {string.Join(' ', way.Addresses)}");
+        of.Endpoints.Select(way =>
+            $"{way.Protocol} {way.Host} {way.Port} {way.Resource} {string.Join(' ', way.Addresses)}"
+        );
 
     private async Task<(Probe Probe, long Time)> StartAsync(Probe previous, Patience patience)
     {
@@ -108,7 +117,8 @@ internal sealed class MemberWatch(Member member, Prober prober, TimeProvider clo
         probe = null;
 
         // A changed key stays the reason until the printer is reached again.
-        Latest = Standing.KeyChanged && result is { Link: null, Plain: null, Standing.KeyChanged: false } ? Latest : result;
+        Latest =
+            Standing.KeyChanged && result is { Link: null, Plain: null, Standing.KeyChanged: false } ? Latest : result;
         if (result.Link is not null || result.Plain is not null || result.Standing.KeyChanged)
         {
             Restart();

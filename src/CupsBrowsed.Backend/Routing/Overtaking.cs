@@ -4,7 +4,14 @@ namespace CupsBrowsed.Backend;
 /// Lets later jobs pass one whose members are all busy or out of order. cupsd has no way to put a running job back, so the
 /// job holds itself, and the first job that gets past releases it.
 /// </summary>
-internal sealed class Overtaking(Invocation job, LocalJob local, WaitingJobs waiting, QueueMemory memory, StatusChannel status, TimeProvider clock) : IAsyncDisposable
+internal sealed class Overtaking(
+    Invocation job,
+    LocalJob local,
+    WaitingJobs waiting,
+    QueueMemory memory,
+    StatusChannel status,
+    TimeProvider clock
+) : IAsyncDisposable
 {
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
@@ -17,22 +24,36 @@ internal sealed class Overtaking(Invocation job, LocalJob local, WaitingJobs wai
     /// <summary>A job for the same members as one that has just stepped aside does so too, or it could get there first.</summary>
     /// <returns>Whether the job is held now.</returns>
     public async Task<bool> StaysBehindAsync(Roster roster, List<Candidate> willing, CancellationToken cancel) =>
-        memory.SteppedAside.Any(earlier => earlier.Job != job.JobId && willing.TrueForAll(candidate => earlier.Members.Contains(candidate.Member.Id)))
+        memory.SteppedAside.Any(earlier =>
+            earlier.Job != job.JobId && willing.TrueForAll(candidate => earlier.Members.Contains(candidate.Member.Id))
+        )
         && MayStepAside(roster)
         && (await waiting.SuitedMembersAsync(roster, Second, cancel)).Except(willing).Any()
         && await StepAsideAsync(willing);
 
     /// <summary>For each round in which no member takes the job.</summary>
     /// <returns>Whether the job is held now.</returns>
-    public async Task<bool> MakesWayAsync(Roster roster, List<Candidate> willing, TimeSpan waited, CancellationToken cancel)
+    public async Task<bool> MakesWayAsync(
+        Roster roster,
+        List<Candidate> willing,
+        TimeSpan waited,
+        CancellationToken cancel
+    )
     {
         // A member that calls itself idle and yet turns jobs away would have two jobs make way for each other without end.
-        var isStuck = willing.TrueForAll(candidate => candidate.Watch.Standing.Condition switch
-        {
-            Condition.Unknown => candidate.LastReason is null,
-            var condition => condition != Condition.Idle,
-        });
-        if (waited >= Second && isStuck && MayStepAside(roster) && await AnotherCouldPrintAsync(roster, willing, cancel))
+        var isStuck = willing.TrueForAll(candidate =>
+            candidate.Watch.Standing.Condition switch
+            {
+                Condition.Unknown => candidate.LastReason is null,
+                var condition => condition != Condition.Idle,
+            }
+        );
+        if (
+            waited >= Second
+            && isStuck
+            && MayStepAside(roster)
+            && await AnotherCouldPrintAsync(roster, willing, cancel)
+        )
         {
             return await StepAsideAsync(willing);
         }
@@ -64,8 +85,12 @@ internal sealed class Overtaking(Invocation job, LocalJob local, WaitingJobs wai
         }
     }
 
-    private bool MayStepAside(Roster roster) => !askedToHold && roster.Route is { IsCluster: true } && !job.IsOfClass
-        && memory.MemberOf(job.JobId) is null && roster.IsUntried;
+    private bool MayStepAside(Roster roster) =>
+        !askedToHold
+        && roster.Route is { IsCluster: true }
+        && !job.IsOfClass
+        && memory.MemberOf(job.JobId) is null
+        && roster.IsUntried;
 
     private async Task<bool> AnotherCouldPrintAsync(Roster roster, List<Candidate> willing, CancellationToken cancel)
     {
@@ -78,8 +103,10 @@ internal sealed class Overtaking(Invocation job, LocalJob local, WaitingJobs wai
     {
         var until = LocalJob.TimeOfDay(clock.GetUtcNow() + LongestHold);
         askedToHold = true;
-        steppedAside = memory.RecordSteppingAside(new QueueMemory.Aside(job.JobId, job.User, until, [.. willing.Select(candidate => candidate.Member.Id)]))
-            && await local.TryHoldAsync(until);
+        steppedAside =
+            memory.RecordSteppingAside(
+                new QueueMemory.Aside(job.JobId, job.User, until, [.. willing.Select(candidate => candidate.Member.Id)])
+            ) && await local.TryHoldAsync(until);
         if (!steppedAside)
         {
             status.Warning("Later jobs cannot pass this one, as it could not be held for them");

@@ -13,7 +13,13 @@ internal sealed class Prober(string queue, string user, Password? password, Time
     /// <param name="tlsOnly">Speak TLS on its plain IPP ports too.</param>
     /// <param name="patience">How long to wait for each endpoint.</param>
     /// <param name="cancel">Abandons the probe.</param>
-    public async Task<Probe> ProbeAsync(Member member, Probe? previous, bool tlsOnly, Patience patience, CancellationToken cancel)
+    public async Task<Probe> ProbeAsync(
+        Member member,
+        Probe? previous,
+        bool tlsOnly,
+        Patience patience,
+        CancellationToken cancel
+    )
     {
         if (previous?.Link is { } known && await known.TryGetStatusAsync(patience.Reply, cancel) is { } status)
         {
@@ -26,7 +32,13 @@ internal sealed class Prober(string queue, string user, Password? password, Time
         {
             // Blocking TLS after a changed key was seen must not open the way to a plain connection.
             var distrusted = previous?.Standing.KeyChanged == true;
-            var endpoint = listed.Protocol == Protocol.Ipp && (distrusted || tlsOnly) ? listed with { Protocol = Protocol.Ipps } : listed;
+            var endpoint =
+                listed.Protocol == Protocol.Ipp && (distrusted || tlsOnly)
+                    ? listed with
+                    {
+                        Protocol = Protocol.Ipps,
+                    }
+                    : listed;
             if (distrusted && endpoint.Protocol != Protocol.Ipps)
             {
                 continue;
@@ -45,7 +57,14 @@ internal sealed class Prober(string queue, string user, Password? password, Time
             }
             catch (IppException error) when (error.Failure == IppFailure.UntrustedKey)
             {
-                return new Probe(Standing.Unavailable($"has a changed certificate: {error.Message}; to accept it, run \"cups-browsed trust {queue}\"") with { KeyChanged = true });
+                return new Probe(
+                    Standing.Unavailable(
+                        $"has a changed certificate: {error.Message}; to accept it, run \"cups-browsed trust {queue}\""
+                    ) with
+                    {
+                        KeyChanged = true,
+                    }
+                );
             }
             catch (IppException error)
             {
@@ -57,29 +76,43 @@ internal sealed class Prober(string queue, string user, Password? password, Time
         return new Probe(Standing.Unavailable(first is null ? "has no known address" : Describe(first)));
     }
 
-    public static string Describe(IppException error) => error.Failure switch
-    {
-        IppFailure.TimedOut => "does not answer",
-        IppFailure.Unreachable => $"is unreachable ({error.Message})",
-        _ => $"failed ({error.Message})",
-    };
+    public static string Describe(IppException error) =>
+        error.Failure switch
+        {
+            IppFailure.TimedOut => "does not answer",
+            IppFailure.Unreachable => $"is unreachable ({error.Message})",
+            _ => $"failed ({error.Message})",
+        };
 
-    private async Task<Probe> OpenAsync(Member member, Endpoint endpoint, Patience patience, CancellationToken cancel, bool verified = false)
+    private async Task<Probe> OpenAsync(
+        Member member,
+        Endpoint endpoint,
+        Patience patience,
+        CancellationToken cancel,
+        bool verified = false
+    )
     {
         var target = endpoint.ToIpp();
-        var client = new IppClient(target, new IppClientOptions
-        {
-            ConnectTimeout = patience.Connect,
+        var client = new IppClient(
+            target,
+            new IppClientOptions
+            {
+                ConnectTimeout = patience.Connect,
 
-            // Each caller sets its own limit, since a reply to a document may take as long as the printing.
-            ReplyTimeout = Timeout.InfiniteTimeSpan,
-            AcceptKey = key => member.PinnedKey is null || key.Fingerprint == member.PinnedKey || system.Covers(target, key),
-            Credentials = password?.For(member.Id),
-        });
+                // Each caller sets its own limit, since a reply to a document may take as long as the printing.
+                ReplyTimeout = Timeout.InfiniteTimeSpan,
+                AcceptKey = key =>
+                    member.PinnedKey is null || key.Fingerprint == member.PinnedKey || system.Covers(target, key),
+                Credentials = password?.For(member.Id),
+            }
+        );
         var link = new IppLink(client, IppVersion.Parse(endpoint.IppVersion) ?? IppVersion.V20, user, clock);
         try
         {
-            return new Probe(await JudgeAsync(link, await link.AskStatusAsync(patience.Connect + patience.Reply, cancel), cancel), link);
+            return new Probe(
+                await JudgeAsync(link, await link.AskStatusAsync(patience.Connect + patience.Reply, cancel), cancel),
+                link
+            );
         }
         catch (IppException error) when (error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden)
         {
@@ -94,7 +127,11 @@ internal sealed class Prober(string queue, string user, Password? password, Time
                 return await OpenAsync(member, endpoint with { Protocol = Protocol.Ipps }, patience, cancel);
             }
 
-            if (error is IppException { Failure: IppFailure.UntrustedKey } && !verified && await system.VerifyAsync(target, client.ServerKey!, patience.Connect, cancel))
+            if (
+                error is IppException { Failure: IppFailure.UntrustedKey }
+                && !verified
+                && await system.VerifyAsync(target, client.ServerKey!, patience.Connect, cancel)
+            )
             {
                 return await OpenAsync(member, endpoint, patience, cancel, verified: true);
             }
@@ -103,20 +140,37 @@ internal sealed class Prober(string queue, string user, Password? password, Time
         }
     }
 
-    private static async Task<Standing> JudgeAsync(IppLink link, IppMessage reply, CancellationToken cancel) => reply.Status switch
-    {
-        _ when reply.IsSuccess => Standing.Of(await CountJobsAsync(link, PrinterStatus.Parse(reply.Attributes(IppGroupTag.Printer)), cancel)),
-        IppStatus.Busy => Standing.Of(new PrinterStatus { State = IppPrinterState.Processing }),
-        IppStatus.NotFound or IppStatus.Gone => Standing.Unavailable("no longer has this queue"),
-        IppStatus.ServiceUnavailable or IppStatus.TemporaryError or IppStatus.DeviceError or IppStatus.NotAcceptingJobs or IppStatus.PrinterIsDeactivated =>
-            Standing.Unavailable($"is out of service ({PrinterStatus.Quote(reply.StatusText)})"),
+    private static async Task<Standing> JudgeAsync(IppLink link, IppMessage reply, CancellationToken cancel) =>
+        reply.Status switch
+        {
+            _ when reply.IsSuccess => Standing.Of(
+                await CountJobsAsync(link, PrinterStatus.Parse(reply.Attributes(IppGroupTag.Printer)), cancel)
+            ),
+            IppStatus.Busy => Standing.Of(new PrinterStatus { State = IppPrinterState.Processing }),
+            IppStatus.NotFound or IppStatus.Gone => Standing.Unavailable("no longer has this queue"),
+            IppStatus.ServiceUnavailable
+            or IppStatus.TemporaryError
+            or IppStatus.DeviceError
+            or IppStatus.NotAcceptingJobs
+            or IppStatus.PrinterIsDeactivated => Standing.Unavailable(
+                $"is out of service ({PrinterStatus.Quote(reply.StatusText)})"
+            ),
 
-        // A printer that cannot describe itself may print all the same.
-        _ => Standing.Of(new PrinterStatus { HasCreateJob = false }),
-    };
+            // A printer that cannot describe itself may print all the same.
+            _ => Standing.Of(new PrinterStatus { HasCreateJob = false }),
+        };
 
-    private static async Task<PrinterStatus> CountJobsAsync(IppLink link, PrinterStatus status, CancellationToken cancel) =>
-        status is { State: IppPrinterState.Processing, QueuedJobs: null } ? status with { QueuedJobs = (await link.TryListJobsAsync(ended: false, cancel))?.Count } : status;
+    private static async Task<PrinterStatus> CountJobsAsync(
+        IppLink link,
+        PrinterStatus status,
+        CancellationToken cancel
+    ) =>
+        status is { State: IppPrinterState.Processing, QueuedJobs: null }
+            ? status with
+            {
+                QueuedJobs = (await link.TryListJobsAsync(ended: false, cancel))?.Count,
+            }
+            : status;
 }
 
 /// <param name="Standing">How the member is doing.</param>

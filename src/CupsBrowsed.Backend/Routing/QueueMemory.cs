@@ -18,7 +18,10 @@ internal sealed class QueueMemory
         this.cache = cache;
         name = StateDirectory.FileNameFor(queue);
         var stored = cache.Read(name, BackendJson.Default.Notes, Version);
-        notes = stored is { Challenges.IsDefault: false } && stored.Challenges.All(challenge => challenge is not null) ? stored : new Notes(Version, null, null, []);
+        notes =
+            stored is { Challenges.IsDefault: false } && stored.Challenges.All(challenge => challenge is not null)
+                ? stored
+                : new Notes(Version, null, null, []);
     }
 
     public string? LastMember => notes.LastMember;
@@ -30,10 +33,20 @@ internal sealed class QueueMemory
 
     public bool HasAsked(string memberId) => notes.Challenges.Any(challenge => challenge.Member == memberId);
 
-    public void RecordDelivery(int jobId, string memberId) => Save(notes with { LastJob = jobId, LastMember = memberId });
+    public void RecordDelivery(int jobId, string memberId) =>
+        Save(notes with { LastJob = jobId, LastMember = memberId });
 
     public void RecordChallenge(int jobId, string memberId) =>
-        Save(notes with { Challenges = [.. notes.Challenges.Where(old => old.Job != jobId).TakeLast(MaxJobs - 1), new Challenge(jobId, memberId)] });
+        Save(
+            notes with
+            {
+                Challenges =
+                [
+                    .. notes.Challenges.Where(old => old.Job != jobId).TakeLast(MaxJobs - 1),
+                    new Challenge(jobId, memberId),
+                ],
+            }
+        );
 
     /// <summary>A confirmed job that an earlier run was following when it was killed, as happens when cupsd is stopped.</summary>
     public Followed? Interrupted(string document) => notes.Following?.Document == document ? notes.Following : null;
@@ -52,7 +65,8 @@ internal sealed class QueueMemory
     public IEnumerable<Aside> SteppedAside => notes.SteppedAside?.OfType<Aside>() ?? [];
 
     /// <returns>Whether the next job will know of it.</returns>
-    public bool RecordSteppingAside(Aside job) => Save(notes with { SteppedAside = [.. SteppedAside.Where(old => old.Job != job.Job), job] });
+    public bool RecordSteppingAside(Aside job) =>
+        Save(notes with { SteppedAside = [.. SteppedAside.Where(old => old.Job != job.Job), job] });
 
     public void ForgetSteppedAside()
     {
@@ -62,13 +76,16 @@ internal sealed class QueueMemory
         }
     }
 
-    public JobDocuments.Progress? ProgressOf(string uuid) => notes.Printed?.FirstOrDefault(printed => printed?.Uuid == uuid);
+    public JobDocuments.Progress? ProgressOf(string uuid) =>
+        notes.Printed?.FirstOrDefault(printed => printed?.Uuid == uuid);
 
     /// <param name="uuid">A job of several documents.</param>
     /// <param name="printed">Null once it has ended.</param>
     public void RecordProgress(string uuid, JobDocuments.Progress? printed)
     {
-        var others = (notes.Printed ?? []).Where(other => other is not null && other.Uuid != uuid).TakeLast(MaxJobs - 1);
+        var others = (notes.Printed ?? [])
+            .Where(other => other is not null && other.Uuid != uuid)
+            .TakeLast(MaxJobs - 1);
         Save(notes with { Printed = [.. printed is null ? others : others.Append(printed)] });
     }
 
@@ -79,7 +96,14 @@ internal sealed class QueueMemory
     }
 
     internal sealed record Notes(
-        int Version, int? LastJob, string? LastMember, ImmutableArray<Challenge> Challenges, Followed? Following = null, Aside[]? SteppedAside = null, JobDocuments.Progress[]? Printed = null);
+        int Version,
+        int? LastJob,
+        string? LastMember,
+        ImmutableArray<Challenge> Challenges,
+        Followed? Following = null,
+        Aside[]? SteppedAside = null,
+        JobDocuments.Progress[]? Printed = null
+    );
 
     internal sealed record Aside(int Job, string User, string Until, string[] Members);
 

@@ -3,7 +3,13 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Backend;
 
 /// <summary>The members of the route as they come and go during one job, each judged against that job.</summary>
-internal sealed class Roster(Invocation job, RouteSource source, Prober prober, StatusChannel status, TimeProvider clock) : IDisposable
+internal sealed class Roster(
+    Invocation job,
+    RouteSource source,
+    Prober prober,
+    StatusChannel status,
+    TimeProvider clock
+) : IDisposable
 {
     private readonly Dictionary<string, Candidate> known = [];
     private readonly IReadOnlyDictionary<string, string> ppdDefaults = PpdDefaults.ReadFile(job.Environment("PPD"));
@@ -19,9 +25,13 @@ internal sealed class Roster(Invocation job, RouteSource source, Prober prober, 
     public IEnumerable<Candidate> All => known.Values;
 
     /// <summary>Only such a job may go back to cupsd, since it starts afresh and would repeat the tries that have failed.</summary>
-    public bool IsUntried => All.All(candidate => candidate is { Setbacks: 0, Refusal: null, RefusedFormats: 0, RefusedAttributes.Count: 0 });
+    public bool IsUntried =>
+        All.All(candidate =>
+            candidate is { Setbacks: 0, Refusal: null, RefusedFormats: 0, RefusedAttributes.Count: 0 }
+        );
 
-    public IEnumerable<Candidate> InTurn(string? lastId) => Route is null ? [] : Balancer.InTurn(Route.Members, lastId).Select(member => known[member.Id]).Distinct();
+    public IEnumerable<Candidate> InTurn(string? lastId) =>
+        Route is null ? [] : Balancer.InTurn(Route.Members, lastId).Select(member => known[member.Id]).Distinct();
 
     /// <returns>Whether the route may have changed.</returns>
     public bool Refresh()
@@ -49,11 +59,13 @@ internal sealed class Roster(Invocation job, RouteSource source, Prober prober, 
     }
 
     /// <summary>The members that would be the first choice for another job of this queue.</summary>
-    public IEnumerable<Candidate> SuitedTo(string options) => Route is null
-        ? []
-        : RouteOutlook.Judge(Route, JobTicket.Read(options, 1, ppdDefaults, Route))
-            .Where(verdict => verdict is { CanPrint: true, IsLastResort: false })
-            .Select(verdict => known[verdict.Member.Id]);
+    public IEnumerable<Candidate> SuitedTo(string options) =>
+        Route is null
+            ? []
+            : RouteOutlook
+                .Judge(Route, JobTicket.Read(options, 1, ppdDefaults, Route))
+                .Where(verdict => verdict is { CanPrint: true, IsLastResort: false })
+                .Select(verdict => known[verdict.Member.Id]);
 
     public void Dispose()
     {
@@ -72,7 +84,12 @@ internal sealed class Roster(Invocation job, RouteSource source, Prober prober, 
         }
         else
         {
-            known[verdict.Member.Id] = new Candidate(new MemberWatch(verdict.Member, prober, clock), verdict, new IppDelivery(status, clock), clock);
+            known[verdict.Member.Id] = new Candidate(
+                new MemberWatch(verdict.Member, prober, clock),
+                verdict,
+                new IppDelivery(status, clock),
+                clock
+            );
         }
     }
 }

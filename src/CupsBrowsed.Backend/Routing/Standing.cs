@@ -22,7 +22,9 @@ internal sealed record Standing(Condition Condition, string Reason)
         var words = status.Message.Length > 0 ? $" ({status.Message})" : "";
         Standing standing = status switch
         {
-            { State: IppPrinterState.Stopped } => Unavailable(status.Trouble is { } trouble ? $"is stopped and {trouble}" : $"is stopped{words}"),
+            { State: IppPrinterState.Stopped } => Unavailable(
+                status.Trouble is { } trouble ? $"is stopped and {trouble}" : $"is stopped{words}"
+            ),
             { Accepting: false } => Unavailable($"is rejecting jobs{words}"),
             { Trouble: { } trouble } => new(Condition.Troubled, trouble),
             { State: IppPrinterState.Processing } => new(Condition.Busy, "is busy"),

@@ -34,10 +34,17 @@ internal sealed class WaitNotice(StatusChannel status, TimeProvider clock)
             status.SetConnecting(false);
         }
 
-        status.SetConnecting(capable.TrueForAll(candidate => !candidate.IsInRoute || candidate.Watch.Standing is { Status: null, Condition: not Condition.Idle }));
+        status.SetConnecting(
+            capable.TrueForAll(candidate =>
+                !candidate.IsInRoute || candidate.Watch.Standing is { Status: null, Condition: not Condition.Idle }
+            )
+        );
         status.SetReasons(capable.SelectMany(candidate => candidate.Standing.Status?.Reasons ?? []));
-        status.Notice($"Waiting: {roster.Problem ?? string.Join("; ", capable.Select(candidate => $"{candidate.Member.Name} {ReasonOf(candidate)}"))}");
+        status.Notice(
+            $"Waiting: {roster.Problem ?? string.Join("; ", capable.Select(candidate => $"{candidate.Member.Name} {ReasonOf(candidate)}"))}"
+        );
     }
 
-    private static string ReasonOf(Candidate candidate) => candidate.Refusal?.Reason ?? (candidate.IsInRoute ? candidate.Standing.Reason : "has left the network");
+    private static string ReasonOf(Candidate candidate) =>
+        candidate.Refusal?.Reason ?? (candidate.IsInRoute ? candidate.Standing.Reason : "has left the network");
 }

@@ -15,7 +15,8 @@ internal sealed class AccountProblem
 
     private readonly IppStatus status;
 
-    private AccountProblem(IppStatus status, string keyword, string words) => (this.status, Keyword, Words) = (status, keyword, words);
+    private AccountProblem(IppStatus status, string keyword, string words) =>
+        (this.status, Keyword, Words) = (status, keyword, words);
 
     public string Keyword { get; }
 

@@ -14,7 +14,8 @@ internal static partial class InheritedChannels
     private const int SetFlags = 2;
     private const int CloseOnExec = 1;
 
-    public static Stream OpenInput() => new FileStream(new SafeFileHandle(0, ownsHandle: false), FileAccess.Read, bufferSize: 0);
+    public static Stream OpenInput() =>
+        new FileStream(new SafeFileHandle(0, ownsHandle: false), FileAccess.Read, bufferSize: 0);
 
     /// <summary>Takes both channels out of the reach of child processes.</summary>
     /// <returns>The side channel, or null when the program was not started by cupsd.</returns>
@@ -23,7 +24,9 @@ internal static partial class InheritedChannels
         Claim(BackChannel);
         try
         {
-            return Claim(SideChannel) ? new NetworkStream(new Socket(new SafeSocketHandle(SideChannel, ownsHandle: false))) : null;
+            return Claim(SideChannel)
+                ? new NetworkStream(new Socket(new SafeSocketHandle(SideChannel, ownsHandle: false)))
+                : null;
         }
         catch (Exception error) when (error is SocketException or IOException)
         {
@@ -32,7 +35,8 @@ internal static partial class InheritedChannels
     }
 
     // The runtime marks all that it opens, so a descriptor without the mark was inherited.
-    private static bool Claim(int descriptor) => Control(descriptor, GetFlags, 0) == 0 && Control(descriptor, SetFlags, CloseOnExec) == 0;
+    private static bool Claim(int descriptor) =>
+        Control(descriptor, GetFlags, 0) == 0 && Control(descriptor, SetFlags, CloseOnExec) == 0;
 
     [LibraryImport("libc.so.6", EntryPoint = "fcntl")]
     private static partial int Control(int descriptor, int command, int argument);

@@ -34,32 +34,43 @@ internal sealed record Invocation
     public string TemporaryDirectory => Environment("TMPDIR") is { Length: > 0 } directory ? directory : "/tmp";
 
     /// <exception cref="FormatException">They do not describe a job.</exception>
-    public static Invocation Parse(IReadOnlyList<string> arguments, Func<string, string?> environment) => arguments.Count is not (5 or 6)
-        ? throw new FormatException("a job has five or six arguments")
-        : new Invocation
-        {
-            JobId = Number(arguments[0], "job id"),
-            User = SafeText.Line(arguments[1], MaxNameBytes) is { Length: > 0 } user ? user : "anonymous",
-            Title = SafeText.Line(arguments[2], MaxNameBytes) is { Length: > 0 } title ? title : "Untitled",
+    public static Invocation Parse(IReadOnlyList<string> arguments, Func<string, string?> environment) =>
+        arguments.Count is not (5 or 6)
+            ? throw new FormatException("a job has five or six arguments")
+            : new Invocation
+            {
+                JobId = Number(arguments[0], "job id"),
+                User = SafeText.Line(arguments[1], MaxNameBytes) is { Length: > 0 } user ? user : "anonymous",
+                Title = SafeText.Line(arguments[2], MaxNameBytes) is { Length: > 0 } title ? title : "Untitled",
 
-            Copies = Number(arguments[3], "number of copies") is > 0 and var copies && (arguments.Count == 6 || !PipeHoldsCopies(environment)) ? copies : 1,
-            Options = arguments[4],
-            File = arguments.Count == 6 ? arguments[5] : null,
-            Queue = QueueIn(environment("DEVICE_URI")) ?? environment("PRINTER") ?? throw new FormatException("DEVICE_URI names no queue"),
-            Environment = environment,
-        };
+                Copies =
+                    Number(arguments[3], "number of copies") is > 0 and var copies
+                    && (arguments.Count == 6 || !PipeHoldsCopies(environment))
+                        ? copies
+                        : 1,
+                Options = arguments[4],
+                File = arguments.Count == 6 ? arguments[5] : null,
+                Queue = QueueIn(environment("DEVICE_URI"))
+                    ?? environment("PRINTER")
+                    ?? throw new FormatException("DEVICE_URI names no queue"),
+                Environment = environment,
+            };
 
     /// <summary>A queue without a PPD pipes a job only through gziptoany, which then makes the copies itself. So does a driver.</summary>
     private static bool PipeHoldsCopies(Func<string, string?> environment) =>
-        environment("FINAL_CONTENT_TYPE") is not { } final || SourceDocument.Of(environment("CONTENT_TYPE"), final).IsDriverOutput;
+        environment("FINAL_CONTENT_TYPE") is not { } final
+        || SourceDocument.Of(environment("CONTENT_TYPE"), final).IsDriverOutput;
 
-    private static int Number(string text, string meaning) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
-        ? number
-        : throw new FormatException($"the {meaning} is not a number");
+    private static int Number(string text, string meaning) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+            ? number
+            : throw new FormatException($"the {meaning} is not a number");
 
     // The slashes around the name are optional, as in queues that were made long ago.
     private static string? QueueIn(string? deviceUri) =>
-        deviceUri is not null && deviceUri.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) && deviceUri[Scheme.Length..].Trim('/') is { Length: > 0 } name
+        deviceUri is not null
+        && deviceUri.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+        && deviceUri[Scheme.Length..].Trim('/') is { Length: > 0 } name
             ? Uri.UnescapeDataString(name)
             : null;
 }

@@ -22,14 +22,19 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
     /// <summary>cupsd goes on to a job's remaining documents even after it was held or its queue was paused.</summary>
     public bool IsSuspended => facts.GetInteger("job-state") is not (null or (int)IppJobState.Processing);
 
-    public static string TimeOfDay(DateTimeOffset time) => time.UtcDateTime.ToString("HH:mm:ss", CultureInfo.InvariantCulture);
+    public static string TimeOfDay(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("HH:mm:ss", CultureInfo.InvariantCulture);
 
     public async Task ReadAsync()
     {
         // Started by hand, the backend has no job in cupsd, and the number may be another's.
-        if (Uuid is not null && !HasOneSpoolFile()
-            && await AskAsync(job.JobId, job.User, "job-uuid", "job-state", "number-of-documents", "time-at-processing") is { } answer
-            && answer.GetString("job-uuid") == Uuid)
+        if (
+            Uuid is not null
+            && !HasOneSpoolFile()
+            && await AskAsync(job.JobId, job.User, "job-uuid", "job-state", "number-of-documents", "time-at-processing")
+                is { } answer
+            && answer.GetString("job-uuid") == Uuid
+        )
         {
             facts = answer;
         }
@@ -37,7 +42,8 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
 
     /// <param name="until">A keyword of <c>job-hold-until</c>, or a <see cref="TimeOfDay"/>.</param>
     public async Task<bool> TryHoldAsync(string until) =>
-        await cupsd.TryAsync(Request(IppOperation.HoldJob, job.JobId, job.User, IppAttribute.Named(HoldUntil, until))) is not null;
+        await cupsd.TryAsync(Request(IppOperation.HoldJob, job.JobId, job.User, IppAttribute.Named(HoldUntil, until)))
+            is not null;
 
     /// <summary>
     /// cupsd 2.4 waits for ever for the remaining documents of a cancelled job, and starts no other on that queue. Only
@@ -48,7 +54,9 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
         await ReadAsync();
         if (facts.GetInteger("job-state") == (int)IppJobState.Canceled)
         {
-            await cupsd.TryAsync(Request(IppOperation.CancelJob, job.JobId, job.User, IppAttribute.Boolean("purge-job", true)));
+            await cupsd.TryAsync(
+                Request(IppOperation.CancelJob, job.JobId, job.User, IppAttribute.Boolean("purge-job", true))
+            );
         }
     }
 
@@ -58,17 +66,27 @@ internal sealed class LocalJob(Invocation job, LocalScheduler cupsd)
         if ((await AskAsync(id, user, HoldUntil))?.GetString(HoldUntil) == until)
         {
             // The filters have counted its pages, and would charge them to the quota again at each start.
-            await cupsd.TryAsync(Request(IppOperation.SetJobAttributes, id, user).With(IppGroupTag.Job, IppAttribute.Named("page-logging", "off")));
+            await cupsd.TryAsync(
+                Request(IppOperation.SetJobAttributes, id, user)
+                    .With(IppGroupTag.Job, IppAttribute.Named("page-logging", "off"))
+            );
             await cupsd.TryAsync(Request(IppOperation.ReleaseJob, id, user));
         }
     }
 
     /// <summary>Spares the usual job the request, which would delay it by some milliseconds.</summary>
     private bool HasOneSpoolFile() =>
-        job.Environment("CUPS_REQUESTROOT") is { } spool && File.Exists($"{spool}/d{job.JobId:00000}-001") && !File.Exists($"{spool}/d{job.JobId:00000}-002");
+        job.Environment("CUPS_REQUESTROOT") is { } spool
+        && File.Exists($"{spool}/d{job.JobId:00000}-001")
+        && !File.Exists($"{spool}/d{job.JobId:00000}-002");
 
     private async Task<IppAttributes?> AskAsync(int id, string user, params string[] names) =>
-        (await cupsd.TryAsync(Request(IppOperation.GetJobAttributes, id, user, IppAttribute.Keyword("requested-attributes", names))))?.Attributes(IppGroupTag.Job);
+        (
+            await cupsd.TryAsync(
+                Request(IppOperation.GetJobAttributes, id, user, IppAttribute.Keyword("requested-attributes", names))
+            )
+        )?.Attributes(IppGroupTag.Job);
 
-    private IppMessage Request(IppOperation operation, int id, string user, params IppAttribute[] more) => cupsd.Request(operation, user, [IppAttribute.Integer("job-id", id), .. more]);
+    private IppMessage Request(IppOperation operation, int id, string user, params IppAttribute[] more) =>
+        cupsd.Request(operation, user, [IppAttribute.Integer("job-id", id), .. more]);
 }

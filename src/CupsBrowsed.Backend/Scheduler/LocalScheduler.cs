@@ -8,10 +8,12 @@ internal sealed class LocalScheduler(Invocation job) : IDisposable
 {
     private IppClient? client;
 
-    public IppMessage Request(IppOperation operation, string user, params IppAttribute[] attributes) => IppMessage.Request(
-        operation,
-        $"ipp://localhost{IppEndpoint.PathOf($"printers/{job.Environment("PRINTER") ?? job.Queue}")}",
-        [.. attributes, IppAttribute.Named("requesting-user-name", user)]);
+    public IppMessage Request(IppOperation operation, string user, params IppAttribute[] attributes) =>
+        IppMessage.Request(
+            operation,
+            $"ipp://localhost{IppEndpoint.PathOf($"printers/{job.Environment("PRINTER") ?? job.Queue}")}",
+            [.. attributes, IppAttribute.Named("requesting-user-name", user)]
+        );
 
     /// <returns>Null when cupsd refuses or does not answer.</returns>
     public async Task<IppMessage?> TryAsync(IppMessage request, CancellationToken cancel = default)
@@ -22,7 +24,11 @@ internal sealed class LocalScheduler(Invocation job) : IDisposable
 
     public void Dispose() => client?.Dispose();
 
-    private IppEndpoint Address() => job.Environment("CUPS_SERVER") is ['/', ..] socket
-        ? IppEndpoint.Unix(socket)
-        : new IppEndpoint("localhost", int.TryParse(job.Environment("IPP_PORT"), out var port) ? port : 631) { Addresses = [IPAddress.Loopback, IPAddress.IPv6Loopback] };
+    private IppEndpoint Address() =>
+        job.Environment("CUPS_SERVER") is ['/', ..] socket
+            ? IppEndpoint.Unix(socket)
+            : new IppEndpoint("localhost", int.TryParse(job.Environment("IPP_PORT"), out var port) ? port : 631)
+            {
+                Addresses = [IPAddress.Loopback, IPAddress.IPv6Loopback],
+            };
 }

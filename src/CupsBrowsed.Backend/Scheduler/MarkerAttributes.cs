@@ -22,7 +22,8 @@ internal static class MarkerAttributes
         }
 
         var supplies = all.Take(MaxSupplies).ToList();
-        string List(string name, Func<Supply, string> value) => $"marker-{name}={string.Join(',', supplies.Select(value))}";
+        string List(string name, Func<Supply, string> value) =>
+            $"marker-{name}={string.Join(',', supplies.Select(value))}";
 
         yield return List("colors", supply => IsColor(supply.Color) ? supply.Color : "none");
         yield return List("names", supply => Quote(supply.Name, MaxNameBytes) ?? "'\"Supply\"'");
@@ -38,10 +39,14 @@ internal static class MarkerAttributes
 
     // cupsd counts the values without regard to escapes, so quotes and backslashes cannot be passed on safely.
     private static string? Quote(string? text, int maxBytes) =>
-        SafeText.Line(text?.Replace('\\', '/').Replace('\'', '’').Replace('"', '”'), maxBytes) is { Length: > 0 } line ? $"'\"{line}\"'" : null;
+        SafeText.Line(text?.Replace('\\', '/').Replace('\'', '’').Replace('"', '”'), maxBytes) is { Length: > 0 } line
+            ? $"'\"{line}\"'"
+            : null;
 
-    private static bool IsKeyword(string text) => text.Length is > 0 and <= MaxTypeLength && text.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
+    private static bool IsKeyword(string text) =>
+        text.Length is > 0 and <= MaxTypeLength && text.All(c => char.IsAsciiLetterOrDigit(c) || c == '-');
 
-    private static bool IsColor(string text) => text.Split('#') is ["", _, ..] and { Length: <= MaxColors + 1 } parts
+    private static bool IsColor(string text) =>
+        text.Split('#') is ["", _, ..] and { Length: <= MaxColors + 1 } parts
         && parts.Skip(1).All(part => part.Length == 6 && part.All(char.IsAsciiHexDigit));
 }

@@ -32,10 +32,20 @@ internal sealed class SideChannel(Func<PrinterStatus?> printer)
             while (true)
             {
                 await channel.ReadExactlyAsync(header, cancel);
-                await channel.ReadExactlyAsync(new byte[BinaryPrimitives.ReadUInt16BigEndian(header.AsSpan(2))], cancel);
+                await channel.ReadExactlyAsync(
+                    new byte[BinaryPrimitives.ReadUInt16BigEndian(header.AsSpan(2))],
+                    cancel
+                );
                 var data = Answer(header[0], printer());
                 var length = data?.Length ?? 0;
-                byte[] reply = [header[0], data is null ? NotImplemented : Ok, (byte)(length >> 8), (byte)length, .. data ?? []];
+                byte[] reply =
+                [
+                    header[0],
+                    data is null ? NotImplemented : Ok,
+                    (byte)(length >> 8),
+                    (byte)length,
+                    .. data ?? [],
+                ];
                 await channel.WriteAsync(reply, cancel);
             }
         }
@@ -45,16 +55,17 @@ internal sealed class SideChannel(Func<PrinterStatus?> printer)
         }
     }
 
-    private static byte[]? Answer(byte command, PrinterStatus? printer) => command switch
-    {
-        // The spool takes all output at once, and no printer is written to before the filters have ended.
-        DrainOutput => [],
-        GetBidirectional => [0],
-        GetDeviceId when printer?.DeviceId is { } id => Encoding.UTF8.GetBytes(SafeText.Line(id)),
-        GetState => [(byte)StateOf(printer)],
-        GetConnected => [printer is null ? (byte)0 : (byte)1],
-        _ => null,
-    };
+    private static byte[]? Answer(byte command, PrinterStatus? printer) =>
+        command switch
+        {
+            // The spool takes all output at once, and no printer is written to before the filters have ended.
+            DrainOutput => [],
+            GetBidirectional => [0],
+            GetDeviceId when printer?.DeviceId is { } id => Encoding.UTF8.GetBytes(SafeText.Line(id)),
+            GetState => [(byte)StateOf(printer)],
+            GetConnected => [printer is null ? (byte)0 : (byte)1],
+            _ => null,
+        };
 
     private static DeviceState StateOf(PrinterStatus? printer)
     {
@@ -64,7 +75,9 @@ internal sealed class SideChannel(Func<PrinterStatus?> printer)
         }
 
         DeviceState When(DeviceState bit, params string[] stems) =>
-            printer.Reasons.Any(reason => stems.Any(stem => reason.StartsWith(stem, StringComparison.Ordinal))) ? bit : 0;
+            printer.Reasons.Any(reason => stems.Any(stem => reason.StartsWith(stem, StringComparison.Ordinal)))
+                ? bit
+                : 0;
 
         return DeviceState.Online
             | (printer.State == IppPrinterState.Processing ? DeviceState.Busy : 0)

@@ -15,26 +15,38 @@ internal sealed class SpoolFile : IDisposable
     public static SpoolFile Open(string path) => new(File.OpenRead(path));
 
     /// <summary>A private file that goes when it is disposed.</summary>
-    public static SpoolFile Create(string directory) => new(new FileStream(
-        System.IO.Path.Combine(directory, $"implicitclass-{System.IO.Path.GetRandomFileName()}"),
-        new FileStreamOptions
-        {
-            Mode = FileMode.CreateNew,
-            Access = FileAccess.ReadWrite,
-            Share = FileShare.ReadWrite,
-            BufferSize = 0,
-            Options = FileOptions.DeleteOnClose,
-            UnixCreateMode = Printing.StoredFile.Private,
-        }));
+    public static SpoolFile Create(string directory) =>
+        new(
+            new FileStream(
+                System.IO.Path.Combine(directory, $"implicitclass-{System.IO.Path.GetRandomFileName()}"),
+                new FileStreamOptions
+                {
+                    Mode = FileMode.CreateNew,
+                    Access = FileAccess.ReadWrite,
+                    Share = FileShare.ReadWrite,
+                    BufferSize = 0,
+                    Options = FileOptions.DeleteOnClose,
+                    UnixCreateMode = Printing.StoredFile.Private,
+                }
+            )
+        );
 
     /// <summary>Copies until the source ends or the file has reached <paramref name="limit"/>.</summary>
     /// <returns>Whether the source ended.</returns>
     public Task<bool> AppendAsync(Stream source, long limit, CancellationToken cancel) =>
         // A read from a pipe cannot be interrupted, so a cancellation leaves its thread behind.
-        Task.Factory.StartNew(() => Append(source, limit), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(cancel);
+        Task
+            .Factory.StartNew(
+                () => Append(source, limit),
+                cancel,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            )
+            .WaitAsync(cancel);
 
     /// <summary>Each reader has a position of its own, so one that was abandoned disturbs no other.</summary>
-    public Stream OpenRead() => new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+    public Stream OpenRead() =>
+        new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
 
     public void Dispose() => file.Dispose();
 

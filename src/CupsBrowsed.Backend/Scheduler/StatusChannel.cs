@@ -42,7 +42,8 @@ internal sealed class StatusChannel(Stream output, string? queueReasons = null)
         }
     }
 
-    public void RequirePassword(bool required) => Write($"ATTR: auth-info-required={(required ? "username,password" : "none")}");
+    public void RequirePassword(bool required) =>
+        Write($"ATTR: auth-info-required={(required ? "username,password" : "none")}");
 
     public void JobReason(AccountProblem problem) => Write($"JOBSTATE: {problem.Keyword}");
 
@@ -59,7 +60,12 @@ internal sealed class StatusChannel(Stream output, string? queueReasons = null)
     public void SetReasons(IEnumerable<string> printerReasons)
     {
         HashSet<string> next = [.. printerReasons.Where(StateReasons.IsRelayed)];
-        foreach (var line in reasons.Except(next).Select(gone => $"STATE: -{gone}").Concat(next.Except(reasons).Select(added => $"STATE: +{added}")))
+        foreach (
+            var line in reasons
+                .Except(next)
+                .Select(gone => $"STATE: -{gone}")
+                .Concat(next.Except(reasons).Select(added => $"STATE: +{added}"))
+        )
         {
             Write(line);
         }

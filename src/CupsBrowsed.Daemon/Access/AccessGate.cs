@@ -8,7 +8,13 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Access;
 
 /// <summary>Judges sightings without ever waiting. While it runs, it keeps the addresses of the rules' host names fresh.</summary>
-internal sealed class AccessGate(Settings settings, INetwork network, ResolveHost resolve, TimeProvider time, ILogger<AccessGate> log) : ISource
+internal sealed class AccessGate(
+    Settings settings,
+    INetwork network,
+    ResolveHost resolve,
+    TimeProvider time,
+    ILogger<AccessGate> log
+) : ISource
 {
     private static readonly TimeSpan RefreshInterval = TimeSpan.FromMinutes(5);
 
@@ -35,7 +41,11 @@ internal sealed class AccessGate(Settings settings, INetwork network, ResolveHos
         network.Changed += Reconsider;
         try
         {
-            await rounds.RunAsync(ResolveAllAsync, () => hosts.Count == 0 ? Timeout.InfiniteTimeSpan : RefreshInterval, stop);
+            await rounds.RunAsync(
+                ResolveAllAsync,
+                () => hosts.Count == 0 ? Timeout.InfiniteTimeSpan : RefreshInterval,
+                stop
+            );
         }
         finally
         {
@@ -52,7 +62,11 @@ internal sealed class AccessGate(Settings settings, INetwork network, ResolveHos
     private async Task<bool> ResolveAllAsync(CancellationToken stop)
     {
         var (current, known) = (settings, hosts);
-        var rules = current.BrowseAllow.Concat(current.BrowseDeny).OfType<AccessRule.Host>().DistinctBy(rule => rule.Name).ToList();
+        var rules = current
+            .BrowseAllow.Concat(current.BrowseDeny)
+            .OfType<AccessRule.Host>()
+            .DistinctBy(rule => rule.Name)
+            .ToList();
         var answers = await Task.WhenAll(rules.Select(rule => resolve.WithinDeadlineAsync(rule.Name, time, stop)));
         var fresh = new Dictionary<string, ImmutableArray<IPAddress>>();
         var changed = false;
@@ -64,7 +78,11 @@ internal sealed class AccessGate(Settings settings, INetwork network, ResolveHos
             changed |= !isKnown || !last.ToHashSet().SetEquals(fresh[rule.Name]);
             if (answer.IsEmpty && !isKnown)
             {
-                log.LogWarning("{Origin}: the host {Host} has no address; until it has, the rule covers only a printer of that name", rule.Origin, rule.Name);
+                log.LogWarning(
+                    "{Origin}: the host {Host} has no address; until it has, the rule covers only a printer of that name",
+                    rule.Origin,
+                    rule.Name
+                );
             }
         }
 

@@ -18,17 +18,19 @@ internal abstract record AccessRule
 
     public static AccessRule Parse(string text, string origin) => Recognize(text) with { Text = text, Origin = origin };
 
-    private static AccessRule Recognize(string text) => text.ToUpperInvariant() switch
-    {
-        "ALL" or "*" => new Everybody(),
-        "NONE" => new Nobody(),
-        "@LOCAL" or "@IF(*)" => new Local(),
-        ['@', 'I', 'F', '(', _, .., ')'] => new OnInterface(text[4..^1]),
-        _ when ParseNetwork(text) is { } network => new Subnet(network),
-        ['*', '.', ..] or ['.', ..] when text.TrimStart('*')[1..] is var domain && HostAndPort.IsName(domain) => new Domain("." + domain.TrimEnd('.')),
-        _ when HostAndPort.IsName(text) => new Host(text.TrimEnd('.')),
-        _ => new Malformed(),
-    };
+    private static AccessRule Recognize(string text) =>
+        text.ToUpperInvariant() switch
+        {
+            "ALL" or "*" => new Everybody(),
+            "NONE" => new Nobody(),
+            "@LOCAL" or "@IF(*)" => new Local(),
+            ['@', 'I', 'F', '(', _, .., ')'] => new OnInterface(text[4..^1]),
+            _ when ParseNetwork(text) is { } network => new Subnet(network),
+            ['*', '.', ..] or ['.', ..] when text.TrimStart('*')[1..] is var domain && HostAndPort.IsName(domain) =>
+                new Domain("." + domain.TrimEnd('.')),
+            _ when HostAndPort.IsName(text) => new Host(text.TrimEnd('.')),
+            _ => new Malformed(),
+        };
 
     private static IPNetwork? ParseNetwork(string text)
     {
@@ -79,7 +81,9 @@ internal abstract record AccessRule
         }
 
         var mask = BinaryPrimitives.ReadUInt32BigEndian(bytes);
-        return BitOperations.LeadingZeroCount(~mask) == BitOperations.PopCount(mask) ? BitOperations.PopCount(mask) : null;
+        return BitOperations.LeadingZeroCount(~mask) == BitOperations.PopCount(mask)
+            ? BitOperations.PopCount(mask)
+            : null;
     }
 
     public sealed record Everybody : AccessRule;

@@ -28,7 +28,9 @@ internal static class AddressPolicy
                 return Admission.Refused(verdict.Refusal!);
             }
 
-            var refusal = verdict.Refusal ?? WrongFamily(rules.Settings, address) ?? OutOfReach(rules, sighting, address, verdict.AllowedBy);
+            var refusal = verdict.Refusal
+                ?? WrongFamily(rules.Settings, address)
+                ?? OutOfReach(rules, sighting, address, verdict.AllowedBy);
             firstRefusal ??= refusal;
             if (refusal is null)
             {
@@ -36,17 +38,22 @@ internal static class AddressPolicy
             }
         }
 
-        return usable.Count > 0 ? new(usable.ToImmutable(), null) : Admission.Refused(firstRefusal ?? $"no address is known for {sighting.Host}");
+        return usable.Count > 0
+            ? new(usable.ToImmutable(), null)
+            : Admission.Refused(firstRefusal ?? $"no address is known for {sighting.Host}");
     }
 
     /// <summary>Whether browse packets from this peer are heard.</summary>
-    public static Verdict JudgeSender(this AccessRules rules, Peer sender) => (rules.Judge(sender), AddressKinds.Of(sender.Address, rules.Network)) switch
-    {
-        ({ Refusal: not null } refused, _) => refused,
-        (_, AddressKind.Group or AddressKind.CloudMetadata) => new($"{sender.Address} cannot be a print server"),
-        ({ AllowedBy: null }, AddressKind.Private or AddressKind.Public) => new($"{sender.Address} is not on a local network, and no BrowseAllow line names it"),
-        (var admitted, _) => admitted,
-    };
+    public static Verdict JudgeSender(this AccessRules rules, Peer sender) =>
+        (rules.Judge(sender), AddressKinds.Of(sender.Address, rules.Network)) switch
+        {
+            ({ Refusal: not null } refused, _) => refused,
+            (_, AddressKind.Group or AddressKind.CloudMetadata) => new($"{sender.Address} cannot be a print server"),
+            ({ AllowedBy: null }, AddressKind.Private or AddressKind.Public) => new(
+                $"{sender.Address} is not on a local network, and no BrowseAllow line names it"
+            ),
+            (var admitted, _) => admitted,
+        };
 
     /// <summary>Only DNS-SD brings addresses of its own; the other sources look the name up.</summary>
     private static bool IsNameProven(Sighting sighting) =>
@@ -54,29 +61,41 @@ internal static class AddressPolicy
 
     private static bool IsMulticastName(string name) => name.EndsWith(".local", StringComparison.OrdinalIgnoreCase);
 
-    private static string? WrongFamily(Settings settings, IPAddress address) => (settings.IpBasedDeviceUris, AddressKinds.Canonical(address).AddressFamily)
-        is (IpBasedUris.IPv4Only, AddressFamily.InterNetworkV6) or (IpBasedUris.IPv6Only, AddressFamily.InterNetwork)
-        ? $"{address} is not of the family chosen by {settings.Cite("IPBasedDeviceURIs")}"
-        : null;
+    private static string? WrongFamily(Settings settings, IPAddress address) =>
+        (settings.IpBasedDeviceUris, AddressKinds.Canonical(address).AddressFamily)
+            is
+                (IpBasedUris.IPv4Only, AddressFamily.InterNetworkV6)
+                or
+                (IpBasedUris.IPv6Only, AddressFamily.InterNetwork)
+            ? $"{address} is not of the family chosen by {settings.Cite("IPBasedDeviceURIs")}"
+            : null;
 
-    private static string? OutOfReach(AccessRules rules, Sighting sighting, IPAddress address, AccessRule? allowedBy) => AddressKinds.Of(address, rules.Network) switch
-    {
-        AddressKind.Group => $"{address} is a multicast or broadcast address",
-        AddressKind.CloudMetadata => $"{address} is a cloud's metadata service",
-        _ when sighting.Id.Source is SourceKind.BrowsePoll or SourceKind.Ldap => null,
-        AddressKind.Loopback when !sighting.OnLoopback => $"{address} is this machine's loopback, but was announced from the network",
-        AddressKind.Own when sighting.Sender is { } sender && !rules.Network.IsOwn(AddressKinds.Canonical(sender)) => $"{address} is this machine, but was announced by {sender}",
-        AddressKind.Public when !Widens(allowedBy) => $"{address} is neither on a local network nor private, and no BrowseAllow line names it",
-        _ => sighting.Id.Source == SourceKind.LegacyBrowsing ? ThirdHost(rules, sighting, address, allowedBy) : null,
-    };
+    private static string? OutOfReach(AccessRules rules, Sighting sighting, IPAddress address, AccessRule? allowedBy) =>
+        AddressKinds.Of(address, rules.Network) switch
+        {
+            AddressKind.Group => $"{address} is a multicast or broadcast address",
+            AddressKind.CloudMetadata => $"{address} is a cloud's metadata service",
+            _ when sighting.Id.Source is SourceKind.BrowsePoll or SourceKind.Ldap => null,
+            AddressKind.Loopback when !sighting.OnLoopback =>
+                $"{address} is this machine's loopback, but was announced from the network",
+            AddressKind.Own
+                when sighting.Sender is { } sender && !rules.Network.IsOwn(AddressKinds.Canonical(sender)) =>
+                $"{address} is this machine, but was announced by {sender}",
+            AddressKind.Public when !Widens(allowedBy) =>
+                $"{address} is neither on a local network nor private, and no BrowseAllow line names it",
+            _ => sighting.Id.Source == SourceKind.LegacyBrowsing
+                ? ThirdHost(rules, sighting, address, allowedBy)
+                : null,
+        };
 
     /// <summary>Anybody on the link can give a <c>.local</c> name any address, so a rule of that kind does not open the way to the Internet.</summary>
-    private static bool Widens(AccessRule? rule) => rule switch
-    {
-        AccessRule.Host host => !IsMulticastName(host.Name),
-        AccessRule.Domain domain => !IsMulticastName(domain.Suffix),
-        _ => rule is not null,
-    };
+    private static bool Widens(AccessRule? rule) =>
+        rule switch
+        {
+            AccessRule.Host host => !IsMulticastName(host.Name),
+            AccessRule.Domain domain => !IsMulticastName(domain.Suffix),
+            _ => rule is not null,
+        };
 
     private static string? ThirdHost(AccessRules rules, Sighting sighting, IPAddress address, AccessRule? allowedBy)
     {
@@ -86,9 +105,14 @@ internal static class AddressPolicy
         }
 
         var isSender = AddressKinds.Canonical(sender).Equals(AddressKinds.Canonical(address));
-        var verdict = rules.JudgeSender(isSender ? new Peer(sender, sighting.Host, NameIsProven: true) : new Peer(sender));
-        return verdict.Refusal ?? (isSender || (allowedBy is not null && verdict.AllowedBy is not null)
-            ? null
-            : $"{sender} announced a queue of another host, {address}; to use it as a relay, name both with BrowseAllow");
+        var verdict = rules.JudgeSender(
+            isSender ? new Peer(sender, sighting.Host, NameIsProven: true) : new Peer(sender)
+        );
+        return verdict.Refusal
+            ?? (
+                isSender || (allowedBy is not null && verdict.AllowedBy is not null)
+                    ? null
+                    : $"{sender} announced a queue of another host, {address}; to use it as a relay, name both with BrowseAllow"
+            );
     }
 }

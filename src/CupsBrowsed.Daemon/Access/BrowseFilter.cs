@@ -29,7 +29,8 @@ internal sealed class BrowseFilter
     public static BrowseFilter Parse(string text, string origin)
     {
         var (negated, exact) = (false, false);
-        for (var rest = text.Trim(); rest.Length > 0;)
+        var rest = text.Trim();
+        while (rest.Length > 0)
         {
             var word = string.Concat(rest.TakeWhile(character => !char.IsWhiteSpace(character)));
             rest = rest[word.Length..].TrimStart();
@@ -57,24 +58,31 @@ internal sealed class BrowseFilter
             return negated != (value.Length == 0 ? sighting.Txt.Flag(field) is true : Matches(announced));
         }
 
-        return BuiltInField(queueName, sighting) is not { } spellings || negated != (value.Length == 0 ? spellings[0].Length == 0 : Array.Exists(spellings, Matches));
+        return BuiltInField(queueName, sighting) is not { } spellings
+            || negated != (value.Length == 0 ? spellings[0].Length == 0 : Array.Exists(spellings, Matches));
     }
 
     public override string ToString() => $"{(negated ? "NOT " : "")}{(exact ? "EXACT " : "")}{field} {value}".TrimEnd();
 
-    private string[]? BuiltInField(string queueName, Sighting sighting) => field.ToUpperInvariant() switch
-    {
-        "NAME" or "PRINTER" or "PRINTERNAME" or "QUEUE" or "QUEUENAME" => [queueName],
-        "HOST" or "HOSTNAME" or "REMOTEHOST" or "REMOTEHOSTNAME" or "SERVER" or "SERVERNAME" => [NameRules.Host(sighting.Host), sighting.Host],
-        "PORT" => [sighting.Port.ToString(CultureInfo.InvariantCulture)],
-        "SERVICE" or "SERVICENAME" => [sighting.ServiceName],
-        "DOMAIN" => [sighting.Domain],
-        _ => null,
-    };
+    private string[]? BuiltInField(string queueName, Sighting sighting) =>
+        field.ToUpperInvariant() switch
+        {
+            "NAME" or "PRINTER" or "PRINTERNAME" or "QUEUE" or "QUEUENAME" => [queueName],
+            "HOST" or "HOSTNAME" or "REMOTEHOST" or "REMOTEHOSTNAME" or "SERVER" or "SERVERNAME" =>
+            [
+                NameRules.Host(sighting.Host),
+                sighting.Host,
+            ],
+            "PORT" => [sighting.Port.ToString(CultureInfo.InvariantCulture)],
+            "SERVICE" or "SERVICENAME" => [sighting.ServiceName],
+            "DOMAIN" => [sighting.Domain],
+            _ => null,
+        };
 
-    private bool Matches(string text) => exact
-        ? text.Equals(value, StringComparison.OrdinalIgnoreCase)
-        : pattern?.IsMatch(text) ?? text.Contains(value, StringComparison.OrdinalIgnoreCase);
+    private bool Matches(string text) =>
+        exact
+            ? text.Equals(value, StringComparison.OrdinalIgnoreCase)
+            : pattern?.IsMatch(text) ?? text.Contains(value, StringComparison.OrdinalIgnoreCase);
 }
 
 internal static class BrowseFilters

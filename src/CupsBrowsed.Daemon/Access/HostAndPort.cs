@@ -18,15 +18,24 @@ internal readonly record struct HostAndPort(string Host, int Port)
         var hasPort = colon > 0 && (text[colon - 1] == ']' || text.IndexOf(':', StringComparison.Ordinal) == colon);
         var host = hasPort ? text[..colon] : text;
         var port = defaultPort;
-        if (hasPort && !(int.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out port) && port is > 0 and <= ushort.MaxValue))
+        if (
+            hasPort
+            && !(
+                int.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out port)
+                && port is > 0 and <= ushort.MaxValue
+            )
+        )
         {
             return null;
         }
 
-        return ParseAddress(host) is { } address ? new(address + Zone(host, address), port) : IsName(host) ? new(host.TrimEnd('.'), port) : null;
+        return ParseAddress(host) is { } address ? new(address + Zone(host, address), port)
+            : IsName(host) ? new(host.TrimEnd('.'), port)
+            : null;
     }
 
-    public static string Join(string host, int port) => host.Contains(':', StringComparison.Ordinal) ? $"[{host}]:{port}" : $"{host}:{port}";
+    public static string Join(string host, int port) =>
+        host.Contains(':', StringComparison.Ordinal) ? $"[{host}]:{port}" : $"{host}:{port}";
 
     /// <summary>Four decimal numbers, or IPv6, without its zone. The system would also take <c>127.1</c>, <c>0x7f000001</c> and octal.</summary>
     public static IPAddress? ParseAddress(string text)
@@ -34,7 +43,12 @@ internal readonly record struct HostAndPort(string Host, int Port)
         if (!text.Contains(':', StringComparison.Ordinal))
         {
             var parts = text.Split('.');
-            return parts.Length == 4 && parts.All(part => byte.TryParse(part, NumberStyles.None, CultureInfo.InvariantCulture, out _) && part.All(char.IsAsciiDigit))
+            return
+                parts.Length == 4
+                && parts.All(part =>
+                    byte.TryParse(part, NumberStyles.None, CultureInfo.InvariantCulture, out _)
+                    && part.All(char.IsAsciiDigit)
+                )
                 ? new IPAddress(Array.ConvertAll(parts, part => byte.Parse(part, CultureInfo.InvariantCulture)))
                 : null;
         }
@@ -42,8 +56,10 @@ internal readonly record struct HostAndPort(string Host, int Port)
         // CUPS writes a link-local address as [v1.fe80::1+eth0].
         var bare = (text is ['[', .. var inner, ']'] ? inner : text).Split('%', '+')[0];
         bare = bare.StartsWith("v1.", StringComparison.Ordinal) ? bare[3..] : bare;
-        return bare.All(character => char.IsAsciiHexDigit(character) || character is ':' or '.')
-            && IPAddress.TryParse(bare, out var address) && address.AddressFamily == AddressFamily.InterNetworkV6
+        return
+            bare.All(character => char.IsAsciiHexDigit(character) || character is ':' or '.')
+            && IPAddress.TryParse(bare, out var address)
+            && address.AddressFamily == AddressFamily.InterNetworkV6
             ? AddressKinds.Canonical(address)
             : null;
     }
@@ -53,14 +69,20 @@ internal readonly record struct HostAndPort(string Host, int Port)
     {
         var labels = (text.EndsWith('.') ? text[..^1] : text).Split('.');
         return text.Length <= MaxNameLength
-            && labels.All(label => label.Length is > 0 and <= 63 && label[0] != '-' && label.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_'))
+            && labels.All(label =>
+                label.Length is > 0 and <= 63
+                && label[0] != '-'
+                && label.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_')
+            )
             && !labels[^1].All(char.IsAsciiDigit)
             && !labels[^1].StartsWith("0x", StringComparison.OrdinalIgnoreCase)
             && !(labels.Length == 4 && labels[..3].All(label => label.All(char.IsAsciiDigit)));
     }
 
     private static string Zone(string host, IPAddress address) =>
-        address.IsIPv6LinkLocal && host.TrimEnd(']').Split('%', '+') is [_, { Length: > 0 and < 16 } zone] && zone.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.')
+        address.IsIPv6LinkLocal
+        && host.TrimEnd(']').Split('%', '+') is [_, { Length: > 0 and < 16 } zone]
+        && zone.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.')
             ? "%" + zone
             : "";
 }

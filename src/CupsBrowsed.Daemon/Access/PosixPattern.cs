@@ -21,7 +21,13 @@ internal sealed class PosixPattern
         {
             return pattern.Length > MaxLength
                 ? throw new FormatException($"has a pattern of more than {MaxLength} characters")
-                : new Regex(new PosixPattern(pattern).Translate(), RegexOptions.NonBacktracking | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.Singleline);
+                : new Regex(
+                    new PosixPattern(pattern).Translate(),
+                    RegexOptions.NonBacktracking
+                        | RegexOptions.IgnoreCase
+                        | RegexOptions.CultureInvariant
+                        | RegexOptions.Singleline
+                );
         }
         catch (ArgumentException error)
         {
@@ -33,22 +39,24 @@ internal sealed class PosixPattern
         }
     }
 
-    private static string Literal(char character) => char.IsAsciiLetterOrDigit(character) ? character.ToString() : $"\\u{(int)character:X4}";
+    private static string Literal(char character) =>
+        char.IsAsciiLetterOrDigit(character) ? character.ToString() : $"\\u{(int)character:X4}";
 
-    private static string ClassMembers(string name) => name switch
-    {
-        "alpha" or "upper" or "lower" => @"\p{L}",
-        "digit" => "0-9",
-        "alnum" => @"\p{L}0-9",
-        "xdigit" => "0-9A-F",
-        "space" => @"\s",
-        "blank" => @" \t",
-        "punct" => @"!-/:-@\[-`{-~",
-        "cntrl" => @"\p{Cc}",
-        "graph" => @"!-~\u00A1-\uFFFF",
-        "print" => @" -~\u00A0-\uFFFF",
-        _ => throw new FormatException("has an unknown character class"),
-    };
+    private static string ClassMembers(string name) =>
+        name switch
+        {
+            "alpha" or "upper" or "lower" => @"\p{L}",
+            "digit" => "0-9",
+            "alnum" => @"\p{L}0-9",
+            "xdigit" => "0-9A-F",
+            "space" => @"\s",
+            "blank" => @" \t",
+            "punct" => @"!-/:-@\[-`{-~",
+            "cntrl" => @"\p{Cc}",
+            "graph" => @"!-~\u00A1-\uFFFF",
+            "print" => @" -~\u00A0-\uFFFF",
+            _ => throw new FormatException("has an unknown character class"),
+        };
 
     private string Translate()
     {
@@ -62,7 +70,13 @@ internal sealed class PosixPattern
             if (character is '*' or '+' or '?' or '{')
             {
                 // In POSIX a second repetition repeats the first; in .NET it would make it lazy, or be an error.
-                output.Insert(atom ?? throw new FormatException($"has a {character} with nothing before it to repeat (any text is written .*)"), "(?:");
+                output.Insert(
+                    atom
+                        ?? throw new FormatException(
+                            $"has a {character} with nothing before it to repeat (any text is written .*)"
+                        ),
+                    "(?:"
+                );
                 output.Append(')').Append(character == '{' ? Interval() : character.ToString());
                 repeats++;
             }
@@ -89,21 +103,24 @@ internal sealed class PosixPattern
         return groups.Count == 0 ? output.ToString() : throw new FormatException("has a ( that is never closed");
     }
 
-    private string Element(char character) => character switch
-    {
-        '(' => "(?:",
-        '|' or '^' or '.' => character.ToString(),
-        '$' => @"\z",
-        '[' => Bracket(),
-        '\\' => Next("ends in a backslash") switch
+    private string Element(char character) =>
+        character switch
         {
-            >= '1' and <= '9' => throw new FormatException("has a back-reference, which could take exponential time"),
-            var letter and ('w' or 'W' or 's' or 'S' or 'b' or 'B') => $"\\{letter}",
-            '<' or '>' => @"\b",
-            var other => Literal(other),
-        },
-        _ => Literal(character),
-    };
+            '(' => "(?:",
+            '|' or '^' or '.' => character.ToString(),
+            '$' => @"\z",
+            '[' => Bracket(),
+            '\\' => Next("ends in a backslash") switch
+            {
+                >= '1' and <= '9' => throw new FormatException(
+                    "has a back-reference, which could take exponential time"
+                ),
+                var letter and ('w' or 'W' or 's' or 'S' or 'b' or 'B') => $"\\{letter}",
+                '<' or '>' => @"\b",
+                var other => Literal(other),
+            },
+            _ => Literal(character),
+        };
 
     private string Interval()
     {
@@ -135,12 +152,19 @@ internal sealed class PosixPattern
 
         return set.Append(']').ToString();
 
-        char Member() => (Take("[.") ? Until(".]", Unclosed) : Take("[=") ? Until("=]", Unclosed) : Next(Unclosed).ToString()) is [var single]
-            ? single
-            : throw new FormatException("has an unknown collating element");
+        char Member() =>
+            (
+                Take("[.") ? Until(".]", Unclosed)
+                : Take("[=") ? Until("=]", Unclosed)
+                : Next(Unclosed).ToString()
+            )
+                is [var single]
+                ? single
+                : throw new FormatException("has an unknown collating element");
     }
 
-    private char Next(string problem) => position < pattern.Length ? pattern[position++] : throw new FormatException(problem);
+    private char Next(string problem) =>
+        position < pattern.Length ? pattern[position++] : throw new FormatException(problem);
 
     private bool Take(string text)
     {

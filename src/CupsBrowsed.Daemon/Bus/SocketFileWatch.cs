@@ -49,12 +49,14 @@ internal sealed class SocketFileWatch : IDisposable
     public bool AwaitsCreation => IsWatching && !Path.Exists(watchedPath);
 
     /// <summary>The file in an address such as <c>unix:path=/run/dbus/system_bus_socket,guid=…</c>; null for any other kind.</summary>
-    public static string? PathOf(string busAddress) => busAddress.StartsWith("unix:", StringComparison.Ordinal) && !busAddress.Contains(';')
-        ? busAddress["unix:".Length..].Split(',')
-            .Where(part => part.StartsWith("path=/", StringComparison.Ordinal))
-            .Select(part => Uri.UnescapeDataString(part["path=".Length..]))
-            .FirstOrDefault()
-        : null;
+    public static string? PathOf(string busAddress) =>
+        busAddress.StartsWith("unix:", StringComparison.Ordinal) && !busAddress.Contains(';')
+            ? busAddress["unix:".Length..]
+                .Split(',')
+                .Where(part => part.StartsWith("path=/", StringComparison.Ordinal))
+                .Select(part => Uri.UnescapeDataString(part["path=".Length..]))
+                .FirstOrDefault()
+            : null;
 
     public void Dispose()
     {

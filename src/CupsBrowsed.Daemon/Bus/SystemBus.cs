@@ -33,9 +33,7 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
                 await Task.Delay(TimeSpan.FromMilliseconds(250), time, stop);
             }
         }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
-        {
-        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested) { }
     }
 
     /// <summary>A further connection, for a user whose peer counts or frees things by connection.</summary>
@@ -67,10 +65,18 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
         {
             await firstAttempt.Task.WaitAsync(ConnectTimeout, time);
             using var patience = new CancellationTokenSource(ConnectTimeout, time);
-            using var watcher = current.Connection is { } connection ? await TryWatchAsync(connection, name, patience.Token) : null;
+            using var watcher = current.Connection is { } connection
+                ? await TryWatchAsync(connection, name, patience.Token)
+                : null;
             return watcher?.GetCurrentOwner() is { } owner ? NameOwnerWatcher.GetOwnerBusName(owner) : null;
         }
-        catch (Exception error) when (error is DBusExceptionBase or ObjectDisposedException or TimeoutException or OperationCanceledException)
+        catch (Exception error)
+            when (error
+                    is DBusExceptionBase
+                        or ObjectDisposedException
+                        or TimeoutException
+                        or OperationCanceledException
+            )
         {
             return null;
         }
@@ -92,40 +98,55 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
         FollowAsync((connection, over) => connection is null ? Task.CompletedTask : work(connection, over), stop);
 
     /// <summary>Runs the work once for each owner of a name, given by its unique name, and for each period without one (null). Nothing is activated.</summary>
-    public Task FollowOwnerAsync(string name, Func<string?, CancellationToken, Task> work, CancellationToken stop) => FollowAsync(
-        async (connection, over) =>
-        {
-            using var watcher = connection is null ? null : await TryWatchAsync(connection, name, over);
-            if (watcher is null)
+    public Task FollowOwnerAsync(string name, Func<string?, CancellationToken, Task> work, CancellationToken stop) =>
+        FollowAsync(
+            async (connection, over) =>
             {
-                await work(null, over);
-                return;
-            }
-
-            while (!over.IsCancellationRequested && IsOpen(connection!))
-            {
-                if (watcher.GetCurrentOwner() is { } owner)
+                using var watcher = connection is null ? null : await TryWatchAsync(connection, name, over);
+                if (watcher is null)
                 {
-                    await RunForAsync(owned => work(NameOwnerWatcher.GetOwnerBusName(owner), owned), watcher.GetOwnerChangedCancellationToken(owner), over);
-                    continue;
+                    await work(null, over);
+                    return;
                 }
 
-                using var vacancy = new CancellationTokenSource();
-                var vacant = RunForAsync(unowned => work(null, unowned), vacancy.Token, over);
-                await Task.WhenAny(vacant, watcher.WaitForOwnerAsync(over));
-                await vacancy.CancelAsync();
-                await vacant;
-            }
-        },
-        stop);
+                while (!over.IsCancellationRequested && IsOpen(connection!))
+                {
+                    if (watcher.GetCurrentOwner() is { } owner)
+                    {
+                        await RunForAsync(
+                            owned => work(NameOwnerWatcher.GetOwnerBusName(owner), owned),
+                            watcher.GetOwnerChangedCancellationToken(owner),
+                            over
+                        );
+                        continue;
+                    }
+
+                    using var vacancy = new CancellationTokenSource();
+                    var vacant = RunForAsync(unowned => work(null, unowned), vacancy.Token, over);
+                    await Task.WhenAny(vacant, watcher.WaitForOwnerAsync(over));
+                    await vacancy.CancelAsync();
+                    await vacant;
+                }
+            },
+            stop
+        );
 
     /// <summary>Handles matching signals for as long as there is a bus. Signals may have been missed whenever <paramref name="subscribed"/> is called.</summary>
-    public Task WatchSignalsAsync<T>(MatchRule rule, MessageValueReader<T> read, Action<T> handle, CancellationToken stop, Action? subscribed = null) =>
+    public Task WatchSignalsAsync<T>(
+        MatchRule rule,
+        MessageValueReader<T> read,
+        Action<T> handle,
+        CancellationToken stop,
+        Action? subscribed = null
+    ) =>
         WhileConnectedAsync(
             async (connection, over) =>
             {
                 rule.Type = MessageType.Signal;
-                using var match = await connection.AddMatchAsync(rule, ReadIfWellFormed, Handle, emitOnCapturedContext: false).AsTask().WaitAsync(over);
+                using var match = await connection
+                    .AddMatchAsync(rule, ReadIfWellFormed, Handle, emitOnCapturedContext: false)
+                    .AsTask()
+                    .WaitAsync(over);
                 subscribed?.Invoke();
                 await Task.Delay(Timeout.Infinite, over);
 
@@ -150,11 +171,16 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
                     }
                 }
             },
-            stop);
+            stop
+        );
 
     private static bool IsOpen(DBusConnection connection) => !connection.DisconnectedAsync().IsCompleted;
 
-    private async Task<NameOwnerWatcher?> TryWatchAsync(DBusConnection connection, string name, CancellationToken cancel)
+    private async Task<NameOwnerWatcher?> TryWatchAsync(
+        DBusConnection connection,
+        string name,
+        CancellationToken cancel
+    )
     {
         try
         {
@@ -175,15 +201,18 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
         {
             await work(over.Token);
         }
-        catch (OperationCanceledException) when (over.IsCancellationRequested)
-        {
-        }
+        catch (OperationCanceledException) when (over.IsCancellationRequested) { }
         catch (Exception error) when (error is DBusExceptionBase or ObjectDisposedException)
         {
-            log.Log(error is DBusErrorReplyException ? LogLevel.Warning : LogLevel.Debug, "A request on the system bus failed: {Cause}", error.Message);
+            log.Log(
+                error is DBusErrorReplyException ? LogLevel.Warning : LogLevel.Debug,
+                "A request on the system bus failed: {Cause}",
+                error.Message
+            );
         }
 
-        await Task.Delay(Timeout.Infinite, over.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+        await Task.Delay(Timeout.Infinite, over.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
     }
 
     private async Task<DBusConnection> ConnectOncePresentAsync(CancellationToken stop)
@@ -198,14 +227,21 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
 
             firstAttempt.TrySetResult();
             using var watch = new SocketFileWatch(address, stop);
-            var retry = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
-            {
-                ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome is { Result: null, Exception: null } && !watch.AwaitsCreation),
-                MaxRetryAttempts = int.MaxValue,
-                BackoffType = DelayBackoffType.Exponential,
-                Delay = TimeSpan.FromMilliseconds(50),
-                MaxDelay = watch.IsWatching ? TimeSpan.FromHours(1) : TimeSpan.FromSeconds(30),
-            }).Build();
+            var retry = new ResiliencePipelineBuilder { TimeProvider = time }
+                .AddRetry(
+                    new RetryStrategyOptions
+                    {
+                        ShouldHandle = attempt =>
+                            ValueTask.FromResult(
+                                attempt.Outcome is { Result: null, Exception: null } && !watch.AwaitsCreation
+                            ),
+                        MaxRetryAttempts = int.MaxValue,
+                        BackoffType = DelayBackoffType.Exponential,
+                        Delay = TimeSpan.FromMilliseconds(50),
+                        MaxDelay = watch.IsWatching ? TimeSpan.FromHours(1) : TimeSpan.FromSeconds(30),
+                    }
+                )
+                .Build();
             try
             {
                 if (await retry.ExecuteAsync(TryOpenAsync, watch.Changed) is { } late)
@@ -215,9 +251,7 @@ internal sealed class SystemBus(TimeProvider time, ILogger<SystemBus> log)
 
                 await Task.Delay(Timeout.Infinite, watch.Changed);
             }
-            catch (OperationCanceledException) when (!stop.IsCancellationRequested)
-            {
-            }
+            catch (OperationCanceledException) when (!stop.IsCancellationRequested) { }
         }
     }
 

@@ -11,12 +11,23 @@ internal static class CheckConfigCommand
         var read = configuration.Read();
 
         // Only the usual file may be missing; any other name is more likely a slip.
-        if (read.File == FileState.Unreadable || (read.File == FileState.Missing && configuration.Path != ConfigurationReader.DefaultPath))
+        if (
+            read.File == FileState.Unreadable
+            || (read.File == FileState.Missing && configuration.Path != ConfigurationReader.DefaultPath)
+        )
         {
-            return output.Fail(ExitCode.Unavailable, $"cannot read {configuration.Path}: {read.FileError ?? "there is no such file"}");
+            return output.Fail(
+                ExitCode.Unavailable,
+                $"cannot read {configuration.Path}: {read.FileError ?? "there is no such file"}"
+            );
         }
 
-        var report = new ConfigurationReport(configuration.Path, read.File == FileState.Read, read.Warnings, [.. Directives.Effective(read.Settings)]);
+        var report = new ConfigurationReport(
+            configuration.Path,
+            read.File == FileState.Read,
+            read.Warnings,
+            [.. Directives.Effective(read.Settings)]
+        );
         output.Show(report, ReportJson.Default.ConfigurationReport, () => Write(report, output));
         return read.Warnings.Any(warning => !warning.IsNote) ? ExitCode.Problem : ExitCode.Success;
     }
@@ -25,12 +36,18 @@ internal static class CheckConfigCommand
     {
         foreach (var warning in report.Warnings)
         {
-            output.Line(warning.IsNote ? new Words("note: ", Tone.Doubtful) : new Words("warning: ", Tone.Bad), warning.ToString());
+            output.Line(
+                warning.IsNote ? new Words("note: ", Tone.Doubtful) : new Words("warning: ", Tone.Bad),
+                warning.ToString()
+            );
         }
 
         if (report.Warnings.IsEmpty)
         {
-            output.Line($"{report.File}: ", new Words(report.Exists ? "no warnings" : "there is no such file, so the defaults apply", Tone.Good));
+            output.Line(
+                $"{report.File}: ",
+                new Words(report.Exists ? "no warnings" : "there is no such file, so the defaults apply", Tone.Good)
+            );
         }
 
         output.Line();
@@ -40,7 +57,13 @@ internal static class CheckConfigCommand
         {
             foreach (var value in setting.Values.DefaultIfEmpty("(not set)"))
             {
-                output.Line(setting.Origin is null ? "  " : "* ", new Words($"{setting.Name.PadRight(width)}  {value}", setting.Origin is null ? Tone.Plain : Tone.Heading));
+                output.Line(
+                    setting.Origin is null ? "  " : "* ",
+                    new Words(
+                        $"{setting.Name.PadRight(width)}  {value}",
+                        setting.Origin is null ? Tone.Plain : Tone.Heading
+                    )
+                );
             }
         }
 
@@ -49,4 +72,9 @@ internal static class CheckConfigCommand
     }
 }
 
-internal sealed record ConfigurationReport(string File, bool Exists, ImmutableArray<ConfigurationWarning> Warnings, ImmutableArray<EffectiveSetting> Settings);
+internal sealed record ConfigurationReport(
+    string File,
+    bool Exists,
+    ImmutableArray<ConfigurationWarning> Warnings,
+    ImmutableArray<EffectiveSetting> Settings
+);

@@ -15,8 +15,19 @@ internal static class CommandLine
             return (int)ExitCode.Success;
         }
 
-        var root = new RootCommand("Finds printers, and keeps local CUPS queues for them.") { Status(), Explain(), Discover(), Doctor(), CheckConfig(), Trust() };
-        var parsed = root.Parse(arguments is ["help", var command] ? [command, "--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var root = new RootCommand("Finds printers, and keeps local CUPS queues for them.")
+        {
+            Status(),
+            Explain(),
+            Discover(),
+            Doctor(),
+            CheckConfig(),
+            Trust(),
+        };
+        var parsed = root.Parse(
+            arguments is ["help", var command] ? [command, "--help"] : arguments,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         var code = await parsed.InvokeAsync();
 
         // An unknown word is an unknown argument to the original, which exits with 1.
@@ -27,30 +38,73 @@ internal static class CommandLine
     {
         var watch = new Option<bool>("--watch") { Description = "Keep running, and show each change" };
         return Build(
-            new Command("status", "Show the queues and their members, each source's health, and every skipped printer with the reason") { watch },
-            (given, output, cancel) => StatusCommand.RunAsync(given.GetValue(watch), output, cancel));
+            new Command(
+                "status",
+                "Show the queues and their members, each source's health, and every skipped printer with the reason"
+            )
+            {
+                watch,
+            },
+            (given, output, cancel) => StatusCommand.RunAsync(given.GetValue(watch), output, cancel)
+        );
     }
 
     private static Command Explain()
     {
         var queue = new Argument<string>("QUEUE") { Description = "One of our queues" };
-        var options = new Option<string[]>("-o") { Description = "A job option, as for lp; may be repeated", HelpName = "option=value" };
+        var options = new Option<string[]>("-o")
+        {
+            Description = "A job option, as for lp; may be repeated",
+            HelpName = "option=value",
+        };
         return Build(
-            new Command("explain", "Show which members could take a job, in what format, and why the others could not. Prints nothing") { queue, options },
-            (given, output, cancel) => ExplainCommand.RunAsync(given.GetRequiredValue(queue), string.Join(' ', given.GetValue(options) ?? []), output, cancel));
+            new Command(
+                "explain",
+                "Show which members could take a job, in what format, and why the others could not. Prints nothing"
+            )
+            {
+                queue,
+                options,
+            },
+            (given, output, cancel) =>
+                ExplainCommand.RunAsync(
+                    given.GetRequiredValue(queue),
+                    string.Join(' ', given.GetValue(options) ?? []),
+                    output,
+                    cancel
+                )
+        );
     }
 
     private static Command Discover()
     {
-        var seconds = new Option<ushort>("--timeout") { Description = "How long to listen", HelpName = "seconds", DefaultValueFactory = _ => 5 };
-        var command = new Command("discover", "List the queues that the daemon would make. Changes nothing") { seconds };
+        var seconds = new Option<ushort>("--timeout")
+        {
+            Description = "How long to listen",
+            HelpName = "seconds",
+            DefaultValueFactory = _ => 5,
+        };
+        var command = new Command("discover", "List the queues that the daemon would make. Changes nothing")
+        {
+            seconds,
+        };
         var configuration = AddConfigurationOptions(command);
-        return Build(command, (given, output, cancel) => DiscoverCommand.RunAsync(configuration(given), TimeSpan.FromSeconds(given.GetValue(seconds)), output, cancel));
+        return Build(command, (given, output, cancel) =>
+            DiscoverCommand.RunAsync(
+                configuration(given),
+                TimeSpan.FromSeconds(given.GetValue(seconds)),
+                output,
+                cancel
+            )
+        );
     }
 
     private static Command Doctor()
     {
-        var command = new Command("doctor", "Check cupsd, admin rights, Avahi, the backend, the filters, the state folder and the configuration");
+        var command = new Command(
+            "doctor",
+            "Check cupsd, admin rights, Avahi, the backend, the filters, the state folder and the configuration"
+        );
         var configuration = AddConfigurationOptions(command);
         return Build(command, (given, output, cancel) => DoctorCommand.RunAsync(configuration(given), output, cancel));
     }
@@ -58,50 +112,78 @@ internal static class CommandLine
     private static Command CheckConfig()
     {
         var file = new Argument<string?>("FILE") { Description = "The file to check", Arity = ArgumentArity.ZeroOrOne };
-        var command = new Command("check-config", "Show all warnings and the effective settings, with secrets hidden") { file };
+        var command = new Command("check-config", "Show all warnings and the effective settings, with secrets hidden")
+        {
+            file,
+        };
         var configuration = AddConfigurationOptions(command);
         return Build(command, (given, output, _) =>
-            Task.FromResult(CheckConfigCommand.Run(given.GetValue(file) is { } path ? configuration(given) with { Path = path } : configuration(given), output)));
+            Task.FromResult(
+                CheckConfigCommand.Run(
+                    given.GetValue(file) is { } path ? configuration(given) with { Path = path } : configuration(given),
+                    output
+                )
+            )
+        );
     }
 
     private static Command Trust()
     {
         var queue = new Argument<string>("QUEUE") { Description = "The queue whose jobs are waiting" };
         return Build(
-            new Command("trust", "Accept the TLS certificates that a queue's printers show now (administrators only)") { queue },
-            (given, output, cancel) => TrustCommand.RunAsync(given.GetRequiredValue(queue), output, cancel));
+            new Command("trust", "Accept the TLS certificates that a queue's printers show now (administrators only)")
+            {
+                queue,
+            },
+            (given, output, cancel) => TrustCommand.RunAsync(given.GetRequiredValue(queue), output, cancel)
+        );
     }
 
     private static Func<ParseResult, ConfigurationSource> AddConfigurationOptions(Command command)
     {
-        var file = new Option<string>("-c") { Description = "The configuration file", HelpName = "FILE", DefaultValueFactory = _ => ConfigurationReader.DefaultPath };
-        var lines = new Option<string[]>("-o") { Description = "Set a directive, overriding the file; may be repeated", HelpName = "Name=Value" };
+        var file = new Option<string>("-c")
+        {
+            Description = "The configuration file",
+            HelpName = "FILE",
+            DefaultValueFactory = _ => ConfigurationReader.DefaultPath,
+        };
+        var lines = new Option<string[]>("-o")
+        {
+            Description = "Set a directive, overriding the file; may be repeated",
+            HelpName = "Name=Value",
+        };
         command.Add(file);
         command.Add(lines);
-        return given => new ConfigurationSource(given.GetRequiredValue(file), [.. given.GetValue(lines) ?? []], DebugLogging.None);
+        return given => new ConfigurationSource(
+            given.GetRequiredValue(file),
+            [.. given.GetValue(lines) ?? []],
+            DebugLogging.None
+        );
     }
 
     private static Command Build(Command command, Func<ParseResult, Output, CancellationToken, Task<ExitCode>> run)
     {
         var json = new Option<bool>("--json") { Description = "Print JSON" };
         command.Add(json);
-        command.SetAction(async (given, cancel) =>
-        {
-            var output = Output.ToConsole(given.GetValue(json));
-            try
+        command.SetAction(
+            async (given, cancel) =>
             {
-                return (int)await run(given, output, cancel);
+                var output = Output.ToConsole(given.GetValue(json));
+                try
+                {
+                    return (int)await run(given, output, cancel);
+                }
+                catch (IOException error)
+                {
+                    output.Warn(error.Message);
+                    return (int)ExitCode.Unavailable;
+                }
+                catch (OperationCanceledException) when (cancel.IsCancellationRequested)
+                {
+                    return (int)ExitCode.Interrupted;
+                }
             }
-            catch (IOException error)
-            {
-                output.Warn(error.Message);
-                return (int)ExitCode.Unavailable;
-            }
-            catch (OperationCanceledException) when (cancel.IsCancellationRequested)
-            {
-                return (int)ExitCode.Interrupted;
-            }
-        });
+        );
         return command;
     }
 }

@@ -11,7 +11,12 @@ namespace CupsBrowsed.Daemon.Commands;
 /// <summary>The daemon's sources, rules and plan without its reconciler. It asks printers and cupsd, and writes nothing anywhere.</summary>
 internal static class DiscoverCommand
 {
-    public static async Task<ExitCode> RunAsync(ConfigurationSource configuration, TimeSpan listenFor, Output output, CancellationToken cancel)
+    public static async Task<ExitCode> RunAsync(
+        ConfigurationSource configuration,
+        TimeSpan listenFor,
+        Output output,
+        CancellationToken cancel
+    )
     {
         var read = configuration.Read();
         if (read.File == FileState.Unreadable)
@@ -25,10 +30,18 @@ internal static class DiscoverCommand
         }
 
         using var cups = new LocalCups(() => read.Settings);
-        using var discoverers = new Discoverers(read.Settings, cups, pins: null, TimeProvider.System, NullLoggerFactory.Instance);
+        using var discoverers = new Discoverers(
+            read.Settings,
+            cups,
+            pins: null,
+            TimeProvider.System,
+            NullLoggerFactory.Instance
+        );
         var (existing, cupsdProblem) = await ListAsync(cups, cancel);
         var ours = existing.ToLookup(queue => queue.UsesOurBackend || queue.Marked);
-        discoverers.Printers.UseForeignQueues([.. ours[false].Select(queue => new ForeignQueue(queue.Name, queue.DeviceUri))]);
+        discoverers.Printers.UseForeignQueues([
+            .. ours[false].Select(queue => new ForeignQueue(queue.Name, queue.DeviceUri)),
+        ]);
         foreach (var queue in ours[true])
         {
             discoverers.Printers.UseReport(queue.Name, new QueueReport(QueueCondition.Ready));
@@ -41,12 +54,21 @@ internal static class DiscoverCommand
         await over.CancelAsync();
         await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-        report = report with { CupsdProblem = cupsdProblem, Queues = report.Queues.RemoveAll(queue => queue.Members.IsEmpty) };
-        output.Show(report, ReportJson.Default.StatusReport, () => StatusText.Write(report, "Queues that the daemon would keep", output));
+        report = report with
+        {
+            CupsdProblem = cupsdProblem,
+            Queues = report.Queues.RemoveAll(queue => queue.Members.IsEmpty),
+        };
+        output.Show(report, ReportJson.Default.StatusReport, () =>
+            StatusText.Write(report, "Queues that the daemon would keep", output)
+        );
         return ExitCode.Success;
     }
 
-    private static async Task<(List<LocalQueue> Queues, string? Problem)> ListAsync(LocalCups cups, CancellationToken cancel)
+    private static async Task<(List<LocalQueue> Queues, string? Problem)> ListAsync(
+        LocalCups cups,
+        CancellationToken cancel
+    )
     {
         try
         {

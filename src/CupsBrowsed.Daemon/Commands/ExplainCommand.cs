@@ -24,12 +24,18 @@ internal static class ExplainCommand
 
         if (route is null)
         {
-            return output.Fail(ExitCode.NoSuchQueue, $"{queue} is not one of our queues; \"cups-browsed status\" lists them");
+            return output.Fail(
+                ExitCode.NoSuchQueue,
+                $"{queue} is not one of our queues; \"cups-browsed status\" lists them"
+            );
         }
 
         var ppdDefaults = await ReadPpdDefaultsAsync(route, cancel);
         var job = CupsOptions.Parse(CupsOptions.Write(route.JobDefaults) + " " + options);
-        var copies = int.TryParse(job.GetValueOrDefault("copies"), CultureInfo.InvariantCulture, out var asked) && asked > 0 ? asked : 1;
+        var copies =
+            int.TryParse(job.GetValueOrDefault("copies"), CultureInfo.InvariantCulture, out var asked) && asked > 0
+                ? asked
+                : 1;
         var outlook = RouteOutlook.For(route, CupsOptions.Write(job), copies, ppdDefaults);
         var report = new Explanation(
             route.Queue,
@@ -37,8 +43,17 @@ internal static class ExplainCommand
             outlook.Refusal,
             [
                 .. outlook.Members.Select(member => new MemberExplanation(
-                    member.Member.Name, member.CanPrint, member.IsLastResort, member.Member.Announced, member.Format, member.Resolution?.ToString(), member.Reason, member.Ignored)),
-            ]);
+                    member.Member.Name,
+                    member.CanPrint,
+                    member.IsLastResort,
+                    member.Member.Announced,
+                    member.Format,
+                    member.Resolution?.ToString(),
+                    member.Reason,
+                    member.Ignored
+                )),
+            ]
+        );
         output.Show(report, ReportJson.Default.Explanation, () => Write(report, output));
         return report.Printable ? ExitCode.Success : ExitCode.Problem;
     }
@@ -50,7 +65,9 @@ internal static class ExplainCommand
         using var cups = new LocalCups(() => settings);
         try
         {
-            return await new CupsQueues(cups).ReadPpdAsync(route.Queue, cancel) is { } ppd ? PpdDefaults.Parse(ppd) : route.GeneratedDefaults;
+            return await new CupsQueues(cups).ReadPpdAsync(route.Queue, cancel) is { } ppd
+                ? PpdDefaults.Parse(ppd)
+                : route.GeneratedDefaults;
         }
         catch (Exception error) when (error is IppException or CupsRefusedException)
         {
@@ -63,14 +80,20 @@ internal static class ExplainCommand
         var width = report.Members.Select(member => member.Name.Length).DefaultIfEmpty().Max();
         foreach (var member in report.Members)
         {
-            string?[] facts = !member.CanPrint ? [member.Reason] :
-            [
-                $"as {member.Format ?? "it is"}{(member.Resolution is null ? "" : $" at {member.Resolution}")}",
-                member.LastResort ? "only if no other is available" : null,
-                member.Ignored.IsEmpty ? null : $"without {string.Join(", ", member.Ignored)}",
-                member.Announced ? null : "not announced just now",
-            ];
-            output.Line($"{member.Name.PadRight(width)}  ", member.CanPrint ? new Words("yes", Tone.Good) : new Words("no ", Tone.Bad), $"  {string.Join("; ", facts.OfType<string>())}");
+            string?[] facts = !member.CanPrint
+                ? [member.Reason]
+                :
+                [
+                    $"as {member.Format ?? "it is"}{(member.Resolution is null ? "" : $" at {member.Resolution}")}",
+                    member.LastResort ? "only if no other is available" : null,
+                    member.Ignored.IsEmpty ? null : $"without {string.Join(", ", member.Ignored)}",
+                    member.Announced ? null : "not announced just now",
+                ];
+            output.Line(
+                $"{member.Name.PadRight(width)}  ",
+                member.CanPrint ? new Words("yes", Tone.Good) : new Words("no ", Tone.Bad),
+                $"  {string.Join("; ", facts.OfType<string>())}"
+            );
         }
 
         if (report.Refusal is { } refusal)
@@ -80,7 +103,20 @@ internal static class ExplainCommand
     }
 }
 
-internal sealed record Explanation(string Queue, bool Printable, string? Refusal, ImmutableArray<MemberExplanation> Members);
+internal sealed record Explanation(
+    string Queue,
+    bool Printable,
+    string? Refusal,
+    ImmutableArray<MemberExplanation> Members
+);
 
 internal sealed record MemberExplanation(
-    string Name, bool CanPrint, bool LastResort, bool Announced, string? Format, string? Resolution, string? Reason, ImmutableArray<string> Ignored);
+    string Name,
+    bool CanPrint,
+    bool LastResort,
+    bool Announced,
+    string? Format,
+    string? Resolution,
+    string? Reason,
+    ImmutableArray<string> Ignored
+);

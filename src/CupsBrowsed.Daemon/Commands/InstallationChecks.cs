@@ -20,7 +20,8 @@ internal sealed class InstallationChecks(string serverBin)
     ];
 
     public static string FindServerBin() =>
-        Environment.GetEnvironmentVariable("CUPS_SERVERBIN") ?? (Directory.Exists("/usr/libexec/cups/backend") ? "/usr/libexec/cups" : "/usr/lib/cups");
+        Environment.GetEnvironmentVariable("CUPS_SERVERBIN")
+        ?? (Directory.Exists("/usr/libexec/cups/backend") ? "/usr/libexec/cups" : "/usr/lib/cups");
 
     public static Check State()
     {
@@ -28,9 +29,16 @@ internal sealed class InstallationChecks(string serverBin)
         const string Folder = StateDirectory.Default;
         string[] onTheWay = [Folder, Path.Combine(Folder, StateFile.Routes)];
         return !Directory.Exists(Folder)
-            ? Check.Warn(Name, $"{Folder} is missing, and only a daemon that runs as root can make it", $"install -d -m 755 -o cups-browsed {Folder}")
-            : onTheWay.FirstOrDefault(folder => Directory.Exists(folder) && !File.GetUnixFileMode(folder).HasFlag(UnixFileMode.OtherExecute)) is { } closed
-            ? Check.Fail(Name, $"the backend cannot reach the routes through {closed}", $"chmod 755 {closed}")
+                ? Check.Warn(
+                    Name,
+                    $"{Folder} is missing, and only a daemon that runs as root can make it",
+                    $"install -d -m 755 -o cups-browsed {Folder}"
+                )
+            : onTheWay.FirstOrDefault(folder =>
+                Directory.Exists(folder) && !File.GetUnixFileMode(folder).HasFlag(UnixFileMode.OtherExecute)
+            )
+                is { } closed
+                ? Check.Fail(Name, $"the backend cannot reach the routes through {closed}", $"chmod 755 {closed}")
             : Check.Ok(Name, $"the backend can read {Folder}");
     }
 
@@ -46,12 +54,23 @@ internal sealed class InstallationChecks(string serverBin)
 
         if (IsOriginals(path))
         {
-            return Check.Fail(Name, $"{path} is the original cups-browsed's, which cannot work with this daemon", Reinstall);
+            return Check.Fail(
+                Name,
+                $"{path} is the original cups-browsed's, which cannot work with this daemon",
+                Reinstall
+            );
         }
 
         var mode = File.GetUnixFileMode(path);
-        return Accounts.OwnerOf(path) != 0 || (mode & (UnixFileMode.GroupWrite | UnixFileMode.OtherWrite | UnixFileMode.SetUser)) != 0 || !mode.HasFlag(UnixFileMode.UserExecute)
-            ? Check.Fail(Name, $"cupsd will not run {path} with its present owner and mode", $"chown root {path}; chmod 755 {path}")
+        return
+            Accounts.OwnerOf(path) != 0
+            || (mode & (UnixFileMode.GroupWrite | UnixFileMode.OtherWrite | UnixFileMode.SetUser)) != 0
+            || !mode.HasFlag(UnixFileMode.UserExecute)
+            ? Check.Fail(
+                Name,
+                $"cupsd will not run {path} with its present owner and mode",
+                $"chown root {path}; chmod 755 {path}"
+            )
             : Check.Ok(Name, $"{path} is installed");
     }
 
@@ -60,16 +79,24 @@ internal sealed class InstallationChecks(string serverBin)
         const string Name = "filters";
         const string Remedy = "install the packages cups, cups-filters and ghostscript";
         var folder = Path.Combine(serverBin, "filter");
-        var missing = Needs.Where(need => !need.Filters.Any(filter => IsProgram(Path.Combine(folder, filter)))).ToList();
-        var detail = $"{folder} lacks {string.Join(", ", missing.Select(need => $"{string.Join(" or ", need.Filters)} (for {need.Purpose})"))}";
+        var missing = Needs
+            .Where(need => !need.Filters.Any(filter => IsProgram(Path.Combine(folder, filter))))
+            .ToList();
+        var detail =
+            $"{folder} lacks {string.Join(", ", missing.Select(need => $"{string.Join(" or ", need.Filters)} (for {need.Purpose})"))}";
         return missing.Exists(need => need.Essential) ? Check.Fail(Name, detail, Remedy)
             : missing.Count > 0 ? Check.Warn(Name, detail, Remedy)
-            : IsProgram(Path.Combine(folder, "gstoraster")) && !IsProgram("/usr/bin/gs") && !IsProgram("/usr/local/bin/gs") ? Check.Fail(Name, "Ghostscript is missing", Remedy)
+            : IsProgram(Path.Combine(folder, "gstoraster"))
+            && !IsProgram("/usr/bin/gs")
+            && !IsProgram("/usr/local/bin/gs")
+                ? Check.Fail(Name, "Ghostscript is missing", Remedy)
             : Check.Ok(Name, $"all are in {folder}");
     }
 
     private static bool IsProgram(string path) =>
-        File.Exists(path) && (File.ResolveLinkTarget(path, returnFinalTarget: true)?.Exists ?? true) && File.GetUnixFileMode(path).HasFlag(UnixFileMode.OtherExecute);
+        File.Exists(path)
+        && (File.ResolveLinkTarget(path, returnFinalTarget: true)?.Exists ?? true)
+        && File.GetUnixFileMode(path).HasFlag(UnixFileMode.OtherExecute);
 
     /// <summary>Ours does not link to libcups.</summary>
     private static bool IsOriginals(string path)

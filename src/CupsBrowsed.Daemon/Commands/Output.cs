@@ -29,7 +29,13 @@ internal sealed class Output(TextWriter stdout, TextWriter stderr, bool json, bo
         static StreamWriter Open(Stream stream) => new(stream) { AutoFlush = true };
         var terminal = !Console.IsOutputRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
         var colour = terminal && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
-        return new Output(Open(Console.OpenStandardOutput()), Open(Console.OpenStandardError()), json, terminal, colour);
+        return new Output(
+            Open(Console.OpenStandardOutput()),
+            Open(Console.OpenStandardError()),
+            json,
+            terminal,
+            colour
+        );
     }
 
     /// <summary>The name of a state as JSON has it, with spaces.</summary>
@@ -49,11 +55,25 @@ internal sealed class Output(TextWriter stdout, TextWriter stderr, bool json, bo
         }
     }
 
-    public void Line(params IEnumerable<Words> pieces) => stdout.WriteLine(string.Concat(pieces.Select(piece =>
-        colour && piece.Tone != Tone.Plain ? $"\e[{(int)piece.Tone}m{SafeText.Printable(piece.Text)}\e[0m" : SafeText.Printable(piece.Text))).TrimEnd());
+    public void Line(params IEnumerable<Words> pieces) =>
+        stdout.WriteLine(
+            string.Concat(
+                    pieces.Select(piece =>
+                        colour && piece.Tone != Tone.Plain
+                            ? $"\e[{(int)piece.Tone}m{SafeText.Printable(piece.Text)}\e[0m"
+                            : SafeText.Printable(piece.Text)
+                    )
+                )
+                .TrimEnd()
+        );
 
     /// <summary>Before a report that replaces the last.</summary>
-    public void StartOver() => stdout.Write(json ? "" : terminal ? "\e[H\e[2J" : "\n");
+    public void StartOver() =>
+        stdout.Write(
+            json ? ""
+            : terminal ? "\e[H\e[2J"
+            : "\n"
+        );
 
     public void Warn(string message) => stderr.WriteLine($"cups-browsed: {SafeText.Line(message)}");
 

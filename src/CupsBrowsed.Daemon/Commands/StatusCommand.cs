@@ -55,11 +55,17 @@ internal static class StatusCommand
         }
     }
 
-    private static async Task<StatusReport?> ReadAsync(StreamReader replies, TimeSpan patience, CancellationToken cancel)
+    private static async Task<StatusReport?> ReadAsync(
+        StreamReader replies,
+        TimeSpan patience,
+        CancellationToken cancel
+    )
     {
         try
         {
-            return await replies.ReadLineAsync(cancel).AsTask().WaitAsync(patience, cancel) is { } line ? JsonSerializer.Deserialize(line, ReportJson.Default.StatusReport) : null;
+            return await replies.ReadLineAsync(cancel).AsTask().WaitAsync(patience, cancel) is { } line
+                ? JsonSerializer.Deserialize(line, ReportJson.Default.StatusReport)
+                : null;
         }
         catch (Exception error) when (error is IOException or JsonException or TimeoutException)
         {

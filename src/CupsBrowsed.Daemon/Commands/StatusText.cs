@@ -26,8 +26,17 @@ internal static class StatusText
         var width = report.Sources.Select(source => source.Name.Length).DefaultIfEmpty().Max();
         foreach (var source in report.Sources)
         {
-            var tone = source.State switch { SourceState.Working => Tone.Good, SourceState.Failing => Tone.Bad, _ => Tone.Plain };
-            output.Line($"  {source.Name.PadRight(width)}  ", new Words(Output.NameOf(source.State), tone), $"  {source.Detail}");
+            var tone = source.State switch
+            {
+                SourceState.Working => Tone.Good,
+                SourceState.Failing => Tone.Bad,
+                _ => Tone.Plain,
+            };
+            output.Line(
+                $"  {source.Name.PadRight(width)}  ",
+                new Words(Output.NameOf(source.State), tone),
+                $"  {source.Detail}"
+            );
         }
 
         if (!report.Skipped.IsEmpty)
@@ -45,13 +54,25 @@ internal static class StatusText
 
     private static void Write(QueueStatus queue, Output output)
     {
-        var tone = queue.State switch { QueueState.Ready => Tone.Good, QueueState.Failing => Tone.Bad, _ => Tone.Doubtful };
+        var tone = queue.State switch
+        {
+            QueueState.Ready => Tone.Good,
+            QueueState.Failing => Tone.Bad,
+            _ => Tone.Doubtful,
+        };
         output.Line($"  {queue.Name}  ", new Words(Output.NameOf(queue.State), tone));
         WriteProblem(queue.Problem, "    ", output);
         foreach (var member in queue.Members)
         {
-            var state = new Words(Output.NameOf(member.State), member.State == PrinterState.Confirmed ? Tone.Good : Tone.Doubtful);
-            output.Line($"    {member.Name}  ", state, $"  {member.Uris.FirstOrDefault()} ({string.Join(", ", member.Addresses)})");
+            var state = new Words(
+                Output.NameOf(member.State),
+                member.State == PrinterState.Confirmed ? Tone.Good : Tone.Doubtful
+            );
+            output.Line(
+                $"    {member.Name}  ",
+                state,
+                $"  {member.Uris.FirstOrDefault()} ({string.Join(", ", member.Addresses)})"
+            );
             WriteProblem(member.Problem, "      ", output);
         }
     }

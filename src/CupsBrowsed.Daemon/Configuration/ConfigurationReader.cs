@@ -13,7 +13,12 @@ internal enum FileState
 /// <param name="Warnings">In the order of the lines.</param>
 /// <param name="File">Whether the file was read.</param>
 /// <param name="FileError">Why it was unreadable.</param>
-internal sealed record ReadConfiguration(Settings Settings, ImmutableArray<ConfigurationWarning> Warnings, FileState File = FileState.Read, string? FileError = null);
+internal sealed record ReadConfiguration(
+    Settings Settings,
+    ImmutableArray<ConfigurationWarning> Warnings,
+    FileState File = FileState.Read,
+    string? FileError = null
+);
 
 /// <summary>Reads cups-browsed.conf. Nothing in a file is fatal, and nothing is passed over without a warning.</summary>
 internal static class ConfigurationReader
@@ -27,7 +32,18 @@ internal static class ConfigurationReader
 
     /// <summary>They look like ours, so people put them here.</summary>
     private static readonly string[] DirectivesOfCupsd =
-        ["Browsing", "BrowseAddress", "BrowseDNSSDSubTypes", "BrowsePort", "BrowseRelay", "BrowseShortNames", "BrowseWebIF", "ImplicitClasses", "LogLevel", "ServerName"];
+    [
+        "Browsing",
+        "BrowseAddress",
+        "BrowseDNSSDSubTypes",
+        "BrowsePort",
+        "BrowseRelay",
+        "BrowseShortNames",
+        "BrowseWebIF",
+        "ImplicitClasses",
+        "LogLevel",
+        "ServerName",
+    ];
 
     /// <param name="path">The file.</param>
     /// <param name="overrides">Lines of the form <c>Name=Value</c> or <c>Name Value</c>, which win over the file's.</param>
@@ -43,7 +59,10 @@ internal static class ConfigurationReader
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var cause = Directory.Exists(path) ? "it is a folder" : error is UnauthorizedAccessException ? "permission denied" : error.Message;
+            var cause =
+                Directory.Exists(path) ? "it is a folder"
+                : error is UnauthorizedAccessException ? "permission denied"
+                : error.Message;
             return Parse([], path, overrides) with { File = FileState.Unreadable, FileError = cause };
         }
     }
@@ -56,14 +75,24 @@ internal static class ConfigurationReader
         warnings.AddRange(Contradictions.In(settings));
         if (warnings.Count > MaxWarnings)
         {
-            warnings = [.. warnings.Take(MaxWarnings), warnings[MaxWarnings] with { Cause = "further warnings are left out", Suggestion = null, IsNote = false }];
+            warnings =
+            [
+                .. warnings.Take(MaxWarnings),
+                warnings[MaxWarnings] with
+                {
+                    Cause = "further warnings are left out",
+                    Suggestion = null,
+                    IsNote = false,
+                },
+            ];
         }
 
         return new ReadConfiguration(settings, [.. warnings]);
     }
 
     /// <summary>What is wrong with one line, or null.</summary>
-    public static string? Problem(string line) => Parse([], "", [line]).Warnings.FirstOrDefault(warning => !warning.IsNote)?.Cause;
+    public static string? Problem(string line) =>
+        Parse([], "", [line]).Warnings.FirstOrDefault(warning => !warning.IsNote)?.Cause;
 
     private static byte[] ReadBounded(string path)
     {
@@ -83,7 +112,12 @@ internal static class ConfigurationReader
         return content.ToArray();
     }
 
-    private static Settings Apply(Settings settings, string file, IEnumerable<(string Text, bool IsLatin1)> lines, List<ConfigurationWarning> warnings)
+    private static Settings Apply(
+        Settings settings,
+        string file,
+        IEnumerable<(string Text, bool IsLatin1)> lines,
+        List<ConfigurationWarning> warnings
+    )
     {
         foreach (var (index, (text, isLatin1)) in lines.Index())
         {
@@ -95,14 +129,19 @@ internal static class ConfigurationReader
             if (Directives.Find(name) is { } directive)
             {
                 var line = new DirectiveLine(file, index + 1, directive.Name, value, warnings);
-                if (ConfigurationText.IsCutShort(text) && (directive.IsSecret || directive.Name is "BrowseFilter" or "DefaultOptions" or "Cluster"))
+                if (
+                    ConfigurationText.IsCutShort(text)
+                    && (directive.IsSecret || directive.Name is "BrowseFilter" or "DefaultOptions" or "Cluster")
+                )
                 {
                     line.Warn("the # begins a comment, which cuts the value short; write \\# to keep it");
                 }
 
                 if (isLatin1 && !Ascii.IsValid(value))
                 {
-                    line.Note($"the line is not UTF-8, so it is read as Latin-1{(directive.IsSecret ? "" : $": {DirectiveLine.Quote(value)}")}");
+                    line.Note(
+                        $"the line is not UTF-8, so it is read as Latin-1{(directive.IsSecret ? "" : $": {DirectiveLine.Quote(value)}")}"
+                    );
                 }
 
                 settings = Apply(settings, directive, line);
@@ -125,14 +164,23 @@ internal static class ConfigurationReader
         }
 
         return directive.Apply(settings, line) is { } applied
-            ? applied with { Origins = applied.Origins.SetItems(directive.StandsFor.Add(directive.Name).Select(name => KeyValuePair.Create(name, line.Origin))) }
+            ? applied with
+            {
+                Origins = applied.Origins.SetItems(
+                    directive.StandsFor.Add(directive.Name).Select(name => KeyValuePair.Create(name, line.Origin))
+                ),
+            }
             : settings;
     }
 
     private static ConfigurationWarning Unknown(string file, int number, string name)
     {
         // A slip such as "BrowseLDAPPassword:secret" makes the secret part of the name.
-        var word = string.Concat(name.TakeWhile((character, index) => index == 0 || char.IsLetterOrDigit(character) || character is '-' or '_'));
+        var word = string.Concat(
+            name.TakeWhile(
+                (character, index) => index == 0 || char.IsLetterOrDigit(character) || character is '-' or '_'
+            )
+        );
         var shown = word.Length < name.Length ? word + name[word.Length] : word;
         return DirectivesOfCupsd.Contains(name, StringComparer.OrdinalIgnoreCase)
             ? new(file, number, $"unknown directive {DirectiveLine.Quote(name)} is ignored; it is one of cupsd's")
@@ -140,7 +188,8 @@ internal static class ConfigurationReader
     }
 
     /// <summary>One name that is found in real files is nearer by its letters to the directive for raw queues than to the one meant.</summary>
-    private static string? Meant(string name) => name.Equals("CreateRemotePrinters", StringComparison.OrdinalIgnoreCase)
-        ? "CreateRemoteCUPSPrinterQueues"
-        : Spelling.Nearest(name, Directives.All.Select(directive => directive.Name));
+    private static string? Meant(string name) =>
+        name.Equals("CreateRemotePrinters", StringComparison.OrdinalIgnoreCase)
+            ? "CreateRemoteCUPSPrinterQueues"
+            : Spelling.Nearest(name, Directives.All.Select(directive => directive.Name));
 }

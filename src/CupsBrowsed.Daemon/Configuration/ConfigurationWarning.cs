@@ -5,7 +5,14 @@ namespace CupsBrowsed.Daemon.Configuration;
 /// <param name="Cause">What is wrong, and what was done about it. It never holds a secret.</param>
 /// <param name="Suggestion">The nearest right spelling.</param>
 /// <param name="IsNote">Advice about a line that is valid.</param>
-internal sealed record ConfigurationWarning(string File, int Line, string Cause, string? Suggestion = null, bool IsNote = false)
+internal sealed record ConfigurationWarning(
+    string File,
+    int Line,
+    string Cause,
+    string? Suggestion = null,
+    bool IsNote = false
+)
 {
-    public override string ToString() => $"{File}:{Line}: {Cause}{(Suggestion is null ? "" : $"; did you mean \"{Suggestion}\"?")}";
+    public override string ToString() =>
+        $"{File}:{Line}: {Cause}{(Suggestion is null ? "" : $"; did you mean \"{Suggestion}\"?")}";
 }

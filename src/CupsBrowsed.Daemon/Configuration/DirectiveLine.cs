@@ -4,7 +4,13 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Daemon.Configuration;
 
 /// <summary>One line being read: its value in the forms that many directives share, and what was wrong with it.</summary>
-internal sealed class DirectiveLine(string file, int number, string name, string text, List<ConfigurationWarning> warnings)
+internal sealed class DirectiveLine(
+    string file,
+    int number,
+    string name,
+    string text,
+    List<ConfigurationWarning> warnings
+)
 {
     public const string CommandLine = "-o";
 
@@ -17,44 +23,60 @@ internal sealed class DirectiveLine(string file, int number, string name, string
     public string Text => text;
 
     /// <summary>The value with plain spaces, and without quotes around it.</summary>
-    public string Value { get; } = Unquoted(string.Concat(text.Select(character => char.IsWhiteSpace(character) ? ' ' : character)));
+    public string Value { get; } =
+        Unquoted(string.Concat(text.Select(character => char.IsWhiteSpace(character) ? ' ' : character)));
 
-    public string[] Words => [.. Value.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries).Select(word => word.Trim(Quotes.ToCharArray()))];
+    public string[] Words =>
+        [
+            .. Value
+                .Split([' ', ','], StringSplitOptions.RemoveEmptyEntries)
+                .Select(word => word.Trim(Quotes.ToCharArray())),
+        ];
 
     public string Origin => $"{file}:{number}";
 
     public bool IsOverride => file == CommandLine;
 
-    public static bool? ParseFlag(string word) => word.ToUpperInvariant() switch
-    {
-        "YES" or "TRUE" or "ON" or "1" => true,
-        "NO" or "FALSE" or "OFF" or "0" => false,
-        _ => null,
-    };
+    public static bool? ParseFlag(string word) =>
+        word.ToUpperInvariant() switch
+        {
+            "YES" or "TRUE" or "ON" or "1" => true,
+            "NO" or "FALSE" or "OFF" or "0" => false,
+            _ => null,
+        };
 
     /// <summary>Text of the file, made fit for a message.</summary>
     public static string Quote(string text) => $"\"{SafeText.Line(text, 80)}\"";
 
-    public void Warn(string cause, string? suggestion = null) => warnings.Add(new(file, number, $"{name}: {cause}", suggestion));
+    public void Warn(string cause, string? suggestion = null) =>
+        warnings.Add(new(file, number, $"{name}: {cause}", suggestion));
 
     public void Note(string advice) => warnings.Add(new(file, number, $"{name}: {advice}", IsNote: true));
 
-    public void Reject(string expected, string? suggestion = null) => Warn($"{Quote(Value)} is not {expected}, so the line is ignored", suggestion);
+    public void Reject(string expected, string? suggestion = null) =>
+        Warn($"{Quote(Value)} is not {expected}, so the line is ignored", suggestion);
 
     public void WarnOfWord(string word, params string[] known) =>
-        Warn($"{Quote(word)} is not one of {string.Join(", ", known)}, so it is ignored", Spelling.Nearest(word, known));
+        Warn(
+            $"{Quote(word)} is not one of {string.Join(", ", known)}, so it is ignored",
+            Spelling.Nearest(word, known)
+        );
 
     public bool? Flag()
     {
         var flag = ParseFlag(Value);
         if (flag is null)
         {
-            Reject("Yes or No", Spelling.Nearest(Value, ["Yes", "No", "On", "Off", "True", "False"]) ?? Value.ToUpperInvariant() switch
-            {
-                "Y" or "ENABLE" or "ENABLED" => "Yes",
-                "DISABLE" or "DISABLED" or "NONE" => "No",
-                _ => null,
-            });
+            Reject(
+                "Yes or No",
+                Spelling.Nearest(Value, ["Yes", "No", "On", "Off", "True", "False"])
+                    ?? Value.ToUpperInvariant() switch
+                    {
+                        "Y" or "ENABLE" or "ENABLED" => "Yes",
+                        "DISABLE" or "DISABLED" or "NONE" => "No",
+                        _ => null,
+                    }
+            );
         }
 
         return flag;
@@ -63,8 +85,15 @@ internal sealed class DirectiveLine(string file, int number, string name, string
     /// <summary>Text after the digits is dropped, as the original drops it, but not in silence.</summary>
     public int? Number(int min, int max = int.MaxValue)
     {
-        var digits = string.Concat(Value.TakeWhile((character, index) => char.IsAsciiDigit(character) || (index == 0 && character is '-' or '+')));
-        if (!double.TryParse(digits, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var written) || written < min)
+        var digits = string.Concat(
+            Value.TakeWhile(
+                (character, index) => char.IsAsciiDigit(character) || (index == 0 && character is '-' or '+')
+            )
+        );
+        if (
+            !double.TryParse(digits, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var written)
+            || written < min
+        )
         {
             Reject(min == int.MinValue ? "a whole number" : $"a whole number of at least {min}");
             return null;
@@ -86,5 +115,10 @@ internal sealed class DirectiveLine(string file, int number, string name, string
     public TimeSpan? Seconds(int min) => Number(min, MaxSeconds) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
 
     private static string Unquoted(string value) =>
-        value is [var first, .. var inner, var last] && Quotes.Contains(first) && Quotes.Contains(last) && !inner.Any(Quotes.Contains) ? inner.Trim() : value;
+        value is [var first, .. var inner, var last]
+        && Quotes.Contains(first)
+        && Quotes.Contains(last)
+        && !inner.Any(Quotes.Contains)
+            ? inner.Trim()
+            : value;
 }

@@ -27,16 +27,19 @@ internal static class ProcessSyntax
             }
         }
 
-        return on is not null || avahi ? settings with { AutoShutdown = on ?? false, AutoShutdownWithoutAvahi = avahi } : none ? settings : null;
+        return on is not null || avahi ? settings with { AutoShutdown = on ?? false, AutoShutdownWithoutAvahi = avahi }
+            : none ? settings
+            : null;
     }
 
-    public static string ShowAutoShutdown(Settings settings) => (settings.AutoShutdown, settings.AutoShutdownWithoutAvahi) switch
-    {
-        (true, true) => "On avahi",
-        (false, true) => "avahi",
-        (true, false) => "On",
-        (false, false) => "Off",
-    };
+    public static string ShowAutoShutdown(Settings settings) =>
+        (settings.AutoShutdown, settings.AutoShutdownWithoutAvahi) switch
+        {
+            (true, true) => "On avahi",
+            (false, true) => "avahi",
+            (true, false) => "On",
+            (false, false) => "Off",
+        };
 
     public static Settings AddDebugLogging(Settings settings, DirectiveLine line)
     {
@@ -60,14 +63,18 @@ internal static class ProcessSyntax
             }
         }
 
-        return settings with { DebugLogging = targets };
+        return settings with
+        {
+            DebugLogging = targets,
+        };
     }
 
-    public static string Show(DebugLogging targets) => targets switch
-    {
-        DebugLogging.None => "none",
-        DebugLogging.File => "file",
-        DebugLogging.Stderr => "stderr",
-        _ => "file stderr",
-    };
+    public static string Show(DebugLogging targets) =>
+        targets switch
+        {
+            DebugLogging.None => "none",
+            DebugLogging.File => "file",
+            DebugLogging.Stderr => "stderr",
+            _ => "file stderr",
+        };
 }

@@ -15,7 +15,10 @@ internal static class QueueSyntax
             return null;
         }
 
-        return settings with { DefaultOptions = line.Text };
+        return settings with
+        {
+            DefaultOptions = line.Text,
+        };
     }
 
     public static Settings? AddCluster(Settings settings, DirectiveLine line)
@@ -28,27 +31,40 @@ internal static class QueueSyntax
             return null;
         }
 
-        var earlier = settings.Clusters.FirstOrDefault(cluster => cluster.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        var earlier = settings.Clusters.FirstOrDefault(cluster =>
+            cluster.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+        );
         if (earlier is not null && !line.IsOverride)
         {
             line.Warn($"{name} is already defined at {earlier.Origin}, so the line is ignored");
             return null;
         }
 
-        var members = parts.Skip(1).SelectMany(rest => rest.Split(' ')).Select(NameRules.Plain).Where(member => member.Length > 0);
+        var members = parts
+            .Skip(1)
+            .SelectMany(rest => rest.Split(' '))
+            .Select(NameRules.Plain)
+            .Where(member => member.Length > 0);
         var added = new ClusterLine(name, [.. members.DefaultIfEmpty(NameRules.Plain(name))], line.Origin);
-        return settings with { Clusters = earlier is null ? settings.Clusters.Add(added) : settings.Clusters.Replace(earlier, added) };
+        return settings with
+        {
+            Clusters = earlier is null ? settings.Clusters.Add(added) : settings.Clusters.Replace(earlier, added),
+        };
     }
 
     /// <summary>A number is always seconds here, so 1 is not Yes.</summary>
-    public static TimeSpan? Retention(DirectiveLine line) => line.Value is [(>= '0' and <= '9') or '-', ..]
-        ? line.Seconds(0)
-        : line.Flag() switch
-        {
-            true => TimeSpan.MaxValue,
-            false => TimeSpan.Zero,
-            null => null,
-        };
+    public static TimeSpan? Retention(DirectiveLine line) =>
+        line.Value is [(>= '0' and <= '9') or '-', ..]
+            ? line.Seconds(0)
+            : line.Flag() switch
+            {
+                true => TimeSpan.MaxValue,
+                false => TimeSpan.Zero,
+                null => null,
+            };
 
-    public static string ShowRetention(TimeSpan time) => time == TimeSpan.Zero ? "No" : time == TimeSpan.MaxValue ? "Yes" : Directive.ShowSeconds(time);
+    public static string ShowRetention(TimeSpan time) =>
+        time == TimeSpan.Zero ? "No"
+        : time == TimeSpan.MaxValue ? "Yes"
+        : Directive.ShowSeconds(time);
 }

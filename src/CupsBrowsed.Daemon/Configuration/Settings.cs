@@ -26,7 +26,12 @@ internal sealed record Settings
     public BrowseOrder? BrowseOrder { get; init; }
 
     public BrowseOrder EffectiveBrowseOrder =>
-        BrowseOrder ?? (BrowseDeny.IsEmpty && !BrowseAllow.IsEmpty ? Configuration.BrowseOrder.AllowDeny : Configuration.BrowseOrder.DenyAllow);
+        BrowseOrder
+        ?? (
+            BrowseDeny.IsEmpty && !BrowseAllow.IsEmpty
+                ? Configuration.BrowseOrder.AllowDeny
+                : Configuration.BrowseOrder.DenyAllow
+        );
 
     public ImmutableArray<BrowseFilter> BrowseFilters { get; init; } = [];
 
@@ -123,8 +128,10 @@ internal sealed record Settings
     public string? UnreadableFile { get; init; }
 
     /// <summary>Where each directive was last set, by its documented name, such as <c>/etc/cups/cups-browsed.conf:12</c>.</summary>
-    public ImmutableDictionary<string, string> Origins { get; init; } = ImmutableDictionary.Create<string, string>(StringComparer.OrdinalIgnoreCase);
+    public ImmutableDictionary<string, string> Origins { get; init; } =
+        ImmutableDictionary.Create<string, string>(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>A directive and the place that set it, for a reason shown to the administrator.</summary>
-    public string Cite(string directive) => Origins.TryGetValue(directive, out var origin) ? $"{directive} at {origin}" : $"{directive}, by default";
+    public string Cite(string directive) =>
+        Origins.TryGetValue(directive, out var origin) ? $"{directive} at {origin}" : $"{directive}, by default";
 }

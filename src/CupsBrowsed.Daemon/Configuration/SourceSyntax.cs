@@ -7,7 +7,11 @@ namespace CupsBrowsed.Daemon.Configuration;
 internal static class SourceSyntax
 {
     private static readonly (BrowseProtocols Protocol, string Word)[] ProtocolWords =
-        [(BrowseProtocols.DnsSd, "dnssd"), (BrowseProtocols.Cups, "cups"), (BrowseProtocols.Ldap, "ldap")];
+    [
+        (BrowseProtocols.DnsSd, "dnssd"),
+        (BrowseProtocols.Cups, "cups"),
+        (BrowseProtocols.Ldap, "ldap"),
+    ];
 
     public static BrowseProtocols? Protocols(DirectiveLine line)
     {
@@ -27,7 +31,9 @@ internal static class SourceSyntax
                     break;
                 case "ALL":
                     protocols |= BrowseProtocols.DnsSd;
-                    line.Note("\"all\" means dnssd alone; legacy browsing uses UDP port 631, so it must be named as \"cups\"");
+                    line.Note(
+                        "\"all\" means dnssd alone; legacy browsing uses UDP port 631, so it must be named as \"cups\""
+                    );
                     break;
                 case not "NONE":
                     line.WarnOfWord(word, "dnssd", "cups", "ldap", "none");
@@ -50,7 +56,13 @@ internal static class SourceSyntax
     }
 
     public static string Show(BrowseProtocols protocols) =>
-        string.Join(' ', ProtocolWords.Where(known => protocols.HasFlag(known.Protocol)).Select(known => known.Word).DefaultIfEmpty("none"));
+        string.Join(
+            ' ',
+            ProtocolWords
+                .Where(known => protocols.HasFlag(known.Protocol))
+                .Select(known => known.Word)
+                .DefaultIfEmpty("none")
+        );
 
     /// <summary>The original takes 0 and then spins.</summary>
     public static TimeSpan? Period(DirectiveLine line)
@@ -70,10 +82,19 @@ internal static class SourceSyntax
         var servers = line.Words.Select(word => PolledServer(word, line)).OfType<PolledServer>().ToList();
         return servers.Count == 0
             ? null
-            : settings with { BrowsePoll = [.. settings.BrowsePoll.Concat(servers).GroupBy(server => server.Authority.ToUpperInvariant(), (_, same) => same.Last())] };
+            : settings with
+            {
+                BrowsePoll =
+                [
+                    .. settings
+                        .BrowsePoll.Concat(servers)
+                        .GroupBy(server => server.Authority.ToUpperInvariant(), (_, same) => same.Last()),
+                ],
+            };
     }
 
-    public static string Show(PolledServer server) => HostAndPort.Join(server.Host, server.Port) + (server.Version is { } version ? $"/version={version}" : "");
+    public static string Show(PolledServer server) =>
+        HostAndPort.Join(server.Host, server.Port) + (server.Version is { } version ? $"/version={version}" : "");
 
     public static string? LdapServers(DirectiveLine line)
     {
@@ -81,7 +102,9 @@ internal static class SourceSyntax
         if (uris.Contains(null))
         {
             // The value is left out, since it may be a URI with a password in it.
-            line.Warn("the value is not a host, or an ldap://, ldaps:// or ldapi:// URI without a user, so the line is ignored");
+            line.Warn(
+                "the value is not a host, or an ldap://, ldaps:// or ldapi:// URI without a user, so the line is ignored"
+            );
             return null;
         }
 
@@ -94,7 +117,9 @@ internal static class SourceSyntax
         var filter = line.Value.StartsWith('(') ? line.Value : $"({line.Value})";
         if (filter.AsSpan().Count('(') != filter.AsSpan().Count(')') || !filter.Contains('=', StringComparison.Ordinal))
         {
-            line.Warn($"{DirectiveLine.Quote(line.Value)} is not an LDAP filter such as (printerLocation=Lab*), so the directory will give no printers");
+            line.Warn(
+                $"{DirectiveLine.Quote(line.Value)} is not an LDAP filter such as (printerLocation=Lab*), so the directory will give no printers"
+            );
         }
 
         return filter;
@@ -103,7 +128,10 @@ internal static class SourceSyntax
     private static PolledServer? PolledServer(string word, DirectiveLine line)
     {
         var scheme = word.Split("://", 2);
-        var parts = (scheme.Length == 2 && scheme[0].ToUpperInvariant() is "IPP" or "HTTP" ? scheme[1] : word).Split('/', 2);
+        var parts = (scheme.Length == 2 && scheme[0].ToUpperInvariant() is "IPP" or "HTTP" ? scheme[1] : word).Split(
+            '/',
+            2
+        );
         if (HostAndPort.Parse(parts[0], 631) is not { } server)
         {
             line.Warn($"{DirectiveLine.Quote(word)} is not host[:port][/version=V], so it is ignored");
@@ -111,7 +139,9 @@ internal static class SourceSyntax
         }
 
         var suffix = parts.Length == 2 ? parts[1] : "";
-        var version = suffix.StartsWith("version=", StringComparison.OrdinalIgnoreCase) ? IppVersion.Parse(suffix["version=".Length..]) : null;
+        var version = suffix.StartsWith("version=", StringComparison.OrdinalIgnoreCase)
+            ? IppVersion.Parse(suffix["version=".Length..])
+            : null;
         if (version is null && suffix.Length > 0)
         {
             line.WarnOfWord(suffix, "version=1.0", "version=1.1", "version=2.0", "version=2.1", "version=2.2");
@@ -129,8 +159,10 @@ internal static class SourceSyntax
         {
             _ when word.Equals("localhost", StringComparison.OrdinalIgnoreCase) => LdapSettings.LocalServer,
             "ldapi" => $"ldapi://{authority}/",
-            "ldap" or "ldaps" when HostAndPort.Parse(authority.Length > 0 ? authority : "localhost", scheme == "ldap" ? 389 : 636) is { } server =>
-                $"{scheme}://{HostAndPort.Join(server.Host, server.Port)}/",
+            "ldap"
+            or "ldaps"
+                when HostAndPort.Parse(authority.Length > 0 ? authority : "localhost", scheme == "ldap" ? 389 : 636)
+                    is { } server => $"{scheme}://{HostAndPort.Join(server.Host, server.Port)}/",
             _ => null,
         };
     }

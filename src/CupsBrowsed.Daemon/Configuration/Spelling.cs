@@ -5,14 +5,17 @@ internal static class Spelling
     private const int MaxLength = 64;
 
     /// <summary>The candidate that is fewest edits away, unless even that one has little in common with the word.</summary>
-    public static string? Nearest(string word, IEnumerable<string> candidates) => word.Length > MaxLength
-        ? null
-        : candidates
-            .Select(candidate => (Text: candidate, Edits: Edits(word.ToUpperInvariant(), candidate.ToUpperInvariant())))
-            .Where(candidate => candidate.Edits <= Math.Max(word.Length, candidate.Text.Length) / 2)
-            .OrderBy(candidate => candidate.Edits)
-            .Select(candidate => candidate.Text)
-            .FirstOrDefault();
+    public static string? Nearest(string word, IEnumerable<string> candidates) =>
+        word.Length > MaxLength
+            ? null
+            : candidates
+                .Select(candidate =>
+                    (Text: candidate, Edits: Edits(word.ToUpperInvariant(), candidate.ToUpperInvariant()))
+                )
+                .Where(candidate => candidate.Edits <= Math.Max(word.Length, candidate.Text.Length) / 2)
+                .OrderBy(candidate => candidate.Edits)
+                .Select(candidate => candidate.Text)
+                .FirstOrDefault();
 
     /// <summary>Insertions, deletions, replacements, and swaps of neighbours.</summary>
     private static int Edits(string from, string to)
@@ -22,9 +25,13 @@ internal static class Spelling
         {
             for (var j = 0; j <= to.Length; j++)
             {
-                edits[i, j] = i == 0 || j == 0
-                    ? i + j
-                    : Math.Min(Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1, edits[i - 1, j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1));
+                edits[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1,
+                            edits[i - 1, j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1])
                 {
                     edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);

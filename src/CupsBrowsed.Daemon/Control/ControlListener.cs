@@ -55,7 +55,8 @@ internal sealed class ControlListener : IDisposable
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
         patience.CancelAfter(RequestTime);
         var buffer = new byte[MaxRequestBytes];
-        for (var length = 0; await client.ReceiveAsync(buffer.AsMemory(length), patience.Token) is > 0 and var count;)
+        var length = 0;
+        while (await client.ReceiveAsync(buffer.AsMemory(length), patience.Token) is > 0 and var count)
         {
             length += count;
             if (buffer.AsSpan(0, length).IndexOf((byte)'\n') is >= 0 and var end)
@@ -95,14 +96,21 @@ internal sealed class ControlListener : IDisposable
         throw new IOException(failure!.Message, failure);
     }
 
-    private async Task ServeClientAsync(Socket client, Func<string, Socket, CancellationToken, Task> answer, CancellationToken stop)
+    private async Task ServeClientAsync(
+        Socket client,
+        Func<string, Socket, CancellationToken, Task> answer,
+        CancellationToken stop
+    )
     {
         using (client)
         {
             var user = Accounts.PeerOf(client);
             lock (clients)
             {
-                if (user != 0 && (clients.Count >= MaxClients || clients.Count(other => other == user) >= MaxClientsPerUser))
+                if (
+                    user != 0
+                    && (clients.Count >= MaxClients || clients.Count(other => other == user) >= MaxClientsPerUser)
+                )
                 {
                     return;
                 }

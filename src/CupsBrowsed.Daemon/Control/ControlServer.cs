@@ -8,7 +8,13 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Control;
 
 /// <summary>The daemon's side of <c>status</c> and <c>trust</c>.</summary>
-internal sealed class ControlServer(PrinterLoop printers, CupsdHealth cupsd, KeyAcceptance keys, TimeProvider time, ILogger log) : IDisposable
+internal sealed class ControlServer(
+    PrinterLoop printers,
+    CupsdHealth cupsd,
+    KeyAcceptance keys,
+    TimeProvider time,
+    ILogger log
+) : IDisposable
 {
     public const string StatusRequest = "status";
     public const string WatchRequest = "watch";
@@ -37,8 +43,19 @@ internal sealed class ControlServer(PrinterLoop printers, CupsdHealth cupsd, Key
         }
 
         await Task.WhenAll(
-            Supervision.KeepRunningAsync(cancel => listeners[0].ServeAsync(AnswerAnybodyAsync, cancel), time, log, stop),
-            Supervision.KeepRunningAsync(cancel => listeners[1].ServeAsync(AnswerAdministratorAsync, cancel), time, log, stop));
+            Supervision.KeepRunningAsync(
+                cancel => listeners[0].ServeAsync(AnswerAnybodyAsync, cancel),
+                time,
+                log,
+                stop
+            ),
+            Supervision.KeepRunningAsync(
+                cancel => listeners[1].ServeAsync(AnswerAdministratorAsync, cancel),
+                time,
+                log,
+                stop
+            )
+        );
     }
 
     public void Dispose()
@@ -73,7 +90,14 @@ internal sealed class ControlServer(PrinterLoop printers, CupsdHealth cupsd, Key
         {
             var queue = request[TrustRequest.Length..];
             var decisions = await keys.AcceptAsync(queue, stop);
-            await SendLineAsync(client, JsonSerializer.SerializeToUtf8Bytes(new TrustReport(queue, decisions is not null, decisions ?? []), ReportJson.Default.TrustReport), stop);
+            await SendLineAsync(
+                client,
+                JsonSerializer.SerializeToUtf8Bytes(
+                    new TrustReport(queue, decisions is not null, decisions ?? []),
+                    ReportJson.Default.TrustReport
+                ),
+                stop
+            );
         }
     }
 
@@ -110,7 +134,10 @@ internal sealed class ControlServer(PrinterLoop printers, CupsdHealth cupsd, Key
         var startedAt = time.GetTimestamp();
         try
         {
-            return JsonSerializer.SerializeToUtf8Bytes(await printers.ReadAsync(now => StatusReport.Of(now, cupsd.Problem)).WaitAsync(stop), ReportJson.Default.StatusReport);
+            return JsonSerializer.SerializeToUtf8Bytes(
+                await printers.ReadAsync(now => StatusReport.Of(now, cupsd.Problem)).WaitAsync(stop),
+                ReportJson.Default.StatusReport
+            );
         }
         finally
         {

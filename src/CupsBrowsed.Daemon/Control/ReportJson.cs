@@ -10,11 +10,15 @@ namespace CupsBrowsed.Daemon.Control;
 [JsonSourceGenerationOptions(
     GenerationMode = JsonSourceGenerationMode.Metadata,
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
-    Converters =
-    [
-        typeof(KebabCase<QueueState>), typeof(KebabCase<PrinterState>), typeof(KebabCase<SourceKind>), typeof(KebabCase<SourceState>),
-        typeof(KebabCase<KeyOutcome>), typeof(KebabCase<CheckResult>),
-    ])]
+    Converters = [
+        typeof(KebabCase<QueueState>),
+        typeof(KebabCase<PrinterState>),
+        typeof(KebabCase<SourceKind>),
+        typeof(KebabCase<SourceState>),
+        typeof(KebabCase<KeyOutcome>),
+        typeof(KebabCase<CheckResult>),
+    ]
+)]
 [JsonSerializable(typeof(StatusReport))]
 [JsonSerializable(typeof(TrustReport))]
 [JsonSerializable(typeof(Explanation))]

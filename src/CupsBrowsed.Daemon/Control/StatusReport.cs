@@ -7,21 +7,37 @@ namespace CupsBrowsed.Daemon.Control;
 
 /// <summary>What <c>status</c> and <c>discover</c> show. Its fields are a documented interface, and its texts are safe lines.</summary>
 internal sealed record StatusReport(
-    string Version, string? CupsdProblem, ImmutableArray<QueueStatus> Queues, ImmutableArray<SourceStatus> Sources, ImmutableArray<SkippedPrinter> Skipped)
+    string Version,
+    string? CupsdProblem,
+    ImmutableArray<QueueStatus> Queues,
+    ImmutableArray<SourceStatus> Sources,
+    ImmutableArray<SkippedPrinter> Skipped
+)
 {
     public static StatusReport Of(Overview now, string? cupsdProblem)
     {
-        var queues = now.Plan.Queues.Values
-            .Where(queue => queue.Ready.Any() || now.Reports.ContainsKey(queue.Name))
+        var queues = now
+            .Plan.Queues.Values.Where(queue => queue.Ready.Any() || now.Reports.ContainsKey(queue.Name))
             .Select(queue => Describe(queue.Name, queue, now))
-            .Concat(now.Reports.Keys.Where(name => !now.Plan.Queues.ContainsKey(name)).Select(name => Describe(name, null, now)))
+            .Concat(
+                now.Reports.Keys.Where(name => !now.Plan.Queues.ContainsKey(name))
+                    .Select(name => Describe(name, null, now))
+            )
             .OrderBy(queue => queue.Name, StringComparer.OrdinalIgnoreCase)
             .ToImmutableArray();
         var shown = queues.Select(queue => queue.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        var skipped = now.Registry.Printers
-            .Where(printer => !now.Plan.QueueOf.TryGetValue(printer.Id, out var queue) || !shown.Contains(queue))
-            .Select(printer => Skip(printer.Profile.Best, now.Plan.Skipped.GetValueOrDefault(printer.Id) ?? printer.Problem
-                ?? (cupsdProblem is null ? "it is being asked for its capabilities" : "waiting for cupsd")))
+        var skipped = now
+            .Registry.Printers.Where(printer =>
+                !now.Plan.QueueOf.TryGetValue(printer.Id, out var queue) || !shown.Contains(queue)
+            )
+            .Select(printer =>
+                Skip(
+                    printer.Profile.Best,
+                    now.Plan.Skipped.GetValueOrDefault(printer.Id)
+                        ?? printer.Problem
+                        ?? (cupsdProblem is null ? "it is being asked for its capabilities" : "waiting for cupsd")
+                )
+            )
             .Concat(now.Refusals.Select(refusal => Skip(refusal.Sighting, refusal.Reason)))
             .Concat(now.News.Unusable.Select(note => new SkippedPrinter(note.What, null, note.Source, note.Reason)))
             .Distinct()
@@ -30,12 +46,25 @@ internal sealed record StatusReport(
             Hosting.DaemonProcess.Version,
             cupsdProblem is null ? null : SafeText.Line(cupsdProblem),
             queues,
-            [.. now.News.Sources.Select(source => new SourceStatus(SafeText.Line(source.Name), source.Kind, source.State, SafeText.Line(source.Detail)))],
-            [.. skipped]);
+            [
+                .. now.News.Sources.Select(source => new SourceStatus(
+                    SafeText.Line(source.Name),
+                    source.Kind,
+                    source.State,
+                    SafeText.Line(source.Detail)
+                )),
+            ],
+            [.. skipped]
+        );
     }
 
     private static SkippedPrinter Skip(Sighting sighting, string reason) =>
-        new(SafeText.Line(sighting.ServiceName, 255), SafeText.Line(sighting.Host, 255), sighting.Id.Source, SafeText.Line(reason));
+        new(
+            SafeText.Line(sighting.ServiceName, 255),
+            SafeText.Line(sighting.Host, 255),
+            sighting.Id.Source,
+            SafeText.Line(reason)
+        );
 
     private static QueueStatus Describe(string name, PlannedQueue? planned, Overview now)
     {
@@ -49,8 +78,16 @@ internal sealed record StatusReport(
             QueueCondition.Released => QueueState.Released,
             _ => QueueState.ToBeCreated,
         };
-        var members = (planned?.Members ?? []).Select(member => now.Registry.Find(member.Id)).OfType<RemotePrinter>().Select(printer => Describe(printer, name, now));
-        return new QueueStatus(SafeText.Line(name), state, report?.Problem is { } problem ? SafeText.Line(problem) : null, [.. members]);
+        var members = (planned?.Members ?? [])
+            .Select(member => now.Registry.Find(member.Id))
+            .OfType<RemotePrinter>()
+            .Select(printer => Describe(printer, name, now));
+        return new QueueStatus(
+            SafeText.Line(name),
+            state,
+            report?.Problem is { } problem ? SafeText.Line(problem) : null,
+            [.. members]
+        );
     }
 
     private static MemberStatus Describe(RemotePrinter printer, string queue, Overview now)
@@ -66,20 +103,35 @@ internal sealed record StatusReport(
             [.. endpoints.Select(UriOf)],
             [.. endpoints.SelectMany(endpoint => endpoint.Addresses).Distinct()],
             profile.Pin?.Fingerprint,
-            problem is null ? null : SafeText.Line(problem));
+            problem is null ? null : SafeText.Line(problem)
+        );
     }
 
     private static string UriOf(Endpoint endpoint)
     {
         var uri = new Ipp.IppEndpoint(endpoint.Host, endpoint.Port, endpoint.Resource).PrinterUri["ipp".Length..];
-        return (endpoint.Protocol == Protocol.AppSocket ? "socket" : endpoint.Protocol.ToString().ToLowerInvariant()) + uri;
+        return (endpoint.Protocol == Protocol.AppSocket ? "socket" : endpoint.Protocol.ToString().ToLowerInvariant())
+            + uri;
     }
 }
 
-internal sealed record QueueStatus(string Name, QueueState State, string? Problem, ImmutableArray<MemberStatus> Members);
+internal sealed record QueueStatus(
+    string Name,
+    QueueState State,
+    string? Problem,
+    ImmutableArray<MemberStatus> Members
+);
 
 internal sealed record MemberStatus(
-    string Name, PrinterState State, SourceKind Source, string? Model, ImmutableArray<string> Uris, ImmutableArray<string> Addresses, string? PinnedKey, string? Problem);
+    string Name,
+    PrinterState State,
+    SourceKind Source,
+    string? Model,
+    ImmutableArray<string> Uris,
+    ImmutableArray<string> Addresses,
+    string? PinnedKey,
+    string? Problem
+);
 
 internal sealed record SourceStatus(string Name, SourceKind Kind, SourceState State, string Detail);
 

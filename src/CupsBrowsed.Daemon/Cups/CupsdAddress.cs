@@ -13,7 +13,8 @@ internal static class CupsdAddress
 
     public static string StateDirectory => Environment.GetEnvironmentVariable("CUPS_STATEDIR") ?? "/run/cups";
 
-    public static IppEndpoint Choose(string? domainSocket) => Choose(domainSocket, Environment.GetEnvironmentVariable, Path.Exists);
+    public static IppEndpoint Choose(string? domainSocket) =>
+        Choose(domainSocket, Environment.GetEnvironmentVariable, Path.Exists);
 
     public static IppEndpoint Choose(string? domainSocket, Func<string, string?> environment, Func<string, bool> exists)
     {
@@ -28,7 +29,9 @@ internal static class CupsdAddress
             return IppEndpoint.Unix(domainSocket);
         }
 
-        return port is null && exists(DefaultSocket) ? IppEndpoint.Unix(DefaultSocket) : OverTcp("localhost", port ?? 631);
+        return port is null && exists(DefaultSocket)
+            ? IppEndpoint.Unix(DefaultSocket)
+            : OverTcp("localhost", port ?? 631);
     }
 
     private static IppEndpoint OverTcp(string server, int port)
@@ -39,8 +42,12 @@ internal static class CupsdAddress
             (server, port) = (server[..colon], given);
         }
 
-        return new IppEndpoint(server.Trim('[', ']'), port) { Addresses = server == "localhost" ? [IPAddress.Loopback, IPAddress.IPv6Loopback] : [] };
+        return new IppEndpoint(server.Trim('[', ']'), port)
+        {
+            Addresses = server == "localhost" ? [IPAddress.Loopback, IPAddress.IPv6Loopback] : [],
+        };
     }
 
-    private static int? PortOf(string? text) => ushort.TryParse(text, CultureInfo.InvariantCulture, out var port) && port > 0 ? port : null;
+    private static int? PortOf(string? text) =>
+        ushort.TryParse(text, CultureInfo.InvariantCulture, out var port) && port > 0 ? port : null;
 }

@@ -1,7 +1,12 @@
 namespace CupsBrowsed.Daemon.Cups;
 
 /// <summary>A hint that something happened in cupsd. It only says where to look, so a lost or forged one does no harm.</summary>
-internal readonly record struct CupsdEvent(CupsdEventKind Kind, string Queue = "", bool Stopped = false, bool Accepting = true);
+internal readonly record struct CupsdEvent(
+    CupsdEventKind Kind,
+    string Queue = "",
+    bool Stopped = false,
+    bool Accepting = true
+);
 
 internal enum CupsdEventKind
 {

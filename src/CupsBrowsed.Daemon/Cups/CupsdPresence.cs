@@ -14,14 +14,18 @@ internal sealed class CupsdPresence(LocalCups cups, TimeProvider time)
     /// <summary>A cupsd that drops us as soon as we connect must not keep a core busy.</summary>
     private static readonly TimeSpan ShortestVisit = TimeSpan.FromMilliseconds(500);
 
-    private readonly ResiliencePipeline untilPresent = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
-    {
-        ShouldHandle = new PredicateBuilder().Handle<SocketException>(),
-        MaxRetryAttempts = int.MaxValue,
-        BackoffType = DelayBackoffType.Exponential,
-        Delay = TimeSpan.FromMilliseconds(50),
-        MaxDelay = TimeSpan.FromSeconds(1.5),
-    }).Build();
+    private readonly ResiliencePipeline untilPresent = new ResiliencePipelineBuilder { TimeProvider = time }
+        .AddRetry(
+            new RetryStrategyOptions
+            {
+                ShouldHandle = new PredicateBuilder().Handle<SocketException>(),
+                MaxRetryAttempts = int.MaxValue,
+                BackoffType = DelayBackoffType.Exponential,
+                Delay = TimeSpan.FromMilliseconds(50),
+                MaxDelay = TimeSpan.FromSeconds(1.5),
+            }
+        )
+        .Build();
 
     public async Task WatchAsync(Action started, CancellationToken stop)
     {
@@ -36,13 +40,16 @@ internal sealed class CupsdPresence(LocalCups cups, TimeProvider time)
                     attempts++;
                     return await cups.Endpoint.ConnectAsync(cancel);
                 },
-                stop);
+                stop
+            );
             if (visits > 0 || attempts > 1)
             {
                 started();
             }
 
-            await ((Task)socket.ReceiveAsync(buffer, stop).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)socket.ReceiveAsync(buffer, stop).AsTask()).ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing
+            );
             await minimum;
             stop.ThrowIfCancellationRequested();
         }

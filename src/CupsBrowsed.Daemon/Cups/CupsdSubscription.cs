@@ -21,23 +21,50 @@ internal sealed class CupsdSubscription(ILocalCups cups)
         var duration = IppAttribute.Integer("notify-lease-duration", (int)Math.Min(lease.TotalSeconds, 67_108_863));
 
         // Looking it up by its label also finds the one that a killed daemon left, and cupsd allows only a hundred.
-        var mine = await SendAsync(IppOperation.GetSubscriptions, cancel, IppAttribute.Boolean("my-subscriptions", true));
-        id = mine.GroupsOf(IppGroupTag.Subscription).FirstOrDefault(found => found.GetString("notify-user-data") == Label)?.GetInteger("notify-subscription-id");
-        if (id is not null && (!renew || (await SendAsync(IppOperation.RenewSubscription, cancel, IppAttribute.Integer("notify-subscription-id", id.Value), duration)).IsSuccess))
+        var mine = await SendAsync(
+            IppOperation.GetSubscriptions,
+            cancel,
+            IppAttribute.Boolean("my-subscriptions", true)
+        );
+        id = mine.GroupsOf(IppGroupTag.Subscription)
+            .FirstOrDefault(found => found.GetString("notify-user-data") == Label)
+            ?.GetInteger("notify-subscription-id");
+        if (
+            id is not null
+            && (
+                !renew
+                || (
+                    await SendAsync(
+                        IppOperation.RenewSubscription,
+                        cancel,
+                        IppAttribute.Integer("notify-subscription-id", id.Value),
+                        duration
+                    )
+                ).IsSuccess
+            )
+        )
         {
             return false;
         }
 
         // Only one of cupsd's D-Bus notifiers speaks at a time. Should that be ours, the desktop needs every event from it.
         var reply = await cups.SendAsync(
-            IppMessage.Request(IppOperation.CreatePrinterSubscriptions, Server, LocalCups.RequestingUser).With(
-                IppGroupTag.Subscription,
-                IppAttribute.Uri("notify-recipient-uri", "dbus://"),
-                IppAttribute.Keyword("notify-events", "all"),
-                IppAttribute.Of("notify-user-data", new IppOctets(IppTag.OctetString, [.. Encoding.ASCII.GetBytes(Label)])),
-                duration),
-            cancel);
-        id = reply.Attributes(IppGroupTag.Subscription).GetInteger("notify-subscription-id") ?? throw new CupsRefusedException(reply.StatusText);
+            IppMessage
+                .Request(IppOperation.CreatePrinterSubscriptions, Server, LocalCups.RequestingUser)
+                .With(
+                    IppGroupTag.Subscription,
+                    IppAttribute.Uri("notify-recipient-uri", "dbus://"),
+                    IppAttribute.Keyword("notify-events", "all"),
+                    IppAttribute.Of(
+                        "notify-user-data",
+                        new IppOctets(IppTag.OctetString, [.. Encoding.ASCII.GetBytes(Label)])
+                    ),
+                    duration
+                ),
+            cancel
+        );
+        id = reply.Attributes(IppGroupTag.Subscription).GetInteger("notify-subscription-id")
+            ?? throw new CupsRefusedException(reply.StatusText);
         return true;
     }
 
@@ -45,10 +72,17 @@ internal sealed class CupsdSubscription(ILocalCups cups)
     {
         if (id is not null)
         {
-            await SendAsync(IppOperation.CancelSubscription, cancel, IppAttribute.Integer("notify-subscription-id", id.Value));
+            await SendAsync(
+                IppOperation.CancelSubscription,
+                cancel,
+                IppAttribute.Integer("notify-subscription-id", id.Value)
+            );
         }
     }
 
-    private Task<IppMessage> SendAsync(IppOperation operation, CancellationToken cancel, params IEnumerable<IppAttribute> attributes) =>
-        cups.SendAsync(IppMessage.Request(operation, Server, [LocalCups.RequestingUser, .. attributes]), cancel);
+    private Task<IppMessage> SendAsync(
+        IppOperation operation,
+        CancellationToken cancel,
+        params IEnumerable<IppAttribute> attributes
+    ) => cups.SendAsync(IppMessage.Request(operation, Server, [LocalCups.RequestingUser, .. attributes]), cancel);
 }

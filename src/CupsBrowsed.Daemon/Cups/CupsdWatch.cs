@@ -12,7 +12,8 @@ namespace CupsBrowsed.Daemon.Cups;
 /// Learns of changes in cupsd without polling it. Its D-Bus signals are quick but can go missing, so the files that
 /// it saves back them up.
 /// </summary>
-internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> settings, TimeProvider time, ILogger log) : IDisposable
+internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> settings, TimeProvider time, ILogger log)
+    : IDisposable
 {
     /// <summary>Only when neither signals nor files can be watched.</summary>
     private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(10);
@@ -29,8 +30,15 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
         using var files = WatchFiles();
         await Task.WhenAll(
             new CupsdPresence(cups, time).WatchAsync(OnStarted, stop),
-            bus.WatchSignalsAsync(new MatchRule { Path = "/org/cups/cupsd/Notifier" }, (message, _) => ReadSignal(message), OnSignal, stop, OnStarted),
-            KeepSubscribedAsync(canWatchFiles: files is not null, stop));
+            bus.WatchSignalsAsync(
+                new MatchRule { Path = "/org/cups/cupsd/Notifier" },
+                (message, _) => ReadSignal(message),
+                OnSignal,
+                stop,
+                OnStarted
+            ),
+            KeepSubscribedAsync(canWatchFiles: files is not null, stop)
+        );
     }
 
     public Task UnsubscribeAsync(CancellationToken cancel) => subscription.CancelAsync(cancel);
@@ -51,15 +59,26 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
         }
 
         var body = message.GetBodyReader();
-        var (text, _, queue, state, _, accepting) = (body.ReadString(), body.ReadString(), body.ReadString(), body.ReadUInt32(), body.ReadString(), body.ReadBool());
+        var (text, _, queue, state, _, accepting) = (
+            body.ReadString(),
+            body.ReadString(),
+            body.ReadString(),
+            body.ReadUInt32(),
+            body.ReadString(),
+            body.ReadBool()
+        );
         var kind = signal switch
         {
             "PrinterAdded" => CupsdEventKind.Added,
             "PrinterModified" or "PrinterDeleted" => CupsdEventKind.Changed,
             "JobCompleted" => CupsdEventKind.JobEnded,
-            _ => text.EndsWith(" is now the default printer.", StringComparison.Ordinal) ? CupsdEventKind.MadeDefault : CupsdEventKind.Activity,
+            _ => text.EndsWith(" is now the default printer.", StringComparison.Ordinal)
+                ? CupsdEventKind.MadeDefault
+                : CupsdEventKind.Activity,
         };
-        return queue.Length is > 0 and < 128 ? new CupsdEvent(kind, queue, state == (uint)IppPrinterState.Stopped, accepting) : null;
+        return queue.Length is > 0 and < 128
+            ? new CupsdEvent(kind, queue, state == (uint)IppPrinterState.Stopped, accepting)
+            : null;
     }
 
     private void OnStarted()
@@ -125,7 +144,8 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
     private async Task KeepSubscribedAsync(bool canWatchFiles, CancellationToken stop)
     {
         long? renewedAt = null;
-        for (var failures = 0; ;)
+        var failures = 0;
+        while (true)
         {
             var halfLease = settings().NotifLeaseDuration / 2;
             TimeSpan? wait = null;

@@ -35,7 +35,8 @@ internal interface ICupsQueues
 /// <summary>One CUPS-Add-Modify-Printer request. What is null or not listed stays as it is.</summary>
 internal sealed record QueueWrite
 {
-    public static QueueWrite Reopening { get; } = new() { Options = new Dictionary<string, string?> { [QueueAttributes.Accepting] = null } };
+    public static QueueWrite Reopening { get; } =
+        new() { Options = new Dictionary<string, string?> { [QueueAttributes.Accepting] = null } };
 
     public string? DeviceUri { get; init; }
 
@@ -50,18 +51,27 @@ internal sealed record QueueWrite
     public IReadOnlyDictionary<string, string?> Options { get; init; } = ImmutableDictionary<string, string?>.Empty;
 
     /// <summary>cupsd restarts the running job for these, even when nothing changes.</summary>
-    public bool RestartsJob => DeviceUri is not null || Ppd is not null || RemovePpd || Options.ContainsKey(QueueAttributes.State);
+    public bool RestartsJob =>
+        DeviceUri is not null || Ppd is not null || RemovePpd || Options.ContainsKey(QueueAttributes.State);
 
     public bool IsEmpty => !RestartsJob && Mark is null && Options.Count == 0;
 
     /// <summary>What it changes, for the log.</summary>
-    public string Summary => string.Join(", ", ((string?[])
-    [
-        Ppd is not null || RemovePpd ? "PPD" : null,
-        DeviceUri is not null ? "device-uri" : null,
-        Mark is not null ? "ownership mark" : null,
-        .. Options.Keys.Where(name => !name.StartsWith("cups-browsed", StringComparison.Ordinal)),
-    ]).OfType<string>().DefaultIfEmpty("internal settings"));
+    public string Summary =>
+        string.Join(
+            ", ",
+            (
+                (string?[])
+                    [
+                        Ppd is not null || RemovePpd ? "PPD" : null,
+                        DeviceUri is not null ? "device-uri" : null,
+                        Mark is not null ? "ownership mark" : null,
+                        .. Options.Keys.Where(name => !name.StartsWith("cups-browsed", StringComparison.Ordinal)),
+                    ]
+            )
+                .OfType<string>()
+                .DefaultIfEmpty("internal settings")
+        );
 }
 
 internal sealed class CupsRefusedException(string message) : Exception(message);

@@ -11,19 +11,27 @@ internal sealed class LocalCups(Func<Settings> settings) : ILocalCups, IDisposab
 
     public event Action? QueuesChanged;
 
-    public static IppAttribute RequestingUser { get; } = IppAttribute.Named("requesting-user-name", Environment.UserName);
+    public static IppAttribute RequestingUser { get; } =
+        IppAttribute.Named("requesting-user-name", Environment.UserName);
 
     public IppEndpoint Endpoint => CupsdAddress.Choose(settings().DomainSocket);
 
     public void AnnounceChange() => QueuesChanged?.Invoke();
 
-    public Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel) => SendAsync(request, null, "", cancel);
+    public Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel) =>
+        SendAsync(request, null, "", cancel);
 
-    public Task<IppMessage> SendAsync(IppMessage request, IppDocument? document, string resource, CancellationToken cancel) =>
-        UseAsync(client => client.SendAsync(request, document, resource, cancel));
+    public Task<IppMessage> SendAsync(
+        IppMessage request,
+        IppDocument? document,
+        string resource,
+        CancellationToken cancel
+    ) => UseAsync(client => client.SendAsync(request, document, resource, cancel));
 
-    public Task<(IppMessage Reply, ReadOnlyMemory<byte> Document)> FetchAsync(IppMessage request, CancellationToken cancel) =>
-        UseAsync(client => client.FetchAsync(request, cancel));
+    public Task<(IppMessage Reply, ReadOnlyMemory<byte> Document)> FetchAsync(
+        IppMessage request,
+        CancellationToken cancel
+    ) => UseAsync(client => client.FetchAsync(request, cancel));
 
     public void Dispose() => open?.Client.Dispose();
 

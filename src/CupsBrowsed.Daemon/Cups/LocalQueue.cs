@@ -42,8 +42,13 @@ internal sealed record LocalQueue
     public QueueOptions Options { get; init; } = QueueAttributes.None;
 
     /// <summary>Whether it prints through our backend and its own route. The mark alone can get lost, and can be left behind.</summary>
-    public bool UsesOurBackend => DeviceUri.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
-        && (Marked || Uri.UnescapeDataString(DeviceUri[Scheme.Length..].Trim('/')).Equals(Name, StringComparison.OrdinalIgnoreCase));
+    public bool UsesOurBackend =>
+        DeviceUri.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+        && (
+            Marked
+            || Uri.UnescapeDataString(DeviceUri[Scheme.Length..].Trim('/'))
+                .Equals(Name, StringComparison.OrdinalIgnoreCase)
+        );
 
     /// <summary>Stopped by the original or by its backend, and not by a person.</summary>
     public bool StoppedByProgram => State == IppPrinterState.Stopped && IsProgramsMessage(StateMessage);

@@ -67,10 +67,15 @@ internal static class QueueAttributes
 
     /// <summary>The job defaults among a queue's settings, under the names that they have in a job.</summary>
     public static QueueOptions JobDefaultsIn(QueueOptions options) =>
-        None.SetItems(options.Where(option => IsJobDefault(option.Key)).Select(option => KeyValuePair.Create(option.Key[..^DefaultSuffix.Length], option.Value)));
+        None.SetItems(
+            options
+                .Where(option => IsJobDefault(option.Key))
+                .Select(option => KeyValuePair.Create(option.Key[..^DefaultSuffix.Length], option.Value))
+        );
 
     public static bool IsNeutral(string name, string value) =>
-        value.Length == 0 || value == (Fixed.TryGetValue(name, out var known) ? known.Neutral : BuiltInDefaults.GetValueOrDefault(name));
+        value.Length == 0
+        || value == (Fixed.TryGetValue(name, out var known) ? known.Neutral : BuiltInDefaults.GetValueOrDefault(name));
 
     public static QueueOptions Read(IppAttributes printer, LocalQueue queue)
     {
@@ -90,7 +95,9 @@ internal static class QueueAttributes
         var paused = queue is { State: IppPrinterState.Stopped, StoppedByProgram: false };
         options[State] = paused ? Stopped : Idle;
         options[StateMessage] = paused ? queue.StateMessage : "";
-        options.RemoveRange([.. options.Where(option => IsNeutral(option.Key, option.Value)).Select(option => option.Key)]);
+        options.RemoveRange([
+            .. options.Where(option => IsNeutral(option.Key, option.Value)).Select(option => option.Key),
+        ]);
         return options.ToImmutable();
     }
 
@@ -106,32 +113,44 @@ internal static class QueueAttributes
         if (!Fixed.TryGetValue(name, out var known))
         {
             // cupsd stores any job default as text, and only takes it as a single value.
-            return value is null ? IppAttribute.OutOfBand(name, IppTag.DeleteAttribute) : IppAttribute.Named(name, value);
+            return value is null
+                ? IppAttribute.OutOfBand(name, IppTag.DeleteAttribute)
+                : IppAttribute.Named(name, value);
         }
 
         value ??= known.Neutral;
         return known.Tag switch
         {
             IppTag.Boolean => IppAttribute.Boolean(name, value == "true"),
-            IppTag.Enum => IppAttribute.Enum(name, (int)(value == Stopped ? IppPrinterState.Stopped : IppPrinterState.Idle)),
-            IppTag.Integer => IppAttribute.Integer(name, int.TryParse(value, CultureInfo.InvariantCulture, out var number) ? number : 0),
+            IppTag.Enum => IppAttribute.Enum(
+                name,
+                (int)(value == Stopped ? IppPrinterState.Stopped : IppPrinterState.Idle)
+            ),
+            IppTag.Integer => IppAttribute.Integer(
+                name,
+                int.TryParse(value, CultureInfo.InvariantCulture, out var number) ? number : 0
+            ),
             IppTag.Name => IppAttribute.Named(name, value.Split(',')),
             _ => IppAttribute.Strings(known.Tag, name, value),
         };
     }
 
-    private static bool IsJobDefault(string name) => name.EndsWith(DefaultSuffix, StringComparison.Ordinal)
+    private static bool IsJobDefault(string name) =>
+        name.EndsWith(DefaultSuffix, StringComparison.Ordinal)
         && !name.StartsWith("cups-browsed", StringComparison.Ordinal)
         && !name.StartsWith("notify-", StringComparison.Ordinal);
 
-    private static string TextOf(IppValue value) => value switch
-    {
-        IppString text => text.Value,
-        IppInteger number => number.Value.ToString(CultureInfo.InvariantCulture),
-        IppBoolean flag => flag.Value ? "true" : "false",
-        IppRange range => $"{range.Lower}-{range.Upper}",
-        IppResolution dots => (dots.X == dots.Y ? $"{dots.X}" : $"{dots.X}x{dots.Y}") + (dots.Unit == IppResolutionUnit.PerInch ? "dpi" : "dpcm"),
-        IppCollection collection => $"{{{string.Join(' ', collection.Members.Select(member => $"{member.Name}={string.Join(',', member.Values.Select(TextOf))}"))}}}",
-        _ => "",
-    };
+    private static string TextOf(IppValue value) =>
+        value switch
+        {
+            IppString text => text.Value,
+            IppInteger number => number.Value.ToString(CultureInfo.InvariantCulture),
+            IppBoolean flag => flag.Value ? "true" : "false",
+            IppRange range => $"{range.Lower}-{range.Upper}",
+            IppResolution dots => (dots.X == dots.Y ? $"{dots.X}" : $"{dots.X}x{dots.Y}")
+                + (dots.Unit == IppResolutionUnit.PerInch ? "dpi" : "dpcm"),
+            IppCollection collection =>
+                $"{{{string.Join(' ', collection.Members.Select(member => $"{member.Name}={string.Join(',', member.Values.Select(TextOf))}"))}}}",
+            _ => "",
+        };
 }

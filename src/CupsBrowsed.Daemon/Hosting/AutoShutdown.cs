@@ -8,7 +8,12 @@ namespace CupsBrowsed.Daemon.Hosting;
 /// <param name="isIdle">Whether there are no queues, or no jobs.</param>
 /// <param name="time">The clock.</param>
 /// <param name="log">Told of each switch.</param>
-internal sealed class AutoShutdown(Func<Settings> settings, Func<AutoShutdownOn, CancellationToken, Task<bool>> isIdle, TimeProvider time, ILogger log) : IDisposable
+internal sealed class AutoShutdown(
+    Func<Settings> settings,
+    Func<AutoShutdownOn, CancellationToken, Task<bool>> isIdle,
+    TimeProvider time,
+    ILogger log
+) : IDisposable
 {
     private readonly Wakeup wakeup = new(time);
     private readonly Lock gate = new();
@@ -22,7 +27,8 @@ internal sealed class AutoShutdown(Func<Settings> settings, Func<AutoShutdownOn,
         {
             lock (gate)
             {
-                return switchedBySignal ?? (settings().AutoShutdownWithoutAvahi ? avahiRuns == false : settings().AutoShutdown);
+                return switchedBySignal
+                    ?? (settings().AutoShutdownWithoutAvahi ? avahiRuns == false : settings().AutoShutdown);
             }
         }
     }
@@ -75,16 +81,25 @@ internal sealed class AutoShutdown(Func<Settings> settings, Func<AutoShutdownOn,
             var restart = hadJob && now.AutoShutdownOn == AutoShutdownOn.NoJobs;
             hadJob = false;
             var on = IsOn;
-            idleSince = on && await isIdle(now.AutoShutdownOn, stop) ? (restart ? null : idleSince) ?? time.GetTimestamp() : null;
+            idleSince =
+                on && await isIdle(now.AutoShutdownOn, stop)
+                    ? (restart ? null : idleSince) ?? time.GetTimestamp()
+                    : null;
             var left = idleSince is { } since ? now.AutoShutdownTimeout - time.GetElapsedTime(since) : (TimeSpan?)null;
             if (left <= TimeSpan.Zero)
             {
-                log.LogInformation("Shutting down automatically: there are no {What}", now.AutoShutdownOn == AutoShutdownOn.NoJobs ? "jobs" : "queues");
+                log.LogInformation(
+                    "Shutting down automatically: there are no {What}",
+                    now.AutoShutdownOn == AutoShutdownOn.NoJobs ? "jobs" : "queues"
+                );
                 return;
             }
 
             // Without D-Bus nothing tells of a job's end.
-            await wakeup.WaitAsync(left ?? (on && now.AutoShutdownOn == AutoShutdownOn.NoJobs ? TimeSpan.FromSeconds(5) : null), stop);
+            await wakeup.WaitAsync(
+                left ?? (on && now.AutoShutdownOn == AutoShutdownOn.NoJobs ? TimeSpan.FromSeconds(5) : null),
+                stop
+            );
         }
     }
 

@@ -35,7 +35,10 @@ internal sealed class BrowsingService : IDisposable
     public BrowsingService(Settings initial, SystemdReports systemd, TimeProvider time, ILoggerFactory logs)
     {
         (settings, this.systemd, this.time, log) = (initial, systemd, time, logs.CreateLogger<BrowsingService>());
-        var original = new OriginalFiles(() => [settings.CacheDir, Path.Combine(StateDirectory.Default, "import")], log);
+        var original = new OriginalFiles(
+            () => [settings.CacheDir, Path.Combine(StateDirectory.Default, "import")],
+            log
+        );
         cups = new LocalCups(() => settings);
         queues = new CupsQueues(cups);
         pins = new PinStore(files, log);
@@ -63,7 +66,14 @@ internal sealed class BrowsingService : IDisposable
     /// <summary>False when a fault of our own ended it. The queues then stay, and keep printing.</summary>
     public async Task<bool> RunAsync(CancellationToken stop)
     {
-        if (settings is { BrowseRemoteProtocols: BrowseProtocols.None, BrowseLocalProtocols: BrowseProtocols.None, BrowsePoll.IsEmpty: true })
+        if (
+            settings is
+            {
+                BrowseRemoteProtocols: BrowseProtocols.None,
+                BrowseLocalProtocols: BrowseProtocols.None,
+                BrowsePoll.IsEmpty: true
+            }
+        )
         {
             log.LogInformation("Nothing to do: no browse protocol and no BrowsePoll is configured");
             Recall();
@@ -99,7 +109,10 @@ internal sealed class BrowsingService : IDisposable
         }
 
         // The legacy sender says its goodbyes while the queues go.
-        await Task.WhenAll(CleanUpAsync(reconciling, StopTime), Task.WhenAll(parts).WaitAsync(StopTime, time, CancellationToken.None))
+        await Task.WhenAll(
+                CleanUpAsync(reconciling, StopTime),
+                Task.WhenAll(parts).WaitAsync(StopTime, time, CancellationToken.None)
+            )
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         log.LogInformation("Stopped");
         return true;
@@ -131,7 +144,10 @@ internal sealed class BrowsingService : IDisposable
             records.Load(discoverers.Capabilities.Share);
             foreach (var record in records.All)
             {
-                Printers.Remember(record.Name, record.Members.Select(member => member with { Pin = pins.Load(member.Id) }));
+                Printers.Remember(
+                    record.Name,
+                    record.Members.Select(member => member with { Pin = pins.Load(member.Id) })
+                );
             }
         }
         catch (IOException error)
@@ -159,7 +175,10 @@ internal sealed class BrowsingService : IDisposable
         }
         catch (Exception error) when (error is IppException or CupsRefusedException or OperationCanceledException)
         {
-            log.LogInformation("Queues that are left stay for the next run: {Cause}", error is OperationCanceledException ? "time is up" : error.Message);
+            log.LogInformation(
+                "Queues that are left stay for the next run: {Cause}",
+                error is OperationCanceledException ? "time is up" : error.Message
+            );
         }
     }
 
@@ -188,10 +207,16 @@ internal sealed class BrowsingService : IDisposable
 
     private async Task<bool> IsIdleAsync(AutoShutdownOn condition, CancellationToken cancel)
     {
-        var ours = await Printers.ReadAsync(now => now.Plan.Queues.Keys.Concat(now.Reports.Keys).ToHashSet(StringComparer.OrdinalIgnoreCase)).WaitAsync(cancel);
+        var ours = await Printers
+            .ReadAsync(now => now.Plan.Queues.Keys.Concat(now.Reports.Keys).ToHashSet(StringComparer.OrdinalIgnoreCase))
+            .WaitAsync(cancel);
         try
         {
-            return ours.Count == 0 || (condition == AutoShutdownOn.NoJobs && !(await queues.ListAsync(cancel)).Exists(queue => queue.Jobs > 0 && ours.Contains(queue.Name)));
+            return ours.Count == 0
+                || (
+                    condition == AutoShutdownOn.NoJobs
+                    && !(await queues.ListAsync(cancel)).Exists(queue => queue.Jobs > 0 && ours.Contains(queue.Name))
+                );
         }
         catch (Exception error) when (error is IppException or CupsRefusedException)
         {

@@ -30,13 +30,24 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
         if (read.File == FileState.Unreadable && File.Exists(configuration.Path))
         {
             // The file may hold access rules, and those fail closed.
-            log.LogError("Cannot read {Path}, so no printer is admitted until it is readable and reloaded: {Cause}", configuration.Path, read.FileError);
+            log.LogError(
+                "Cannot read {Path}, so no printer is admitted until it is readable and reloaded: {Cause}",
+                configuration.Path,
+                read.FileError
+            );
             read = (configuration with { Overrides = configuration.Overrides.Add("BrowseDeny All") }).Read();
             read = read with { Settings = read.Settings with { UnreadableFile = configuration.Path } };
         }
-        else if (read.File == FileState.Unreadable || (read.File == FileState.Missing && configuration.Path != ConfigurationReader.DefaultPath))
+        else if (
+            read.File == FileState.Unreadable
+            || (read.File == FileState.Missing && configuration.Path != ConfigurationReader.DefaultPath)
+        )
         {
-            log.LogWarning("Cannot read {Path}, so the defaults apply: {Cause}", configuration.Path, read.FileError ?? "there is no such file");
+            log.LogWarning(
+                "Cannot read {Path}, so the defaults apply: {Cause}",
+                configuration.Path,
+                read.FileError ?? "there is no such file"
+            );
         }
 
         if (!TryLockStateFolder(out var exclusive))
@@ -64,7 +75,11 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
             // A file that has gone would take its access rules with it.
             if (read.File == FileState.Unreadable || (read.File == FileState.Missing && hadFile))
             {
-                log.LogError("Cannot read {Path}, so the old settings stay in force: {Cause}", configuration.Path, read.FileError ?? "it is gone");
+                log.LogError(
+                    "Cannot read {Path}, so the old settings stay in force: {Cause}",
+                    configuration.Path,
+                    read.FileError ?? "it is gone"
+                );
             }
             else
             {
@@ -73,7 +88,11 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
                 ConfigurationSource.LogWarnings(read, log);
                 var changed = string.Join(", ", Directives.Changed(service.Settings, read.Settings));
                 service.Reload(read.Settings);
-                log.LogInformation("Reloaded {Path}: {Changes}", configuration.Path, changed.Length == 0 ? "nothing changed" : $"{changed} changed");
+                log.LogInformation(
+                    "Reloaded {Path}: {Changes}",
+                    configuration.Path,
+                    changed.Length == 0 ? "nothing changed" : $"{changed} changed"
+                );
             }
 
             systemd.Ready();
@@ -89,7 +108,11 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             log.Configure(settings with { DebugLogging = settings.DebugLogging & ~DebugLogging.File });
-            log.LogError("Cannot open the debug log ({Origin}), so there is none: {Cause}", settings.Cite("LogDir"), error.Message);
+            log.LogError(
+                "Cannot open the debug log ({Origin}), so there is none: {Cause}",
+                settings.Cite("LogDir"),
+                error.Message
+            );
         }
     }
 
@@ -107,7 +130,16 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
                 File.Delete(path);
             }
 
-            exclusive = new FileStream(path, new FileStreamOptions { Mode = FileMode.OpenOrCreate, Access = FileAccess.Write, Share = FileShare.None, UnixCreateMode = StoredFile.Private });
+            exclusive = new FileStream(
+                path,
+                new FileStreamOptions
+                {
+                    Mode = FileMode.OpenOrCreate,
+                    Access = FileAccess.Write,
+                    Share = FileShare.None,
+                    UnixCreateMode = StoredFile.Private,
+                }
+            );
         }
         catch (IOException error) when (error.HResult == WouldBlock)
         {
@@ -117,7 +149,11 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             log.LogError(
-                "Cannot write to {Folder}, so no queue can be made ({Cause}); it must exist and belong to {Account}", StateDirectory.Default, error.Message, Environment.UserName);
+                "Cannot write to {Folder}, so no queue can be made ({Cause}); it must exist and belong to {Account}",
+                StateDirectory.Default,
+                error.Message,
+                Environment.UserName
+            );
         }
 
         return true;

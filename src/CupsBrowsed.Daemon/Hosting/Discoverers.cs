@@ -38,10 +38,19 @@ internal sealed class Discoverers : IDisposable
         var log = logs.CreateLogger<Discoverers>();
         restart = new Wakeup(time);
         Bus = new SystemBus(time, logs.CreateLogger<SystemBus>());
-        network = new NetworkWatch(Bus, time, logs.CreateLogger<NetworkWatch>()) { FrequentUpdate = settings.FrequentNetifUpdate };
+        network = new NetworkWatch(Bus, time, logs.CreateLogger<NetworkWatch>())
+        {
+            FrequentUpdate = settings.FrequentNetifUpdate,
+        };
         resolver = CreateResolver();
         gate = new AccessGate(settings, network, ResolveAsync, time, logs.CreateLogger<AccessGate>());
-        Printers = new PrinterLoop(settings, gate.Admit, new PrinterInquiry(new CupsQueues(cups), network, pins, Capabilities, log).AskAsync, time, log);
+        Printers = new PrinterLoop(
+            settings,
+            gate.Admit,
+            new PrinterInquiry(new CupsQueues(cups), network, pins, Capabilities, log).AskAsync,
+            time,
+            log
+        );
         listings = new ListingSources(Printers, network, ResolveAsync, cups, gate, time, logs);
         gate.Changed += Printers.Reconsider;
         network.Changed += Printers.RetryFailedQueries;
@@ -55,7 +64,13 @@ internal sealed class Discoverers : IDisposable
 
     /// <summary>Each runs until stopped.</summary>
     public IEnumerable<Task> Start(CancellationToken stop) =>
-        [Bus.RunAsync(stop), network.RunAsync(stop), gate.RunAsync(stop), Task.Run(() => Printers.RunAsync(stop), stop), RunSourcesAsync(stop)];
+        [
+            Bus.RunAsync(stop),
+            network.RunAsync(stop),
+            gate.RunAsync(stop),
+            Task.Run(() => Printers.RunAsync(stop), stop),
+            RunSourcesAsync(stop),
+        ];
 
     public void Reload(Settings next)
     {
@@ -83,8 +98,16 @@ internal sealed class Discoverers : IDisposable
         {
             var used = settings;
             using var over = CancellationTokenSource.CreateLinkedTokenSource(stop);
-            ISource[] sources = [new DnsSdSource(used, Printers, Bus, network, time, logs.CreateLogger<DnsSdSource>()), .. listings.Create(used, dryRun)];
-            var running = Task.WhenAll(sources.Select(source => Supervision.KeepRunningAsync(source.RunAsync, time, logs.CreateLogger<Discoverers>(), over.Token)));
+            ISource[] sources =
+            [
+                new DnsSdSource(used, Printers, Bus, network, time, logs.CreateLogger<DnsSdSource>()),
+                .. listings.Create(used, dryRun),
+            ];
+            var running = Task.WhenAll(
+                sources.Select(source =>
+                    Supervision.KeepRunningAsync(source.RunAsync, time, logs.CreateLogger<Discoverers>(), over.Token)
+                )
+            );
             await restart.WaitAsync(null, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (!stop.IsCancellationRequested)
             {
@@ -114,7 +137,10 @@ internal sealed class Discoverers : IDisposable
         ];
         foreach (var (kind, isOn, prefix) in kinds)
         {
-            if (!isOn || (prefix is not null && changed.Exists(name => name.StartsWith(prefix, StringComparison.Ordinal))))
+            if (
+                !isOn
+                || (prefix is not null && changed.Exists(name => name.StartsWith(prefix, StringComparison.Ordinal)))
+            )
             {
                 Printers.Doubt(kind, isOn ? TimeToReportAgain : TimeSpan.Zero);
             }
@@ -123,5 +149,6 @@ internal sealed class Discoverers : IDisposable
 
     private HostResolver CreateResolver() => new(settings, Bus, network, time, logs.CreateLogger<HostResolver>());
 
-    private Task<ImmutableArray<IPAddress>> ResolveAsync(string host, CancellationToken cancel) => resolver.ResolveAsync(host, cancel);
+    private Task<ImmutableArray<IPAddress>> ResolveAsync(string host, CancellationToken cancel) =>
+        resolver.ResolveAsync(host, cancel);
 }

@@ -25,7 +25,8 @@ internal sealed partial class MemoryThrift(TimeProvider time) : IDisposable
     public async Task RunAsync(CancellationToken stop)
     {
         var program = ProgramPages();
-        for (long released = 0; ;)
+        long released = 0;
+        while (true)
         {
             await activity.WaitAsync(null, stop);
             await FollowBurstAsync(stop);
@@ -79,12 +80,19 @@ internal sealed partial class MemoryThrift(TimeProvider time) : IDisposable
             {
                 if (line.StartsWith("Anonymous:", StringComparison.Ordinal))
                 {
-                    clean.AddRange(candidate is { } pages && line.EndsWith(" 0 kB", StringComparison.Ordinal) ? [pages] : []);
+                    clean.AddRange(
+                        candidate is { } pages && line.EndsWith(" 0 kB", StringComparison.Ordinal) ? [pages] : []
+                    );
                     candidate = null;
                 }
-                else if (line.EndsWith($" {Environment.ProcessPath}", StringComparison.Ordinal) && line.Split(' ') is [var range, "r--p" or "r-xp", ..])
+                else if (
+                    line.EndsWith($" {Environment.ProcessPath}", StringComparison.Ordinal)
+                    && line.Split(' ') is [var range, "r--p" or "r-xp", ..]
+                )
                 {
-                    var ends = Array.ConvertAll(range.Split('-'), end => nuint.Parse(end, NumberStyles.HexNumber, CultureInfo.InvariantCulture));
+                    var ends = Array.ConvertAll(range.Split('-'), end =>
+                        nuint.Parse(end, NumberStyles.HexNumber, CultureInfo.InvariantCulture)
+                    );
                     candidate = (ends[0], ends[1] - ends[0]);
                 }
             }

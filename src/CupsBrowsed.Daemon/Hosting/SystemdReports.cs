@@ -13,16 +13,23 @@ internal sealed class SystemdReports
 
     public void Stopping() => Tell("STOPPING=1");
 
-    public void Reloading() => Tell($"RELOADING=1\nMONOTONIC_USEC={Stopwatch.GetTimestamp() / (Stopwatch.Frequency / 1_000_000)}");
+    public void Reloading() =>
+        Tell($"RELOADING=1\nMONOTONIC_USEC={Stopwatch.GetTimestamp() / (Stopwatch.Frequency / 1_000_000)}");
 
     /// <param name="proveAlive">Completes only while the daemon's loops answer.</param>
     /// <param name="time">The clock.</param>
     /// <param name="stop">Ends it.</param>
     public async Task FeedWatchdogAsync(Func<Task> proveAlive, TimeProvider time, CancellationToken stop)
     {
-        var interval = long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out var limit) && limit > 0
-            ? TimeSpan.FromMicroseconds(limit / 2)
-            : Timeout.InfiniteTimeSpan;
+        var interval =
+            long.TryParse(
+                Environment.GetEnvironmentVariable("WATCHDOG_USEC"),
+                CultureInfo.InvariantCulture,
+                out var limit
+            )
+            && limit > 0
+                ? TimeSpan.FromMicroseconds(limit / 2)
+                : Timeout.InfiniteTimeSpan;
         while (true)
         {
             await Task.Delay(interval, time, stop);

@@ -7,10 +7,13 @@ internal sealed class Wakeup : IDisposable
 {
     private static readonly TimeSpan LongestTimer = TimeSpan.FromDays(30);
 
-    private readonly Channel<bool> signals = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> signals = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
     private readonly ITimer timer;
 
-    public Wakeup(TimeProvider time) => timer = time.CreateTimer(_ => Signal(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+    public Wakeup(TimeProvider time) =>
+        timer = time.CreateTimer(_ => Signal(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
 
     public void Signal() => signals.Writer.TryWrite(true);
 
@@ -23,7 +26,9 @@ internal sealed class Wakeup : IDisposable
         }
 
         // Timers round down to whole milliseconds, and waking early would spin.
-        var due = atMost is { } delay ? (delay < LongestTimer ? delay : LongestTimer) + TimeSpan.FromMilliseconds(1) : Timeout.InfiniteTimeSpan;
+        var due = atMost is { } delay
+            ? (delay < LongestTimer ? delay : LongestTimer) + TimeSpan.FromMilliseconds(1)
+            : Timeout.InfiniteTimeSpan;
         timer.Change(due, Timeout.InfiniteTimeSpan);
         await signals.Reader.ReadAsync(cancel);
     }

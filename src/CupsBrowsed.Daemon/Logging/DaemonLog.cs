@@ -24,7 +24,11 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
     {
         try
         {
-            return new(Console.OpenStandardError(), Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null && Console.IsErrorRedirected, TimeProvider.System);
+            return new(
+                Console.OpenStandardError(),
+                Environment.GetEnvironmentVariable("JOURNAL_STREAM") is not null && Console.IsErrorRedirected,
+                TimeProvider.System
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -48,7 +52,13 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
 
     public bool IsEnabled(LogLevel logLevel) => logLevel >= (file is null ? stderrLevel : LogLevel.Debug);
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
         if (!IsEnabled(logLevel))
         {
@@ -56,7 +66,10 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
         }
 
         var message = formatter(state, exception);
-        var line = SafeText.Line(exception is null ? message : $"{message}: {(logLevel >= LogLevel.Error ? exception : exception.Message)}", MaxLineBytes);
+        var line = SafeText.Line(
+            exception is null ? message : $"{message}: {(logLevel >= LogLevel.Error ? exception : exception.Message)}",
+            MaxLineBytes
+        );
         lock (gate)
         {
             // Whoever turns debugging on asks for every line.
@@ -98,7 +111,10 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
         {
             return new DebugLogFile(settings.LogDir, settings.DebugLogFileSize);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException && Environment.GetEnvironmentVariable("LOGS_DIRECTORY") is { Length: > 0 } own)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException
+                && Environment.GetEnvironmentVariable("LOGS_DIRECTORY") is { Length: > 0 } own
+            )
         {
             return new DebugLogFile(own, settings.DebugLogFileSize);
         }
@@ -118,7 +134,9 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
         {
             if (level >= stderrLevel)
             {
-                stderr.Write(Encoding.UTF8.GetBytes(toJournal ? $"<{priority}>{text}\n" : Stamped(label + text) + "\n"));
+                stderr.Write(
+                    Encoding.UTF8.GetBytes(toJournal ? $"<{priority}>{text}\n" : Stamped(label + text) + "\n")
+                );
             }
 
             file?.Append(Stamped(label + text));
@@ -129,5 +147,6 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
         }
     }
 
-    private string Stamped(string text) => string.Create(CultureInfo.InvariantCulture, $"{time.GetLocalNow():yyyy-MM-dd HH:mm:ss.fff} {text}");
+    private string Stamped(string text) =>
+        string.Create(CultureInfo.InvariantCulture, $"{time.GetLocalNow():yyyy-MM-dd HH:mm:ss.fff} {text}");
 }

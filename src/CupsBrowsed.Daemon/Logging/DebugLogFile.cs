@@ -36,14 +36,18 @@ internal sealed class DebugLogFile : IDisposable
 
     public void Dispose() => stream.Dispose();
 
-    private FileStream Open() => new FileInfo(path).LinkTarget is not null
-        ? throw new IOException($"{path} is a symbolic link")
-        : new FileStream(path, new FileStreamOptions
-        {
-            Mode = FileMode.OpenOrCreate,
-            Access = FileAccess.Write,
-            Share = FileShare.ReadWrite,
-            BufferSize = 0,
-            UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.GroupRead,
-        });
+    private FileStream Open() =>
+        new FileInfo(path).LinkTarget is not null
+            ? throw new IOException($"{path} is a symbolic link")
+            : new FileStream(
+                path,
+                new FileStreamOptions
+                {
+                    Mode = FileMode.OpenOrCreate,
+                    Access = FileAccess.Write,
+                    Share = FileShare.ReadWrite,
+                    BufferSize = 0,
+                    UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.GroupRead,
+                }
+            );
 }

@@ -18,7 +18,9 @@ internal static partial class Kernel
     /// <summary>A routing netlink socket that also hears the given multicast groups.</summary>
     public static Socket OpenNetlink(uint groups)
     {
-        const int Netlink = 16, Raw = 3, Route = 0;
+        const int Netlink = 16,
+            Raw = 3,
+            Route = 0;
         var descriptor = Check(socket(Netlink, Raw | CloseOnExec, Route));
         var handle = new SafeSocketHandle(descriptor, ownsHandle: true);
         if (bind(descriptor, new NetlinkAddress(Netlink, 0, 0, groups), 12) < 0)
@@ -34,14 +36,16 @@ internal static partial class Kernel
     /// <summary>Drops one queued message without waiting, even while a receive is pending. True if there was one, or an overflow.</summary>
     public static bool Discard(Socket netlink)
     {
-        const int DoNotWait = 0x40, NoBufferSpace = 105;
+        const int DoNotWait = 0x40,
+            NoBufferSpace = 105;
         return recv((int)netlink.Handle, out _, 1, DoNotWait) >= 0 || Marshal.GetLastPInvokeError() == NoBufferSpace;
     }
 
     /// <summary>A timer that never expires. A read of it fails when the wall clock jumps, as it does on every resume.</summary>
     public static Socket OpenClockJumpAlarm()
     {
-        const int Absolute = 1, CancelOnSet = 2;
+        const int Absolute = 1,
+            CancelOnSet = 2;
         var descriptor = Check(timerfd_create(RealTimeClock, CloseOnExec));
         var alarm = new Socket(new SafeSocketHandle(descriptor, ownsHandle: true));
         Check(timerfd_settime(descriptor, Absolute | CancelOnSet, [default, new TimeSpec(nint.MaxValue, 0)], 0));
@@ -69,7 +73,12 @@ internal static partial class Kernel
     private static partial int timerfd_create(int clock, int flags);
 
     [LibraryImport("libc", SetLastError = true)]
-    private static partial int timerfd_settime(int descriptor, int flags, ReadOnlySpan<TimeSpec> intervalAndValue, nint previous);
+    private static partial int timerfd_settime(
+        int descriptor,
+        int flags,
+        ReadOnlySpan<TimeSpec> intervalAndValue,
+        nint previous
+    );
 
     [LibraryImport("libc", SetLastError = true)]
     private static partial int clock_gettime(int clock, out TimeSpec now);

@@ -16,8 +16,11 @@ internal static class KernelLinks
     /// <summary>The netlink groups that report changes to links, IPv4 addresses and IPv6 addresses.</summary>
     public const uint ChangeGroups = 0x1 | 0x10 | 0x100;
 
-    private const ushort GetLinks = 18, GetAddresses = 22;
-    private const int HeaderLength = 16, LinkHeaderLength = 16, AddressHeaderLength = 8;
+    private const ushort GetLinks = 18,
+        GetAddresses = 22;
+    private const int HeaderLength = 16,
+        LinkHeaderLength = 16,
+        AddressHeaderLength = 8;
 
     public static ImmutableArray<Link> Read()
     {
@@ -28,8 +31,14 @@ internal static class KernelLinks
     /// <summary>The links that are up and have a carrier, from the bodies of the kernel's messages.</summary>
     public static ImmutableArray<Link> Parse(IEnumerable<byte[]> links, IEnumerable<byte[]> addresses)
     {
-        const uint Up = 0x1, Broadcast = 0x2, Loopback = 0x8, PointToPoint = 0x10, Running = 0x40, Multicast = 0x1000;
-        const int Name = 3, CarrierChanges = 35;
+        const uint Up = 0x1,
+            Broadcast = 0x2,
+            Loopback = 0x8,
+            PointToPoint = 0x10,
+            Running = 0x40,
+            Multicast = 0x1000;
+        const int Name = 3,
+            CarrierChanges = 35;
         var addressesByLink = addresses.ToLookup(body => BitConverter.ToInt32(body, 4));
         var result = new List<Link>();
         foreach (var body in links)
@@ -40,12 +49,18 @@ internal static class KernelLinks
             {
                 var attributes = body.AsSpan(LinkHeaderLength);
                 var name = Encoding.UTF8.GetString(Attribute(attributes, Name).TrimEnd((byte)0));
-                var own = addressesByLink[index].Select(address => ParseAddress(address, (flags & Broadcast) != 0)).OfType<LinkAddress>();
-                result.Add(new Link(index, name, (flags & Loopback) != 0, (flags & Multicast) != 0, [.. own.Distinct()])
-                {
-                    IsPointToPoint = (flags & PointToPoint) != 0,
-                    CarrierChanges = Attribute(attributes, CarrierChanges) is { Length: 4 } count ? BitConverter.ToUInt32(count) : 0,
-                });
+                var own = addressesByLink[index]
+                    .Select(address => ParseAddress(address, (flags & Broadcast) != 0))
+                    .OfType<LinkAddress>();
+                result.Add(
+                    new Link(index, name, (flags & Loopback) != 0, (flags & Multicast) != 0, [.. own.Distinct()])
+                    {
+                        IsPointToPoint = (flags & PointToPoint) != 0,
+                        CarrierChanges = Attribute(attributes, CarrierChanges) is { Length: 4 } count
+                            ? BitConverter.ToUInt32(count)
+                            : 0,
+                    }
+                );
             }
         }
 
@@ -55,7 +70,11 @@ internal static class KernelLinks
 
     private static LinkAddress? ParseAddress(byte[] body, bool canBroadcast)
     {
-        const int Peer = 1, Local = 2, Broadcast = 4, Duplicate = 0x08, Tentative = 0x40;
+        const int Peer = 1,
+            Local = 2,
+            Broadcast = 4,
+            Duplicate = 0x08,
+            Tentative = 0x40;
         var attributes = body.AsSpan(AddressHeaderLength);
         var prefix = body[1];
 
@@ -71,7 +90,8 @@ internal static class KernelLinks
         IPAddress? broadcast = null;
         if (local.Length == 4 && canBroadcast)
         {
-            broadcast = Attribute(attributes, Broadcast) is { Length: 4 } set ? new IPAddress(set)
+            broadcast =
+                Attribute(attributes, Broadcast) is { Length: 4 } set ? new IPAddress(set)
                 : prefix < 31 ? new IPAddress([.. network.Select((octet, at) => (byte)(octet | HostBits(prefix, at)))])
                 : null;
         }
@@ -84,7 +104,11 @@ internal static class KernelLinks
 
     private static ReadOnlySpan<byte> Attribute(ReadOnlySpan<byte> attributes, int type)
     {
-        while (attributes.Length >= 4 && BitConverter.ToUInt16(attributes) is >= 4 and var length && length <= attributes.Length)
+        while (
+            attributes.Length >= 4
+            && BitConverter.ToUInt16(attributes) is >= 4 and var length
+            && length <= attributes.Length
+        )
         {
             if (BitConverter.ToUInt16(attributes[2..]) == type)
             {
@@ -99,7 +123,9 @@ internal static class KernelLinks
 
     private static List<byte[]> Dump(Socket socket, ushort kind, int bodyLength)
     {
-        const ushort Error = 2, Done = 3, DumpRequest = 0x301;
+        const ushort Error = 2,
+            Done = 3,
+            DumpRequest = 0x301;
         Span<byte> request = stackalloc byte[HeaderLength + bodyLength];
         MemoryMarshal.Write(request, request.Length);
         MemoryMarshal.Write(request[4..], kind);

@@ -17,7 +17,9 @@ internal sealed class NetworkWatch : INetwork, IDisposable
     private readonly ILogger log;
     private readonly Socket? notifications;
     private readonly Lock gate = new();
-    private readonly Channel<bool> stirred = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> stirred = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
     private NetworkView view = NetworkView.Empty;
     private bool stale = true;
     private bool disposed;
@@ -31,7 +33,10 @@ internal sealed class NetworkWatch : INetwork, IDisposable
         }
         catch (Win32Exception error)
         {
-            log.LogWarning("Cannot watch the network interfaces ({Cause}); allow this service netlink sockets", error.Message);
+            log.LogWarning(
+                "Cannot watch the network interfaces ({Cause}); allow this service netlink sockets",
+                error.Message
+            );
         }
 
         Refresh();
@@ -44,7 +49,8 @@ internal sealed class NetworkWatch : INetwork, IDisposable
 
     public NetworkView Current => FrequentUpdate ? Refresh() : view;
 
-    public Task RunAsync(CancellationToken stop) => Task.WhenAll(AnnounceAsync(stop), ListenAsync(stop), WakeUps.WatchAsync(bus, Woke, stop));
+    public Task RunAsync(CancellationToken stop) =>
+        Task.WhenAll(AnnounceAsync(stop), ListenAsync(stop), WakeUps.WatchAsync(bus, Woke, stop));
 
     public void Dispose()
     {
@@ -68,14 +74,15 @@ internal sealed class NetworkWatch : INetwork, IDisposable
                 if (!latest.IsSameAs(announced))
                 {
                     announced = latest;
-                    log.LogDebug("The network changed; up: {Links}", string.Join(", ", latest.Links.Select(link => link.Name)));
+                    log.LogDebug(
+                        "The network changed; up: {Links}",
+                        string.Join(", ", latest.Links.Select(link => link.Name))
+                    );
                     Changed?.Invoke();
                 }
             }
         }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
-        {
-        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested) { }
     }
 
     private async Task ListenAsync(CancellationToken stop)

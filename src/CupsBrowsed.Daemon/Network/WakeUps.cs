@@ -16,7 +16,11 @@ internal static class WakeUps
     public static async Task WatchAsync(SystemBus bus, Action<string> woke, CancellationToken stop)
     {
         using var thaw = PosixSignalRegistration.Create(PosixSignal.SIGCONT, _ => woke("the process was continued"));
-        await Task.WhenAll(WatchClockAsync(woke, stop), WatchLogindAsync(bus, woke, stop), WatchNetworkManagerAsync(bus, woke, stop));
+        await Task.WhenAll(
+            WatchClockAsync(woke, stop),
+            WatchLogindAsync(bus, woke, stop),
+            WatchNetworkManagerAsync(bus, woke, stop)
+        );
     }
 
     /// <summary>For machines without logind.</summary>
@@ -30,7 +34,10 @@ internal static class WakeUps
                 using var alarm = Kernel.OpenClockJumpAlarm();
                 Task read = alarm.ReceiveAsync(new byte[8], stop).AsTask();
                 await read.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                if (read.Exception?.InnerException is not SocketException { SocketErrorCode: SocketError.OperationAborted })
+                if (
+                    read.Exception?.InnerException
+                    is not SocketException { SocketErrorCode: SocketError.OperationAborted }
+                )
                 {
                     return;
                 }
@@ -49,17 +56,25 @@ internal static class WakeUps
         }
     }
 
-    private static Task WatchLogindAsync(SystemBus bus, Action<string> woke, CancellationToken stop) => bus.WatchSignalsAsync(
-        new MatchRule { Sender = "org.freedesktop.login1", Path = "/org/freedesktop/login1", Interface = "org.freedesktop.login1.Manager", Member = "PrepareForSleep" },
-        (message, _) => message.GetBodyReader().ReadBool(),
-        goingToSleep =>
-        {
-            if (!goingToSleep)
+    private static Task WatchLogindAsync(SystemBus bus, Action<string> woke, CancellationToken stop) =>
+        bus.WatchSignalsAsync(
+            new MatchRule
             {
-                woke("logind reports a resume");
-            }
-        },
-        stop);
+                Sender = "org.freedesktop.login1",
+                Path = "/org/freedesktop/login1",
+                Interface = "org.freedesktop.login1.Manager",
+                Member = "PrepareForSleep",
+            },
+            (message, _) => message.GetBodyReader().ReadBool(),
+            goingToSleep =>
+            {
+                if (!goingToSleep)
+                {
+                    woke("logind reports a resume");
+                }
+            },
+            stop
+        );
 
     private static Task WatchNetworkManagerAsync(SystemBus bus, Action<string> woke, CancellationToken stop)
     {
@@ -68,7 +83,13 @@ internal static class WakeUps
         string? active = null;
         return Task.WhenAll(
             bus.WatchSignalsAsync(
-                new MatchRule { Sender = NetworkManager, Path = NetworkManagerPath, Interface = NetworkManager, Member = "StateChanged" },
+                new MatchRule
+                {
+                    Sender = NetworkManager,
+                    Path = NetworkManagerPath,
+                    Interface = NetworkManager,
+                    Member = "StateChanged",
+                },
                 (message, _) => message.GetBodyReader().ReadUInt32() >= ConnectedLocally,
                 connected =>
                 {
@@ -79,9 +100,16 @@ internal static class WakeUps
 
                     wasConnected = connected;
                 },
-                stop),
+                stop
+            ),
             bus.WatchSignalsAsync(
-                new MatchRule { Sender = NetworkManager, Path = NetworkManagerPath, Interface = "org.freedesktop.DBus.Properties", Member = "PropertiesChanged" },
+                new MatchRule
+                {
+                    Sender = NetworkManager,
+                    Path = NetworkManagerPath,
+                    Interface = "org.freedesktop.DBus.Properties",
+                    Member = "PropertiesChanged",
+                },
                 (message, _) => ReadActiveConnections(message),
                 connections =>
                 {
@@ -91,7 +119,9 @@ internal static class WakeUps
                         woke("NetworkManager's connections changed");
                     }
                 },
-                stop));
+                stop
+            )
+        );
     }
 
     private static string? ReadActiveConnections(Message message)
@@ -105,7 +135,10 @@ internal static class WakeUps
             var value = reader.ReadVariantValue();
             if (name == "ActiveConnections")
             {
-                return string.Join(' ', Enumerable.Range(0, value.Count).Select(at => value.GetItem(at).GetObjectPathAsString()));
+                return string.Join(
+                    ' ',
+                    Enumerable.Range(0, value.Count).Select(at => value.GetItem(at).GetObjectPathAsString())
+                );
             }
         }
 

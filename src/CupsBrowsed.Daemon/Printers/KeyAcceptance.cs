@@ -11,8 +11,12 @@ internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger
     /// <summary>Null when there is no such queue.</summary>
     public async Task<ImmutableArray<KeyDecision>?> AcceptAsync(string queue, CancellationToken cancel)
     {
-        var (planned, settings) = await printers.ReadAsync(now => (now.Plan.Queues.GetValueOrDefault(queue), now.Plan.Settings)).WaitAsync(cancel);
-        return planned is null ? null : [.. await Task.WhenAll(planned.Members.Select(member => AcceptAsync(member, settings, cancel)))];
+        var (planned, settings) = await printers
+            .ReadAsync(now => (now.Plan.Queues.GetValueOrDefault(queue), now.Plan.Settings))
+            .WaitAsync(cancel);
+        return planned is null
+            ? null
+            : [.. await Task.WhenAll(planned.Members.Select(member => AcceptAsync(member, settings, cancel)))];
     }
 
     private static async Task<KeyPin> ReadKeyAsync(Endpoint endpoint, Settings settings, CancellationToken cancel)
@@ -20,10 +24,15 @@ internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger
         using var client = new IppClient(endpoint.ToIpp(), PrinterInquiry.ClientOptions(settings));
         try
         {
-            var request = IppMessage.Request(IppOperation.GetPrinterAttributes, client.Endpoint.PrinterUri, IppAttribute.Keyword("requested-attributes", "printer-state"));
+            var request = IppMessage.Request(
+                IppOperation.GetPrinterAttributes,
+                client.Endpoint.PrinterUri,
+                IppAttribute.Keyword("requested-attributes", "printer-state")
+            );
             await client.SendAsync(request, cancel);
         }
-        catch (IppException error) when (error.Failure is not (IppFailure.Unreachable or IppFailure.Tls) && client.ServerKey is not null)
+        catch (IppException error)
+            when (error.Failure is not (IppFailure.Unreachable or IppFailure.Tls) && client.ServerKey is not null)
         {
             // The handshake is all that counts here.
         }
@@ -34,7 +43,10 @@ internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger
     private async Task<KeyDecision> AcceptAsync(PrinterProfile member, Settings settings, CancellationToken cancel)
     {
         var decision = new KeyDecision(member.Name, KeyOutcome.NoTls, member.Pin?.Fingerprint, null, null);
-        if (Endpoints.ForJobs(member, settings).FirstOrDefault(endpoint => endpoint.Protocol == Protocol.Ipps) is not { } secure)
+        if (
+            Endpoints.ForJobs(member, settings).FirstOrDefault(endpoint => endpoint.Protocol == Protocol.Ipps)
+            is not { } secure
+        )
         {
             return decision;
         }
@@ -59,18 +71,30 @@ internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger
         }
 
         printers.Pin(member.Id, pin);
-        var outcome = pin is null ? KeyOutcome.TlsDropped : pin.Fingerprint == decision.OldKey ? KeyOutcome.Unchanged : KeyOutcome.Accepted;
+        var outcome =
+            pin is null ? KeyOutcome.TlsDropped
+            : pin.Fingerprint == decision.OldKey ? KeyOutcome.Unchanged
+            : KeyOutcome.Accepted;
         if (outcome == KeyOutcome.Accepted)
         {
-            log.LogInformation("An administrator accepted the key {Key} of \"{Printer}\"", pin!.Fingerprint, member.Name);
+            log.LogInformation(
+                "An administrator accepted the key {Key} of \"{Printer}\"",
+                pin!.Fingerprint,
+                member.Name
+            );
         }
 
-        return decision with { Outcome = outcome, NewKey = pin?.Fingerprint };
+        return decision with
+        {
+            Outcome = outcome,
+            NewKey = pin?.Fingerprint,
+        };
     }
 
     /// <summary>It announces no TLS, and that is not just because it is switched off.</summary>
     private static bool HasGivenUpTls(PrinterProfile member, Endpoint secure, IppException error) =>
-        member is { Announced: true, Pin: not null } && member.Sightings.All(sighting => sighting.Protocol != Protocol.Ipps)
+        member is { Announced: true, Pin: not null }
+        && member.Sightings.All(sighting => sighting.Protocol != Protocol.Ipps)
         && (error.Failure == IppFailure.Tls || member.Best.Port != secure.Port);
 }
 

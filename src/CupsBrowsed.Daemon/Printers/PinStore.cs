@@ -11,7 +11,13 @@ internal sealed class PinStore(IStateFiles files, ILogger log)
 
     private const int Version = 1;
 
-    private readonly StoredDocuments<StoredPin> documents = new(files, "pins", StateJson.Default.StoredPin, Version, log);
+    private readonly StoredDocuments<StoredPin> documents = new(
+        files,
+        "pins",
+        StateJson.Default.StoredPin,
+        Version,
+        log
+    );
     private readonly Lock gate = new();
     private int? count;
 

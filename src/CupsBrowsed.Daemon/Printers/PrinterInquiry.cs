@@ -14,33 +14,48 @@ namespace CupsBrowsed.Daemon.Printers;
 /// <param name="pins">Null in a dry run.</param>
 /// <param name="pool">Shares equal answers.</param>
 /// <param name="log">Told of keys.</param>
-internal sealed class PrinterInquiry(ICupsQueues cups, INetwork network, PinStore? pins, CapabilityPool pool, ILogger log)
+internal sealed class PrinterInquiry(
+    ICupsQueues cups,
+    INetwork network,
+    PinStore? pins,
+    CapabilityPool pool,
+    ILogger log
+)
 {
-    public static IppClientOptions ClientOptions(Settings settings) => new()
-    {
-        ReplyTimeout = settings.HttpRemoteTimeout,
+    public static IppClientOptions ClientOptions(Settings settings) =>
+        new()
+        {
+            ReplyTimeout = settings.HttpRemoteTimeout,
 
-        // A query gives nothing away, and its answer is untrusted anyway. It is jobs that the pin protects.
-        AcceptKey = _ => true,
-    };
+            // A query gives nothing away, and its answer is untrusted anyway. It is jobs that the pin protects.
+            AcceptKey = _ => true,
+        };
 
     public async Task<QueryResult> AskAsync(PrinterProfile printer, Settings settings, CancellationToken cancel)
     {
         try
         {
             printer = printer with { Pin = pins?.Load(printer.Id) ?? printer.Pin };
-            var result = await IsOwnShareAsync(printer.Best, printer.Best.Uuid, cancel) ? OwnShare
+            var result =
+                await IsOwnShareAsync(printer.Best, printer.Best.Uuid, cancel) ? OwnShare
                 : printer.Best.SpeaksIpp ? await AskOverIppAsync(printer, settings, cancel)
                 : Guess(printer.Best, problem: null, worthRetrying: false);
             return result with { NewPin = result.NewPin ?? printer.Pin };
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)
         {
-            return new QueryResult { Problem = error is IOException or IppException or CupsRefusedException ? error.Message : error.ToString(), WorthRetrying = true };
+            return new QueryResult
+            {
+                Problem = error is IOException or IppException or CupsRefusedException
+                    ? error.Message
+                    : error.ToString(),
+                WorthRetrying = true,
+            };
         }
     }
 
-    private static QueryResult OwnShare => new() { Description = new PrinterDescription { Refusal = "it is a queue of this machine's own cupsd" } };
+    private static QueryResult OwnShare =>
+        new() { Description = new PrinterDescription { Refusal = "it is a queue of this machine's own cupsd" } };
 
     private async Task<QueryResult> AskOverIppAsync(PrinterProfile printer, Settings settings, CancellationToken cancel)
     {
@@ -54,15 +69,21 @@ internal sealed class PrinterInquiry(ICupsQueues cups, INetwork network, PinStor
             QueryResult result;
             try
             {
-                result = await ReadAsync(printer.Best, await PrinterQuery.AskAsync(client, printer.Best.Txt, printer.Best.IppVersion, cancel), cancel);
+                result = await ReadAsync(
+                    printer.Best,
+                    await PrinterQuery.AskAsync(client, printer.Best.Txt, printer.Best.IppVersion, cancel),
+                    cancel
+                );
             }
-            catch (IppException error) when (error.Failure == IppFailure.TlsRequired && endpoint.Protocol == Protocol.Ipp)
+            catch (IppException error)
+                when (error.Failure == IppFailure.TlsRequired && endpoint.Protocol == Protocol.Ipp)
             {
                 needsTls = true;
                 endpoints.Enqueue(endpoint with { Protocol = Protocol.Ipps });
                 continue;
             }
-            catch (IppException error) when (error.Failure is IppFailure.Unreachable or IppFailure.Tls or IppFailure.TimedOut)
+            catch (IppException error)
+                when (error.Failure is IppFailure.Unreachable or IppFailure.Tls or IppFailure.TimedOut)
             {
                 firstError ??= error;
                 tlsFault ??= endpoint.Protocol == Protocol.Ipps ? error.Message : null;
@@ -73,7 +94,10 @@ internal sealed class PrinterInquiry(ICupsQueues cups, INetwork network, PinStor
                 result = AfterRefusal(printer.Best, error);
             }
 
-            result = result with { Description = result.Description is { } description ? description with { NeedsTls = needsTls } : null };
+            result = result with
+            {
+                Description = result.Description is { } description ? description with { NeedsTls = needsTls } : null,
+            };
             return client.ServerKey is { } key ? CheckKey(printer, endpoint, key, result)
                 : tlsFault is null || printer.Best.OnLoopback ? result
                 : result with { Problem = DescribeTlsFault(tlsFault, settings), WorthRetrying = true };
@@ -81,12 +105,18 @@ internal sealed class PrinterInquiry(ICupsQueues cups, INetwork network, PinStor
 
         return firstError?.Failure == IppFailure.Tls
             ? Guess(printer.Best, DescribeTlsFault(firstError.Message, settings), worthRetrying: true)
-            : new QueryResult { Problem = $"it does not answer ({firstError?.Message})", WorthRetrying = true, TimedOut = firstError?.Failure == IppFailure.TimedOut };
+            : new QueryResult
+            {
+                Problem = $"it does not answer ({firstError?.Message})",
+                WorthRetrying = true,
+                TimedOut = firstError?.Failure == IppFailure.TimedOut,
+            };
     }
 
-    private static string DescribeTlsFault(string fault, Settings settings) => settings.AllowPlainIppFallback
-        ? $"its TLS does not work ({fault}); jobs may go unencrypted ({settings.Cite("AllowPlainIPPFallback")})"
-        : $"its TLS does not work ({fault}); jobs wait rather than go unencrypted, unless AllowPlainIPPFallback is set";
+    private static string DescribeTlsFault(string fault, Settings settings) =>
+        settings.AllowPlainIppFallback
+            ? $"its TLS does not work ({fault}); jobs may go unencrypted ({settings.Cite("AllowPlainIPPFallback")})"
+            : $"its TLS does not work ({fault}); jobs wait rather than go unencrypted, unless AllowPlainIPPFallback is set";
 
     private async Task<QueryResult> ReadAsync(Sighting sighting, PrinterReport report, CancellationToken cancel)
     {
@@ -129,17 +159,34 @@ internal sealed class PrinterInquiry(ICupsQueues cups, INetwork network, PinStor
 
         // We have no credentials of our own, so asking again would bring the same challenge.
         var isChallenge = error.Failure == IppFailure.Unauthorized;
-        var guess = Guess(sighting, isChallenge ? "it tells its capabilities only after authentication" : error.Message, worthRetrying: !isChallenge);
-        var onlyKerberos = isChallenge && error.AuthSchemes.Contains("Negotiate", StringComparer.OrdinalIgnoreCase)
+        var guess = Guess(
+            sighting,
+            isChallenge ? "it tells its capabilities only after authentication" : error.Message,
+            worthRetrying: !isChallenge
+        );
+        var onlyKerberos =
+            isChallenge
+            && error.AuthSchemes.Contains("Negotiate", StringComparer.OrdinalIgnoreCase)
             && !error.AuthSchemes.Any(scheme => scheme.ToUpperInvariant() is "BASIC" or "DIGEST");
-        return onlyKerberos && guess.Description is { } description ? guess with { Description = description with { NeedsKerberos = true } } : guess;
+        return onlyKerberos && guess.Description is { } description
+            ? guess with
+            {
+                Description = description with { NeedsKerberos = true },
+            }
+            : guess;
     }
 
     /// <summary>The last resort: capabilities from the announcement alone. Every CUPS server takes PDF.</summary>
     private QueryResult Guess(Sighting sighting, string? problem, bool worthRetrying)
     {
         var txt = sighting.Listing is { } listing
-            ? TxtRecord.Parse($"ty={listing.MakeAndModel}", "pdl=application/pdf", $"printer-type=0x{listing.PrinterType:X}", "Color=T", "Duplex=T")
+            ? TxtRecord.Parse(
+                $"ty={listing.MakeAndModel}",
+                "pdl=application/pdf",
+                $"printer-type=0x{listing.PrinterType:X}",
+                "Color=T",
+                "Duplex=T"
+            )
             : sighting.Txt;
         var reading = PrinterCapabilities.FromTxt(txt);
         if (reading.Capabilities is null && !sighting.LooksRaw)
@@ -160,7 +207,8 @@ internal sealed class PrinterInquiry(ICupsQueues cups, INetwork network, PinStor
         };
     }
 
-    private static bool AnnouncesKerberos(Sighting sighting) => sighting.SpeaksIpp && (sighting.Listing?.AuthInfoRequired ?? sighting.Txt["air"]) == "negotiate";
+    private static bool AnnouncesKerberos(Sighting sighting) =>
+        sighting.SpeaksIpp && (sighting.Listing?.AuthInfoRequired ?? sighting.Txt["air"]) == "negotiate";
 
     private QueryResult CheckKey(PrinterProfile printer, Endpoint endpoint, ServerKey key, QueryResult result)
     {
@@ -182,14 +230,23 @@ internal sealed class PrinterInquiry(ICupsQueues cups, INetwork network, PinStor
         }
         catch (IOException error)
         {
-            log.LogWarning("The key of \"{Printer}\" is pinned only until the daemon stops: {Cause}", printer.Name, error.Message);
+            log.LogWarning(
+                "The key of \"{Printer}\" is pinned only until the daemon stops: {Cause}",
+                printer.Name,
+                error.Message
+            );
         }
 
-        return result with { NewPin = pin };
+        return result with
+        {
+            NewPin = pin,
+        };
     }
 
     /// <summary>Asking cupsd at this moment, unlike any list of its queues, cannot be out of date.</summary>
     private async Task<bool> IsOwnShareAsync(Sighting sighting, string uuid, CancellationToken cancel) =>
-        sighting.IsCupsQueue && uuid.Length > 0 && sighting.Addresses.Any(network.Current.IsOwn)
+        sighting.IsCupsQueue
+        && uuid.Length > 0
+        && sighting.Addresses.Any(network.Current.IsOwn)
         && (await cups.InspectAsync(sighting.RemoteQueue, cancel))?.Uuid == uuid;
 }

@@ -34,7 +34,13 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     private long plannedRevision = -1;
     private long plannedAt;
 
-    public PrinterLoop(Settings settings, Func<Sighting, Admission> checkAccess, AskPrinter ask, TimeProvider time, ILogger log)
+    public PrinterLoop(
+        Settings settings,
+        Func<Sighting, Admission> checkAccess,
+        AskPrinter ask,
+        TimeProvider time,
+        ILogger log
+    )
     {
         (this.settings, this.checkAccess, this.time, this.log) = (settings, checkAccess, time, log);
         plan = QueuePlan.Empty(settings);
@@ -65,13 +71,15 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
 
     public void Doubt(SourceKind source, TimeSpan time) => Post(() => sightings.Doubt(source, time));
 
-    public void Skipped(SourceKind source, string what, string reason) => Post(() => news.Skipped(source, what, reason));
+    public void Skipped(SourceKind source, string what, string reason) =>
+        Post(() => news.Skipped(source, what, reason));
 
-    public void Report(SourceHealth health) => Post(() =>
-    {
-        news.Report(health);
-        SourceReported?.Invoke(health);
-    });
+    public void Report(SourceHealth health) =>
+        Post(() =>
+        {
+            news.Report(health);
+            SourceReported?.Invoke(health);
+        });
 
     /// <summary>Takes in the printers of an earlier run's queues. Call it before the loop runs.</summary>
     public void Remember(string queue, IEnumerable<PrinterProfile> members)
@@ -86,13 +94,14 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         (history.InUse, hasRememberedPrinters) = (names, true);
     }
 
-    public void Reconfigure(Settings next) => Post(() =>
-    {
-        settings = next;
-        registry.Reconfigure(next);
-        sightings.Reconsider();
-        ForgetRefusedSleepers();
-    });
+    public void Reconfigure(Settings next) =>
+        Post(() =>
+        {
+            settings = next;
+            registry.Reconfigure(next);
+            sightings.Reconsider();
+            ForgetRefusedSleepers();
+        });
 
     public void ForgetSources() => Post(news.ForgetSources);
 
@@ -101,40 +110,44 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     public void RetryFailedQueries() => Post(registry.Queries.RetryFailed);
 
     /// <summary>After a job a printer is awake. A server may have changed its defaults without a word, and a guess can be put right.</summary>
-    public void RefreshMembersOf(string queue) => Post(() =>
-    {
-        foreach (var member in (plan.Queues.GetValueOrDefault(queue)?.Ready ?? []).Where(IsWorthAsking))
+    public void RefreshMembersOf(string queue) =>
+        Post(() =>
         {
-            registry.Queries.Request(member.Id, QuerySchedule.ShortestPause);
-        }
+            foreach (var member in (plan.Queues.GetValueOrDefault(queue)?.Ready ?? []).Where(IsWorthAsking))
+            {
+                registry.Queries.Request(member.Id, QuerySchedule.ShortestPause);
+            }
 
-        bool IsWorthAsking(PrinterProfile member) => (member.Best.IsCupsQueue || member.Description!.Guessed) && registry.Find(member.Id) is not null;
-    });
+            bool IsWorthAsking(PrinterProfile member) =>
+                (member.Best.IsCupsQueue || member.Description!.Guessed) && registry.Find(member.Id) is not null;
+        });
 
     public void Pin(string printer, KeyPin? pin) => Post(() => registry.Pin(printer, pin));
 
-    public void UseForeignQueues(ImmutableArray<ForeignQueue> queues) => Post(() =>
-    {
-        var next = new HandMadeQueues(queues);
-        history.NoteHandMade(handMade, next, registry.Printers.Select(printer => printer.Profile));
-        (handMade, plannedRevision) = (next, -1);
-    });
-
-    public void UseReport(string queue, QueueReport report) => Post(() =>
-    {
-        reports.Remove(queue);
-        if (report.Exists || report.Problem is not null)
+    public void UseForeignQueues(ImmutableArray<ForeignQueue> queues) =>
+        Post(() =>
         {
-            reports[queue] = report;
-        }
+            var next = new HandMadeQueues(queues);
+            history.NoteHandMade(handMade, next, registry.Printers.Select(printer => printer.Profile));
+            (handMade, plannedRevision) = (next, -1);
+        });
 
-        if (!report.Exists && history.NoteRemoval(queue))
+    public void UseReport(string queue, QueueReport report) =>
+        Post(() =>
         {
-            plannedRevision = -1;
-        }
+            reports.Remove(queue);
+            if (report.Exists || report.Problem is not null)
+            {
+                reports[queue] = report;
+            }
 
-        Confirm(plan.Queues.GetValueOrDefault(queue));
-    });
+            if (!report.Exists && history.NoteRemoval(queue))
+            {
+                plannedRevision = -1;
+            }
+
+            Confirm(plan.Queues.GetValueOrDefault(queue));
+        });
 
     /// <summary>Computes something from the current state, on the loop's thread.</summary>
     public Task<T> ReadAsync<T>(Func<Overview, T> read)
@@ -163,7 +176,9 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         }
 
         // The rules' host names are not looked up yet when an earlier run's printers are taken in, so those are judged a little later.
-        var untilJudgement = hasRememberedPrinters ? PrinterRegistry.ConfirmationTime(settings, byLegacyBrowsing: false) - time.GetElapsedTime(start) : (TimeSpan?)null;
+        var untilJudgement = hasRememberedPrinters
+            ? PrinterRegistry.ConfirmationTime(settings, byLegacyBrowsing: false) - time.GetElapsedTime(start)
+            : (TimeSpan?)null;
         if (untilJudgement <= TimeSpan.Zero)
         {
             ForgetRefusedSleepers();
@@ -174,7 +189,11 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         registry.Expire().ForEach(queries.Abandon);
         var revision = plannedRevision;
         var untilPlanning = Replan();
-        var untilQuery = queries.Step(printer => plan.QueueOf.ContainsKey(printer.Id) || printer.Profile.Description is not null, settings, stop);
+        var untilQuery = queries.Step(
+            printer => plan.QueueOf.ContainsKey(printer.Id) || printer.Profile.Description is not null,
+            settings,
+            stop
+        );
         if (worked || revision != plannedRevision)
         {
             Changed?.Invoke();
@@ -185,7 +204,15 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             read(new Overview(plan, registry, reports, [.. sightings.Refusals], news));
         }
 
-        return inbox.IsEmpty ? Backoff.Earliest(untilPlanning, untilQuery, untilJudgement, sightings.UntilNextExpiry, registry.UntilNextTimeout) : TimeSpan.Zero;
+        return inbox.IsEmpty
+            ? Backoff.Earliest(
+                untilPlanning,
+                untilQuery,
+                untilJudgement,
+                sightings.UntilNextExpiry,
+                registry.UntilNextTimeout
+            )
+            : TimeSpan.Zero;
     }
 
     public void Dispose() => wakeup.Dispose();
@@ -204,13 +231,20 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             return access with { Refusal = $"{ConfigurationSource.Unreadable} {path}, so no printer is admitted" };
         }
 
-        return access.Refusal is null && Classification.OfSighting(sighting, settings) is { } reason ? access with { Refusal = reason } : access;
+        return access.Refusal is null && Classification.OfSighting(sighting, settings) is { } reason
+            ? access with
+            {
+                Refusal = reason,
+            }
+            : access;
     }
 
     /// <summary>Other printers that are not announced run out by themselves.</summary>
     private void ForgetRefusedSleepers()
     {
-        var sleepers = registry.Printers.Select(printer => printer.Profile).Where(printer => !printer.Announced && printer.MayBeAsleep(settings));
+        var sleepers = registry
+            .Printers.Select(printer => printer.Profile)
+            .Where(printer => !printer.Announced && printer.MayBeAsleep(settings));
         foreach (var refused in sleepers.Where(printer => Admit(printer.Best).Refusal is not null).ToList())
         {
             registry.Remove(refused.Id);
@@ -225,18 +259,28 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             return null;
         }
 
-        if ((RestPerPrinter * (plan.QueueOf.Count + plan.Skipped.Count)) - time.GetElapsedTime(plannedAt) is var rest && rest > TimeSpan.Zero)
+        if (
+            (RestPerPrinter * (plan.QueueOf.Count + plan.Skipped.Count)) - time.GetElapsedTime(plannedAt) is var rest
+            && rest > TimeSpan.Zero
+        )
         {
             return rest;
         }
 
         var before = plan;
-        plan = QueuePlanner.Plan([.. registry.Printers.Select(printer => printer.Profile)], handMade, history, settings);
+        plan = QueuePlanner.Plan(
+            [.. registry.Printers.Select(printer => printer.Profile)],
+            handMade,
+            history,
+            settings
+        );
         history.NotePlan(before, plan, reports.ContainsKey);
         SaveYieldedNames();
         plannedRevision = registry.Revision;
         news.Planned(before, plan, registry);
-        foreach (var queue in plan.Queues.Values.Where(queue => !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name))))
+        foreach (
+            var queue in plan.Queues.Values.Where(queue => !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name)))
+        )
         {
             Confirm(queue);
         }
@@ -263,7 +307,10 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     {
         foreach (var member in queue?.Members ?? [])
         {
-            registry.QueueChanged(member.Id, member.Description is not null && reports.GetValueOrDefault(queue!.Name)?.Exists == true);
+            registry.QueueChanged(
+                member.Id,
+                member.Description is not null && reports.GetValueOrDefault(queue!.Name)?.Exists == true
+            );
         }
     }
 }
@@ -274,4 +321,5 @@ internal sealed record Overview(
     PrinterRegistry Registry,
     IReadOnlyDictionary<string, QueueReport> Reports,
     ImmutableArray<(Sighting Sighting, string Reason)> Refusals,
-    PrinterNews News);
+    PrinterNews News
+);

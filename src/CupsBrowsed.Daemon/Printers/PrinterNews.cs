@@ -20,7 +20,8 @@ internal sealed class PrinterNews(TimeProvider time, ILogger log)
     public static string DescribeChangedKey(string key, string? queue) =>
         $"its TLS certificate has a new key, {key}, so its jobs wait; if that is expected, run: cups-browsed trust {queue ?? "QUEUE"}";
 
-    public void Refused(Sighting sighting, string reason) => Note(refusals, sighting.Id.Source, sighting.ServiceName, reason);
+    public void Refused(Sighting sighting, string reason) =>
+        Note(refusals, sighting.Id.Source, sighting.ServiceName, reason);
 
     public void Skipped(SourceKind source, string what, string reason) => Note(unusable, source, what, reason);
 
@@ -30,7 +31,10 @@ internal sealed class PrinterNews(TimeProvider time, ILogger log)
         sources[health.Name] = health;
         if (before != health)
         {
-            var level = before?.State == health.State ? LogLevel.Debug : health.State == SourceState.Failing ? LogLevel.Warning : LogLevel.Information;
+            var level =
+                before?.State == health.State ? LogLevel.Debug
+                : health.State == SourceState.Failing ? LogLevel.Warning
+                : LogLevel.Information;
             log.Log(level, "{Source}: {Detail}", health.Name, health.Detail);
         }
     }
@@ -52,7 +56,12 @@ internal sealed class PrinterNews(TimeProvider time, ILogger log)
 
         if (after.Profile.Description is { } description)
         {
-            log.LogWarning("\"{Printer}\": {Problem}{Remedy}", name, problem, description.Guessed ? "; its queue is built from its announcement" : "");
+            log.LogWarning(
+                "\"{Printer}\": {Problem}{Remedy}",
+                name,
+                problem,
+                description.Guessed ? "; its queue is built from its announcement" : ""
+            );
         }
         else
         {
@@ -62,17 +71,31 @@ internal sealed class PrinterNews(TimeProvider time, ILogger log)
 
     public void Planned(QueuePlan before, QueuePlan after, PrinterRegistry registry)
     {
-        foreach (var (id, reason) in after.Skipped.Where(skip => before.Skipped.GetValueOrDefault(skip.Key) != skip.Value))
+        foreach (
+            var (id, reason) in after.Skipped.Where(skip => before.Skipped.GetValueOrDefault(skip.Key) != skip.Value)
+        )
         {
             log.LogInformation("Skipped \"{Printer}\": {Reason}", registry.Find(id)!.Profile.Name, reason);
         }
 
         foreach (var queue in after.Queues.Values)
         {
-            if (before.Queues.GetValueOrDefault(queue.Name) is { } earlier && (earlier.Members.Length > 1 || queue.Members.Length > 1) && earlier.Ready.Any())
+            if (
+                before.Queues.GetValueOrDefault(queue.Name) is { } earlier
+                && (earlier.Members.Length > 1 || queue.Members.Length > 1)
+                && earlier.Ready.Any()
+            )
             {
-                TellMembers(queue.Ready.ExceptBy(earlier.Ready.Select(member => member.Id), member => member.Id), "joined", queue.Name);
-                TellMembers(earlier.Ready.ExceptBy(queue.Ready.Select(member => member.Id), member => member.Id), "left", queue.Name);
+                TellMembers(
+                    queue.Ready.ExceptBy(earlier.Ready.Select(member => member.Id), member => member.Id),
+                    "joined",
+                    queue.Name
+                );
+                TellMembers(
+                    earlier.Ready.ExceptBy(queue.Ready.Select(member => member.Id), member => member.Id),
+                    "left",
+                    queue.Name
+                );
             }
         }
     }

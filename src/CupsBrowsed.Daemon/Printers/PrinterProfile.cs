@@ -24,7 +24,8 @@ internal sealed record PrinterProfile(string Id, ImmutableArray<Sighting> Sighti
     public string Name => SafeText.Line(Best.ServiceName, 255);
 
     /// <summary>Whether <c>KeepSleepingPrinterQueues</c> covers it. What leaves loopback was unplugged or shut down.</summary>
-    public bool MayBeAsleep(Settings settings) => settings.KeepSleepingPrinterQueues > TimeSpan.Zero
+    public bool MayBeAsleep(Settings settings) =>
+        settings.KeepSleepingPrinterQueues > TimeSpan.Zero
         && settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.DnsSd)
         && Best is { IsDnsSd: true, OnLoopback: false }
         && Description is { Refusal: null };
@@ -54,14 +55,29 @@ internal sealed record PrinterDescription
 }
 
 /// <summary>The key that a printer showed at first use, and where. The place lets us stay on TLS when only plain IPP is announced.</summary>
-internal sealed record KeyPin(string Fingerprint, int Port, string Resource, bool OnLoopback = false, string? Ipv6Address = null)
+internal sealed record KeyPin(
+    string Fingerprint,
+    int Port,
+    string Resource,
+    bool OnLoopback = false,
+    string? Ipv6Address = null
+)
 {
     public static KeyPin At(Endpoint endpoint, string fingerprint)
     {
         var addresses = endpoint.ParseAddresses();
-        var ipv6Address = addresses is [{ AddressFamily: AddressFamily.InterNetworkV6 } first, ..] ? NetworkView.WithoutZone(first).ToString() : null;
-        return new KeyPin(fingerprint, endpoint.Port, endpoint.Resource, addresses.All(IPAddress.IsLoopback), ipv6Address);
+        var ipv6Address = addresses is [{ AddressFamily: AddressFamily.InterNetworkV6 } first, ..]
+            ? NetworkView.WithoutZone(first).ToString()
+            : null;
+        return new KeyPin(
+            fingerprint,
+            endpoint.Port,
+            endpoint.Resource,
+            addresses.All(IPAddress.IsLoopback),
+            ipv6Address
+        );
     }
 
-    public bool WasSeenAt(IPAddress address) => Ipv6Address is not null && Ipv6Address == NetworkView.WithoutZone(address).ToString();
+    public bool WasSeenAt(IPAddress address) =>
+        Ipv6Address is not null && Ipv6Address == NetworkView.WithoutZone(address).ToString();
 }

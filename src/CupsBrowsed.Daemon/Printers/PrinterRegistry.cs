@@ -38,14 +38,18 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     public static TimeSpan ConfirmationTime(Settings settings, bool byLegacyBrowsing)
     {
         var usual = TimeSpan.FromSeconds(10);
-        return byLegacyBrowsing && settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups) && settings.BrowseInterval * 1.5 > usual
+        return
+            byLegacyBrowsing
+            && settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups)
+            && settings.BrowseInterval * 1.5 > usual
             ? settings.BrowseInterval * 1.5
             : usual;
     }
 
     public RemotePrinter? Find(string id) => printers.GetValueOrDefault(id);
 
-    public RemotePrinter? Find(SightingId sighting) => idsBySighting.TryGetValue(sighting, out var id) ? printers[id] : null;
+    public RemotePrinter? Find(SightingId sighting) =>
+        idsBySighting.TryGetValue(sighting, out var id) ? printers[id] : null;
 
     public bool Knows(Sighting sighting) => Namesake(sighting) is not null;
 
@@ -71,7 +75,10 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     public void Seen(Sighting sighting)
     {
         var printer = Find(sighting.Id);
-        if (printer is not null && !printer.Profile.Best.ServiceName.Equals(sighting.ServiceName, StringComparison.OrdinalIgnoreCase))
+        if (
+            printer is not null
+            && !printer.Profile.Best.ServiceName.Equals(sighting.ServiceName, StringComparison.OrdinalIgnoreCase)
+        )
         {
             Withdrawn(sighting.Id);
             printer = null;
@@ -179,20 +186,25 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         || sighting.Rank < printer.Profile.Best.Rank
         || earlier?.DescribesOtherwiseThan(sighting) == true;
 
-    private void RequestQuery(RemotePrinter printer) => Queries.Request(printer.Id, printer.Profile.Best.SpeaksIpp ? TimeSpan.Zero : WaitForIpp);
+    private void RequestQuery(RemotePrinter printer) =>
+        Queries.Request(printer.Id, printer.Profile.Best.SpeaksIpp ? TimeSpan.Zero : WaitForIpp);
 
     /// <summary>A printer that returns may have a new host and UUID, so one that is not announced matches by its name alone.</summary>
     private RemotePrinter? Namesake(Sighting sighting)
     {
         var namesakes = (idsByName.GetValueOrDefault(sighting.ServiceName) ?? []).Select(id => printers[id]).ToList();
         return namesakes.Find(printer => printer.Profile.Sightings.Any(known => sighting.IsSamePrinterAs(known)))
-            ?? namesakes.Find(printer => !printer.Profile.Announced && (sighting.IsDnsSd || printer.Profile.Best.Resource == sighting.Resource));
+            ?? namesakes.Find(printer =>
+                !printer.Profile.Announced && (sighting.IsDnsSd || printer.Profile.Best.Resource == sighting.Resource)
+            );
     }
 
     /// <summary>Names that give one queue name give one id, so that a look-alike meets the real printer's pin.</summary>
     private string FreshId(Sighting sighting)
     {
-        var name = (NameRules.Plain(sighting.ServiceName) is { Length: > 0 } plain ? plain : sighting.ServiceName).ToLowerInvariant();
+        var name = (
+            NameRules.Plain(sighting.ServiceName) is { Length: > 0 } plain ? plain : sighting.ServiceName
+        ).ToLowerInvariant();
         var place = $"{name}@{sighting.Host}/{sighting.Resource}".ToLowerInvariant();
         if (printers.TryGetValue(name, out var holder))
         {
@@ -229,7 +241,10 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     private void ScheduleExpiry(RemotePrinter printer)
     {
         var best = printer.Profile.Best;
-        var patience = printer.State == PrinterState.Unconfirmed ? ConfirmationTime(settings, best.Id.Source == SourceKind.LegacyBrowsing) : Grace;
+        var patience =
+            printer.State == PrinterState.Unconfirmed
+                ? ConfirmationTime(settings, best.Id.Source == SourceKind.LegacyBrowsing)
+                : Grace;
         if (printer.Profile.MayBeAsleep(settings) && settings.KeepSleepingPrinterQueues > patience)
         {
             patience = settings.KeepSleepingPrinterQueues;

@@ -24,7 +24,8 @@ internal sealed class QueryRunner(PrinterRegistry registry, AskPrinter ask, Acti
 
     private static readonly TimeSpan TurnLength = TimeSpan.FromMilliseconds(150);
 
-    private readonly Dictionary<string, (CancellationTokenSource Cancel, long StartedAt, IPEndPoint Server)> running = [];
+    private readonly Dictionary<string, (CancellationTokenSource Cancel, long StartedAt, IPEndPoint Server)> running =
+    [];
     private readonly Queue<string> fresh = new();
     private readonly Queue<string> failing = new();
     private readonly HashSet<string> waiting = [];
@@ -61,7 +62,9 @@ internal sealed class QueryRunner(PrinterRegistry registry, AskPrinter ask, Acti
         registry.Queries.TakeDue().ForEach(Enqueue);
         var crowded = new List<string>();
         var inTurn = running.Values.Count(query => time.GetElapsedTime(query.StartedAt) < TurnLength);
-        while (inTurn < Turns && running.Count < MaxRunning && (fresh.TryDequeue(out var id) || failing.TryDequeue(out id)))
+        while (
+            inTurn < Turns && running.Count < MaxRunning && (fresh.TryDequeue(out var id) || failing.TryDequeue(out id))
+        )
         {
             waiting.Remove(id);
             if (registry.Find(id) is not { Profile.Announced: true } printer || running.ContainsKey(id))
@@ -69,12 +72,18 @@ internal sealed class QueryRunner(PrinterRegistry registry, AskPrinter ask, Acti
                 continue;
             }
 
-            var server = new IPEndPoint(printer.Profile.Best.Addresses.FirstOrDefault(IPAddress.Any), printer.Profile.Best.Port);
+            var server = new IPEndPoint(
+                printer.Profile.Best.Addresses.FirstOrDefault(IPAddress.Any),
+                printer.Profile.Best.Port
+            );
             if (!isWanted(printer))
             {
                 parked.Add(id);
             }
-            else if (running.Count >= MaxRunningPerServer && running.Values.Count(query => query.Server.Equals(server)) >= MaxRunningPerServer)
+            else if (
+                running.Count >= MaxRunningPerServer
+                && running.Values.Count(query => query.Server.Equals(server)) >= MaxRunningPerServer
+            )
             {
                 crowded.Add(id);
             }
@@ -86,7 +95,10 @@ internal sealed class QueryRunner(PrinterRegistry registry, AskPrinter ask, Acti
         }
 
         crowded.ForEach(Enqueue);
-        return Backoff.Earliest(registry.Queries.UntilNext, waiting.Count > 0 && inTurn >= Turns ? TurnLength / 3 : null);
+        return Backoff.Earliest(
+            registry.Queries.UntilNext,
+            waiting.Count > 0 && inTurn >= Turns ? TurnLength / 3 : null
+        );
     }
 
     private void Enqueue(string id)

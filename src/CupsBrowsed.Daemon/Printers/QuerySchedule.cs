@@ -65,7 +65,10 @@ internal sealed class QuerySchedule(TimeProvider time)
         }
         else if (result.WorthRetrying && (result.Description is null || history.Failures < maxRetries))
         {
-            deadlines.Set(printer, history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, LongestPause));
+            deadlines.Set(
+                printer,
+                history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, LongestPause)
+            );
         }
     }
 

@@ -43,17 +43,23 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
     public static RemotePrinter Remembered(PrinterProfile profile, TimeSpan now) =>
         new(profile with { Announced = false }, PrinterState.Unconfirmed) { SilentSince = now, HasQueue = true };
 
-    public RemotePrinter Seen(Sighting sighting) => this with
-    {
-        Profile = Profile with { Announced = true, Sightings = BestFirst(Live.Where(other => other.Id != sighting.Id).Append(sighting)) },
-        State = HasQueue ? PrinterState.Confirmed : PrinterState.ToBeCreated,
-        Departed = Departed.RemoveAll(departed => departed.Sighting.Id == sighting.Id),
-    };
+    public RemotePrinter Seen(Sighting sighting) =>
+        this with
+        {
+            Profile = Profile with
+            {
+                Announced = true,
+                Sightings = BestFirst(Live.Where(other => other.Id != sighting.Id).Append(sighting)),
+            },
+            State = HasQueue ? PrinterState.Confirmed : PrinterState.ToBeCreated,
+            Departed = Departed.RemoveAll(departed => departed.Sighting.Id == sighting.Id),
+        };
 
     public RemotePrinter Withdrawn(SightingId id, TimeSpan now)
     {
         var staying = Live.RemoveAll(sighting => sighting.Id == id);
-        var departed = Departed.RemoveAll(earlier => now - earlier.At > Farewell)
+        var departed = Departed
+            .RemoveAll(earlier => now - earlier.At > Farewell)
             .AddRange(Live.Where(sighting => sighting.Id == id).Select(sighting => (sighting, now)))
             .TakeLast(PrinterRegistry.MaxSightingsPerPrinter)
             .ToImmutableArray();
@@ -62,28 +68,47 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
         return staying.IsEmpty
             ? this with
             {
-                Profile = Profile with { Announced = false, Sightings = BestFirst(departed.Select(earlier => earlier.Sighting)) },
+                Profile = Profile with
+                {
+                    Announced = false,
+                    Sightings = BestFirst(departed.Select(earlier => earlier.Sighting)),
+                },
                 State = PrinterState.Disappeared,
                 SilentSince = now,
                 Departed = [],
             }
-            : this with { Profile = Profile with { Sightings = staying }, Departed = departed };
+            : this with
+            {
+                Profile = Profile with { Sightings = staying },
+                Departed = departed,
+            };
     }
 
-    public RemotePrinter WithQueue(bool ready) => this with
-    {
-        HasQueue = ready,
-        State = !Profile.Announced ? State : ready ? PrinterState.Confirmed : PrinterState.ToBeCreated,
-    };
+    public RemotePrinter WithQueue(bool ready) =>
+        this with
+        {
+            HasQueue = ready,
+            State =
+                !Profile.Announced ? State
+                : ready ? PrinterState.Confirmed
+                : PrinterState.ToBeCreated,
+        };
 
     public RemotePrinter Answered(QueryResult result)
     {
         // A guess from the announcement never replaces the printer's own word.
-        var description = result.Description is null || (result.Description.Guessed && Profile.Description is { Guessed: false, Refusal: null })
-            ? Profile.Description
-            : result.Description;
+        var description =
+            result.Description is null
+            || (result.Description.Guessed && Profile.Description is { Guessed: false, Refusal: null })
+                ? Profile.Description
+                : result.Description;
         var profile = Profile with { Description = description, Pin = result.NewPin ?? Profile.Pin };
-        return this with { Profile = profile == Profile ? Profile : profile, Problem = result.Problem, ChangedKey = result.ChangedKey };
+        return this with
+        {
+            Profile = profile == Profile ? Profile : profile,
+            Problem = result.Problem,
+            ChangedKey = result.ChangedKey,
+        };
     }
 
     public RemotePrinter Pinned(KeyPin? pin) => this with { Profile = Profile with { Pin = pin }, ChangedKey = null };

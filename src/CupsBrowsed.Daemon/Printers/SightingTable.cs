@@ -26,7 +26,8 @@ internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Adm
 
     public TimeSpan? UntilNextExpiry => leases.UntilNext;
 
-    public IEnumerable<(Sighting Sighting, string Reason)> Refusals => refusals.Select(refusal => (reported[refusal.Key], refusal.Value));
+    public IEnumerable<(Sighting Sighting, string Reason)> Refusals =>
+        refusals.Select(refusal => (reported[refusal.Key], refusal.Value));
 
     public void Seen(Sighting sighting)
     {
@@ -38,7 +39,14 @@ internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Adm
         if (refusal is null)
         {
             CountName(sighting, +1);
-            registry.Seen(sighting.Addresses.SequenceEqual(verdict.Addresses) ? sighting : sighting with { Addresses = verdict.Addresses });
+            registry.Seen(
+                sighting.Addresses.SequenceEqual(verdict.Addresses)
+                    ? sighting
+                    : sighting with
+                    {
+                        Addresses = verdict.Addresses,
+                    }
+            );
         }
         else
         {
@@ -99,8 +107,12 @@ internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Adm
 
     private string? LimitReached(Sighting sighting, bool wasAdmitted)
     {
-        if (SenderOf(sighting) is { } sender && namesBySender.TryGetValue(sender, out var names)
-            && names.Count >= MaxPrintersPerSender && !names.ContainsKey((sighting.ServiceName, sighting.Resource)))
+        if (
+            SenderOf(sighting) is { } sender
+            && namesBySender.TryGetValue(sender, out var names)
+            && names.Count >= MaxPrintersPerSender
+            && !names.ContainsKey((sighting.ServiceName, sighting.Resource))
+        )
         {
             return $"{sender} announces more than {MaxPrintersPerSender} printers, the limit for one sender";
         }

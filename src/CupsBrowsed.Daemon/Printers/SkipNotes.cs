@@ -11,7 +11,8 @@ internal sealed class SkipNotes(TimeProvider time)
 
     private readonly Dictionary<(SourceKind Source, string What, string Reason), long> notes = [];
 
-    public IEnumerable<(SourceKind Source, string What, string Reason)> Recent => notes.Where(note => time.GetElapsedTime(note.Value) < Memory).Select(note => note.Key);
+    public IEnumerable<(SourceKind Source, string What, string Reason)> Recent =>
+        notes.Where(note => time.GetElapsedTime(note.Value) < Memory).Select(note => note.Key);
 
     /// <summary>Tells whether it is new. A flood is noted only up to a limit.</summary>
     public bool Add(SourceKind source, string what, string reason)
@@ -20,7 +21,10 @@ internal sealed class SkipNotes(TimeProvider time)
         var isNew = !notes.TryGetValue(key, out var noted) || time.GetElapsedTime(noted) >= Memory;
         if (isNew && notes.Count >= MaxNotes)
         {
-            notes.Where(note => time.GetElapsedTime(note.Value) >= Memory).ToList().ForEach(note => notes.Remove(note.Key));
+            notes
+                .Where(note => time.GetElapsedTime(note.Value) >= Memory)
+                .ToList()
+                .ForEach(note => notes.Remove(note.Key));
             if (notes.Count >= MaxNotes)
             {
                 return false;

@@ -25,14 +25,17 @@ internal sealed class YieldedNames
         entries.UnionWith(documents.Load(Document)?.Entries.OfType<string>() ?? []);
     }
 
-    public bool Contains(NameKind kind, string name, Sighting printer) => entries.Count > 0 && entries.Contains(EntryFor(kind, name, printer));
+    public bool Contains(NameKind kind, string name, Sighting printer) =>
+        entries.Count > 0 && entries.Contains(EntryFor(kind, name, printer));
 
     /// <summary>A holder that is on its way out, or is the same device under its old name, counts for nothing.</summary>
     public void Note(NameKind kind, string name, Sighting printer, PrinterProfile holder)
     {
-        var isSameDevice = printer.Uuid.Length > 0 && holder.Best.Uuid.Length > 0
-            ? printer.Uuid == holder.Best.Uuid
-            : printer.HasHost(holder.Best.Host) && (printer.Port, printer.Resource) == (holder.Best.Port, holder.Best.Resource);
+        var isSameDevice =
+            printer.Uuid.Length > 0 && holder.Best.Uuid.Length > 0
+                ? printer.Uuid == holder.Best.Uuid
+                : printer.HasHost(holder.Best.Host)
+                    && (printer.Port, printer.Resource) == (holder.Best.Port, holder.Best.Resource);
         if (holder.Announced && !isSameDevice && entries.Count < MaxEntries)
         {
             isChanged |= entries.Add(EntryFor(kind, name, printer));
@@ -49,7 +52,8 @@ internal sealed class YieldedNames
         }
     }
 
-    private static string EntryFor(NameKind kind, string name, Sighting printer) => $"{kind} {name}: {printer.ServiceName} at {printer.Host}/{printer.Resource}";
+    private static string EntryFor(NameKind kind, string name, Sighting printer) =>
+        $"{kind} {name}: {printer.ServiceName} at {printer.Host}/{printer.Resource}";
 }
 
 /// <summary>The names of these values are stored.</summary>

@@ -9,13 +9,22 @@ internal sealed class ClassMemberships(ICupsQueues cups, IStateFiles files, ILog
 {
     private const int Version = 1;
 
-    private readonly StoredDocuments<StoredClasses> documents = new(files, "classes", StateJson.Default.StoredClasses, Version, log);
+    private readonly StoredDocuments<StoredClasses> documents = new(
+        files,
+        "classes",
+        StateJson.Default.StoredClasses,
+        Version,
+        log
+    );
 
     /// <summary>Call it before the queue is deleted.</summary>
     public async Task SaveAsync(string queue, CancellationToken cancel)
     {
         var classes = await cups.ListClassesAsync(cancel);
-        string[] joined = [.. classes.Where(one => one.Value.Contains(queue, StringComparer.OrdinalIgnoreCase)).Select(one => one.Key)];
+        string[] joined =
+        [
+            .. classes.Where(one => one.Value.Contains(queue, StringComparer.OrdinalIgnoreCase)).Select(one => one.Key),
+        ];
         if (joined.Length > 0)
         {
             documents.Save(queue, new StoredClasses(Version, queue, joined), durable: true);
@@ -33,7 +42,9 @@ internal sealed class ClassMemberships(ICupsQueues cups, IStateFiles files, ILog
         var classes = await cups.ListClassesAsync(cancel);
         foreach (var name in stored.Classes.OfType<string>())
         {
-            if (classes.TryGetValue(name, out var members) && !members.Contains(queue, StringComparer.OrdinalIgnoreCase))
+            if (
+                classes.TryGetValue(name, out var members) && !members.Contains(queue, StringComparer.OrdinalIgnoreCase)
+            )
             {
                 await cups.SetClassMembersAsync(name, [.. members, queue], cancel);
                 log.LogInformation("Queue {Queue} is in the class {Class} again", queue, name);

@@ -28,7 +28,8 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
     public bool HasWritten { get; private set; }
 
     /// <summary>Zero or less when work may go on.</summary>
-    public TimeSpan Pause => failures == 0 ? TimeSpan.Zero : Backoff.After(failures, LongestPause) - time.GetElapsedTime(failedAt);
+    public TimeSpan Pause =>
+        failures == 0 ? TimeSpan.Zero : Backoff.After(failures, LongestPause) - time.GetElapsedTime(failedAt);
 
     public void Failed(IppException error)
     {
@@ -36,7 +37,9 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
         if (problem is null || (isDenial && !denied))
         {
             denied = isDenial;
-            problem = isDenial ? $"{Denial}; {RightsRemedy}" : $"cupsd is not available ({error.Message}); waiting for it";
+            problem = isDenial
+                ? $"{Denial}; {RightsRemedy}"
+                : $"cupsd is not available ({error.Message}); waiting for it";
             log.Log(isDenial ? LogLevel.Error : LogLevel.Warning, "{Problem}", problem);
             Changed?.Invoke();
         }
@@ -52,7 +55,10 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
         HasWritten |= wrote;
         if (problem is not null && (wrote || !denied))
         {
-            log.LogInformation("{News}", denied ? "cupsd lets the daemon manage queues now" : "cupsd is available again");
+            log.LogInformation(
+                "{News}",
+                denied ? "cupsd lets the daemon manage queues now" : "cupsd is available again"
+            );
             (problem, denied, failures) = (null, false, 0);
             Changed?.Invoke();
         }

@@ -10,13 +10,20 @@ internal sealed class DefaultPrinter(ICupsQueues cups, IStateFiles files, Origin
     private const int Version = 1;
     private const string Document = "default-printer";
 
-    private readonly StoredDocuments<DefaultPrinterState> documents = new(files, "defaults", StateJson.Default.DefaultPrinterState, Version, log);
+    private readonly StoredDocuments<DefaultPrinterState> documents = new(
+        files,
+        "defaults",
+        StateJson.Default.DefaultPrinterState,
+        Version,
+        log
+    );
     private DefaultPrinterState? state;
     private bool expectsOwnEvent;
     private bool choseStandIn;
 
     /// <summary>Whether that queue's coming or going calls for <see cref="SettleAsync"/>.</summary>
-    public bool Concerns(string queue) => DefaultPrinterState.Same(queue, state?.Current) || DefaultPrinterState.Same(queue, state?.Displaced);
+    public bool Concerns(string queue) =>
+        DefaultPrinterState.Same(queue, state?.Current) || DefaultPrinterState.Same(queue, state?.Displaced);
 
     /// <summary>Choosing the stand-in on purpose changes nothing in cupsd, so only its event can tell.</summary>
     public void NoteChoice(string queue)
@@ -61,7 +68,11 @@ internal sealed class DefaultPrinter(ICupsQueues cups, IStateFiles files, Origin
     private DefaultPrinterState Import(string? actual, bool isOurs)
     {
         var displaced = isOurs ? null : original.RemoteDefault;
-        return new DefaultPrinterState(Version) { Displaced = displaced, Fallback = (displaced is null ? null : actual) ?? original.LocalDefault };
+        return new DefaultPrinterState(Version)
+        {
+            Displaced = displaced,
+            Fallback = (displaced is null ? null : actual) ?? original.LocalDefault,
+        };
     }
 
     private void Store(DefaultPrinterState next)
@@ -87,7 +98,8 @@ internal sealed record DefaultPrinterState(int Version)
     /// <summary>Our queue that was the default when it went.</summary>
     public string? Displaced { get; init; }
 
-    public static bool Same(string? one, string? other) => string.Equals(one, other, StringComparison.OrdinalIgnoreCase);
+    public static bool Same(string? one, string? other) =>
+        string.Equals(one, other, StringComparison.OrdinalIgnoreCase);
 
     public DefaultPrinterState Observe(string? actual, bool isOurs)
     {
@@ -103,6 +115,15 @@ internal sealed record DefaultPrinterState(int Version)
         }
 
         var isOurHandover = Current is null && Displaced is not null && Same(actual, Fallback);
-        return isOurHandover ? seen : seen with { Displaced = null, Fallback = !isOurs ? null : CurrentIsOurs ? Fallback : Current ?? Fallback };
+        return isOurHandover
+            ? seen
+            : seen with
+            {
+                Displaced = null,
+                Fallback =
+                    !isOurs ? null
+                    : CurrentIsOurs ? Fallback
+                    : Current ?? Fallback,
+            };
     }
 }

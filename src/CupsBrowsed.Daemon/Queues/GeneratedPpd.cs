@@ -21,8 +21,13 @@ internal sealed class GeneratedPpd
         (this.request, ppd) = (request, QueuePpd.Generate(request, overrides));
         Digest = DigestOf(ppd.Text);
         Defaults = PpdDefaults.Parse(ppd.Text);
-        Settings = UserChanges.AsPpdOptions(ppd.Options.Select(option => KeyValuePair.Create(option.Keyword, option.Default)))
-            .SetItems(ppd.QueueOptions.Select(option => KeyValuePair.Create(option.Key + QueueAttributes.DefaultSuffix, option.Value)));
+        Settings = UserChanges
+            .AsPpdOptions(ppd.Options.Select(option => KeyValuePair.Create(option.Keyword, option.Default)))
+            .SetItems(
+                ppd.QueueOptions.Select(option =>
+                    KeyValuePair.Create(option.Key + QueueAttributes.DefaultSuffix, option.Value)
+                )
+            );
     }
 
     public string Text => ppd.Text;
@@ -63,7 +68,8 @@ internal sealed class GeneratedPpd
 
         // An override in IPP spelling shows only in its effect.
         var (plain, alone) = (For(request).Defaults, new GeneratedPpd(request, overrides));
-        var inherited = ppd.Options.Select(option => KeyValuePair.Create(option.Keyword, option.Default))
+        var inherited = ppd
+            .Options.Select(option => KeyValuePair.Create(option.Keyword, option.Default))
             .Where(option => option.Value != plain[option.Key] && alone.Defaults[option.Key] == plain[option.Key])
             .Where(option => !overrides.Keys.Contains(option.Key, StringComparer.OrdinalIgnoreCase))
             .ToList();

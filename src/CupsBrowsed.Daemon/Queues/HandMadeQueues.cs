@@ -24,9 +24,13 @@ internal sealed class HandMadeQueues
 
     public bool Has(string name) => names.Contains(name);
 
-    public string? PointingAt(PrinterProfile printer) => byTarget.Count == 0
-        ? null
-        : printer.Sightings.SelectMany(TargetsOf).Select(byTarget.GetValueOrDefault).FirstOrDefault(queue => queue is not null);
+    public string? PointingAt(PrinterProfile printer) =>
+        byTarget.Count == 0
+            ? null
+            : printer
+                .Sightings.SelectMany(TargetsOf)
+                .Select(byTarget.GetValueOrDefault)
+                .FirstOrDefault(queue => queue is not null);
 
     private static IEnumerable<string> TargetsOf(Sighting sighting)
     {
@@ -35,7 +39,12 @@ internal sealed class HandMadeQueues
             yield return Service(sighting.ServiceName);
         }
 
-        string[] hosts = [sighting.Host, .. sighting.Addresses.Select(address => address.ToString()), .. sighting.OnLoopback ? ["localhost"] : Array.Empty<string>()];
+        string[] hosts =
+        [
+            sighting.Host,
+            .. sighting.Addresses.Select(address => address.ToString()),
+            .. sighting.OnLoopback ? ["localhost"] : Array.Empty<string>(),
+        ];
         foreach (var host in hosts)
         {
             yield return Place(sighting.Protocol, host, sighting.Port, sighting.Resource);

@@ -16,17 +16,29 @@ internal sealed record InstalledPpd(string Name, QueueOptions Settings)
         foreach (var range in text.AsSpan().SplitAny("\r\n"))
         {
             var line = text.AsSpan(range);
-            if (line.StartsWith("*NickName:") && line.IndexOf('"') is var open && line.LastIndexOf('"') is var close && open < close)
+            if (
+                line.StartsWith("*NickName:")
+                && line.IndexOf('"') is var open
+                && line.LastIndexOf('"') is var close
+                && open < close
+            )
             {
                 name = line[(open + 1)..close].ToString();
             }
-            else if (line.StartsWith(OptionStart) && line[OptionStart.Length..] is var rest && rest.IndexOfAny('/', ':') is > 0 and var end)
+            else if (
+                line.StartsWith(OptionStart)
+                && line[OptionStart.Length..] is var rest
+                && rest.IndexOfAny('/', ':') is > 0 and var end
+            )
             {
                 options.Add(rest[..end].ToString());
             }
         }
 
         options.Remove("PageRegion");
-        return new InstalledPpd(name, UserChanges.AsPpdOptions(PpdDefaults.Parse(text ?? "").Where(option => options.Contains(option.Key))));
+        return new InstalledPpd(
+            name,
+            UserChanges.AsPpdOptions(PpdDefaults.Parse(text ?? "").Where(option => options.Contains(option.Key)))
+        );
     }
 }

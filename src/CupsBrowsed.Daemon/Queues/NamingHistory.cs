@@ -14,7 +14,8 @@ internal sealed class NamingHistory
     public YieldedNames Yielded { get; init; } = new();
 
     /// <summary>A queue that stays for its jobs waits for its own printer, and not for another of the same name.</summary>
-    public bool IsReservedForAnother(string queue, string printer) => reserved.TryGetValue(queue, out var owner) && owner != printer;
+    public bool IsReservedForAnother(string queue, string printer) =>
+        reserved.TryGetValue(queue, out var owner) && owner != printer;
 
     /// <summary>A queue in use does not vanish because the user adds another for the same printer.</summary>
     public bool IsOlderThanItsTwin(string printer) => olderThanTwin.Contains(printer);
@@ -28,7 +29,11 @@ internal sealed class NamingHistory
             Yielded.Note(NameKind.Queue, name, printer, after.Queues[name].Members[0]);
         }
 
-        foreach (var queue in before.Queues.Values.Where(queue => !after.Queues.ContainsKey(queue.Name) && exists(queue.Name)))
+        foreach (
+            var queue in before.Queues.Values.Where(queue =>
+                !after.Queues.ContainsKey(queue.Name) && exists(queue.Name)
+            )
+        )
         {
             if (queue is { IsNamedCluster: false, Members: [{ Announced: false, Best.IsCupsQueue: false } printer] })
             {
@@ -40,7 +45,14 @@ internal sealed class NamingHistory
     /// <summary>Tells whether that frees a name.</summary>
     public bool NoteRemoval(string queue) => reserved.Remove(queue);
 
-    public void NoteHandMade(HandMadeQueues? before, HandMadeQueues after, IEnumerable<PrinterProfile> printers) => olderThanTwin.UnionWith(printers
-        .Where(printer => InUse.ContainsKey(printer.Id) && before?.PointingAt(printer) is null && after.PointingAt(printer) is not null)
-        .Select(printer => printer.Id));
+    public void NoteHandMade(HandMadeQueues? before, HandMadeQueues after, IEnumerable<PrinterProfile> printers) =>
+        olderThanTwin.UnionWith(
+            printers
+                .Where(printer =>
+                    InUse.ContainsKey(printer.Id)
+                    && before?.PointingAt(printer) is null
+                    && after.PointingAt(printer) is not null
+                )
+                .Select(printer => printer.Id)
+        );
 }

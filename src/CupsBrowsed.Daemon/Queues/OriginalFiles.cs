@@ -14,7 +14,18 @@ internal sealed class OriginalFiles(Func<string[]> folders, ILogger log)
 
     /// <summary>Version 1.28 stored these although cupsd only derives them from the PPD, whose options are stored too.</summary>
     private static readonly string[] DerivedDefaults =
-        ["media", "media-col", "sides", "print-color-mode", "print-quality", "output-bin", "printer-resolution", "finishings", "finishings-col", "orientation-requested"];
+    [
+        "media",
+        "media-col",
+        "sides",
+        "print-color-mode",
+        "print-quality",
+        "output-bin",
+        "printer-resolution",
+        "finishings",
+        "finishings-col",
+        "orientation-requested",
+    ];
 
     /// <summary>The default printer before one of its queues became the default.</summary>
     public string? LocalDefault => FirstWord(Read("cups-browsed-local-default-printer"));
@@ -27,7 +38,10 @@ internal sealed class OriginalFiles(Func<string[]> folders, ILogger log)
         var lines = new Dictionary<string, string>();
         foreach (var line in text.Split('\n'))
         {
-            if (line.Split('=', 2) is [{ Length: > 0 and < 100 } name, var value] && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_'))
+            if (
+                line.Split('=', 2) is [{ Length: > 0 and < 100 } name, var value]
+                && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_')
+            )
             {
                 lines[name] = SafeText.Line(value);
             }
@@ -36,33 +50,52 @@ internal sealed class OriginalFiles(Func<string[]> folders, ILogger log)
         var options = QueueAttributes.None.ToBuilder();
         foreach (var (name, value) in lines)
         {
-            if (QueueAttributes.IsKnown(name) ? IsWorthImporting(name, value) : !name.StartsWith("printer-", StringComparison.Ordinal))
+            if (
+                QueueAttributes.IsKnown(name)
+                    ? IsWorthImporting(name, value)
+                    : !name.StartsWith("printer-", StringComparison.Ordinal)
+            )
             {
                 options[QueueAttributes.IsKnown(name) ? name : UserChanges.PpdPrefix + name] = value;
             }
         }
 
         var message = lines.GetValueOrDefault(QueueAttributes.StateMessage, "");
-        if (lines.GetValueOrDefault("printer-state-reasons", "").Split(',').Contains("paused") && !LocalQueue.IsProgramsMessage(message))
+        if (
+            lines.GetValueOrDefault("printer-state-reasons", "").Split(',').Contains("paused")
+            && !LocalQueue.IsProgramsMessage(message)
+        )
         {
             options[QueueAttributes.State] = QueueAttributes.Stopped;
             options[QueueAttributes.StateMessage] = message;
         }
 
         var kept = WithoutLeftovers(queue, options.ToImmutable());
-        return lines.GetValueOrDefault(QueueAttributes.Shared) == "false" ? kept.SetItem(QueueAttributes.Shared, "") : kept;
+        return lines.GetValueOrDefault(QueueAttributes.Shared) == "false"
+            ? kept.SetItem(QueueAttributes.Shared, "")
+            : kept;
     }
 
     /// <summary>Drops what cupsd fills in by itself. Its policy of stopping the queue is what left the original's users stuck.</summary>
-    public static QueueOptions WithoutLeftovers(string queue, QueueOptions options) => options.RemoveRange(options
-        .Where(option => QueueAttributes.IsNeutral(option.Key, option.Value)
-            || (option.Key == QueueAttributes.Info && option.Value.Equals(queue, StringComparison.OrdinalIgnoreCase))
-            || option is { Key: QueueAttributes.ErrorPolicy, Value: "stop-printer" })
-        .Select(option => option.Key));
+    public static QueueOptions WithoutLeftovers(string queue, QueueOptions options) =>
+        options.RemoveRange(
+            options
+                .Where(option =>
+                    QueueAttributes.IsNeutral(option.Key, option.Value)
+                    || (
+                        option.Key == QueueAttributes.Info
+                        && option.Value.Equals(queue, StringComparison.OrdinalIgnoreCase)
+                    )
+                    || option is { Key: QueueAttributes.ErrorPolicy, Value: "stop-printer" }
+                )
+                .Select(option => option.Key)
+        );
 
     /// <summary>Null when it stored nothing for that queue. It used the lower-case name for a queue whose printer never returned.</summary>
     public QueueOptions? OptionsOf(string queue) =>
-        (Read($"cups-browsed-options-{queue}") ?? Read($"cups-browsed-options-{queue.ToLowerInvariant()}")) is { } text ? ParseOptions(queue, text) : null;
+        (Read($"cups-browsed-options-{queue}") ?? Read($"cups-browsed-options-{queue.ToLowerInvariant()}")) is { } text
+            ? ParseOptions(queue, text)
+            : null;
 
     // The original stored "not accepting" without ever applying it, and an unknown value as a word.
     private static bool IsWorthImporting(string name, string value) =>
@@ -70,11 +103,16 @@ internal sealed class OriginalFiles(Func<string[]> folders, ILogger log)
         && value is not ("unknown" or "no-value")
         && !DerivedDefaults.Any(derived => name == derived + QueueAttributes.DefaultSuffix);
 
-    private static string? FirstWord(string? text) => text?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).FirstOrDefault();
+    private static string? FirstWord(string? text) =>
+        text?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).FirstOrDefault();
 
     private string? Read(string name)
     {
-        foreach (var path in name.Contains('/', StringComparison.Ordinal) ? [] : folders().Select(folder => Path.Combine(folder, name)))
+        foreach (
+            var path in name.Contains('/', StringComparison.Ordinal)
+                ? []
+                : folders().Select(folder => Path.Combine(folder, name))
+        )
         {
             try
             {

@@ -48,7 +48,11 @@ internal sealed class QueueAgenda(LocalQueueIndex index, TimeProvider time)
 
         var reconfigured = !ReferenceEquals(before.Settings, next.Settings);
         var existing = new List<PlannedQueue>();
-        foreach (var queue in next.Queues.Values.Where(queue => reconfigured || !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name))))
+        foreach (
+            var queue in next.Queues.Values.Where(queue =>
+                reconfigured || !queue.IsSameAs(before.Queues.GetValueOrDefault(queue.Name))
+            )
+        )
         {
             leftovers.Set(queue.Name, null);
             if (index.IsOurs(queue.Name))
@@ -71,7 +75,8 @@ internal sealed class QueueAgenda(LocalQueueIndex index, TimeProvider time)
         {
             CupsdEventKind.Added => !beingAdded.Remove(happened.Queue) && !index.IsOurs(happened.Queue),
             CupsdEventKind.Activity when beingAdded.Contains(happened.Queue) => false,
-            CupsdEventKind.Activity or CupsdEventKind.JobEnded => attempts.ContainsKey(happened.Queue) || index.WasSwitched(happened),
+            CupsdEventKind.Activity or CupsdEventKind.JobEnded => attempts.ContainsKey(happened.Queue)
+                || index.WasSwitched(happened),
             _ => true,
         };
         if (isNews)
@@ -104,7 +109,11 @@ internal sealed class QueueAgenda(LocalQueueIndex index, TimeProvider time)
     public List<string> Take(int most, Func<string, bool> goTogether)
     {
         List<string> taken = [];
-        while (taken.Count < most && work.Next is { } next && (taken.Count == 0 || (goTogether(taken[0]) && goTogether(next))))
+        while (
+            taken.Count < most
+            && work.Next is { } next
+            && (taken.Count == 0 || (goTogether(taken[0]) && goTogether(next)))
+        )
         {
             work.Remove(next);
             taken.Add(next);

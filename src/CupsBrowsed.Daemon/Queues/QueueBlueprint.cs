@@ -12,7 +12,19 @@ namespace CupsBrowsed.Daemon.Queues;
 internal sealed class QueueBlueprint
 {
     /// <summary>The job defaults outside the PPD that a browse packet may set. Any other would reach the filters unchecked.</summary>
-    private static readonly string[] RemoteJobDefaults = ["copies", "number-up", "orientation-requested", "cpi", "lpi", "columns", "page-left", "page-right", "page-top", "page-bottom"];
+    private static readonly string[] RemoteJobDefaults =
+    [
+        "copies",
+        "number-up",
+        "orientation-requested",
+        "cpi",
+        "lpi",
+        "columns",
+        "page-left",
+        "page-right",
+        "page-top",
+        "page-bottom",
+    ];
 
     private readonly PlannedQueue queue;
     private readonly Settings settings;
@@ -24,11 +36,23 @@ internal sealed class QueueBlueprint
     public QueueBlueprint(PlannedQueue queue, Settings settings)
     {
         (this.queue, this.settings, members) = (queue, settings, [.. queue.Ready]);
-        var abilities = members.Select(member => member.Description!.Capabilities).OfType<PrinterCapabilities>().ToImmutableArray();
-        var withoutPpd = abilities.IsEmpty || (settings.IppPrinterQueueType == IppPrinterQueueType.NoPpd && !IsCluster && !HasCupsMember);
+        var abilities = members
+            .Select(member => member.Description!.Capabilities)
+            .OfType<PrinterCapabilities>()
+            .ToImmutableArray();
+        var withoutPpd =
+            abilities.IsEmpty
+            || (settings.IppPrinterQueueType == IppPrinterQueueType.NoPpd && !IsCluster && !HasCupsMember);
         generatedPpd = withoutPpd
             ? null
-            : GeneratedPpd.For(new PpdRequest(abilities) { ClusterName = IsCluster ? queue.Name : null, RemoteMarker = !MayBeShared, Direct = IsDirect });
+            : GeneratedPpd.For(
+                new PpdRequest(abilities)
+                {
+                    ClusterName = IsCluster ? queue.Name : null,
+                    RemoteMarker = !MayBeShared,
+                    Direct = IsDirect,
+                }
+            );
 
         var generated = OwnSettings().ToBuilder();
         foreach (var layer in DefaultLayers())
@@ -53,42 +77,48 @@ internal sealed class QueueBlueprint
     private bool IsDirect => members is [{ Description.NeedsKerberos: true }];
 
     /// <param name="options">The queue's settings in cupsd.</param>
-    public Route RouteFor(QueueOptions options) => new()
-    {
-        Version = RouteFile.Version,
-        Queue = queue.Name,
-        IsCluster = IsCluster,
-        LoadBalancing = settings.LoadBalancing,
-        GeneratedDefaults = generatedPpd?.Defaults ?? QueueAttributes.None,
-        JobDefaults = QueueAttributes.JobDefaultsIn(options),
-        Members =
-        [
-            .. members.Select(member => new Member
-            {
-                Id = member.Id,
-                Name = member.Name,
-                IsCupsQueue = member.Best.IsCupsQueue,
-                Announced = member.Announced,
-                Endpoints = Endpoints.ForJobs(member, settings),
-                Capabilities = member.Description!.Capabilities,
-                PinnedKey = member.Pin?.Fingerprint,
-            }),
-        ],
-    };
+    public Route RouteFor(QueueOptions options) =>
+        new()
+        {
+            Version = RouteFile.Version,
+            Queue = queue.Name,
+            IsCluster = IsCluster,
+            LoadBalancing = settings.LoadBalancing,
+            GeneratedDefaults = generatedPpd?.Defaults ?? QueueAttributes.None,
+            JobDefaults = QueueAttributes.JobDefaultsIn(options),
+            Members =
+            [
+                .. members.Select(member => new Member
+                {
+                    Id = member.Id,
+                    Name = member.Name,
+                    IsCupsQueue = member.Best.IsCupsQueue,
+                    Announced = member.Announced,
+                    Endpoints = Endpoints.ForJobs(member, settings),
+                    Capabilities = member.Description!.Capabilities,
+                    PinnedKey = member.Pin?.Fingerprint,
+                }),
+            ],
+        };
 
     /// <summary>The queue with the user's changes, and its PPD.</summary>
     public (QueueImage Image, string? Ppd) With(UserChanges changes)
     {
-        var chosen = changes.Options.Where(option => UserChanges.IsPpdOption(option.Key)).ToDictionary(option => option.Key[1..], option => option.Value);
+        var chosen = changes
+            .Options.Where(option => UserChanges.IsPpdOption(option.Key))
+            .ToDictionary(option => option.Key[1..], option => option.Value);
         var ppd = generatedPpd?.With(chosen);
         var fromPpd = ppd?.Settings ?? QueueAttributes.None;
-        var options = changes.AttributesOver(Generated.SetItems(fromPpd)).SetItems(fromPpd.Where(option => UserChanges.IsPpdOption(option.Key)));
+        var options = changes
+            .AttributesOver(Generated.SetItems(fromPpd))
+            .SetItems(fromPpd.Where(option => UserChanges.IsPpdOption(option.Key)));
         var image = new QueueImage(
             IsDirect ? DirectUri(members[0]) : LocalQueue.DeviceUriFor(queue.Name),
             ppd?.Name ?? "",
             ppd?.Digest ?? "",
             MayBeShared ? options : options.Remove(QueueAttributes.Shared),
-            Extras());
+            Extras()
+        );
         return (image, ppd?.Text);
     }
 
@@ -112,9 +142,15 @@ internal sealed class QueueBlueprint
     {
         if (members[0].Best.Listing is { DefaultOptions.Length: > 0 } listing)
         {
-            yield return CupsOptions.Parse(listing.DefaultOptions)
-                .Where(option => (generatedPpd is not null && QueuePpd.Consumes(option.Key))
-                    || (RemoteJobDefaults.Contains(option.Key) && byte.TryParse(option.Value, NumberStyles.None, CultureInfo.InvariantCulture, out _)))
+            yield return CupsOptions
+                .Parse(listing.DefaultOptions)
+                .Where(option =>
+                    (generatedPpd is not null && QueuePpd.Consumes(option.Key))
+                    || (
+                        RemoteJobDefaults.Contains(option.Key)
+                        && byte.TryParse(option.Value, NumberStyles.None, CultureInfo.InvariantCulture, out _)
+                    )
+                )
                 .ToDictionary();
         }
 
@@ -126,29 +162,41 @@ internal sealed class QueueBlueprint
 
     private QueueOptions OwnSettings()
     {
-        var locations = members.Select(member => member.Best.Location is { Length: > 0 } note ? note : member.Description!.Location).Distinct().ToList();
+        var locations = members
+            .Select(member => member.Best.Location is { Length: > 0 } note ? note : member.Description!.Location)
+            .Distinct()
+            .ToList();
         var shared = HasCupsMember
-            ? MayBeShared && settings.NewBrowsePollQueuesShared && members.Any(member => member.Sightings.Any(sighting => sighting.Id.Source == SourceKind.BrowsePoll))
+            ? MayBeShared
+                && settings.NewBrowsePollQueuesShared
+                && members.Any(member => member.Sightings.Any(sighting => sighting.Id.Source == SourceKind.BrowsePoll))
             : settings.NewIppPrinterQueuesShared;
         var options = QueueAttributes.None.ToBuilder();
-        AddAttributes(options, new Dictionary<string, string>
-        {
-            [QueueAttributes.Info] = SafeText.Line(queue.IsNamedCluster ? queue.Name : members[0].Best.Info, 127),
-            [QueueAttributes.Location] = SafeText.Line(locations is [var common] ? common : "", 127),
-            [QueueAttributes.Shared] = shared ? "true" : "false",
+        AddAttributes(
+            options,
+            new Dictionary<string, string>
+            {
+                [QueueAttributes.Info] = SafeText.Line(queue.IsNamedCluster ? queue.Name : members[0].Best.Info, 127),
+                [QueueAttributes.Location] = SafeText.Line(locations is [var common] ? common : "", 127),
+                [QueueAttributes.Shared] = shared ? "true" : "false",
 
-            // Should the backend ever be killed, the queue must not stop.
-            [QueueAttributes.ErrorPolicy] = "retry-job",
-        });
+                // Should the backend ever be killed, the queue must not stop.
+                [QueueAttributes.ErrorPolicy] = "retry-job",
+            }
+        );
         return options.ToImmutable();
     }
 
     private QueueOptions Extras()
     {
-        var extras = HasCupsMember && MayBeShared ? QueueAttributes.None.Add(ListedQueues.RelayMark, "true") : QueueAttributes.None;
+        var extras =
+            HasCupsMember && MayBeShared
+                ? QueueAttributes.None.Add(ListedQueues.RelayMark, "true")
+                : QueueAttributes.None;
         var demands = members.Select(member => member.Best.Listing?.AuthInfoRequired).Distinct().ToList();
         return IsDirect ? extras.Add(QueueAttributes.AuthInfoRequired, "negotiate")
-            : demands is [("username,password" or "domain,username,password") and var demand] ? extras.Add(QueueAttributes.AuthInfoRequired, demand)
+            : demands is [("username,password" or "domain,username,password") and var demand]
+                ? extras.Add(QueueAttributes.AuthInfoRequired, demand)
             : extras;
     }
 

@@ -18,9 +18,17 @@ internal static class QueueNames
             return [];
         }
 
-        string[] aliases = [NameRules.Plain(sighting.RemoteQueue), NameRules.Plain(sighting.Model), NameRules.Plain(sighting.ServiceName)];
-        return settings.Clusters.Where(cluster => (cluster.Members.IsEmpty ? [NameRules.Plain(cluster.Name)] : cluster.Members)
-            .Any(member => member.Length > 0 && aliases.Contains(member, StringComparer.OrdinalIgnoreCase)));
+        string[] aliases =
+        [
+            NameRules.Plain(sighting.RemoteQueue),
+            NameRules.Plain(sighting.Model),
+            NameRules.Plain(sighting.ServiceName),
+        ];
+        return settings.Clusters.Where(cluster =>
+            (cluster.Members.IsEmpty ? [NameRules.Plain(cluster.Name)] : cluster.Members).Any(member =>
+                member.Length > 0 && aliases.Contains(member, StringComparer.OrdinalIgnoreCase)
+            )
+        );
     }
 
     /// <summary>The names outside a <c>Cluster</c> line, best first.</summary>
@@ -35,7 +43,9 @@ internal static class QueueNames
 
         if (!sighting.IsCupsQueue || naming != QueueNaming.DnsSd)
         {
-            yield return Fit($"{name[..Math.Min(name.Length, MaxLength / 2)]}@{NameRules.Host(sighting.OnLoopback ? "localhost" : sighting.Host)}");
+            yield return Fit(
+                $"{name[..Math.Min(name.Length, MaxLength / 2)]}@{NameRules.Host(sighting.OnLoopback ? "localhost" : sighting.Host)}"
+            );
         }
         else if (!sighting.IsDnsSd)
         {

@@ -13,13 +13,19 @@ internal sealed record QueuePlan(
     Settings Settings,
     IReadOnlyDictionary<string, PlannedQueue> Queues,
     IReadOnlyDictionary<string, string> QueueOf,
-    IReadOnlyDictionary<string, string> Skipped)
+    IReadOnlyDictionary<string, string> Skipped
+)
 {
     /// <summary>The printers that got a second-best name, each with the one that another printer has.</summary>
     public IReadOnlyList<(string Name, Sighting Printer)> Outranked { get; init; } = [];
 
     public static QueuePlan Empty(Settings settings) =>
-        new(settings, ImmutableDictionary<string, PlannedQueue>.Empty, ImmutableDictionary<string, string>.Empty, ImmutableDictionary<string, string>.Empty);
+        new(
+            settings,
+            ImmutableDictionary<string, PlannedQueue>.Empty,
+            ImmutableDictionary<string, string>.Empty,
+            ImmutableDictionary<string, string>.Empty
+        );
 }
 
 /// <param name="Name">The local queue's.</param>
@@ -30,10 +36,16 @@ internal sealed record PlannedQueue(string Name, bool IsNamedCluster, ImmutableA
     /// <summary>The members that enough is known of to print.</summary>
     public IEnumerable<PrinterProfile> Ready => Members.Where(member => member.Description is { Refusal: null });
 
-    public PlannedQueue With(PrinterProfile member) => this with { Members = Members.Add(member).Sort((one, other) => string.CompareOrdinal(one.Id, other.Id)) };
+    public PlannedQueue With(PrinterProfile member) =>
+        this with
+        {
+            Members = Members.Add(member).Sort((one, other) => string.CompareOrdinal(one.Id, other.Id)),
+        };
 
     public bool IsSameAs(PlannedQueue? other) =>
-        other?.Name == Name && other.IsNamedCluster == IsNamedCluster && Members.SequenceEqual<PrinterProfile>(other.Members, ReferenceEqualityComparer.Instance);
+        other?.Name == Name
+        && other.IsNamedCluster == IsNamedCluster
+        && Members.SequenceEqual<PrinterProfile>(other.Members, ReferenceEqualityComparer.Instance);
 }
 
 /// <summary>A permanent queue or class of the user's.</summary>

@@ -5,7 +5,13 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Queues;
 
 /// <summary>Brings our record of a queue up to date with cupsd, saving whatever the user changed. It runs before every write and removal.</summary>
-internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedSettings saved, TimeProvider time, ILogger log)
+internal sealed class QueueReader(
+    ICupsQueues cups,
+    QueueRecords records,
+    SavedSettings saved,
+    TimeProvider time,
+    ILogger log
+)
 {
     /// <summary>Where the original left its routing answer, which cupsd would add to every job.</summary>
     private const string OriginalsHandshake = "cups-browsed-dest-printer-default";
@@ -22,17 +28,36 @@ internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedS
         var now = actual.Options.SetItems(ppdDefaults);
         if (record is null)
         {
-            return Adopt(actual, new QueueImage(actual.DeviceUri, ppdName, ppdName.Length == 0 ? "" : "?", now, QueueAttributes.None.Add(OriginalsHandshake, "?")), settings);
+            return Adopt(
+                actual,
+                new QueueImage(
+                    actual.DeviceUri,
+                    ppdName,
+                    ppdName.Length == 0 ? "" : "?",
+                    now,
+                    QueueAttributes.None.Add(OriginalsHandshake, "?")
+                ),
+                settings
+            );
         }
 
         if (ppdName != record.Known.PpdName && ppdName != record.Intended?.PpdName)
         {
-            log.LogInformation("Queue {Queue} was given another PPD and is the user's now; it keeps its route to the printer", actual.Name);
+            log.LogInformation(
+                "Queue {Queue} was given another PPD and is the user's now; it keeps its route to the printer",
+                actual.Name
+            );
             return records.Save(record with { Released = true, Intended = null });
         }
 
         var before = saved.Load(actual.Name, record, settings);
-        var changes = before.Capture(record with { Known = record.Known with { Options = Baseline(record, actual) } }, now);
+        var changes = before.Capture(
+            record with
+            {
+                Known = record.Known with { Options = Baseline(record, actual) },
+            },
+            now
+        );
         if (changes != before)
         {
             saved.Save(actual.Name, changes, settings);
@@ -40,19 +65,32 @@ internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedS
         }
 
         var known = Settle(record) with { DeviceUri = actual.DeviceUri, PpdName = ppdName, Options = now };
-        return records.Save(record with { Known = known, Intended = null, Changes = changes, ConfiguredAt = actual.ConfiguredAt });
+        return records.Save(
+            record with
+            {
+                Known = known,
+                Intended = null,
+                Changes = changes,
+                ConfiguredAt = actual.ConfiguredAt,
+            }
+        );
     }
 
     /// <summary>A write that broke off may or may not have happened, so what cannot be read back counts as unknown.</summary>
-    private static QueueImage Settle(QueueRecord record) => record.Intended is not { } intended
-        ? record.Known
-        : record.Known with
-        {
-            PpdDigest = intended.PpdDigest == record.Known.PpdDigest ? intended.PpdDigest : "?",
-            Extras = intended.Extras.HasSameEntries(record.Known.Extras)
-                ? intended.Extras
-                : QueueAttributes.None.SetItems(intended.Extras.Keys.Union(record.Known.Extras.Keys).Select(name => KeyValuePair.Create(name, "?"))),
-        };
+    private static QueueImage Settle(QueueRecord record) =>
+        record.Intended is not { } intended
+            ? record.Known
+            : record.Known with
+            {
+                PpdDigest = intended.PpdDigest == record.Known.PpdDigest ? intended.PpdDigest : "?",
+                Extras = intended.Extras.HasSameEntries(record.Known.Extras)
+                    ? intended.Extras
+                    : QueueAttributes.None.SetItems(
+                        intended
+                            .Extras.Keys.Union(record.Known.Extras.Keys)
+                            .Select(name => KeyValuePair.Create(name, "?"))
+                    ),
+            };
 
     /// <summary>The settings against which a difference is the user's.</summary>
     private QueueOptions Baseline(QueueRecord record, LocalQueue actual)
@@ -63,15 +101,24 @@ internal sealed class QueueReader(ICupsQueues cups, QueueRecords records, SavedS
             return actual.Options.SetItems(record.Known.Options.Where(option => UserChanges.IsPpdOption(option.Key)));
         }
 
-        return (!actual.Accepting && actual.StateMessage == LocalQueue.ClosingMessage ? record.Known.Closed() : record.Known).Options;
+        return (
+            !actual.Accepting && actual.StateMessage == LocalQueue.ClosingMessage ? record.Known.Closed() : record.Known
+        ).Options;
     }
 
     private QueueRecord Adopt(LocalQueue actual, QueueImage image, Settings settings)
     {
-        var found = saved.Load(actual.Name, null, settings).Options.SetItems(OriginalFiles.WithoutLeftovers(actual.Name, image.Options));
+        var found = saved
+            .Load(actual.Name, null, settings)
+            .Options.SetItems(OriginalFiles.WithoutLeftovers(actual.Name, image.Options));
 
         // A queue that is not shared stays so, whatever new queues get.
-        var changes = new UserChanges(actual.IsRemote || image.Options.ContainsKey(QueueAttributes.Shared) ? found : found.SetItem(QueueAttributes.Shared, ""), Unsorted: true);
+        var changes = new UserChanges(
+            actual.IsRemote || image.Options.ContainsKey(QueueAttributes.Shared)
+                ? found
+                : found.SetItem(QueueAttributes.Shared, ""),
+            Unsorted: true
+        );
         saved.Save(actual.Name, changes, settings);
         var record = records.Save(new QueueRecord(actual.Name, image) { Changes = changes });
         log.LogInformation("Adopted queue {Queue}", actual.Name);

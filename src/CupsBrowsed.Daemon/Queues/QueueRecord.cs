@@ -25,8 +25,14 @@ internal sealed record QueueRecord(string Name, QueueImage Known)
     /// <summary>Lets the next run plan the same queue before any printer is seen.</summary>
     public ImmutableArray<PrinterProfile> Members { get; init; } = [];
 
-    public bool IsSameAs(QueueRecord other) => Known.IsSameAs(other.Known) && Intended is null && other.Intended is null
-        && Generated.HasSameEntries(other.Generated) && Changes.IsSameAs(other.Changes) && Released == other.Released && ConfiguredAt == other.ConfiguredAt
+    public bool IsSameAs(QueueRecord other) =>
+        Known.IsSameAs(other.Known)
+        && Intended is null
+        && other.Intended is null
+        && Generated.HasSameEntries(other.Generated)
+        && Changes.IsSameAs(other.Changes)
+        && Released == other.Released
+        && ConfiguredAt == other.ConfiguredAt
         && Members.SequenceEqual<PrinterProfile>(other.Members, ReferenceEqualityComparer.Instance);
 }
 
@@ -36,10 +42,20 @@ internal sealed record QueueRecord(string Name, QueueImage Known)
 /// <param name="PpdDigest">Stands for the PPD's text but for its defaults; empty when we did not write it.</param>
 /// <param name="Options">The settings that a user may change.</param>
 /// <param name="Extras">Attributes that we set and never read back.</param>
-internal sealed record QueueImage(string DeviceUri, string PpdName, string PpdDigest, QueueOptions Options, QueueOptions Extras)
+internal sealed record QueueImage(
+    string DeviceUri,
+    string PpdName,
+    string PpdDigest,
+    QueueOptions Options,
+    QueueOptions Extras
+)
 {
     public QueueImage Closed() => this with { Options = Options.SetItem(QueueAttributes.Accepting, "false") };
 
-    public bool IsSameAs(QueueImage other) => DeviceUri == other.DeviceUri && PpdName == other.PpdName && PpdDigest == other.PpdDigest
-        && Options.HasSameEntries(other.Options) && Extras.HasSameEntries(other.Extras);
+    public bool IsSameAs(QueueImage other) =>
+        DeviceUri == other.DeviceUri
+        && PpdName == other.PpdName
+        && PpdDigest == other.PpdDigest
+        && Options.HasSameEntries(other.Options)
+        && Extras.HasSameEntries(other.Extras);
 }

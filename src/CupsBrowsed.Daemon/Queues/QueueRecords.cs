@@ -10,7 +10,13 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
 {
     private const int Version = 1;
 
-    private readonly StoredDocuments<StoredQueue> documents = new(files, "queues", StateJson.Default.StoredQueue, Version, log);
+    private readonly StoredDocuments<StoredQueue> documents = new(
+        files,
+        "queues",
+        StateJson.Default.StoredQueue,
+        Version,
+        log
+    );
     private readonly ConcurrentDictionary<string, QueueRecord> records = new(StringComparer.OrdinalIgnoreCase);
 
     public IEnumerable<QueueRecord> All => records.Select(record => record.Value);
@@ -29,7 +35,12 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
                 Changes = stored.Changes,
                 Released = stored.Released,
                 ConfiguredAt = DateTimeOffset.FromUnixTimeSeconds(stored.ConfiguredAt),
-                Members = [.. stored.Members.Where(member => member?.Sightings.IsDefaultOrEmpty == false).Select(member => member.ToProfile(share))],
+                Members =
+                [
+                    .. stored
+                        .Members.Where(member => member?.Sightings.IsDefaultOrEmpty == false)
+                        .Select(member => member.ToProfile(share)),
+                ],
             };
         }
     }
@@ -45,7 +56,20 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
         var members = record.Members.Select(StoredPrinter.From).ToImmutableArray();
         var configuredAt = (uint)Math.Clamp(record.ConfiguredAt.ToUnixTimeSeconds(), 0, uint.MaxValue);
         documents.Save(
-            record.Name, new StoredQueue(Version, record.Name, record.Known, record.Generated, record.Changes, record.Released, configuredAt, members, record.Intended), record.Released);
+            record.Name,
+            new StoredQueue(
+                Version,
+                record.Name,
+                record.Known,
+                record.Generated,
+                record.Changes,
+                record.Released,
+                configuredAt,
+                members,
+                record.Intended
+            ),
+            record.Released
+        );
         return records[record.Name] = record;
     }
 

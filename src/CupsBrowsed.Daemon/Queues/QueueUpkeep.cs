@@ -25,7 +25,14 @@ internal sealed class QueueUpkeep
     private readonly TimeProvider time;
     private readonly ILogger log;
 
-    public QueueUpkeep(ICupsQueues cups, QueueRecords records, IStateFiles files, OriginalFiles original, TimeProvider time, ILogger log)
+    public QueueUpkeep(
+        ICupsQueues cups,
+        QueueRecords records,
+        IStateFiles files,
+        OriginalFiles original,
+        TimeProvider time,
+        ILogger log
+    )
     {
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
         saved = new SavedSettings(files, original, log);
@@ -37,12 +44,24 @@ internal sealed class QueueUpkeep
 
     public Lingering Lingering { get; }
 
-    public bool IsOurs(LocalQueue queue) => !queue.Temporary && (queue.UsesOurBackend
-        || (queue.Marked && records.Find(queue.Name) is { } record && (queue.DeviceUri == record.Known.DeviceUri || queue.DeviceUri == record.Intended?.DeviceUri)));
+    public bool IsOurs(LocalQueue queue) =>
+        !queue.Temporary
+        && (
+            queue.UsesOurBackend
+            || (
+                queue.Marked
+                && records.Find(queue.Name) is { } record
+                && (queue.DeviceUri == record.Known.DeviceUri || queue.DeviceUri == record.Intended?.DeviceUri)
+            )
+        );
 
     /// <summary>Needs no cupsd, so a waiting job learns of a new address whatever else is amiss.</summary>
     public void PublishRoute(PlannedQueue planned, Settings settings) =>
-        routes.Publish(new QueueBlueprint(planned, settings).RouteFor(records.Find(planned.Name)?.Known.Options ?? QueueAttributes.None));
+        routes.Publish(
+            new QueueBlueprint(planned, settings).RouteFor(
+                records.Find(planned.Name)?.Known.Options ?? QueueAttributes.None
+            )
+        );
 
     public bool HasRoute(string queue) => routes.Exists(queue);
 
@@ -56,7 +75,13 @@ internal sealed class QueueUpkeep
     /// <param name="beforeRemoval">Runs while the queue still exists.</param>
     /// <param name="cancel">Stops it.</param>
     public async Task<QueueOutcome> ReconcileAsync(
-        string name, PlannedQueue? planned, bool mayRemove, Settings settings, Func<LocalQueue, Task> beforeRemoval, CancellationToken cancel)
+        string name,
+        PlannedQueue? planned,
+        bool mayRemove,
+        Settings settings,
+        Func<LocalQueue, Task> beforeRemoval,
+        CancellationToken cancel
+    )
     {
         var actual = await cups.InspectAsync(name, cancel);
         if (actual is { Temporary: false } && !IsOurs(actual))
@@ -92,7 +117,16 @@ internal sealed class QueueUpkeep
 
         if (blueprint is not null)
         {
-            var outcome = await UpdateAsync(actual, record with { Members = [.. planned!.Ready] }, blueprint, settings, cancel);
+            var outcome = await UpdateAsync(
+                actual,
+                record with
+                {
+                    Members = [.. planned!.Ready],
+                },
+                blueprint,
+                settings,
+                cancel
+            );
             return departed.Count == 0 ? outcome : outcome with { Postponed = true };
         }
 
@@ -107,35 +141,88 @@ internal sealed class QueueUpkeep
     }
 
     /// <summary>Members that have left a cluster. They stay while it has jobs, one of which may need what only they can do.</summary>
-    private List<PrinterProfile> DepartedMembers(PlannedQueue? planned) => planned?.Ready.Any() == true && records.Find(planned.Name) is { } record
-        ? [.. record.Members.Where(member => !member.Announced && planned.Members.All(current => current.Id != member.Id))]
-        : [];
+    private List<PrinterProfile> DepartedMembers(PlannedQueue? planned) =>
+        planned?.Ready.Any() == true && records.Find(planned.Name) is { } record
+            ?
+            [
+                .. record.Members.Where(member =>
+                    !member.Announced && planned.Members.All(current => current.Id != member.Id)
+                ),
+            ]
+            : [];
 
-    private async Task<QueueOutcome> CreateAsync(PlannedQueue planned, QueueBlueprint blueprint, LocalQueue? temporary, Settings settings, CancellationToken cancel)
+    private async Task<QueueOutcome> CreateAsync(
+        PlannedQueue planned,
+        QueueBlueprint blueprint,
+        LocalQueue? temporary,
+        Settings settings,
+        CancellationToken cancel
+    )
     {
-        if (temporary is not null && (temporary.State == IppPrinterState.Processing
-            || (time.GetUtcNow() - temporary.ConfiguredAt < TemporaryQueueSetUp && await cups.ReadPpdAsync(planned.Name, cancel) is null)))
+        if (
+            temporary is not null
+            && (
+                temporary.State == IppPrinterState.Processing
+                || (
+                    time.GetUtcNow() - temporary.ConfiguredAt < TemporaryQueueSetUp
+                    && await cups.ReadPpdAsync(planned.Name, cancel) is null
+                )
+            )
+        )
         {
             return new QueueOutcome(QueueCondition.Absent) { Postponed = true };
         }
 
-        var changes = SortedChanges(planned.Name, saved.Load(planned.Name, records.Find(planned.Name), settings), blueprint, settings);
+        var changes = SortedChanges(
+            planned.Name,
+            saved.Load(planned.Name, records.Find(planned.Name), settings),
+            blueprint,
+            settings
+        );
         var (wanted, ppd) = blueprint.With(changes);
         var difference = QueueDifference.ToCreate(wanted, ppd, temporary);
-        var record = records.Save(new QueueRecord(planned.Name, difference.Result) { Generated = blueprint.Generated, Changes = changes, Members = [.. planned.Ready] });
+        var record = records.Save(
+            new QueueRecord(planned.Name, difference.Result)
+            {
+                Generated = blueprint.Generated,
+                Changes = changes,
+                Members = [.. planned.Ready],
+            }
+        );
         routes.Publish(blueprint.RouteFor(wanted.Options));
         if (await WriteAsync(planned.Name, difference.Write, cancel) is { } refused)
         {
             records.Save(record with { Known = record.Known with { Options = record.Known.Options.Remove(refused) } });
         }
 
-        log.LogInformation("Created queue {Queue} for {Printers}", planned.Name, string.Join(", ", planned.Ready.Select(member => $"\"{member.Name}\"")));
-        return new QueueOutcome(QueueCondition.Ready, new LocalQueue { Name = planned.Name, ConfiguredAt = time.GetUtcNow() }) { Wrote = true, Postponed = difference.Incomplete };
+        log.LogInformation(
+            "Created queue {Queue} for {Printers}",
+            planned.Name,
+            string.Join(", ", planned.Ready.Select(member => $"\"{member.Name}\""))
+        );
+        return new QueueOutcome(
+            QueueCondition.Ready,
+            new LocalQueue { Name = planned.Name, ConfiguredAt = time.GetUtcNow() }
+        )
+        {
+            Wrote = true,
+            Postponed = difference.Incomplete,
+        };
     }
 
-    private async Task<QueueOutcome> UpdateAsync(LocalQueue actual, QueueRecord record, QueueBlueprint blueprint, Settings settings, CancellationToken cancel)
+    private async Task<QueueOutcome> UpdateAsync(
+        LocalQueue actual,
+        QueueRecord record,
+        QueueBlueprint blueprint,
+        Settings settings,
+        CancellationToken cancel
+    )
     {
-        record = record with { Generated = blueprint.Generated, Changes = SortedChanges(actual.Name, record.Changes, blueprint, settings) };
+        record = record with
+        {
+            Generated = blueprint.Generated,
+            Changes = SortedChanges(actual.Name, record.Changes, blueprint, settings),
+        };
         var (wanted, ppd) = blueprint.With(record.Changes);
         var difference = QueueDifference.ToUpdate(actual, record.Known, wanted, ppd, record.Changes);
         if (!difference.Write.IsEmpty)
@@ -150,7 +237,11 @@ internal sealed class QueueUpkeep
         }
 
         records.Save(record with { Known = difference.Result });
-        return new QueueOutcome(QueueCondition.Ready, actual) { Wrote = !difference.Write.IsEmpty, Postponed = difference.Incomplete };
+        return new QueueOutcome(QueueCondition.Ready, actual)
+        {
+            Wrote = !difference.Write.IsEmpty,
+            Postponed = difference.Incomplete,
+        };
     }
 
     /// <summary>Names the policy that had to be left out, if any. cupsd refuses the whole request over one that no longer exists.</summary>
@@ -161,10 +252,17 @@ internal sealed class QueueUpkeep
             await cups.WriteAsync(queue, write, cancel);
             return null;
         }
-        catch (CupsRefusedException refusal) when (QueueAttributes.Policies.FirstOrDefault(refusal.Message.Contains) is { } policy)
+        catch (CupsRefusedException refusal)
+            when (QueueAttributes.Policies.FirstOrDefault(refusal.Message.Contains) is { } policy)
         {
             // Even an empty write raises an event, which would bring us back here for ever.
-            if (write with { Options = write.Options.Where(option => option.Key != policy).ToDictionary() } is { IsEmpty: false } rest)
+            if (
+                write with
+                {
+                    Options = write.Options.Where(option => option.Key != policy).ToDictionary(),
+                } is
+                { IsEmpty: false } rest
+            )
             {
                 await cups.WriteAsync(queue, rest, cancel);
             }

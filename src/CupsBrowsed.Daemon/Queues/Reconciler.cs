@@ -31,12 +31,24 @@ internal sealed class Reconciler : IDisposable
     private bool mustList = true;
     private bool mustSettleDefault;
 
-    public Reconciler(ICupsQueues cups, QueueRecords records, IStateFiles files, OriginalFiles original, TimeProvider time, ILogger log)
+    public Reconciler(
+        ICupsQueues cups,
+        QueueRecords records,
+        IStateFiles files,
+        OriginalFiles original,
+        TimeProvider time,
+        ILogger log
+    )
     {
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
         upkeep = new QueueUpkeep(cups, records, files, original, time, log);
         defaultPrinter = new DefaultPrinter(cups, files, original, log);
-        (wakeup, agenda, pace, Health) = (new Wakeup(time), new QueueAgenda(Queues, time), new WritePace(time), new CupsdHealth(time, log));
+        (wakeup, agenda, pace, Health) = (
+            new Wakeup(time),
+            new QueueAgenda(Queues, time),
+            new WritePace(time),
+            new CupsdHealth(time, log)
+        );
     }
 
     public CupsdHealth Health { get; }
@@ -129,7 +141,9 @@ internal sealed class Reconciler : IDisposable
         await ListAsync(deadline);
         foreach (var name in Queues.Ours.ToList())
         {
-            var keep = settings.KeepGeneratedQueuesOnShutdown || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
+            var keep =
+                settings.KeepGeneratedQueuesOnShutdown
+                || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
             try
             {
                 upkeep.Lingering.Forget(name);
@@ -137,7 +151,18 @@ internal sealed class Reconciler : IDisposable
                 // A kept queue needs no look: its record lets the next run tell what the user changed.
                 if (!keep)
                 {
-                    Queues.Note(name, await upkeep.ReconcileAsync(name, null, true, settings, queue => SettleIfDefaultAsync(queue, deadline), deadline), time.GetUtcNow());
+                    Queues.Note(
+                        name,
+                        await upkeep.ReconcileAsync(
+                            name,
+                            null,
+                            true,
+                            settings,
+                            queue => SettleIfDefaultAsync(queue, deadline),
+                            deadline
+                        ),
+                        time.GetUtcNow()
+                    );
                     if (defaultPrinter.Concerns(name))
                     {
                         await defaultPrinter.SettleAsync(Queues.IsOurs, deadline);
@@ -246,7 +271,10 @@ internal sealed class Reconciler : IDisposable
             catch (Exception error) when (error is not OperationCanceledException)
             {
                 // Whatever else went wrong, it may be this queue's trouble alone: cupsd hangs up on a PPD that it has no room for.
-                Fail(name, error is IOException or CupsRefusedException or IppException ? error.Message : error.ToString());
+                Fail(
+                    name,
+                    error is IOException or CupsRefusedException or IppException ? error.Message : error.ToString()
+                );
             }
         }
 
@@ -257,7 +285,14 @@ internal sealed class Reconciler : IDisposable
     {
         var planned = plan.Queues.GetValueOrDefault(name);
         var mayRemove = !agenda.AwaitsPrinter(name) && (Queues.IsOurs(name) || records.Find(name) is not null);
-        return upkeep.ReconcileAsync(planned?.Name ?? name, planned, mayRemove, plan.Settings, queue => SettleIfDefaultAsync(queue, cancel), cancel);
+        return upkeep.ReconcileAsync(
+            planned?.Name ?? name,
+            planned,
+            mayRemove,
+            plan.Settings,
+            queue => SettleIfDefaultAsync(queue, cancel),
+            cancel
+        );
     }
 
     private void Fail(string name, string cause)
@@ -289,8 +324,11 @@ internal sealed class Reconciler : IDisposable
             pace.Wrote(settings);
         }
 
-        mustSettleDefault |= defaultPrinter.Concerns(name) ? outcome.Wrote || existed != Queues.IsOurs(name) : outcome.Queue?.IsDefault == true;
+        mustSettleDefault |= defaultPrinter.Concerns(name)
+            ? outcome.Wrote || existed != Queues.IsOurs(name)
+            : outcome.Queue?.IsDefault == true;
     }
 
-    private Task SettleIfDefaultAsync(LocalQueue queue, CancellationToken cancel) => queue.IsDefault ? defaultPrinter.SettleAsync(Queues.IsOurs, cancel) : Task.CompletedTask;
+    private Task SettleIfDefaultAsync(LocalQueue queue, CancellationToken cancel) =>
+        queue.IsDefault ? defaultPrinter.SettleAsync(Queues.IsOurs, cancel) : Task.CompletedTask;
 }

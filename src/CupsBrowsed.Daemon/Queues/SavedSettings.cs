@@ -9,7 +9,13 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
 {
     private const int Version = 1;
 
-    private readonly StoredDocuments<StoredSettings> documents = new(files, "settings", StateJson.Default.StoredSettings, Version, log);
+    private readonly StoredDocuments<StoredSettings> documents = new(
+        files,
+        "settings",
+        StateJson.Default.StoredSettings,
+        Version,
+        log
+    );
 
     public UserChanges Load(string queue, QueueRecord? record, Settings settings)
     {

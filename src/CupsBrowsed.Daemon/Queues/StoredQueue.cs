@@ -15,24 +15,42 @@ internal sealed record StoredQueue(
     bool Released,
     uint ConfiguredAt,
     ImmutableArray<StoredPrinter> Members,
-    QueueImage? Intended = null);
+    QueueImage? Intended = null
+);
 
 /// <summary>The sightings of one printer differ in where they lead, so the rest is stored once.</summary>
 internal sealed record StoredPrinter(
-    string Id, string ServiceName, string Domain, ImmutableArray<string> Txt, ImmutableArray<StoredSighting> Sightings, PrinterDescription? Description = null, ListedQueue? Listing = null)
+    string Id,
+    string ServiceName,
+    string Domain,
+    ImmutableArray<string> Txt,
+    ImmutableArray<StoredSighting> Sightings,
+    PrinterDescription? Description = null,
+    ListedQueue? Listing = null
+)
 {
-    public static StoredPrinter From(PrinterProfile printer) => new(
-        printer.Id,
-        printer.Best.ServiceName,
-        printer.Best.Domain,
-        [.. printer.Best.Txt.Entries.Select(entry => $"{entry.Key}={entry.Value}")],
-        [
-            .. printer.Sightings.Select(sighting => new StoredSighting(
-                sighting.Id.Source, sighting.Protocol, sighting.Host, sighting.Port, sighting.Resource, sighting.OnLoopback,
-                [.. sighting.Addresses.Select(address => address.ToString())], sighting.Interface, sighting.IppVersion?.ToString())),
-        ],
-        printer.Description,
-        printer.Best.Listing);
+    public static StoredPrinter From(PrinterProfile printer) =>
+        new(
+            printer.Id,
+            printer.Best.ServiceName,
+            printer.Best.Domain,
+            [.. printer.Best.Txt.Entries.Select(entry => $"{entry.Key}={entry.Value}")],
+            [
+                .. printer.Sightings.Select(sighting => new StoredSighting(
+                    sighting.Id.Source,
+                    sighting.Protocol,
+                    sighting.Host,
+                    sighting.Port,
+                    sighting.Resource,
+                    sighting.OnLoopback,
+                    [.. sighting.Addresses.Select(address => address.ToString())],
+                    sighting.Interface,
+                    sighting.IppVersion?.ToString()
+                )),
+            ],
+            printer.Description,
+            printer.Best.Listing
+        );
 
     public PrinterProfile ToProfile(Func<PrinterCapabilities, PrinterCapabilities> share)
     {
@@ -48,7 +66,12 @@ internal sealed record StoredPrinter(
             Resource = stored.Resource,
             OnLoopback = stored.OnLoopback,
             Interface = stored.Interface,
-            Addresses = [.. stored.Addresses.Select(text => IPAddress.TryParse(text, out var address) ? address : null).OfType<IPAddress>()],
+            Addresses =
+            [
+                .. stored
+                    .Addresses.Select(text => IPAddress.TryParse(text, out var address) ? address : null)
+                    .OfType<IPAddress>(),
+            ],
             IppVersion = Ipp.IppVersion.Parse(stored.IppVersion),
             Txt = txt,
             Listing = Listing,
@@ -56,10 +79,24 @@ internal sealed record StoredPrinter(
         return new PrinterProfile(Id, [.. sightings])
         {
             Announced = false,
-            Description = Description?.Capabilities is { } capabilities ? Description with { Capabilities = share(capabilities) } : Description,
+            Description = Description?.Capabilities is { } capabilities
+                ? Description with
+                {
+                    Capabilities = share(capabilities),
+                }
+                : Description,
         };
     }
 }
 
 internal sealed record StoredSighting(
-    SourceKind Source, Protocol Protocol, string Host, int Port, string Resource, bool OnLoopback, ImmutableArray<string> Addresses, string? Interface = null, string? IppVersion = null);
+    SourceKind Source,
+    Protocol Protocol,
+    string Host,
+    int Port,
+    string Resource,
+    bool OnLoopback,
+    ImmutableArray<string> Addresses,
+    string? Interface = null,
+    string? IppVersion = null
+);

@@ -14,7 +14,9 @@ internal sealed record UserChanges(QueueOptions Options, bool Unsorted = false)
     public static bool IsPpdOption(string name) => name.StartsWith(PpdPrefix);
 
     public static QueueOptions AsPpdOptions(IEnumerable<KeyValuePair<string, string>> defaults) =>
-        QueueAttributes.None.SetItems(defaults.Select(option => KeyValuePair.Create(PpdPrefix + option.Key, option.Value)));
+        QueueAttributes.None.SetItems(
+            defaults.Select(option => KeyValuePair.Create(PpdPrefix + option.Key, option.Value))
+        );
 
     public bool IsSameAs(UserChanges other) => Unsorted == other.Unsorted && Options.HasSameEntries(other.Options);
 
@@ -25,31 +27,48 @@ internal sealed record UserChanges(QueueOptions Options, bool Unsorted = false)
         foreach (var name in now.Keys.Union(record.Known.Options.Keys))
         {
             var value = now.GetValueOrDefault(name);
-            if (value == record.Known.Options.GetValueOrDefault(name)
+            if (
+                value == record.Known.Options.GetValueOrDefault(name)
                 || (record.Intended is { } intended && value == intended.Options.GetValueOrDefault(name))
-                || (value is null && IsPpdOption(name)))
+                || (value is null && IsPpdOption(name))
+            )
             {
                 continue;
             }
 
-            changes = value == record.Generated.GetValueOrDefault(name) ? changes.Remove(name) : changes.SetItem(name, value ?? "");
+            changes =
+                value == record.Generated.GetValueOrDefault(name)
+                    ? changes.Remove(name)
+                    : changes.SetItem(name, value ?? "");
         }
 
         return changes == Options ? this : this with { Options = changes };
     }
 
     /// <summary>The original stored every setting. Those that equal ours were nobody's choice.</summary>
-    public UserChanges Sort(QueueOptions generated) => !Unsorted
-        ? this
-        : new UserChanges(Options.RemoveRange(Options
-            .Where(option => generated.TryGetValue(option.Key, out var value) ? value == option.Value : IsPpdOption(option.Key) || option.Value.Length == 0)
-            .Select(option => option.Key)));
+    public UserChanges Sort(QueueOptions generated) =>
+        !Unsorted
+            ? this
+            : new UserChanges(
+                Options.RemoveRange(
+                    Options
+                        .Where(option =>
+                            generated.TryGetValue(option.Key, out var value)
+                                ? value == option.Value
+                                : IsPpdOption(option.Key) || option.Value.Length == 0
+                        )
+                        .Select(option => option.Key)
+                )
+            );
 
     /// <summary>The settings other than the PPD's that result from these changes.</summary>
     public QueueOptions AttributesOver(QueueOptions generated)
     {
         var all = generated.SetItems(Options);
-        return all.RemoveRange(all.Where(option => IsPpdOption(option.Key) || QueueAttributes.IsNeutral(option.Key, option.Value)).Select(option => option.Key));
+        return all.RemoveRange(
+            all.Where(option => IsPpdOption(option.Key) || QueueAttributes.IsNeutral(option.Key, option.Value))
+                .Select(option => option.Key)
+        );
     }
 }
 

@@ -22,9 +22,12 @@ internal sealed class WritePace(TimeProvider time)
 
     /// <summary>Zero or less when the next write may go.</summary>
     public TimeSpan Pause(Settings settings) =>
-        IsLimited(settings) && writes >= BatchOf(settings) ? PauseOf(settings) - time.GetElapsedTime(lastWrite) : TimeSpan.Zero;
+        IsLimited(settings) && writes >= BatchOf(settings)
+            ? PauseOf(settings) - time.GetElapsedTime(lastWrite)
+            : TimeSpan.Zero;
 
-    private static int BatchOf(Settings settings) => settings.UpdateCupsQueuesMaxPerCall ?? (settings.PauseBetweenCupsQueueUpdates is null ? 0 : UsualBatch);
+    private static int BatchOf(Settings settings) =>
+        settings.UpdateCupsQueuesMaxPerCall ?? (settings.PauseBetweenCupsQueueUpdates is null ? 0 : UsualBatch);
 
     private static TimeSpan PauseOf(Settings settings) => settings.PauseBetweenCupsQueueUpdates ?? UsualPause;
 }

@@ -5,9 +5,15 @@ namespace CupsBrowsed.Daemon.Storage;
 /// <summary>The state folder on disk.</summary>
 internal sealed class StateFolder(string root) : IStateFiles
 {
-    public const UnixFileMode PublicFolder = PrivateFolder | UnixFileMode.GroupRead | UnixFileMode.GroupExecute | UnixFileMode.OtherRead | UnixFileMode.OtherExecute;
+    public const UnixFileMode PublicFolder =
+        PrivateFolder
+        | UnixFileMode.GroupRead
+        | UnixFileMode.GroupExecute
+        | UnixFileMode.OtherRead
+        | UnixFileMode.OtherExecute;
 
-    private const UnixFileMode PrivateFolder = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
+    private const UnixFileMode PrivateFolder =
+        UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
     private const int MaxFileBytes = 64 << 20;
 
     /// <summary>Makes a folder with exactly that mode, whatever the umask. One that exists is left as it is.</summary>
@@ -21,36 +27,46 @@ internal sealed class StateFolder(string root) : IStateFiles
 
     public byte[]? Read(StateFile file) => Guard(() => StoredFile.ReadBytes(PathOf(file), MaxFileBytes));
 
-    public void Write(StateFile file, byte[] content, bool durable) => Guard(() =>
-    {
-        var isPublic = file.Folder == StateFile.Routes;
-        var path = PathOf(file);
-        if (Path.GetDirectoryName(path) is { } folder && !Directory.Exists(folder))
+    public void Write(StateFile file, byte[] content, bool durable) =>
+        Guard(() =>
         {
-            Create(root, PublicFolder);
-            Create(folder, isPublic ? PublicFolder : PrivateFolder);
-        }
+            var isPublic = file.Folder == StateFile.Routes;
+            var path = PathOf(file);
+            if (Path.GetDirectoryName(path) is { } folder && !Directory.Exists(folder))
+            {
+                Create(root, PublicFolder);
+                Create(folder, isPublic ? PublicFolder : PrivateFolder);
+            }
 
-        StoredFile.Replace(path, content, isPublic ? StoredFile.Public : StoredFile.Private, durable);
-        return path;
-    });
+            StoredFile.Replace(path, content, isPublic ? StoredFile.Public : StoredFile.Private, durable);
+            return path;
+        });
 
-    public void Delete(StateFile file) => Guard(() =>
-    {
-        var path = PathOf(file);
-        if (Path.Exists(path))
+    public void Delete(StateFile file) =>
+        Guard(() =>
         {
-            File.Delete(path);
-        }
+            var path = PathOf(file);
+            if (Path.Exists(path))
+            {
+                File.Delete(path);
+            }
 
-        return path;
-    });
+            return path;
+        });
 
     public string SetAside(StateFile file) => Guard(() => MoveAside(PathOf(file)));
 
-    public IEnumerable<StateFile> List(string folder) => Guard<StateFile[]>(() => Directory.Exists(FolderPath(folder))
-        ? [.. Directory.EnumerateFiles(FolderPath(folder), "*.json").Select(path => new StateFile(folder, Path.GetFileName(path)))]
-        : []);
+    public IEnumerable<StateFile> List(string folder) =>
+        Guard<StateFile[]>(() =>
+            Directory.Exists(FolderPath(folder))
+                ?
+                [
+                    .. Directory
+                        .EnumerateFiles(FolderPath(folder), "*.json")
+                        .Select(path => new StateFile(folder, Path.GetFileName(path))),
+                ]
+                : []
+        );
 
     private static string MoveAside(string path)
     {
@@ -82,6 +98,8 @@ internal sealed class StateFolder(string root) : IStateFiles
     private string FolderPath(string folder)
     {
         var path = Path.Combine(root, folder);
-        return new DirectoryInfo(path).LinkTarget is null ? path : throw new IOException($"{path} is a symbolic link, which is never followed");
+        return new DirectoryInfo(path).LinkTarget is null
+            ? path
+            : throw new IOException($"{path} is a symbolic link, which is never followed");
     }
 }

@@ -13,7 +13,8 @@ namespace CupsBrowsed.Daemon.Storage;
     RespectNullableAnnotations = true,
     RespectRequiredConstructorParameters = true,
     IgnoreReadOnlyProperties = true,
-    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull)]
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull
+)]
 [JsonSerializable(typeof(StoredPin))]
 [JsonSerializable(typeof(StoredSettings))]
 [JsonSerializable(typeof(StoredQueue))]

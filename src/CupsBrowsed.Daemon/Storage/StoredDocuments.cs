@@ -6,7 +6,13 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Storage;
 
 /// <summary>A folder of versioned JSON files of one kind, each under a name that ignores case.</summary>
-internal sealed class StoredDocuments<T>(IStateFiles files, string folder, JsonTypeInfo<T> shape, int latestVersion, ILogger log)
+internal sealed class StoredDocuments<T>(
+    IStateFiles files,
+    string folder,
+    JsonTypeInfo<T> shape,
+    int latestVersion,
+    ILogger log
+)
     where T : class
 {
     public int Count => files.List(folder).Count();
@@ -16,7 +22,8 @@ internal sealed class StoredDocuments<T>(IStateFiles files, string folder, JsonT
 
     public List<T> LoadAll() => [.. files.List(folder).Select(Load).OfType<T>()];
 
-    public void Save(string name, T document, bool durable) => files.Write(FileFor(name), JsonSerializer.SerializeToUtf8Bytes(document, shape), durable);
+    public void Save(string name, T document, bool durable) =>
+        files.Write(FileFor(name), JsonSerializer.SerializeToUtf8Bytes(document, shape), durable);
 
     public void Delete(string name) => files.Delete(FileFor(name));
 
@@ -30,7 +37,12 @@ internal sealed class StoredDocuments<T>(IStateFiles files, string folder, JsonT
         }
         catch (InvalidDataException error)
         {
-            log.LogWarning("Cannot use the state file {File}, as {Cause}; it is set aside as {Aside}", file, error.Message, files.SetAside(file));
+            log.LogWarning(
+                "Cannot use the state file {File}, as {Cause}; it is set aside as {Aside}",
+                file,
+                error.Message,
+                files.SetAside(file)
+            );
             return null;
         }
     }

@@ -24,16 +24,18 @@ public sealed class IppClient : IDisposable
         Endpoint = endpoint;
         this.options = options ?? new IppClientOptions();
         connector = new IppConnector(endpoint, this.options);
-        http = new HttpMessageInvoker(new SocketsHttpHandler
-        {
-            ConnectCallback = async (_, cancel) => await connector.ConnectAsync(cancel),
-            AllowAutoRedirect = false,
-            UseProxy = false,
-            UseCookies = false,
-            ActivityHeadersPropagator = null,
-            MaxResponseDrainSize = 16 * 1024,
-            PooledConnectionIdleTimeout = TimeSpan.FromSeconds(20),
-        });
+        http = new HttpMessageInvoker(
+            new SocketsHttpHandler
+            {
+                ConnectCallback = async (_, cancel) => await connector.ConnectAsync(cancel),
+                AllowAutoRedirect = false,
+                UseProxy = false,
+                UseCookies = false,
+                ActivityHeadersPropagator = null,
+                MaxResponseDrainSize = 16 * 1024,
+                PooledConnectionIdleTimeout = TimeSpan.FromSeconds(20),
+            }
+        );
     }
 
     public IppEndpoint Endpoint { get; }
@@ -41,29 +43,53 @@ public sealed class IppClient : IDisposable
     /// <summary>The key of the latest TLS handshake, accepted or not.</summary>
     public ServerKey? ServerKey => connector.ServerKey;
 
-    public Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel) => SendAsync(request, null, null, cancel);
+    public Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel) =>
+        SendAsync(request, null, null, cancel);
 
     /// <param name="request">The message.</param>
     /// <param name="document">Data to follow it. An exception from its stream aborts the request and is passed on as it is.</param>
     /// <param name="resource">A path other than the endpoint's.</param>
     /// <param name="cancel">Aborts the connection.</param>
-    public async Task<IppMessage> SendAsync(IppMessage request, IppDocument? document, string? resource, CancellationToken cancel)
+    public async Task<IppMessage> SendAsync(
+        IppMessage request,
+        IppDocument? document,
+        string? resource,
+        CancellationToken cancel
+    )
     {
-        using var body = await ExchangeAsync(IppEndpoint.PathOf(resource ?? Endpoint.Resource), IppWriter.Write(request), document, cancel);
+        using var body = await ExchangeAsync(
+            IppEndpoint.PathOf(resource ?? Endpoint.Resource),
+            IppWriter.Write(request),
+            document,
+            cancel
+        );
         return IppReader.Read(body.GetBuffer().AsSpan(0, (int)body.Length), options.Limits);
     }
 
     /// <summary>For an operation whose reply is followed by a document. Both together are bounded by the limits.</summary>
-    public async Task<(IppMessage Reply, ReadOnlyMemory<byte> Document)> FetchAsync(IppMessage request, CancellationToken cancel)
+    public async Task<(IppMessage Reply, ReadOnlyMemory<byte> Document)> FetchAsync(
+        IppMessage request,
+        CancellationToken cancel
+    )
     {
-        using var body = await ExchangeAsync(IppEndpoint.PathOf(Endpoint.Resource), IppWriter.Write(request), null, cancel);
+        using var body = await ExchangeAsync(
+            IppEndpoint.PathOf(Endpoint.Resource),
+            IppWriter.Write(request),
+            null,
+            cancel
+        );
         var bytes = body.GetBuffer().AsMemory(0, (int)body.Length);
         return (IppReader.Read(bytes.Span, out var length, options.Limits), bytes[length..]);
     }
 
     public void Dispose() => http.Dispose();
 
-    private async Task<MemoryStream> ExchangeAsync(string path, byte[] message, IppDocument? document, CancellationToken cancel)
+    private async Task<MemoryStream> ExchangeAsync(
+        string path,
+        byte[] message,
+        IppDocument? document,
+        CancellationToken cancel
+    )
     {
         var target = new ChallengedRequest(Endpoint, "POST", path);
         var tried = new List<string?>();
@@ -78,7 +104,11 @@ public sealed class IppClient : IDisposable
             {
                 tried.Add(authorization);
                 authorization = Answers(knownChallenge, target).FirstOrDefault(answer => !tried.Contains(answer));
-                if (authorization is null || tried.Count > MaxAuthenticationAttempts || document is { CanRestart: false })
+                if (
+                    authorization is null
+                    || tried.Count > MaxAuthenticationAttempts
+                    || document is { CanRestart: false }
+                )
                 {
                     throw;
                 }
@@ -89,11 +119,21 @@ public sealed class IppClient : IDisposable
     private IEnumerable<string> Answers(string? challenge, ChallengedRequest target) =>
         challenge is null || options.Credentials is null ? [] : options.Credentials.Answer(challenge, target);
 
-    private async Task<MemoryStream> AttemptAsync(ChallengedRequest target, string? authorization, byte[] message, IppDocument? document, CancellationToken cancel)
+    private async Task<MemoryStream> AttemptAsync(
+        ChallengedRequest target,
+        string? authorization,
+        byte[] message,
+        IppDocument? document,
+        CancellationToken cancel
+    )
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         var connecting = options.ConnectTimeout * 2;
-        deadline.CancelAfter(connecting < TimeSpan.Zero || options.ReplyTimeout < TimeSpan.Zero ? Timeout.InfiniteTimeSpan : connecting + options.ReplyTimeout);
+        deadline.CancelAfter(
+            connecting < TimeSpan.Zero || options.ReplyTimeout < TimeSpan.Zero
+                ? Timeout.InfiniteTimeSpan
+                : connecting + options.ReplyTimeout
+        );
         document?.Restart();
 
         // The connector decides where to connect and whether with TLS; this URI only carries the path.
@@ -109,7 +149,9 @@ public sealed class IppClient : IDisposable
         try
         {
             using var response = await http.SendAsync(request, deadline.Token);
-            return response.StatusCode == HttpStatusCode.OK ? await ReadBodyAsync(response.Content, deadline.Token) : throw Refusal(response);
+            return response.StatusCode == HttpStatusCode.OK
+                ? await ReadBodyAsync(response.Content, deadline.Token)
+                : throw Refusal(response);
         }
         catch (Exception error) when (error is not IppException)
         {
@@ -156,16 +198,25 @@ public sealed class IppClient : IDisposable
         switch (response.StatusCode)
         {
             case HttpStatusCode.Unauthorized:
-                var challenge = response.Headers.NonValidated.TryGetValues("WWW-Authenticate", out var values) ? values.ToString() : "";
+                var challenge = response.Headers.NonValidated.TryGetValues("WWW-Authenticate", out var values)
+                    ? values.ToString()
+                    : "";
                 knownChallenge = challenge;
-                return new IppException(IppFailure.Unauthorized, "authentication is required") { HttpStatus = status, AuthSchemes = AuthChallenge.Schemes(challenge) };
+                return new IppException(IppFailure.Unauthorized, "authentication is required")
+                {
+                    HttpStatus = status,
+                    AuthSchemes = AuthChallenge.Schemes(challenge),
+                };
             case HttpStatusCode.Forbidden:
                 return new IppException(IppFailure.Forbidden, "access is forbidden") { HttpStatus = status };
             case HttpStatusCode.UpgradeRequired:
                 return new IppException(IppFailure.TlsRequired, "the server insists on TLS") { HttpStatus = status };
             default:
                 var note = status is >= 300 and < 400 ? ", a redirect, which is never followed" : "";
-                return new IppException(IppFailure.Http, $"the server answered HTTP {status}{note}") { HttpStatus = status };
+                return new IppException(IppFailure.Http, $"the server answered HTTP {status}{note}")
+                {
+                    HttpStatus = status,
+                };
         }
     }
 
@@ -182,9 +233,20 @@ public sealed class IppClient : IDisposable
         return error switch
         {
             _ when timedOut => new IppException(IppFailure.TimedOut, "no answer in time", error),
-            HttpRequestException { HttpRequestError: HttpRequestError.InvalidResponse or HttpRequestError.ConfigurationLimitExceeded }
-                or HttpIOException { HttpRequestError: HttpRequestError.InvalidResponse } => new IppException(IppFailure.Malformed, "the reply is not valid HTTP", error),
-            _ => new IppException(IppFailure.ConnectionLost, $"the connection broke: {error.GetBaseException().Message}", error),
+            HttpRequestException
+            {
+                HttpRequestError: HttpRequestError.InvalidResponse or HttpRequestError.ConfigurationLimitExceeded
+            }
+            or HttpIOException { HttpRequestError: HttpRequestError.InvalidResponse } => new IppException(
+                IppFailure.Malformed,
+                "the reply is not valid HTTP",
+                error
+            ),
+            _ => new IppException(
+                IppFailure.ConnectionLost,
+                $"the connection broke: {error.GetBaseException().Message}",
+                error
+            ),
         };
     }
 }

@@ -47,7 +47,8 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
             var cause = error switch
             {
                 OperationCanceledException => "no answer",
-                SocketException { SocketErrorCode: SocketError.AddressNotAvailable } when endpoint.SocketPath is not null => "no such socket",
+                SocketException { SocketErrorCode: SocketError.AddressNotAvailable }
+                    when endpoint.SocketPath is not null => "no such socket",
                 _ => error.GetBaseException().Message,
             };
             throw stream is null
@@ -70,7 +71,11 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
                     EnabledSslProtocols = onlyTls12 ? SslProtocols.Tls12 : SslProtocols.None,
 #pragma warning restore CA5398
                     // A certificate must not send us to the URLs in it, and a resumed session shows no key to check.
-                    CertificateChainPolicy = new X509ChainPolicy { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck },
+                    CertificateChainPolicy = new X509ChainPolicy
+                    {
+                        DisableCertificateDownloads = true,
+                        RevocationMode = X509RevocationMode.NoCheck,
+                    },
                     AllowTlsResume = false,
                     RemoteCertificateValidationCallback = (_, certificate, _, errors) =>
                     {
@@ -85,7 +90,8 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
                         return refused is null;
                     },
                 },
-                cancel);
+                cancel
+            );
             return tls;
         }
         catch (Exception error)
@@ -93,7 +99,11 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
             await tls.DisposeAsync();
             if (refused is not null)
             {
-                throw new IppException(IppFailure.UntrustedKey, $"the certificate's key {refused.Fingerprint} is not trusted", error);
+                throw new IppException(
+                    IppFailure.UntrustedKey,
+                    $"the certificate's key {refused.Fingerprint} is not trusted",
+                    error
+                );
             }
 
             throw;

@@ -17,16 +17,18 @@ public sealed record IppEndpoint(string Host, int Port = 631, string Resource = 
     public string? SocketPath { get; init; }
 
     /// <summary>Host and port as they stand in a URI. A zone means nothing to the other side, so it is left out.</summary>
-    public string Authority => Host.Contains(':', StringComparison.Ordinal) && IPAddress.TryParse(Host.Split('%')[0], out var address)
-        ? $"[{address}]:{Port}"
-        : $"{Uri.EscapeDataString(Host)}:{Port}";
+    public string Authority =>
+        Host.Contains(':', StringComparison.Ordinal) && IPAddress.TryParse(Host.Split('%')[0], out var address)
+            ? $"[{address}]:{Port}"
+            : $"{Uri.EscapeDataString(Host)}:{Port}";
 
     public string PrinterUri => $"{(Tls ? "ipps" : "ipp")}://{Authority}{PathOf(Resource)}";
 
     public static IppEndpoint Unix(string socketPath) => new("localhost") { SocketPath = socketPath };
 
     /// <summary>The absolute, percent-encoded form of a resource.</summary>
-    public static string PathOf(string resource) => "/" + string.Join('/', resource.TrimStart('/').Split('/').Select(Uri.EscapeDataString));
+    public static string PathOf(string resource) =>
+        "/" + string.Join('/', resource.TrimStart('/').Split('/').Select(Uri.EscapeDataString));
 
     /// <summary>A bare connection, without TLS.</summary>
     /// <exception cref="SocketException">Nobody took it.</exception>
@@ -34,7 +36,9 @@ public sealed record IppEndpoint(string Host, int Port = 631, string Resource = 
     {
         if (SocketPath is null)
         {
-            IReadOnlyList<IPAddress> addresses = Addresses.IsEmpty ? await Dns.GetHostAddressesAsync(Host, cancel) : Addresses;
+            IReadOnlyList<IPAddress> addresses = Addresses.IsEmpty
+                ? await Dns.GetHostAddressesAsync(Host, cancel)
+                : Addresses;
             return await TcpRace.ConnectAsync(addresses, Port, prepare: null, cancel);
         }
 

@@ -10,7 +10,9 @@ public sealed class LocalCupsCredentials(IppEndpoint cupsd, string stateDirector
     private const int CertificateLength = 32;
 
     private bool IsOnThisMachine =>
-        cupsd.SocketPath is not null || cupsd.Host == "localhost" || (IPAddress.TryParse(cupsd.Host, out var address) && IPAddress.IsLoopback(address));
+        cupsd.SocketPath is not null
+        || cupsd.Host == "localhost"
+        || (IPAddress.TryParse(cupsd.Host, out var address) && IPAddress.IsLoopback(address));
 
     public IEnumerable<string> Answer(string challenge, ChallengedRequest target)
     {
@@ -24,7 +26,10 @@ public sealed class LocalCupsCredentials(IppEndpoint cupsd, string stateDirector
             yield return $"PeerCred {Environment.UserName}";
         }
 
-        if (AuthChallenge.Offers(challenge, "Local") && (ReadCertificate($"{Environment.ProcessId}") ?? ReadCertificate("0")) is { } certificate)
+        if (
+            AuthChallenge.Offers(challenge, "Local")
+            && (ReadCertificate($"{Environment.ProcessId}") ?? ReadCertificate("0")) is { } certificate
+        )
         {
             yield return $"Local {certificate}";
         }

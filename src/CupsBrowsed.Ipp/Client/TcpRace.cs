@@ -13,14 +13,20 @@ public static class TcpRace
     /// <param name="prepare">Runs on each socket before it connects, for instance to bind it.</param>
     /// <param name="cancel">Ends all attempts.</param>
     /// <exception cref="SocketException">No address took the connection.</exception>
-    public static async Task<Socket> ConnectAsync(IReadOnlyList<IPAddress> addresses, int port, Action<Socket>? prepare, CancellationToken cancel)
+    public static async Task<Socket> ConnectAsync(
+        IReadOnlyList<IPAddress> addresses,
+        int port,
+        Action<Socket>? prepare,
+        CancellationToken cancel
+    )
     {
         using var race = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         var attempts = new List<Task<Socket>>();
         SocketException? firstError = null;
         try
         {
-            for (var next = 0; next < addresses.Count || attempts.Count > 0;)
+            var next = 0;
+            while (next < addresses.Count || attempts.Count > 0)
             {
                 if (next < addresses.Count)
                 {
@@ -51,7 +57,14 @@ public static class TcpRace
         finally
         {
             await race.CancelAsync();
-            attempts.ForEach(loser => loser.ContinueWith(won => won.Result.Dispose(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default));
+            attempts.ForEach(loser =>
+                loser.ContinueWith(
+                    won => won.Result.Dispose(),
+                    CancellationToken.None,
+                    TaskContinuationOptions.OnlyOnRanToCompletion,
+                    TaskScheduler.Default
+                )
+            );
         }
     }
 

@@ -71,7 +71,10 @@ public ref struct IppReader
     {
         if (depth > limits.Nesting)
         {
-            throw new IppException(IppFailure.TooLarge, $"the IPP message nests collections more than {limits.Nesting} deep");
+            throw new IppException(
+                IppFailure.TooLarge,
+                $"the IPP message nests collections more than {limits.Nesting} deep"
+            );
         }
 
         string? name = null;

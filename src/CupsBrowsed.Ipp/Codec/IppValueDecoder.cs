@@ -14,9 +14,15 @@ internal static class IppValueDecoder
             < (IppTag)0x20 => new IppOutOfBand(tag),
             IppTag.Integer or IppTag.Enum when bytes.Length == 4 => new IppInteger(tag, ReadInt32BigEndian(bytes)),
             IppTag.Boolean when bytes.Length == 1 => new IppBoolean(bytes[0] != 0),
-            IppTag.Range when bytes.Length == 8 => new IppRange(ReadInt32BigEndian(bytes), ReadInt32BigEndian(bytes[4..])),
-            IppTag.Resolution when bytes.Length == 9 =>
-                new IppResolution(ReadInt32BigEndian(bytes), ReadInt32BigEndian(bytes[4..]), (IppResolutionUnit)bytes[8]),
+            IppTag.Range when bytes.Length == 8 => new IppRange(
+                ReadInt32BigEndian(bytes),
+                ReadInt32BigEndian(bytes[4..])
+            ),
+            IppTag.Resolution when bytes.Length == 9 => new IppResolution(
+                ReadInt32BigEndian(bytes),
+                ReadInt32BigEndian(bytes[4..]),
+                (IppResolutionUnit)bytes[8]
+            ),
             IppTag.DateTime when bytes.Length == 11 => DecodeDateTime(bytes),
             IppTag.TextWithLanguage or IppTag.NameWithLanguage => DecodeWithLanguage(tag, bytes),
             >= (IppTag)0x40 and < (IppTag)0x60 => new IppString(tag, DecodeText(bytes)),
@@ -62,8 +68,18 @@ internal static class IppValueDecoder
         try
         {
             var offset = new TimeSpan(bytes[9], bytes[10], 0);
-            return new IppDateTime(new DateTimeOffset(
-                ReadUInt16BigEndian(bytes), bytes[2], bytes[3], bytes[4], bytes[5], bytes[6], bytes[7] * 100, bytes[8] == '-' ? -offset : offset));
+            return new IppDateTime(
+                new DateTimeOffset(
+                    ReadUInt16BigEndian(bytes),
+                    bytes[2],
+                    bytes[3],
+                    bytes[4],
+                    bytes[5],
+                    bytes[6],
+                    bytes[7] * 100,
+                    bytes[8] == '-' ? -offset : offset
+                )
+            );
         }
         catch (ArgumentException)
         {

@@ -10,15 +10,18 @@ public sealed class IppWriter
 {
     private readonly ArrayBufferWriter<byte> output = new(512);
 
-    private IppWriter()
-    {
-    }
+    private IppWriter() { }
 
     /// <exception cref="IppException">A name or value is too long for the format.</exception>
     public static byte[] Write(IppMessage message)
     {
         var writer = new IppWriter();
-        writer.output.Write<byte>([message.Version.Major, message.Version.Minor, .. Short(message.Code), .. Integer(message.RequestId)]);
+        writer.output.Write<byte>([
+            message.Version.Major,
+            message.Version.Minor,
+            .. Short(message.Code),
+            .. Integer(message.RequestId),
+        ]);
         foreach (var group in message.Groups)
         {
             writer.output.Write([(byte)group.Tag]);
@@ -58,28 +61,41 @@ public sealed class IppWriter
         output.Write(Field(content));
     }
 
-    private static byte[] Encode(IppValue value) => value switch
-    {
-        IppInteger integer => Integer(integer.Value),
-        IppBoolean boolean => [boolean.Value ? (byte)1 : (byte)0],
-        IppString { Tag: IppTag.TextWithLanguage or IppTag.NameWithLanguage } text =>
-            [.. Field(Encoding.UTF8.GetBytes(text.Language ?? "en")), .. Field(Encoding.UTF8.GetBytes(text.Value))],
-        IppString text => Encoding.UTF8.GetBytes(text.Value),
-        IppRange range => [.. Integer(range.Lower), .. Integer(range.Upper)],
-        IppResolution resolution => [.. Integer(resolution.X), .. Integer(resolution.Y), (byte)resolution.Unit],
-        IppDateTime { Value: var time } =>
-        [
-            .. Short(time.Year), (byte)time.Month, (byte)time.Day, (byte)time.Hour, (byte)time.Minute, (byte)time.Second, (byte)(time.Millisecond / 100),
-            time.Offset < TimeSpan.Zero ? (byte)'-' : (byte)'+', (byte)Math.Abs(time.Offset.Hours), (byte)Math.Abs(time.Offset.Minutes),
-        ],
-        IppOctets octets => [.. octets.Value],
-        IppOutOfBand or IppCollection => [],
-        _ => throw new UnreachableException(),
-    };
+    private static byte[] Encode(IppValue value) =>
+        value switch
+        {
+            IppInteger integer => Integer(integer.Value),
+            IppBoolean boolean => [boolean.Value ? (byte)1 : (byte)0],
+            IppString { Tag: IppTag.TextWithLanguage or IppTag.NameWithLanguage } text =>
+            [
+                .. Field(Encoding.UTF8.GetBytes(text.Language ?? "en")),
+                .. Field(Encoding.UTF8.GetBytes(text.Value)),
+            ],
+            IppString text => Encoding.UTF8.GetBytes(text.Value),
+            IppRange range => [.. Integer(range.Lower), .. Integer(range.Upper)],
+            IppResolution resolution => [.. Integer(resolution.X), .. Integer(resolution.Y), (byte)resolution.Unit],
+            IppDateTime { Value: var time } =>
+            [
+                .. Short(time.Year),
+                (byte)time.Month,
+                (byte)time.Day,
+                (byte)time.Hour,
+                (byte)time.Minute,
+                (byte)time.Second,
+                (byte)(time.Millisecond / 100),
+                time.Offset < TimeSpan.Zero ? (byte)'-' : (byte)'+',
+                (byte)Math.Abs(time.Offset.Hours),
+                (byte)Math.Abs(time.Offset.Minutes),
+            ],
+            IppOctets octets => [.. octets.Value],
+            IppOutOfBand or IppCollection => [],
+            _ => throw new UnreachableException(),
+        };
 
-    private static byte[] Field(byte[] content) => content.Length <= short.MaxValue
-        ? [.. Short(content.Length), .. content]
-        : throw new IppException(IppFailure.TooLarge, $"an IPP value is longer than {short.MaxValue} bytes");
+    private static byte[] Field(byte[] content) =>
+        content.Length <= short.MaxValue
+            ? [.. Short(content.Length), .. content]
+            : throw new IppException(IppFailure.TooLarge, $"an IPP value is longer than {short.MaxValue} bytes");
 
     private static byte[] Short(int value) => [(byte)(value >> 8), (byte)value];
 

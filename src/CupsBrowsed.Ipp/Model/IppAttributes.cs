@@ -66,7 +66,8 @@ public class IppAttributes : IReadOnlyCollection<IppAttribute>
 
     public string? GetString(string name) => GetStrings(name).FirstOrDefault();
 
-    public IEnumerable<int> GetIntegers(string name) => GetValues(name).OfType<IppInteger>().Select(value => value.Value);
+    public IEnumerable<int> GetIntegers(string name) =>
+        GetValues(name).OfType<IppInteger>().Select(value => value.Value);
 
     public int? GetInteger(string name) => GetValues(name).OfType<IppInteger>().FirstOrDefault()?.Value;
 
@@ -76,7 +77,8 @@ public class IppAttributes : IReadOnlyCollection<IppAttribute>
 
     public IEnumerable<IppResolution> GetResolutions(string name) => GetValues(name).OfType<IppResolution>();
 
-    public IEnumerable<IppAttributes> GetCollections(string name) => GetValues(name).OfType<IppCollection>().Select(value => value.Members);
+    public IEnumerable<IppAttributes> GetCollections(string name) =>
+        GetValues(name).OfType<IppCollection>().Select(value => value.Members);
 
     public IppAttributes? GetCollection(string name) => GetCollections(name).FirstOrDefault();
 

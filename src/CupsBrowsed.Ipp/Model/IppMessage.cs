@@ -26,12 +26,18 @@ public sealed class IppMessage
         get
         {
             var status = Enum.IsDefined(Status) ? Status.ToString() : $"IPP status 0x{Code:X4}";
-            return Attributes(IppGroupTag.Operation).GetString("status-message") is { Length: > 0 } words ? $"{status}: {words}" : status;
+            return Attributes(IppGroupTag.Operation).GetString("status-message") is { Length: > 0 } words
+                ? $"{status}: {words}"
+                : status;
         }
     }
 
     /// <summary>Starts a request with the attributes that must lead, in the order that RFC 8011 demands.</summary>
-    public static IppMessage Request(IppOperation operation, string? printerUri, params IEnumerable<IppAttribute> operationAttributes)
+    public static IppMessage Request(
+        IppOperation operation,
+        string? printerUri,
+        params IEnumerable<IppAttribute> operationAttributes
+    )
     {
         var request = Start((ushort)operation, (Interlocked.Increment(ref lastRequestId) & 0x3FFFFFFF) + 1);
         if (printerUri is not null)
@@ -70,8 +76,10 @@ public sealed class IppMessage
         return joined;
     }
 
-    private static IppMessage Start(ushort code, int requestId) => new IppMessage { Code = code, RequestId = requestId }.With(
-        IppGroupTag.Operation,
-        IppAttribute.Strings(IppTag.Charset, "attributes-charset", "utf-8"),
-        IppAttribute.Strings(IppTag.NaturalLanguage, "attributes-natural-language", "en"));
+    private static IppMessage Start(ushort code, int requestId) =>
+        new IppMessage { Code = code, RequestId = requestId }.With(
+            IppGroupTag.Operation,
+            IppAttribute.Strings(IppTag.Charset, "attributes-charset", "utf-8"),
+            IppAttribute.Strings(IppTag.NaturalLanguage, "attributes-natural-language", "en")
+        );
 }

@@ -13,7 +13,8 @@ public sealed record IppString(IppTag Tag, string Value, string? Language = null
 
 public sealed record IppRange(int Lower, int Upper) : IppValue(IppTag.Range);
 
-public sealed record IppResolution(int X, int Y, IppResolutionUnit Unit = IppResolutionUnit.PerInch) : IppValue(IppTag.Resolution);
+public sealed record IppResolution(int X, int Y, IppResolutionUnit Unit = IppResolutionUnit.PerInch)
+    : IppValue(IppTag.Resolution);
 
 public sealed record IppDateTime(DateTimeOffset Value) : IppValue(IppTag.DateTime);
 

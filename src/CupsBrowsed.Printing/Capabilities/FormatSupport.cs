@@ -61,20 +61,35 @@ public sealed record FormatSupport
     /// <summary>For PCLm: <c>flate</c>, <c>rle</c> or <c>jpeg</c>.</summary>
     public string? Compression { get; init; }
 
-    public bool Equals(FormatSupport? other) => other is not null
+    public bool Equals(FormatSupport? other) =>
+        other is not null
         && Resolutions.SequenceEqual(other.Resolutions)
         && (Format, MimeType, Monochrome, Color, BackSide, MaxCopies, StripHeight, Compression)
-            == (other.Format, other.MimeType, other.Monochrome, other.Color, other.BackSide, other.MaxCopies, other.StripHeight, other.Compression);
+            == (
+                other.Format,
+                other.MimeType,
+                other.Monochrome,
+                other.Color,
+                other.BackSide,
+                other.MaxCopies,
+                other.StripHeight,
+                other.Compression
+            );
 
     public override int GetHashCode() => HashCode.Combine(Format, Resolutions.Length, MaxCopies);
 
     /// <summary>Draft takes the coarsest and high the finest. Normal takes the first that is good for text, since cost grows with its square.</summary>
-    internal Resolution? ResolutionFor(string quality) => Resolutions.IsEmpty ? null : quality switch
-    {
-        Choices.Draft => Resolutions[0],
-        Choices.High => Resolutions.LastOrDefault(value => value.X <= 1200) ?? Resolutions[0],
-        _ => Resolutions.FirstOrDefault(value => Math.Min(value.X, value.Y) >= (IsRaster() ? 300 : 600)) ?? Resolutions[^1],
-    };
+    internal Resolution? ResolutionFor(string quality) =>
+        Resolutions.IsEmpty
+            ? null
+            : quality switch
+            {
+                Choices.Draft => Resolutions[0],
+                Choices.High => Resolutions.LastOrDefault(value => value.X <= 1200) ?? Resolutions[0],
+                _ => Resolutions.FirstOrDefault(value => Math.Min(value.X, value.Y) >= (IsRaster() ? 300 : 600))
+                    ?? Resolutions[^1],
+            };
 
-    internal bool IsRaster() => Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster or DocumentFormat.Pclm or DocumentFormat.Pcl;
+    internal bool IsRaster() =>
+        Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster or DocumentFormat.Pclm or DocumentFormat.Pcl;
 }

@@ -9,7 +9,8 @@ public sealed record Keywords(ImmutableArray<string> Values, string? Default = n
 
     private static readonly Keywords Empty = new([]);
 
-    public bool Equals(Keywords? other) => other is not null && Default == other.Default && Values.SequenceEqual(other.Values);
+    public bool Equals(Keywords? other) =>
+        other is not null && Default == other.Default && Values.SequenceEqual(other.Values);
 
     public override int GetHashCode() => HashCode.Combine(Values.Length, Default);
 
@@ -20,7 +21,8 @@ public sealed record Keywords(ImmutableArray<string> Values, string? Default = n
     }
 
     /// <summary>A value may be a site's own name for a tray or a paper, so it need not follow IPP's keyword syntax.</summary>
-    internal static bool IsSafe(string value) => value.Length is > 0 and <= MaxLength
+    internal static bool IsSafe(string value) =>
+        value.Length is > 0 and <= MaxLength
         && (!value.AsSpan().ContainsAnyExceptInRange('!', '~') || SafeText.Line(value) == value);
 
     internal bool Contains(string value) => Values.Contains(value);

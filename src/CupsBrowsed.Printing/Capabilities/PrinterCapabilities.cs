@@ -39,24 +39,39 @@ public sealed record PrinterCapabilities
     public bool Color => Formats.Any(format => format.Color is not null);
 
     /// <summary>From a Get-Printer-Attributes reply. The TXT record fills its gaps.</summary>
-    public static CapabilityReading FromIpp(IppAttributes printer, TxtRecord? txt = null) => CapabilityReader.Read(printer, txt ?? TxtRecord.Empty);
+    public static CapabilityReading FromIpp(IppAttributes printer, TxtRecord? txt = null) =>
+        CapabilityReader.Read(printer, txt ?? TxtRecord.Empty);
 
     /// <summary>For a printer that answers no query: an LPD or AppSocket device, or a poor IPP one.</summary>
     public static CapabilityReading FromTxt(TxtRecord txt) => CapabilityReader.Read([], txt);
 
     public bool Supports(DocumentFormat format) => Formats.Any(supported => supported.Format == format);
 
-    public bool Equals(PrinterCapabilities? other) => ReferenceEquals(this, other) || (other is not null
-        && (MakeAndModel, IsCupsQueue, SpeaksIpp2, MimeTypes, Media, FaceUpBins, PagesPerMinute, TurnsClockwise)
-            == (other.MakeAndModel, other.IsCupsQueue, other.SpeaksIpp2, other.MimeTypes, other.Media, other.FaceUpBins, other.PagesPerMinute, other.TurnsClockwise)
-        && Formats.SequenceEqual(other.Formats)
-        && JobAttributes.SequenceEqual(other.JobAttributes));
+    public bool Equals(PrinterCapabilities? other) =>
+        ReferenceEquals(this, other)
+        || (
+            other is not null
+            && (MakeAndModel, IsCupsQueue, SpeaksIpp2, MimeTypes, Media, FaceUpBins, PagesPerMinute, TurnsClockwise)
+                == (
+                    other.MakeAndModel,
+                    other.IsCupsQueue,
+                    other.SpeaksIpp2,
+                    other.MimeTypes,
+                    other.Media,
+                    other.FaceUpBins,
+                    other.PagesPerMinute,
+                    other.TurnsClockwise
+                )
+            && Formats.SequenceEqual(other.Formats)
+            && JobAttributes.SequenceEqual(other.JobAttributes)
+        );
 
     public override int GetHashCode() => HashCode.Combine(MakeAndModel, Formats.Length, Media, JobAttributes.Length);
 
     internal bool Takes(string attribute) => !Supported(attribute).Values.IsEmpty;
 
-    internal Keywords Supported(string attribute) => JobAttributes.FirstOrDefault(support => support.Name == attribute)?.Keywords ?? Keywords.Of([]);
+    internal Keywords Supported(string attribute) =>
+        JobAttributes.FirstOrDefault(support => support.Name == attribute)?.Keywords ?? Keywords.Of([]);
 }
 
 public sealed record JobAttributeSupport(string Name, Keywords Keywords);

@@ -49,7 +49,9 @@ public sealed record PrinterReport
             Capabilities = reading?.Capabilities,
             Problem = reading?.Problem,
             Version = version,
-            Uuid = Guid.TryParse(printer.GetString("printer-uuid")?.Split(':')[^1], out var uuid) ? uuid.ToString() : null,
+            Uuid = Guid.TryParse(printer.GetString("printer-uuid")?.Split(':')[^1], out var uuid)
+                ? uuid.ToString()
+                : null,
             Info = Text("printer-info"),
             Location = Text("printer-location"),
             IsCupsQueue = isCupsQueue || isRaw,
@@ -58,11 +60,15 @@ public sealed record PrinterReport
             // A multifunction device names "faxout" among the features of its print service too; only the path tells.
             IsFax = isCupsQueue
                 ? (printer.GetInteger("printer-type") & FaxBit) > 0
-                : features.Contains("faxout") && printer.GetString("printer-uri-supported")?.EndsWith("/faxout", StringComparison.OrdinalIgnoreCase) == true,
+                : features.Contains("faxout")
+                    && printer
+                        .GetString("printer-uri-supported")
+                        ?.EndsWith("/faxout", StringComparison.OrdinalIgnoreCase) == true,
             AuthInfoRequired = AuthenticationOf(printer),
         };
 
-        string? Text(string name) => SafeText.Line(printer.GetString(name), MaxTextBytes) is { Length: > 0 } text ? text : null;
+        string? Text(string name) =>
+            SafeText.Line(printer.GetString(name), MaxTextBytes) is { Length: > 0 } text ? text : null;
     }
 
     private static string? AuthenticationOf(IppAttributes printer)
@@ -72,7 +78,8 @@ public sealed record PrinterReport
         // There is one method for each of the printer's URIs, and one open URI is enough.
         var methods = printer.GetStrings("uri-authentication-supported").ToList();
         var guarded = methods.Count > 0 && methods.TrueForAll(method => method is "basic" or "digest" or "negotiate");
-        return asked.Contains("negotiate") || (guarded && methods.TrueForAll(method => method == "negotiate")) ? "negotiate"
+        return asked.Contains("negotiate") || (guarded && methods.TrueForAll(method => method == "negotiate"))
+                ? "negotiate"
             : asked.Contains("domain") ? "domain,username,password"
             : asked.Contains("password") || guarded ? "username,password"
             : null;

@@ -13,19 +13,29 @@ public sealed record Resolution(int X, int Y)
     internal static Resolution? Of(int x, int y) => x is >= 50 and <= 9600 && y is >= 50 and <= 9600 ? new(x, y) : null;
 
     /// <summary>Reads <c>600</c>, <c>600dpi</c> and <c>1200x600dpi</c>.</summary>
-    internal static Resolution? Parse(string text) => text.ToLowerInvariant().Replace("dpi", "", StringComparison.Ordinal).Split('x') switch
-    {
-        [var both] => Of(Number(both), Number(both)),
-        [var x, var y] => Of(Number(x), Number(y)),
-        _ => null,
-    };
+    internal static Resolution? Parse(string text) =>
+        text.ToLowerInvariant().Replace("dpi", "", StringComparison.Ordinal).Split('x') switch
+        {
+            [var both] => Of(Number(both), Number(both)),
+            [var x, var y] => Of(Number(x), Number(y)),
+            _ => null,
+        };
 
-    internal static ImmutableArray<Resolution> Read(IppAttributes printer, string name) => Sorted(printer.GetResolutions(name).Select(value =>
-        value.Unit == IppResolutionUnit.PerCentimeter ? Of((int)Math.Round(value.X * 2.54), (int)Math.Round(value.Y * 2.54)) : Of(value.X, value.Y)));
+    internal static ImmutableArray<Resolution> Read(IppAttributes printer, string name) =>
+        Sorted(
+            printer
+                .GetResolutions(name)
+                .Select(value =>
+                    value.Unit == IppResolutionUnit.PerCentimeter
+                        ? Of((int)Math.Round(value.X * 2.54), (int)Math.Round(value.Y * 2.54))
+                        : Of(value.X, value.Y)
+                )
+        );
 
     /// <summary>Coarsest first.</summary>
     internal static ImmutableArray<Resolution> Sorted(IEnumerable<Resolution?> values) =>
         [.. values.OfType<Resolution>().Distinct().Take(MaxListed).OrderBy(value => value.X * value.Y)];
 
-    private static int Number(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : 0;
+    private static int Number(string text) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : 0;
 }

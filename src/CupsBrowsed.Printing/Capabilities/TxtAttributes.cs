@@ -16,7 +16,12 @@ internal static class TxtAttributes
 
         if (txt.Flag("Duplex") ?? txt.List("URF").Any(item => item.StartsWith("DM", StringComparison.Ordinal)))
         {
-            yield return IppAttribute.Keyword("sides-supported", "one-sided", "two-sided-long-edge", "two-sided-short-edge");
+            yield return IppAttribute.Keyword(
+                "sides-supported",
+                "one-sided",
+                "two-sided-long-edge",
+                "two-sided-short-edge"
+            );
         }
     }
 

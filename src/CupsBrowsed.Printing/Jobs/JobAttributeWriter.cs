@@ -14,23 +14,41 @@ internal static class JobAttributeWriter
     private static readonly string[] Hints = ["print-content-optimize", "print-rendering-intent"];
     private static readonly string[] Accounts = ["job-account-id", "job-accounting-user-id"];
 
-    public static IEnumerable<IppAttribute> ForPrinter(JobTicket ticket, JobSettings settings, Resolution? resolution, int copies)
+    public static IEnumerable<IppAttribute> ForPrinter(
+        JobTicket ticket,
+        JobSettings settings,
+        Resolution? resolution,
+        int copies
+    )
     {
         var printer = settings.Menu.Printer;
         IppAttribute?[] attributes =
         [
             Copies(copies),
-            copies > 1 && printer.Supported("multiple-document-handling").Contains(settings.CopyOrder) ? Word("multiple-document-handling", settings.CopyOrder) : null,
+            copies > 1 && printer.Supported("multiple-document-handling").Contains(settings.CopyOrder)
+                ? Word("multiple-document-handling", settings.CopyOrder)
+                : null,
             Media(settings),
             Word("sides", settings.Item(OptionNames.Duplex)?.Keyword),
             Word(settings.Menu.ColorAttribute, settings.Item(OptionNames.ColorModel)?.Keyword),
-            settings.Item(OptionNames.Quality)?.Keyword is { } quality ? IppAttribute.Enum("print-quality", Number(quality)) : null,
+            settings.Item(OptionNames.Quality)?.Keyword is { } quality
+                ? IppAttribute.Enum("print-quality", Number(quality))
+                : null,
             settings.Chosen(OptionNames.Resolution)?.Keyword is { } chosen && chosen == resolution?.ToString()
-                ? IppAttribute.Of("printer-resolution", new IppResolution(resolution.X, resolution.Y)) : null,
+                ? IppAttribute.Of("printer-resolution", new IppResolution(resolution.X, resolution.Y))
+                : null,
             Word("output-bin", settings.Chosen(OptionNames.OutputBin)?.Keyword),
-            printer.Takes("finishings") ? IppAttribute.Enum("finishings", settings.Finishings.Select(Number).DefaultIfEmpty(NoFinishing)) : null,
-            .. Hints.Select(name => ticket.Options.TryGetValue(name, out var value) && printer.Supported(name).Contains(value) ? Word(name, value) : null),
-            .. Accounts.Where(name => printer.IsCupsQueue || printer.Takes(name)).Select(name => ticket.Options.TryGetValue(name, out var value) ? Name(name, value) : null),
+            printer.Takes("finishings")
+                ? IppAttribute.Enum("finishings", settings.Finishings.Select(Number).DefaultIfEmpty(NoFinishing))
+                : null,
+            .. Hints.Select(name =>
+                ticket.Options.TryGetValue(name, out var value) && printer.Supported(name).Contains(value)
+                    ? Word(name, value)
+                    : null
+            ),
+            .. Accounts
+                .Where(name => printer.IsCupsQueue || printer.Takes(name))
+                .Select(name => ticket.Options.TryGetValue(name, out var value) ? Name(name, value) : null),
         ];
         return attributes.OfType<IppAttribute>();
     }
@@ -42,7 +60,9 @@ internal static class JobAttributeWriter
         IppAttribute[] settled = [IppAttribute.Integer("number-up", 1), IppAttribute.Keyword("print-scaling", "none")];
 
         var unmet = settings.Unmet.Select(demand => demand.Option).ToList();
-        return settled.Concat(Forward(ticket, name => name == "job-sheets" || unmet.Contains(name) || IsOfDriver(name)));
+        return settled.Concat(
+            Forward(ticket, name => name == "job-sheets" || unmet.Contains(name) || IsOfDriver(name))
+        );
     }
 
     /// <summary>A document that was not touched here goes to a CUPS server with all of its options.</summary>
@@ -52,18 +72,33 @@ internal static class JobAttributeWriter
         return Copies(ticket.Copies) is { } copies ? options.Prepend(copies) : options;
     }
 
-    public static IEnumerable<IppAttribute> Password(JobTicket ticket) => !ticket.Options.TryGetValue(OptionNames.Password, out var password) ? [] :
-    [
-        IppAttribute.Of(OptionNames.Password, new IppOctets(IppTag.OctetString, [.. Encoding.UTF8.GetBytes(password).Take(MaxValueBytes)])),
-        Word("job-password-encryption", SafeText.Line(ticket.Options.GetValueOrDefault("job-password-encryption", "none"), MaxValueBytes))!,
-    ];
+    public static IEnumerable<IppAttribute> Password(JobTicket ticket) =>
+        !ticket.Options.TryGetValue(OptionNames.Password, out var password)
+            ? []
+            :
+            [
+                IppAttribute.Of(
+                    OptionNames.Password,
+                    new IppOctets(IppTag.OctetString, [.. Encoding.UTF8.GetBytes(password).Take(MaxValueBytes)])
+                ),
+                Word(
+                    "job-password-encryption",
+                    SafeText.Line(ticket.Options.GetValueOrDefault("job-password-encryption", "none"), MaxValueBytes)
+                )!,
+            ];
 
     /// <summary>Capitals mark the options of a PPD. One that is not ours, cupsd's or Apple's may be in the server's.</summary>
-    private static bool IsOfDriver(string name) => char.IsAsciiLetterUpper(name[0]) && !Spellings.Knows(name) && !RenderingPlanner.IsLayout(name)
+    private static bool IsOfDriver(string name) =>
+        char.IsAsciiLetterUpper(name[0])
+        && !Spellings.Knows(name)
+        && !RenderingPlanner.IsLayout(name)
         && name is not ("MirrorPrint" or "Copies" or ['A', 'P', ..]);
 
-    private static bool IsBookkeeping(string name) => name is "copies" or "page-logging" or "cups-browsed" or "cups-browsed-dest-printer"
-        || name.Split('-') is ["job" or "document" or "time" or "date" or "notify" or "attributes", _, ..] or ["printer", not "resolution", ..];
+    private static bool IsBookkeeping(string name) =>
+        name is "copies" or "page-logging" or "cups-browsed" or "cups-browsed-dest-printer"
+        || name.Split('-')
+            is ["job" or "document" or "time" or "date" or "notify" or "attributes", _, ..]
+                or ["printer", not "resolution", ..];
 
     private static IppAttribute? Copies(int copies) => copies > 1 ? IppAttribute.Integer("copies", copies) : null;
 
@@ -79,49 +114,100 @@ internal static class JobAttributeWriter
         // Unless somebody chose, the printer knows best which tray holds the size, and what paper that is.
         IppAttribute?[] members =
         [
-            IppAttribute.Collection("media-size", [[IppAttribute.Integer("x-dimension", sheet.Width), IppAttribute.Integer("y-dimension", sheet.Length)]]),
+            IppAttribute.Collection(
+                "media-size",
+                [
+                    [
+                        IppAttribute.Integer("x-dimension", sheet.Width),
+                        IppAttribute.Integer("y-dimension", sheet.Length),
+                    ],
+                ]
+            ),
             Word("media-source", settings.Chosen(OptionNames.InputSlot)?.Keyword),
             Word("media-type", settings.Chosen(OptionNames.MediaType)?.Keyword),
-            Margin("bottom", margins.Bottom), Margin("left", margins.Left), Margin("right", margins.Right), Margin("top", margins.Top),
+            Margin("bottom", margins.Bottom),
+            Margin("left", margins.Left),
+            Margin("right", margins.Right),
+            Margin("top", margins.Top),
         ];
-        return IppAttribute.Collection("media-col", [[.. members.OfType<IppAttribute>()]]);
+        return IppAttribute.Collection(
+            "media-col",
+            [
+                [.. members.OfType<IppAttribute>()],
+            ]
+        );
 
         IppAttribute? Margin(string edge, int value) =>
-            printer.Media.TakesMargins && (margins != Margins.Zero || settings.Size.Borderless) ? IppAttribute.Integer($"media-{edge}-margin", value) : null;
+            printer.Media.TakesMargins && (margins != Margins.Zero || settings.Size.Borderless)
+                ? IppAttribute.Integer($"media-{edge}-margin", value)
+                : null;
     }
 
-    private static IEnumerable<IppAttribute> Forward(JobTicket ticket, Func<string, bool> wanted) => ticket.Options
-        .Where(option => option.Key.Length <= MaxValueBytes && char.IsAsciiLetter(option.Key[0]) && option.Key.All(IsKeywordLetter) && wanted(option.Key))
-        .Select(option => Typed(option.Key, option.Value)).OfType<IppAttribute>().Take(MaxForwarded);
+    private static IEnumerable<IppAttribute> Forward(JobTicket ticket, Func<string, bool> wanted) =>
+        ticket
+            .Options.Where(option =>
+                option.Key.Length <= MaxValueBytes
+                && char.IsAsciiLetter(option.Key[0])
+                && option.Key.All(IsKeywordLetter)
+                && wanted(option.Key)
+            )
+            .Select(option => Typed(option.Key, option.Value))
+            .OfType<IppAttribute>()
+            .Take(MaxForwarded);
 
     /// <summary>cupsd hands any attribute to its filters as text, but checks the syntax of those that it knows.</summary>
-    private static IppAttribute? Typed(string name, string value) => name switch
-    {
-        "number-up" => Numbers(value) is [var count] ? IppAttribute.Integer(name, count) : null,
-        "finishings" or "print-quality" or "orientation-requested" =>
-            Numbers(value) is [_, ..] numbers && numbers.All(number => number > 0) ? IppAttribute.Enum(name, numbers) : null,
-        "page-ranges" => value.Split(',').Take(MaxForwarded).Select(RangeOf).OfType<IppValue>().ToList() is [_, ..] ranges ? IppAttribute.Of(name, ranges) : null,
-        "printer-resolution" => Resolution.Parse(value) is { } resolution ? IppAttribute.Of(name, new IppResolution(resolution.X, resolution.Y)) : null,
-        "job-sheets" => IppAttribute.Named(name, value.Split(',').Take(2).Select(sheet => SafeText.Line(sheet, MaxValueBytes))),
-        "sides" or "media" or "output-bin" or "print-color-mode" or "print-scaling" or "multiple-document-handling" => Word(name, SafeText.Line(value, MaxValueBytes)),
-        _ => value is "true" or "false" ? IppAttribute.Boolean(name, value == "true") : Name(name, value),
-    };
+    private static IppAttribute? Typed(string name, string value) =>
+        name switch
+        {
+            "number-up" => Numbers(value) is [var count] ? IppAttribute.Integer(name, count) : null,
+            "finishings" or "print-quality" or "orientation-requested" => Numbers(value) is [_, ..] numbers
+            && numbers.All(number => number > 0)
+                ? IppAttribute.Enum(name, numbers)
+                : null,
+            "page-ranges" => value.Split(',').Take(MaxForwarded).Select(RangeOf).OfType<IppValue>().ToList()
+                is [_, ..] ranges
+                ? IppAttribute.Of(name, ranges)
+                : null,
+            "printer-resolution" => Resolution.Parse(value) is { } resolution
+                ? IppAttribute.Of(name, new IppResolution(resolution.X, resolution.Y))
+                : null,
+            "job-sheets" => IppAttribute.Named(
+                name,
+                value.Split(',').Take(2).Select(sheet => SafeText.Line(sheet, MaxValueBytes))
+            ),
+            "sides"
+            or "media"
+            or "output-bin"
+            or "print-color-mode"
+            or "print-scaling"
+            or "multiple-document-handling" => Word(name, SafeText.Line(value, MaxValueBytes)),
+            _ => value is "true" or "false" ? IppAttribute.Boolean(name, value == "true") : Name(name, value),
+        };
 
-    private static IppRange? RangeOf(string text) => text.Split('-') switch
-    {
-        [var page] when Number(page) > 0 => new IppRange(Number(page), Number(page)),
-        [var first, var last] => new IppRange(Math.Max(Number(first), 1), Number(last) > 0 ? Number(last) : int.MaxValue),
-        _ => null,
-    };
+    private static IppRange? RangeOf(string text) =>
+        text.Split('-') switch
+        {
+            [var page] when Number(page) > 0 => new IppRange(Number(page), Number(page)),
+            [var first, var last] => new IppRange(
+                Math.Max(Number(first), 1),
+                Number(last) > 0 ? Number(last) : int.MaxValue
+            ),
+            _ => null,
+        };
 
-    private static IppAttribute? Word(string name, string? value) => value is null ? null
-        : value is [>= 'a' and <= 'z', ..] && value.All(IsKeywordLetter) ? IppAttribute.Keyword(name, value) : IppAttribute.Named(name, value);
+    private static IppAttribute? Word(string name, string? value) =>
+        value is null ? null
+        : value is [>= 'a' and <= 'z', ..] && value.All(IsKeywordLetter) ? IppAttribute.Keyword(name, value)
+        : IppAttribute.Named(name, value);
 
-    private static IppAttribute Name(string name, string value) => IppAttribute.Named(name, SafeText.Line(value, MaxValueBytes));
+    private static IppAttribute Name(string name, string value) =>
+        IppAttribute.Named(name, SafeText.Line(value, MaxValueBytes));
 
-    private static bool IsKeywordLetter(char letter) => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_' or '.';
+    private static bool IsKeywordLetter(char letter) =>
+        char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_' or '.';
 
     private static int[] Numbers(string list) => [.. list.Split(',').Take(MaxForwarded).Select(Number)];
 
-    private static int Number(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : 0;
+    private static int Number(string text) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : 0;
 }

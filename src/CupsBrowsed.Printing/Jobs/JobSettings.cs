@@ -15,7 +15,10 @@ internal sealed class JobSettings
         var choice = met?.Choice ?? menu.DefaultOf(OptionNames.PageSize)!;
         var size = menu.SizeFor(choice)!;
         Size = size.Borderless && SizeNames.IsBorderless(choice) ? size with { Margins = Margins.Zero } : size;
-        IsLaidOutForSize = wanted.Count > 0 && met == wanted[0] && (SizeNames.IsCustom(choice) || menu.Printer.Media.Listed(size.Sheet) is not null);
+        IsLaidOutForSize =
+            wanted.Count > 0
+            && met == wanted[0]
+            && (SizeNames.IsCustom(choice) || menu.Printer.Media.Listed(size.Sheet) is not null);
     }
 
     public Menu Menu { get; }
@@ -25,7 +28,8 @@ internal sealed class JobSettings
     /// <summary>False when cupsd's filters may have made the pages for another size.</summary>
     public bool IsLaidOutForSize { get; }
 
-    public IEnumerable<Demand> Unmet => ticket.Foremost.Where(demand => demand.Origin == Origin.Job && !Menu.Allows(demand.Option, demand.Choice));
+    public IEnumerable<Demand> Unmet =>
+        ticket.Foremost.Where(demand => demand.Origin == Origin.Job && !Menu.Allows(demand.Option, demand.Choice));
 
     public Resolution? ChosenResolution => Resolution.Parse(Chosen(OptionNames.Resolution)?.Choice ?? "");
 
@@ -33,11 +37,16 @@ internal sealed class JobSettings
     public string CopyOrder => Item(OptionNames.Collate)!.Keyword!;
 
     /// <summary>The numbers of the finishings to ask for.</summary>
-    public IEnumerable<string> Finishings => ticket.Foremost
-        .Where(demand => OptionNames.Finishing.Contains(demand.Option) || demand.Option == OptionNames.OtherFinishings)
-        .Select(demand => Menu.Find(demand.Option, demand.Choice))
-        .Concat(OptionNames.Finishing.Select(Item))
-        .Select(item => item?.Keyword).OfType<string>().Distinct();
+    public IEnumerable<string> Finishings =>
+        ticket
+            .Foremost.Where(demand =>
+                OptionNames.Finishing.Contains(demand.Option) || demand.Option == OptionNames.OtherFinishings
+            )
+            .Select(demand => Menu.Find(demand.Option, demand.Choice))
+            .Concat(OptionNames.Finishing.Select(Item))
+            .Select(item => item?.Keyword)
+            .OfType<string>()
+            .Distinct();
 
     /// <summary>The choice in force, in the PPD's letter case.</summary>
     public string? ChoiceOf(string option) => Item(option)?.Choice ?? Choices.Neutral(option);
@@ -50,5 +59,6 @@ internal sealed class JobSettings
 
     public bool IsChosen(string option) => Met(option) is { Origin: not Origin.Generated };
 
-    private Demand? Met(string option) => ticket.Demands.FirstOrDefault(demand => demand.Option == option && Menu.Allows(option, demand.Choice));
+    private Demand? Met(string option) =>
+        ticket.Demands.FirstOrDefault(demand => demand.Option == option && Menu.Allows(option, demand.Choice));
 }

@@ -27,7 +27,9 @@ public static class Matching
         var capable = fits.FindAll(fit => fit.Lacks(Origin.Job).IsEmpty);
         var fewestWaived = capable.Count == 0 ? 0 : capable.Min(fit => fit.Lacks(Origin.Queue).Length);
         ImmutableArray<string> Conflicts(Fit fit) =>
-            fit.Lacks(Origin.Job) is { IsEmpty: false } lacking ? lacking : fit.Lacks(Origin.Queue).Length > fewestWaived ? fit.Lacks(Origin.Queue) : [];
+            fit.Lacks(Origin.Job) is { IsEmpty: false } lacking ? lacking
+            : fit.Lacks(Origin.Queue).Length > fewestWaived ? fit.Lacks(Origin.Queue)
+            : [];
 
         var someoneListsSize = fits.Exists(fit => Conflicts(fit).IsEmpty && fit.ListsSize);
         return [.. fits.Select(fit => new Verdict(fit.Member, Conflicts(fit), someoneListsSize && !fit.ListsSize))];
@@ -39,9 +41,11 @@ public static class Matching
         var all = verdicts.ToList();
         var options = all.SelectMany(verdict => verdict.Conflicts).Distinct().ToList();
         var reasons = string.Join("; ", all.Select(verdict => $"{verdict.Member.Name} {verdict.Reason}"));
-        return SafeText.Line(options.Count > 1
-            ? $"No printer of this queue can do {string.Join(" together with ", options)}: {reasons}"
-            : $"No printer of this queue can do {options.FirstOrDefault() ?? "this job"}");
+        return SafeText.Line(
+            options.Count > 1
+                ? $"No printer of this queue can do {string.Join(" together with ", options)}: {reasons}"
+                : $"No printer of this queue can do {options.FirstOrDefault() ?? "this job"}"
+        );
     }
 
     private sealed record Fit(Member Member, List<Demand> Unmet, bool ListsSize)
@@ -56,9 +60,14 @@ public static class Matching
 
             var menu = new Menu(printer);
             var sheet = SizeNames.SheetOf(demands.Find(demand => demand.Option == OptionNames.PageSize)?.Choice ?? "");
-            return new Fit(member, demands.FindAll(demand => !menu.Allows(demand.Option, demand.Choice)), sheet is null || printer.Media.Listed(sheet) is not null);
+            return new Fit(
+                member,
+                demands.FindAll(demand => !menu.Allows(demand.Option, demand.Choice)),
+                sheet is null || printer.Media.Listed(sheet) is not null
+            );
         }
 
-        public ImmutableArray<string> Lacks(Origin origin) => [.. Unmet.Where(demand => demand.Origin == origin).Select(demand => demand.Words)];
+        public ImmutableArray<string> Lacks(Origin origin) =>
+            [.. Unmet.Where(demand => demand.Origin == origin).Select(demand => demand.Words)];
     }
 }

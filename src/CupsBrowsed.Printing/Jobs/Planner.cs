@@ -16,12 +16,23 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
 
         if (member.Capabilities is null)
         {
-            return [new PrintPlan { MimeType = null, PrinterCopies = 1, Repeats = ticket.Copies }];
+            return
+            [
+                new PrintPlan
+                {
+                    MimeType = null,
+                    PrinterCopies = 1,
+                    Repeats = ticket.Copies,
+                },
+            ];
         }
 
         var settings = new JobSettings(ticket, new Menu(member.Capabilities));
         var plans = RenderingPlanner.CanRender(source)
-            ? member.Capabilities.Formats.OrderBy(format => Losses(settings, format)).ThenBy(Rank).Select(format => Converted(settings, format))
+            ? member
+                .Capabilities.Formats.OrderBy(format => Losses(settings, format))
+                .ThenBy(Rank)
+                .Select(format => Converted(settings, format))
             : [Unconverted(settings)];
         return [.. plans.Select(plan => WithAttributes(settings, plan))];
     }
@@ -33,7 +44,11 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
         + (settings.Finishings.Any() && PrinterCopies(settings, format.MaxCopies) < ticket.Copies ? 1 : 0);
 
     /// <summary>Raster is best only for a printer that is spoken to in IPP, which its raster formats were made for.</summary>
-    private int Rank(FormatSupport format) => overIpp && !member.IsCupsQueue ? 0 : format.Format == DocumentFormat.Pdf ? 0 : format.IsRaster() ? 2 : 1;
+    private int Rank(FormatSupport format) =>
+        overIpp && !member.IsCupsQueue ? 0
+        : format.Format == DocumentFormat.Pdf ? 0
+        : format.IsRaster() ? 2
+        : 1;
 
     /// <summary>All or none. A printer that does not say how it orders copies is trusted to collate them.</summary>
     private int PrinterCopies(JobSettings settings, int most)
@@ -45,14 +60,23 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
 
     private PrintPlan Converted(JobSettings settings, FormatSupport format)
     {
-        var resolution = settings.ChosenResolution is { } chosen && format.Resolutions.Contains(chosen) ? chosen
+        var resolution =
+            settings.ChosenResolution is { } chosen && format.Resolutions.Contains(chosen) ? chosen
             : format.Format == DocumentFormat.Pdf ? null
             : format.ResolutionFor(settings.ChoiceOf(OptionNames.Quality)!);
         var copies = PrinterCopies(settings, format.MaxCopies);
         return new PrintPlan
         {
             MimeType = format.MimeType,
-            Rendering = RenderingPlanner.Plan(ticket, settings, source, format, resolution, ticket.Copies / copies, overIpp),
+            Rendering = RenderingPlanner.Plan(
+                ticket,
+                settings,
+                source,
+                format,
+                resolution,
+                ticket.Copies / copies,
+                overIpp
+            ),
             Resolution = resolution,
             PrinterCopies = copies,
         };
@@ -62,27 +86,43 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
     {
         var printer = settings.Menu.Printer;
         var copies = PrinterCopies(settings, printer.Formats.Max(format => format.MaxCopies));
-        var type = printer.MimeTypes.Values.FirstOrDefault(listed => Choices.Same(listed, source.MimeType)) ?? printer.MimeTypes.FirstOf(AnyType);
-        return new PrintPlan { MimeType = type, PrinterCopies = copies, Repeats = ticket.Copies / copies };
+        var type = printer.MimeTypes.Values.FirstOrDefault(listed => Choices.Same(listed, source.MimeType))
+            ?? printer.MimeTypes.FirstOf(AnyType);
+        return new PrintPlan
+        {
+            MimeType = type,
+            PrinterCopies = copies,
+            Repeats = ticket.Copies / copies,
+        };
     }
 
-    private PrintPlan LeftToServer() => new()
-    {
-        // A queue with a driver must be told to keep its filters off raw data. A raw queue has none.
-        MimeType = member.Capabilities is not null && source.MimeType is null ? "application/vnd.cups-raw" : AnyType,
-        PrinterCopies = ticket.Copies,
-        JobAttributes = [.. JobAttributeWriter.ForUntouched(ticket).Where(attribute => !(source.IsPrepared && RenderingPlanner.IsLayout(attribute.Name)))],
-        OperationAttributes = [.. JobAttributeWriter.Password(ticket)],
-    };
+    private PrintPlan LeftToServer() =>
+        new()
+        {
+            // A queue with a driver must be told to keep its filters off raw data. A raw queue has none.
+            MimeType =
+                member.Capabilities is not null && source.MimeType is null ? "application/vnd.cups-raw" : AnyType,
+            PrinterCopies = ticket.Copies,
+            JobAttributes =
+            [
+                .. JobAttributeWriter
+                    .ForUntouched(ticket)
+                    .Where(attribute => !(source.IsPrepared && RenderingPlanner.IsLayout(attribute.Name))),
+            ],
+            OperationAttributes = [.. JobAttributeWriter.Password(ticket)],
+        };
 
-    private PrintPlan WithAttributes(JobSettings settings, PrintPlan plan) => plan with
-    {
-        JobAttributes = !overIpp ? [] :
-        [
-            .. JobAttributeWriter.ForPrinter(ticket, settings, plan.Resolution, plan.PrinterCopies),
-            .. IsServer ? JobAttributeWriter.ForServer(ticket, settings) : [],
-        ],
-        OperationAttributes = overIpp ? [.. JobAttributeWriter.Password(ticket)] : [],
-        Ignored = [.. settings.Unmet.Select(demand => demand.Words)],
-    };
+    private PrintPlan WithAttributes(JobSettings settings, PrintPlan plan) =>
+        plan with
+        {
+            JobAttributes = !overIpp
+                ? []
+                :
+                [
+                    .. JobAttributeWriter.ForPrinter(ticket, settings, plan.Resolution, plan.PrinterCopies),
+                    .. IsServer ? JobAttributeWriter.ForServer(ticket, settings) : [],
+                ],
+            OperationAttributes = overIpp ? [.. JobAttributeWriter.Password(ticket)] : [],
+            Ignored = [.. settings.Unmet.Select(demand => demand.Words)],
+        };
 }

@@ -34,6 +34,12 @@ public sealed record PrintPlan
     /// <param name="protocol">Only IPP carries attributes; otherwise all settings go into the document.</param>
     /// <param name="source">The document.</param>
     /// <param name="printerMayCopy">False once a printer has refused the <c>copies</c> that it claims to support.</param>
-    public static ImmutableArray<PrintPlan> For(JobTicket ticket, Member member, Protocol protocol, SourceDocument source, bool printerMayCopy = true) =>
+    public static ImmutableArray<PrintPlan> For(
+        JobTicket ticket,
+        Member member,
+        Protocol protocol,
+        SourceDocument source,
+        bool printerMayCopy = true
+    ) =>
         new Planner(ticket, member, source, overIpp: protocol is Protocol.Ipp or Protocol.Ipps, printerMayCopy).Plans();
 }

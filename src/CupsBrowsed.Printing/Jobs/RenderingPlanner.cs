@@ -8,16 +8,50 @@ internal static class RenderingPlanner
     /// <summary>What cupsd's filters apply on a queue with a PPD. On one without, it is ours to apply.</summary>
     private static readonly string[] LayoutOptions =
     [
-        "number-up", "number-up-layout", "page-ranges", "page-set", "page-border", "page-label", "booklet", "booklet-signature", "mirror", "landscape",
-        "orientation-requested", "fit-to-page", "fitplot", "print-scaling", "position", "cpi", "lpi", "columns", "prettyprint", "wrap", .. OrderOptions,
+        "number-up",
+        "number-up-layout",
+        "page-ranges",
+        "page-set",
+        "page-border",
+        "page-label",
+        "booklet",
+        "booklet-signature",
+        "mirror",
+        "landscape",
+        "orientation-requested",
+        "fit-to-page",
+        "fitplot",
+        "print-scaling",
+        "position",
+        "cpi",
+        "lpi",
+        "columns",
+        "prettyprint",
+        "wrap",
+        .. OrderOptions,
     ];
 
     public static bool IsLayout(string option) => LayoutOptions.Contains(option, StringComparer.OrdinalIgnoreCase);
 
     public static bool CanRender(SourceDocument source) =>
-        source.MimeType is "application/pdf" or "application/postscript" or "text/plain" or "image/jpeg" or "image/png" or "image/tiff" or "image/gif";
+        source.MimeType
+            is "application/pdf"
+                or "application/postscript"
+                or "text/plain"
+                or "image/jpeg"
+                or "image/png"
+                or "image/tiff"
+                or "image/gif";
 
-    public static Rendering Plan(JobTicket ticket, JobSettings settings, SourceDocument source, FormatSupport format, Resolution? resolution, int copies, bool overIpp)
+    public static Rendering Plan(
+        JobTicket ticket,
+        JobSettings settings,
+        SourceDocument source,
+        FormatSupport format,
+        Resolution? resolution,
+        int copies,
+        bool overIpp
+    )
     {
         var layout = CupsOptions.None.ToBuilder();
         var orderIsGiven = OrderOptions.Any(ticket.Options.ContainsKey);
@@ -29,11 +63,20 @@ internal static class RenderingPlanner
 
         if (!source.IsPrepared)
         {
-            layout.AddRange(LayoutOptions.Where(ticket.Options.ContainsKey).Select(name => KeyValuePair.Create(name, ticket.Options[name])));
+            layout.AddRange(
+                LayoutOptions
+                    .Where(ticket.Options.ContainsKey)
+                    .Select(name => KeyValuePair.Create(name, ticket.Options[name]))
+            );
         }
 
         // cupsd's pass notes the job's copies in the PDF, and the converters obey that note. A second pass replaces it.
-        var needsPass = layout.Count > 0 || !source.IsPrepared || !settings.IsLaidOutForSize || copies > 1 || (ticket.Copies > 1 && format.Format != DocumentFormat.Pdf);
+        var needsPass =
+            layout.Count > 0
+            || !source.IsPrepared
+            || !settings.IsLaidOutForSize
+            || copies > 1
+            || (ticket.Copies > 1 && format.Format != DocumentFormat.Pdf);
         layout["Collate"] = settings.ChoiceOf(OptionNames.Collate)!;
         if (source.IsPrepared)
         {
@@ -63,7 +106,10 @@ internal static class RenderingPlanner
 
         // CUPS's PCL filter asks for the long edge whatever it is told, and turning the back sides over comes to the same.
         var sides = settings.Item(OptionNames.Duplex)?.Choice;
-        (format, sides) = format.Format == DocumentFormat.Pcl && sides == Choices.ShortEdge ? (format with { BackSide = BackSide.Rotated }, Choices.LongEdge) : (format, sides);
+        (format, sides) =
+            format.Format == DocumentFormat.Pcl && sides == Choices.ShortEdge
+                ? (format with { BackSide = BackSide.Rotated }, Choices.LongEdge)
+                : (format, sides);
         DeviceCode.Describe(ppd, format, resolution);
 
         // PCLm pages are exactly as large as their image, so that must cover the whole sheet.
@@ -78,7 +124,9 @@ internal static class RenderingPlanner
         if (resolution is not null)
         {
             var isOurs = format.Format != DocumentFormat.PostScript || settings.IsChosen(OptionNames.Resolution);
-            ppd.Option(Only(OptionNames.Resolution, resolution.ToString()), _ => isOurs ? DeviceCode.ForResolution(resolution) : "");
+            ppd.Option(Only(OptionNames.Resolution, resolution.ToString()), _ =>
+                isOurs ? DeviceCode.ForResolution(resolution) : ""
+            );
         }
 
         return ppd.ToString();
@@ -92,7 +140,11 @@ internal static class RenderingPlanner
         var commands = new List<string>();
         if (settings.Chosen(OptionNames.Duplex)?.Choice is { } duplex)
         {
-            commands.AddRange(duplex == Choices.None ? ["DUPLEX=OFF"] : ["DUPLEX=ON", duplex == Choices.LongEdge ? "BINDING=LONGEDGE" : "BINDING=SHORTEDGE"]);
+            commands.AddRange(
+                duplex == Choices.None
+                    ? ["DUPLEX=OFF"]
+                    : ["DUPLEX=ON", duplex == Choices.LongEdge ? "BINDING=LONGEDGE" : "BINDING=SHORTEDGE"]
+            );
         }
 
         if (settings.Menu.Printer.Color && settings.ChoiceOf(OptionNames.ColorModel) == Choices.Gray)
@@ -100,6 +152,8 @@ internal static class RenderingPlanner
             commands.Add("RENDERMODE=GRAYSCALE");
         }
 
-        return commands.Count == 0 ? null : string.Concat(commands.Select(command => $"@PJL SET {command}\r\n")) + "@PJL ENTER LANGUAGE=PDF\r\n";
+        return commands.Count == 0
+            ? null
+            : string.Concat(commands.Select(command => $"@PJL SET {command}\r\n")) + "@PJL ENTER LANGUAGE=PDF\r\n";
     }
 }

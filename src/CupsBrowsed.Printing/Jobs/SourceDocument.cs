@@ -11,13 +11,15 @@ public sealed record SourceDocument(bool IsPrepared, string? MimeType)
     public bool IsDriverOutput { get; private init; }
 
     /// <summary>From the backend's <c>CONTENT_TYPE</c> and <c>FINAL_CONTENT_TYPE</c>. A queue without a PPD sets no final type.</summary>
-    public static SourceDocument Of(string? contentType, string? finalContentType) => (contentType?.ToLowerInvariant(), finalContentType) switch
-    {
-        ("application/vnd.cups-raw" or "application/octet-stream", _) => new(false, null),
-        (_, "application/pdf" or "application/vnd.cups-pdf") => Prepared,
-        ("application/vnd.cups-pdf", var last) when last?.StartsWith("printer/", StringComparison.Ordinal) != false => Prepared,
-        (_, not null) => new(false, null) { IsDriverOutput = true },
-        ({ } type, _) when Keywords.IsSafe(type) => new(false, type),
-        _ => new(false, null),
-    };
+    public static SourceDocument Of(string? contentType, string? finalContentType) =>
+        (contentType?.ToLowerInvariant(), finalContentType) switch
+        {
+            ("application/vnd.cups-raw" or "application/octet-stream", _) => new(false, null),
+            (_, "application/pdf" or "application/vnd.cups-pdf") => Prepared,
+            ("application/vnd.cups-pdf", var last)
+                when last?.StartsWith("printer/", StringComparison.Ordinal) != false => Prepared,
+            (_, not null) => new(false, null) { IsDriverOutput = true },
+            ({ } type, _) when Keywords.IsSafe(type) => new(false, type),
+            _ => new(false, null),
+        };
 }

@@ -10,11 +10,13 @@ public sealed record Dimensions(int Width, int Length)
     private const int Tolerance = 60;
 
     /// <summary>Null for what cannot be a sheet or a length of roll.</summary>
-    internal static Dimensions? Of(double width, double length) => width is >= Smallest and <= Largest && length is >= Smallest and <= Largest
-        ? new((int)Math.Round(width), (int)Math.Round(length))
-        : null;
+    internal static Dimensions? Of(double width, double length) =>
+        width is >= Smallest and <= Largest && length is >= Smallest and <= Largest
+            ? new((int)Math.Round(width), (int)Math.Round(length))
+            : null;
 
-    internal bool IsCloseTo(Dimensions other) => Math.Abs(Width - other.Width) <= Tolerance && Math.Abs(Length - other.Length) <= Tolerance;
+    internal bool IsCloseTo(Dimensions other) =>
+        Math.Abs(Width - other.Width) <= Tolerance && Math.Abs(Length - other.Length) <= Tolerance;
 }
 
 /// <summary>The unprintable edges, in hundredths of a millimetre.</summary>
@@ -23,7 +25,12 @@ public sealed record Margins(int Left, int Bottom, int Right, int Top)
     internal static Margins Zero { get; } = new(0, 0, 0, 0);
 
     internal Margins Widest(Margins other) =>
-        new(Math.Max(Left, other.Left), Math.Max(Bottom, other.Bottom), Math.Max(Right, other.Right), Math.Max(Top, other.Top));
+        new(
+            Math.Max(Left, other.Left),
+            Math.Max(Bottom, other.Bottom),
+            Math.Max(Right, other.Right),
+            Math.Max(Top, other.Top)
+        );
 
     internal bool LeaveRoomOn(Dimensions sheet) => Left + Right < sheet.Width && Bottom + Top < sheet.Length;
 }
@@ -37,11 +44,22 @@ public sealed record MediaSize(Dimensions Sheet, Margins Margins, bool Borderles
 
 public sealed record CustomSizes(Dimensions Smallest, Dimensions Largest, Margins Margins)
 {
-    internal CustomSizes Union(CustomSizes other) => new(
-        new Dimensions(Math.Min(Smallest.Width, other.Smallest.Width), Math.Min(Smallest.Length, other.Smallest.Length)),
-        new Dimensions(Math.Max(Largest.Width, other.Largest.Width), Math.Max(Largest.Length, other.Largest.Length)),
-        Margins.Widest(other.Margins));
+    internal CustomSizes Union(CustomSizes other) =>
+        new(
+            new Dimensions(
+                Math.Min(Smallest.Width, other.Smallest.Width),
+                Math.Min(Smallest.Length, other.Smallest.Length)
+            ),
+            new Dimensions(
+                Math.Max(Largest.Width, other.Largest.Width),
+                Math.Max(Largest.Length, other.Largest.Length)
+            ),
+            Margins.Widest(other.Margins)
+        );
 
     internal bool Contains(Dimensions sheet) =>
-        sheet.Width >= Smallest.Width && sheet.Width <= Largest.Width && sheet.Length >= Smallest.Length && sheet.Length <= Largest.Length;
+        sheet.Width >= Smallest.Width
+        && sheet.Width <= Largest.Width
+        && sheet.Length >= Smallest.Length
+        && sheet.Length <= Largest.Length;
 }

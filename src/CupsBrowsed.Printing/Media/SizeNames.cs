@@ -29,7 +29,9 @@ internal static class SizeNames
         + "EnvChou3=120x235mm EnvChou4=90x205mm EnvChou40=90x225mm EnvKaku2=240x332mm EnvYou4=105x235mm EnvYou6=98x190mm";
 
     private static readonly (string Name, Dimensions Sheet)[] Standard =
-        [.. Table.Split(' ').Select(entry => entry.Split('=')).Select(entry => (entry[0], Measure(entry[1], Inch)!))];
+    [
+        .. Table.Split(' ').Select(entry => entry.Split('=')).Select(entry => (entry[0], Measure(entry[1], Inch)!)),
+    ];
 
     public static string NameOf(Dimensions sheet)
     {
@@ -48,12 +50,15 @@ internal static class SizeNames
     }
 
     /// <summary>The PPD choice for any name of a size, or null when the text is none.</summary>
-    public static string? ChoiceFor(string text) => SheetOf(text) switch
-    {
-        null => null,
-        var sheet when IsCustom(text) => FormattableString.Invariant($"{CustomPrefix}{sheet.Width / 100.0}x{sheet.Length / 100.0}mm"),
-        var sheet => NameOf(sheet) + (IsBorderless(text) ? BorderlessSuffix : ""),
-    };
+    public static string? ChoiceFor(string text) =>
+        SheetOf(text) switch
+        {
+            null => null,
+            var sheet when IsCustom(text) => FormattableString.Invariant(
+                $"{CustomPrefix}{sheet.Width / 100.0}x{sheet.Length / 100.0}mm"
+            ),
+            var sheet => NameOf(sheet) + (IsBorderless(text) ? BorderlessSuffix : ""),
+        };
 
     public static bool IsCustom(string name) => name.StartsWith(CustomPrefix, StringComparison.OrdinalIgnoreCase);
 
@@ -78,27 +83,32 @@ internal static class SizeNames
         }
 
         name = FromOlderName(name);
-        return Array.Find(Standard, standard => standard.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Sheet ?? Measure(name, Inch);
+        return Array.Find(Standard, standard => standard.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Sheet
+            ?? Measure(name, Inch);
     }
 
     private static string? BorderlessStem(string name) =>
-        name.LastIndexOfAny(['.', '_']) is > 0 and var mark && name[(mark + 1)..].ToLowerInvariant() is "borderless" or "fullbleed" ? name[..mark] : null;
+        name.LastIndexOfAny(['.', '_']) is > 0 and var mark
+        && name[(mark + 1)..].ToLowerInvariant() is "borderless" or "fullbleed"
+            ? name[..mark]
+            : null;
 
     /// <summary>The names of IPP 1.1, such as <c>iso-a4-white</c>, and short forms that <c>lp</c> has always taken.</summary>
-    private static string FromOlderName(string name) => name.Replace("-white", "", StringComparison.Ordinal) switch
-    {
-        "ledger" => "tabloid",
-        "invoice" => "statement",
-        "com10" or "na-number-10-envelope" => "env10",
-        "dl" or "iso-designated" or "iso-designated-long-envelope" => "envdl",
-        "monarch" or "monarch-envelope" => "envmonarch",
-        ['i', 's', 'o', '-', 'b', .. var number] => "isob" + number,
-        ['i', 's', 'o', '-', 'c', var number, ..] => "envc" + number,
-        ['i', 's', 'o', '-', .. var rest] => rest,
-        ['j', 'i', 's', '-', .. var rest] => rest,
-        ['n', 'a', '-', .. var rest] => rest,
-        var other => other,
-    };
+    private static string FromOlderName(string name) =>
+        name.Replace("-white", "", StringComparison.Ordinal) switch
+        {
+            "ledger" => "tabloid",
+            "invoice" => "statement",
+            "com10" or "na-number-10-envelope" => "env10",
+            "dl" or "iso-designated" or "iso-designated-long-envelope" => "envdl",
+            "monarch" or "monarch-envelope" => "envmonarch",
+            ['i', 's', 'o', '-', 'b', .. var number] => "isob" + number,
+            ['i', 's', 'o', '-', 'c', var number, ..] => "envc" + number,
+            ['i', 's', 'o', '-', .. var rest] => rest,
+            ['j', 'i', 's', '-', .. var rest] => rest,
+            ['n', 'a', '-', .. var rest] => rest,
+            var other => other,
+        };
 
     private static Dimensions? Measure(string text, double unitIfUnnamed)
     {
@@ -114,8 +124,11 @@ internal static class SizeNames
             "pt" => Inch / 72.0,
             _ => 0,
         };
-        return numbers.Split('x') is [var width, var length] ? Dimensions.Of(Number(width) * unit, Number(length) * unit) : null;
+        return numbers.Split('x') is [var width, var length]
+            ? Dimensions.Of(Number(width) * unit, Number(length) * unit)
+            : null;
     }
 
-    private static double Number(string text) => double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value) ? value : 0;
+    private static double Number(string text) =>
+        double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value) ? value : 0;
 }

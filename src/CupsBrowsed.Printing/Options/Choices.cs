@@ -28,7 +28,8 @@ internal static class OptionNames
 
     public static ImmutableArray<string> Finishing { get; } = [Staple, Fold, Punch, Cut, Booklet];
 
-    public static ImmutableArray<string> All { get; } = [PageSize, InputSlot, MediaType, ColorModel, Duplex, Quality, Resolution, OutputBin, Collate, .. Finishing];
+    public static ImmutableArray<string> All { get; } =
+    [PageSize, InputSlot, MediaType, ColorModel, Duplex, Quality, Resolution, OutputBin, Collate, .. Finishing];
 }
 
 /// <summary>PPD choices, and how they follow from IPP keywords.</summary>
@@ -48,18 +49,21 @@ internal static class Choices
 
     private const int MaxLength = 40;
 
-    public static bool Same(string? one, string? other) => string.Equals(one, other, StringComparison.OrdinalIgnoreCase);
+    public static bool Same(string? one, string? other) =>
+        string.Equals(one, other, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The choice that asks nothing of a printer, if the option has one.</summary>
-    public static string? Neutral(string option) => option switch
-    {
-        OptionNames.InputSlot or OptionNames.MediaType or OptionNames.OutputBin => Auto,
-        OptionNames.Duplex or OptionNames.Staple or OptionNames.Fold or OptionNames.Punch or OptionNames.Cut => None,
-        OptionNames.Booklet => False,
-        OptionNames.ColorModel => Gray,
-        OptionNames.Quality => Normal,
-        _ => null,
-    };
+    public static string? Neutral(string option) =>
+        option switch
+        {
+            OptionNames.InputSlot or OptionNames.MediaType or OptionNames.OutputBin => Auto,
+            OptionNames.Duplex or OptionNames.Staple or OptionNames.Fold or OptionNames.Punch or OptionNames.Cut =>
+                None,
+            OptionNames.Booklet => False,
+            OptionNames.ColorModel => Gray,
+            OptionNames.Quality => Normal,
+            _ => null,
+        };
 
     /// <summary>
     /// <c>by-pass-tray</c> gives <c>ByPassTray</c>. The result holds only ASCII letters, digits, dots and
@@ -82,31 +86,36 @@ internal static class Choices
 
         // CUPS reserves these two forms for values that the user types.
         var name = choice.ToString();
-        return Same(name, "Custom") ? "CustomMedia" : SizeNames.IsCustom(name) ? name.Replace('.', '_') : name;
+        return Same(name, "Custom") ? "CustomMedia"
+            : SizeNames.IsCustom(name) ? name.Replace('.', '_')
+            : name;
     }
 
-    public static string? FromSides(string sides) => sides.ToLowerInvariant() switch
-    {
-        "one-sided" or "none" or "false" or "off" => None,
-        "two-sided-long-edge" or "duplexnotumble" or "true" or "on" => LongEdge,
-        "two-sided-short-edge" or "duplextumble" => ShortEdge,
-        _ => null,
-    };
+    public static string? FromSides(string sides) =>
+        sides.ToLowerInvariant() switch
+        {
+            "one-sided" or "none" or "false" or "off" => None,
+            "two-sided-long-edge" or "duplexnotumble" or "true" or "on" => LongEdge,
+            "two-sided-short-edge" or "duplextumble" => ShortEdge,
+            _ => null,
+        };
 
     /// <summary>Also takes the further colour models of CUPS's own PPDs, which saved settings and scripts still name.</summary>
-    public static string? FromColorMode(string mode) => mode.ToLowerInvariant() switch
-    {
-        "monochrome" or "auto-monochrome" or "process-monochrome" or "bi-level" or "process-bi-level" => Gray,
-        "gray" or "grayscale" or "fastgray" or "gray16" or "devicegray" or "kgray" => Gray,
-        "color" or "rgb" or "adobergb" or "devicergb" or "cmyk" => Rgb,
-        _ => null,
-    };
+    public static string? FromColorMode(string mode) =>
+        mode.ToLowerInvariant() switch
+        {
+            "monochrome" or "auto-monochrome" or "process-monochrome" or "bi-level" or "process-bi-level" => Gray,
+            "gray" or "grayscale" or "fastgray" or "gray16" or "devicegray" or "kgray" => Gray,
+            "color" or "rgb" or "adobergb" or "devicergb" or "cmyk" => Rgb,
+            _ => null,
+        };
 
-    public static string? FromQuality(string quality) => quality.ToLowerInvariant() switch
-    {
-        "3" or "draft" => Draft,
-        "4" or "normal" => Normal,
-        "5" or "high" => High,
-        _ => null,
-    };
+    public static string? FromQuality(string quality) =>
+        quality.ToLowerInvariant() switch
+        {
+            "3" or "draft" => Draft,
+            "4" or "normal" => Normal,
+            "5" or "high" => High,
+            _ => null,
+        };
 }

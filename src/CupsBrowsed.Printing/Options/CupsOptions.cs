@@ -56,13 +56,20 @@ public static class CupsOptions
     }
 
     /// <summary>The reverse of <see cref="Parse"/>. A name that the syntax cannot hold is left out.</summary>
-    public static string Write(IEnumerable<KeyValuePair<string, string>> options) => string.Join(' ', options
-        .Where(option => option.Key is [not '{', ..] && !option.Key.Any(letter => letter == '=' || IsBlank(letter)))
-        .Select(option => $"{option.Key}={string.Concat(option.Value.Select(Escape))}"));
+    public static string Write(IEnumerable<KeyValuePair<string, string>> options) =>
+        string.Join(
+            ' ',
+            options
+                .Where(option =>
+                    option.Key is [not '{', ..] && !option.Key.Any(letter => letter == '=' || IsBlank(letter))
+                )
+                .Select(option => $"{option.Key}={string.Concat(option.Value.Select(Escape))}")
+        );
 
     internal static bool IsTrue(string value) => value.ToLowerInvariant() is "true" or "yes" or "on";
 
-    private static string Escape(char letter) => IsBlank(letter) || letter is '\\' or '\'' or '"' or '{' ? $"\\{letter}" : letter.ToString();
+    private static string Escape(char letter) =>
+        IsBlank(letter) || letter is '\\' or '\'' or '"' or '{' ? $"\\{letter}" : letter.ToString();
 
     private static bool IsBlank(char letter) => letter is ' ' or (>= '\t' and <= '\r');
 
@@ -104,7 +111,10 @@ public static class CupsOptions
             }
             else
             {
-                depth += letter == '{' && (startsItem || depth > 0) ? 1 : letter == '}' && depth > 0 ? -1 : 0;
+                depth +=
+                    letter == '{' && (startsItem || depth > 0) ? 1
+                    : letter == '}' && depth > 0 ? -1
+                    : 0;
                 atItemStart = letter == ',' && quote is null && depth == 0;
                 value.Append(letter);
             }

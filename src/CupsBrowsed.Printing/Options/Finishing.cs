@@ -23,10 +23,22 @@ internal sealed record Finishing(string Number, string Keyword, string Option, s
         .. Edges(OptionNames.Punch, 82, "punch-quad", "Quad"),
         .. Edges(OptionNames.Punch, 86, "punch-multiple", "Multiple"),
         .. Run(OptionNames.Fold, 10, "fold=Auto"),
-        .. Run(OptionNames.Fold, 90, "fold-accordion=Accordion fold-double-gate=DoubleGate fold-gate=Gate fold-half=Half fold-half-z=HalfZ fold-left-gate=LeftGate"),
-        .. Run(OptionNames.Fold, 96, "fold-letter=Letter fold-parallel=Parallel fold-poster=XFold fold-right-gate=RightGate fold-z=ZFold fold-engineering-z=EngineeringZ"),
+        .. Run(
+            OptionNames.Fold,
+            90,
+            "fold-accordion=Accordion fold-double-gate=DoubleGate fold-gate=Gate fold-half=Half fold-half-z=HalfZ fold-left-gate=LeftGate"
+        ),
+        .. Run(
+            OptionNames.Fold,
+            96,
+            "fold-letter=Letter fold-parallel=Parallel fold-poster=XFold fold-right-gate=RightGate fold-z=ZFold fold-engineering-z=EngineeringZ"
+        ),
         .. Run(OptionNames.Cut, 11, "trim=Auto"),
-        .. Run(OptionNames.Cut, 60, "trim-after-pages=EndOfPage trim-after-documents=EndOfDoc trim-after-copies=EndOfSet trim-after-job=EndOfJob"),
+        .. Run(
+            OptionNames.Cut,
+            60,
+            "trim-after-pages=EndOfPage trim-after-documents=EndOfDoc trim-after-copies=EndOfSet trim-after-job=EndOfJob"
+        ),
         .. Run(OptionNames.Booklet, 13, "booklet-maker=True"),
         .. Run(OptionNames.OtherFinishings, 6, "cover=6"),
         .. Run(OptionNames.OtherFinishings, 12, "bale=12"),
@@ -34,12 +46,23 @@ internal sealed record Finishing(string Number, string Keyword, string Option, s
     ];
 
     /// <summary>By number or keyword. One that is not known here stands for itself.</summary>
-    public static Finishing Of(string value) => All.FirstOrDefault(finishing => finishing.Number == value || Choices.Same(finishing.Keyword, value))
+    public static Finishing Of(string value) =>
+        All.FirstOrDefault(finishing => finishing.Number == value || Choices.Same(finishing.Keyword, value))
         ?? new Finishing(value, value, OptionNames.OtherFinishings, value);
 
-    private static IEnumerable<Finishing> Run(string option, int first, string entries) => entries.Split(' ').Select(entry => entry.Split('='))
-        .Select((entry, index) => new Finishing((first + index).ToString(CultureInfo.InvariantCulture), entry[0], option, entry[1]));
+    private static IEnumerable<Finishing> Run(string option, int first, string entries) =>
+        entries
+            .Split(' ')
+            .Select(entry => entry.Split('='))
+            .Select(
+                (entry, index) =>
+                    new Finishing((first + index).ToString(CultureInfo.InvariantCulture), entry[0], option, entry[1])
+            );
 
     private static IEnumerable<Finishing> Edges(string option, int first, string keyword, string choice) =>
-        Run(option, first, $"{keyword}-left={choice}Portrait {keyword}-top={choice}Landscape {keyword}-right={choice}RevPortrait {keyword}-bottom={choice}RevLandscape");
+        Run(
+            option,
+            first,
+            $"{keyword}-left={choice}Portrait {keyword}-top={choice}Landscape {keyword}-right={choice}RevPortrait {keyword}-bottom={choice}RevLandscape"
+        );
 }

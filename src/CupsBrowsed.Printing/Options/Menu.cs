@@ -29,7 +29,11 @@ internal sealed class Menu
         var finishings = printer.Supported("finishings");
         foreach (var finishing in finishings.Values.Select(Finishing.Of))
         {
-            Add(finishing.Option, new MenuItem(finishing.Choice, finishing.Number), finishing.Number == finishings.Default);
+            Add(
+                finishing.Option,
+                new MenuItem(finishing.Choice, finishing.Number),
+                finishing.Number == finishings.Default
+            );
         }
 
         Add(OptionNames.Password, printer.Supported("job-password"), keyword => keyword);
@@ -44,24 +48,30 @@ internal sealed class Menu
 
     public string? DefaultOf(string option) => defaults.GetValueOrDefault(option) ?? Choices.Neutral(option);
 
-    public MenuItem? Find(string option, string? choice) => items.GetValueOrDefault(option)?.Find(item => Choices.Same(item.Choice, choice));
+    public MenuItem? Find(string option, string? choice) =>
+        items.GetValueOrDefault(option)?.Find(item => Choices.Same(item.Choice, choice));
 
-    public bool Allows(string option, string choice) => option switch
-    {
-        OptionNames.PageSize => SizeFor(choice) is { } size && (size.Borderless || size.Margins == Margins.Zero || !SizeNames.IsBorderless(choice)),
+    public bool Allows(string option, string choice) =>
+        option switch
+        {
+            OptionNames.PageSize => SizeFor(choice) is { } size
+                && (size.Borderless || size.Margins == Margins.Zero || !SizeNames.IsBorderless(choice)),
 
-        // A printer that names no paper type prints on plain paper.
-        OptionNames.MediaType when Items(option).Count == 0 && Choices.Same(choice, "Stationery") => true,
-        _ => Choices.Same(choice, Choices.Neutral(option)) || Find(option, choice) is not null,
-    };
+            // A printer that names no paper type prints on plain paper.
+            OptionNames.MediaType when Items(option).Count == 0 && Choices.Same(choice, "Stationery") => true,
+            _ => Choices.Same(choice, Choices.Neutral(option)) || Find(option, choice) is not null,
+        };
 
-    public MediaSize? SizeFor(string choice) => SizeNames.SheetOf(choice) is { } sheet ? Printer.Media.Find(sheet) : null;
+    public MediaSize? SizeFor(string choice) =>
+        SizeNames.SheetOf(choice) is { } sheet ? Printer.Media.Find(sheet) : null;
 
     /// <summary>Whether the bin needs the last page first.</summary>
     public bool IsFaceUp(string? bin) =>
-        (Find(OptionNames.OutputBin, bin) ?? Find(OptionNames.OutputBin, DefaultOf(OptionNames.OutputBin)))?.Keyword is { } keyword
+        (Find(OptionNames.OutputBin, bin) ?? Find(OptionNames.OutputBin, DefaultOf(OptionNames.OutputBin)))?.Keyword
+            is { } keyword
             ? Printer.FaceUpBins.Contains(keyword)
-            : Printer.FaceUpBins.Values.Length > 0 && Printer.FaceUpBins.Values.Length == Items(OptionNames.OutputBin).Count;
+            : Printer.FaceUpBins.Values.Length > 0
+                && Printer.FaceUpBins.Values.Length == Items(OptionNames.OutputBin).Count;
 
     private void AddSizes(MediaSupport media)
     {
@@ -82,10 +92,21 @@ internal sealed class Menu
     private void AddColors()
     {
         var modes = Printer.Supported(ColorAttribute);
-        Add(OptionNames.ColorModel, new MenuItem(Choices.Gray, modes.FirstOf("monochrome", "auto-monochrome", "process-monochrome", "bi-level")), isDefault: true);
+        Add(
+            OptionNames.ColorModel,
+            new MenuItem(
+                Choices.Gray,
+                modes.FirstOf("monochrome", "auto-monochrome", "process-monochrome", "bi-level")
+            ),
+            isDefault: true
+        );
         if (Printer.Color)
         {
-            Add(OptionNames.ColorModel, new MenuItem(Choices.Rgb, modes.FirstOf("color", "auto")), Choices.FromColorMode(modes.Default ?? "") != Choices.Gray);
+            Add(
+                OptionNames.ColorModel,
+                new MenuItem(Choices.Rgb, modes.FirstOf("color", "auto")),
+                Choices.FromColorMode(modes.Default ?? "") != Choices.Gray
+            );
         }
     }
 
@@ -93,10 +114,19 @@ internal sealed class Menu
     {
         var stated = Printer.Supported("printer-resolution");
         var best = Printer.Formats[0];
-        var usual = (best.Format == DocumentFormat.Pdf ? stated.Default : null) ?? best.ResolutionFor(Choices.Normal)?.ToString();
-        foreach (var resolution in Resolution.Sorted(Printer.Formats.SelectMany(format => format.Resolutions)).Select(value => value.ToString()))
+        var usual = (best.Format == DocumentFormat.Pdf ? stated.Default : null)
+            ?? best.ResolutionFor(Choices.Normal)?.ToString();
+        foreach (
+            var resolution in Resolution
+                .Sorted(Printer.Formats.SelectMany(format => format.Resolutions))
+                .Select(value => value.ToString())
+        )
         {
-            Add(OptionNames.Resolution, new MenuItem(resolution, stated.FirstOf(resolution)), resolution == usual || !defaults.ContainsKey(OptionNames.Resolution));
+            Add(
+                OptionNames.Resolution,
+                new MenuItem(resolution, stated.FirstOf(resolution)),
+                resolution == usual || !defaults.ContainsKey(OptionNames.Resolution)
+            );
         }
     }
 

@@ -37,14 +37,18 @@ internal static class Spellings
         new("print-quality", OptionNames.Quality, Choices.FromQuality),
         new("printer-resolution", OptionNames.Resolution, value => Resolution.Parse(value)?.ToString()),
         new("output-bin", OptionNames.OutputBin, Choices.FromKeyword),
-        new("multiple-document-handling", OptionNames.Collate, value => value == "separate-documents-uncollated-copies" ? Choices.False : Choices.True),
+        new("multiple-document-handling", OptionNames.Collate, value =>
+            value == "separate-documents-uncollated-copies" ? Choices.False : Choices.True
+        ),
         new("sheet-collate", OptionNames.Collate, value => value == "uncollated" ? Choices.False : Choices.True),
     ];
 
     /// <summary>The filters' own <c>booklet</c> arranges pages. Only the PPD's exact spelling asks for a finisher.</summary>
-    public static bool Knows(string key) => Choices.Same(key, OptionNames.Booklet)
-        ? key == OptionNames.Booklet
-        : key.ToLowerInvariant() is "media" or "media-col" or "finishings" || Array.Exists(Simple, spelling => Choices.Same(spelling.Key, key));
+    public static bool Knows(string key) =>
+        Choices.Same(key, OptionNames.Booklet)
+            ? key == OptionNames.Booklet
+            : key.ToLowerInvariant() is "media" or "media-col" or "finishings"
+                || Array.Exists(Simple, spelling => Choices.Same(spelling.Key, key));
 
     /// <summary>For each option, the wish that counts comes first.</summary>
     /// <param name="options">Their names must ignore case.</param>
@@ -54,8 +58,12 @@ internal static class Spellings
         var wishes = new List<Wish>();
         foreach (var (key, option, choiceOf) in Simple)
         {
-            if (options.TryGetKey(key, out var spelled) && Knows(spelled) && options[key] is { Length: > 0 } value
-                && (choiceOf(value) ?? (Choices.Same(value, "auto") ? null : value)) is { } choice)
+            if (
+                options.TryGetKey(key, out var spelled)
+                && Knows(spelled)
+                && options[key] is { Length: > 0 } value
+                && (choiceOf(value) ?? (Choices.Same(value, "auto") ? null : value)) is { } choice
+            )
             {
                 wishes.Add(new Wish(option, choice, key, value));
             }
@@ -65,11 +73,16 @@ internal static class Spellings
         wishes.AddRange(options.TryGetValue("media-col", out var collection) ? FromMediaCollection(collection) : []);
 
         // "None" is what lp adds to every job, so it cannot overrule a default of the queue.
-        wishes.AddRange(Items("finishings").Where(item => item is not ("3" or "none")).Select(Finishing.Of)
-            .Select(finishing => new Wish(finishing.Option, finishing.Choice, "finishings", finishing.Keyword)));
+        wishes.AddRange(
+            Items("finishings")
+                .Where(item => item is not ("3" or "none"))
+                .Select(Finishing.Of)
+                .Select(finishing => new Wish(finishing.Option, finishing.Choice, "finishings", finishing.Keyword))
+        );
         return wishes;
 
-        IEnumerable<string> Items(string key) => options.GetValueOrDefault(key, "").Split(',', StringSplitOptions.RemoveEmptyEntries).Take(MaxItems);
+        IEnumerable<string> Items(string key) =>
+            options.GetValueOrDefault(key, "").Split(',', StringSplitOptions.RemoveEmptyEntries).Take(MaxItems);
     }
 
     private static IEnumerable<Wish> FromMedia(string item, IReadOnlyList<Menu> menus)
@@ -81,19 +94,26 @@ internal static class Spellings
 
         var choice = Choices.FromKeyword(item);
         string[] options = [OptionNames.InputSlot, OptionNames.MediaType];
-        return options.Where(option => menus.Any(menu => menu.Find(option, choice) is not null)).Take(1).Select(option => new Wish(option, choice, "media", item));
+        return options
+            .Where(option => menus.Any(menu => menu.Find(option, choice) is not null))
+            .Take(1)
+            .Select(option => new Wish(option, choice, "media", item));
     }
 
     private static IEnumerable<Wish> FromMediaCollection(string text)
     {
         var members = CupsOptions.Parse(text);
         var size = CupsOptions.Parse(members.GetValueOrDefault("media-size", ""));
-        var sheet = int.TryParse(size.GetValueOrDefault("x-dimension"), out var width) && int.TryParse(size.GetValueOrDefault("y-dimension"), out var length)
-            ? Dimensions.Of(width, length)
-            : SizeNames.SheetOf(members.GetValueOrDefault("media-size-name", ""));
+        var sheet =
+            int.TryParse(size.GetValueOrDefault("x-dimension"), out var width)
+            && int.TryParse(size.GetValueOrDefault("y-dimension"), out var length)
+                ? Dimensions.Of(width, length)
+                : SizeNames.SheetOf(members.GetValueOrDefault("media-size-name", ""));
         if (sheet is not null)
         {
-            var name = SizeNames.NameOf(sheet) + (members.GetValueOrDefault("media-top-margin") == "0" ? SizeNames.BorderlessSuffix : "");
+            var name =
+                SizeNames.NameOf(sheet)
+                + (members.GetValueOrDefault("media-top-margin") == "0" ? SizeNames.BorderlessSuffix : "");
             yield return new Wish(OptionNames.PageSize, name, "media-col", name);
         }
 

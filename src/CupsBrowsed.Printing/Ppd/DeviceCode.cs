@@ -5,12 +5,13 @@ internal static class DeviceCode
 {
     private const int PackBits = 2;
 
-    public static string ForDuplex(string choice) => choice switch
-    {
-        Choices.LongEdge => "<</Duplex true/Tumble false>>setpagedevice",
-        Choices.ShortEdge => "<</Duplex true/Tumble true>>setpagedevice",
-        _ => "<</Duplex false>>setpagedevice",
-    };
+    public static string ForDuplex(string choice) =>
+        choice switch
+        {
+            Choices.LongEdge => "<</Duplex true/Tumble false>>setpagedevice",
+            Choices.ShortEdge => "<</Duplex true/Tumble true>>setpagedevice",
+            _ => "<</Duplex false>>setpagedevice",
+        };
 
     public static string ForColor(FormatSupport format, string choice)
     {
@@ -20,12 +21,16 @@ internal static class DeviceCode
         return format.Format switch
         {
             DocumentFormat.Pdf => "",
-            DocumentFormat.PostScript => format.Color is not null && choice == Choices.Gray ? "<</ProcessColorModel/DeviceGray>>setpagedevice" : "",
-            _ => $"<</cupsColorSpace {(int)space}/cupsBitsPerColor {bits}/cupsColorOrder 0/cupsCompression {compression}>>setpagedevice",
+            DocumentFormat.PostScript => format.Color is not null && choice == Choices.Gray
+                ? "<</ProcessColorModel/DeviceGray>>setpagedevice"
+                : "",
+            _ =>
+                $"<</cupsColorSpace {(int)space}/cupsBitsPerColor {bits}/cupsColorOrder 0/cupsCompression {compression}>>setpagedevice",
         };
     }
 
-    public static string ForResolution(Resolution? resolution) => resolution is null ? "" : $"<</HWResolution[{resolution.X} {resolution.Y}]>>setpagedevice";
+    public static string ForResolution(Resolution? resolution) =>
+        resolution is null ? "" : $"<</HWResolution[{resolution.X} {resolution.Y}]>>setpagedevice";
 
     public static void Describe(PpdWriter ppd, FormatSupport format, Resolution? resolution)
     {
@@ -40,14 +45,15 @@ internal static class DeviceCode
     }
 
     /// <summary>The filter line with which cupsd itself converts to the format.</summary>
-    public static string FilterFor(DocumentFormat format) => format switch
-    {
-        DocumentFormat.AppleRaster => "image/urf image/urf 0 -",
-        DocumentFormat.PwgRaster => "image/pwg-raster image/pwg-raster 0 -",
-        DocumentFormat.Pclm => "application/vnd.cups-raster application/PCLm 0 rastertopclm",
-        DocumentFormat.PclXl => "application/vnd.cups-pdf application/vnd.hp-PCLXL 0 gstopxl",
-        DocumentFormat.PostScript => "application/vnd.cups-postscript application/postscript 0 -",
-        DocumentFormat.Pcl => "application/vnd.cups-raster application/vnd.hp-PCL 0 rastertohp",
-        _ => "application/vnd.cups-pdf application/pdf 0 -",
-    };
+    public static string FilterFor(DocumentFormat format) =>
+        format switch
+        {
+            DocumentFormat.AppleRaster => "image/urf image/urf 0 -",
+            DocumentFormat.PwgRaster => "image/pwg-raster image/pwg-raster 0 -",
+            DocumentFormat.Pclm => "application/vnd.cups-raster application/PCLm 0 rastertopclm",
+            DocumentFormat.PclXl => "application/vnd.cups-pdf application/vnd.hp-PCLXL 0 gstopxl",
+            DocumentFormat.PostScript => "application/vnd.cups-postscript application/postscript 0 -",
+            DocumentFormat.Pcl => "application/vnd.cups-raster application/vnd.hp-PCL 0 rastertohp",
+            _ => "application/vnd.cups-pdf application/pdf 0 -",
+        };
 }

@@ -15,10 +15,19 @@ internal sealed class MergedOptions
         // The defaults are one member's, so that it can print them all. It takes the size that most members can,
         // and colour if there is a choice: a printer without colour still takes such a job, but not the reverse.
         var fastestFirst = Menus.OrderByDescending(menu => menu.Printer.PagesPerMinute).ToList();
-        IEnumerable<Menu> Listing(string size) => fastestFirst.Where(menu => menu.Find(OptionNames.PageSize, size) is not null);
-        var size = fastestFirst.Select(menu => menu.DefaultOf(OptionNames.PageSize)!).Distinct().MaxBy(size => Listing(size).Count())!;
+        IEnumerable<Menu> Listing(string size) =>
+            fastestFirst.Where(menu => menu.Find(OptionNames.PageSize, size) is not null);
+        var size = fastestFirst
+            .Select(menu => menu.DefaultOf(OptionNames.PageSize)!)
+            .Distinct()
+            .MaxBy(size => Listing(size).Count())!;
         var lead = Listing(size).MaxBy(menu => menu.DefaultOf(OptionNames.ColorModel) == Choices.Rgb)!;
-        Options = [.. OptionNames.All.Select(option => Merge(option, option == OptionNames.PageSize ? size : lead.DefaultOf(option))).OfType<PpdOption>()];
+        Options =
+        [
+            .. OptionNames
+                .All.Select(option => Merge(option, option == OptionNames.PageSize ? size : lead.DefaultOf(option)))
+                .OfType<PpdOption>(),
+        ];
     }
 
     /// <summary>One for each kind of member.</summary>
@@ -26,28 +35,47 @@ internal sealed class MergedOptions
 
     public ImmutableArray<PpdOption> Options { get; }
 
-    public CustomSizes? Custom => Menus.Select(menu => menu.Printer.Media.Custom).Aggregate((all, one) => all is null || one is null ? all ?? one : all.Union(one));
+    public CustomSizes? Custom =>
+        Menus
+            .Select(menu => menu.Printer.Media.Custom)
+            .Aggregate((all, one) => all is null || one is null ? all ?? one : all.Union(one));
 
     /// <summary>Pages are laid out before a member is chosen, so they must fit within the margins of each.</summary>
     public MediaSize SizeOf(string choice)
     {
         var sizes = Menus.Select(menu => menu.SizeFor(choice)).OfType<MediaSize>().ToList();
         var margins = sizes.Aggregate(Margins.Zero, (widest, size) => widest.Widest(size.Margins));
-        return sizes[0] with { Margins = SizeNames.IsBorderless(choice) || !margins.LeaveRoomOn(sizes[0].Sheet) ? Margins.Zero : margins };
+        return sizes[0] with
+        {
+            Margins = SizeNames.IsBorderless(choice) || !margins.LeaveRoomOn(sizes[0].Sheet) ? Margins.Zero : margins,
+        };
     }
 
     /// <summary>The pairs of choices that no single member has together.</summary>
     public IEnumerable<(string Option, string Choice, string OtherOption, string OtherChoice)> Conflicts()
     {
         // A choice that every member has can be in no such pair.
-        var rare = Options.SelectMany(option => option.Choices.Select(choice => (option.Keyword, Choice: choice, Members: MembersWith(option.Keyword, choice))))
-            .Where(entry => !entry.Members.HasAllSet()).ToList();
-        return rare.SelectMany((one, index) => rare.Skip(index + 1)
-            .Where(other => other.Keyword != one.Keyword && !new BitArray(one.Members).And(other.Members).HasAnySet())
-            .Select(other => (one.Keyword, one.Choice, other.Keyword, other.Choice))).Take(MaxConstraints);
+        var rare = Options
+            .SelectMany(option =>
+                option.Choices.Select(choice =>
+                    (option.Keyword, Choice: choice, Members: MembersWith(option.Keyword, choice))
+                )
+            )
+            .Where(entry => !entry.Members.HasAllSet())
+            .ToList();
+        return rare.SelectMany(
+                (one, index) =>
+                    rare.Skip(index + 1)
+                        .Where(other =>
+                            other.Keyword != one.Keyword && !new BitArray(one.Members).And(other.Members).HasAnySet()
+                        )
+                        .Select(other => (one.Keyword, one.Choice, other.Keyword, other.Choice))
+            )
+            .Take(MaxConstraints);
     }
 
-    private BitArray MembersWith(string option, string choice) => new([.. Menus.Select(menu => menu.Allows(option, choice))]);
+    private BitArray MembersWith(string option, string choice) =>
+        new([.. Menus.Select(menu => menu.Allows(option, choice))]);
 
     private PpdOption? Merge(string option, string? usual)
     {
@@ -65,7 +93,10 @@ internal sealed class MergedOptions
             choices = choices.Prepend(neutral);
         }
 
-        var all = choices.Distinct(StringComparer.OrdinalIgnoreCase).Where((choice, index) => index < MaxChoices || Choices.Same(choice, usual)).ToImmutableArray();
+        var all = choices
+            .Distinct(StringComparer.OrdinalIgnoreCase)
+            .Where((choice, index) => index < MaxChoices || Choices.Same(choice, usual))
+            .ToImmutableArray();
         all = option switch
         {
             OptionNames.Quality => [.. new[] { Choices.Draft, Choices.Normal, Choices.High }.Where(all.Contains)],
@@ -73,7 +104,12 @@ internal sealed class MergedOptions
             OptionNames.Resolution => [.. all.OrderBy(choice => Resolution.Parse(choice)!.X)],
             _ => all,
         };
-        var worthShowing = all.Length > 1 || option is OptionNames.PageSize or OptionNames.ColorModel || (option == OptionNames.Resolution && all.Length == 1);
-        return worthShowing ? new PpdOption(option, all, all.FirstOrDefault(choice => Choices.Same(choice, usual)) ?? all[0]) : null;
+        var worthShowing =
+            all.Length > 1
+            || option is OptionNames.PageSize or OptionNames.ColorModel
+            || (option == OptionNames.Resolution && all.Length == 1);
+        return worthShowing
+            ? new PpdOption(option, all, all.FirstOrDefault(choice => Choices.Same(choice, usual)) ?? all[0])
+            : null;
     }
 }

@@ -13,7 +13,11 @@ public static class PpdDefaults
         var defaults = CupsOptions.None.ToBuilder();
         foreach (var line in ppd.AsSpan().EnumerateLines())
         {
-            if (line.StartsWith(Prefix, StringComparison.Ordinal) && line.IndexOf(':') is var colon && colon > Prefix.Length)
+            if (
+                line.StartsWith(Prefix, StringComparison.Ordinal)
+                && line.IndexOf(':') is var colon
+                && colon > Prefix.Length
+            )
             {
                 var option = line[Prefix.Length..colon].Trim();
                 var choice = line[(colon + 1)..].Trim();

@@ -13,11 +13,13 @@ public sealed record PpdRequest(ImmutableArray<PrinterCapabilities> Members)
     /// <summary>For a queue of CUPS's own <c>ipp</c> backend: cupsd then converts for the first member.</summary>
     public bool Direct { get; init; }
 
-    public bool Equals(PpdRequest? other) => other is not null
+    public bool Equals(PpdRequest? other) =>
+        other is not null
         && (ClusterName, RemoteMarker, Direct) == (other.ClusterName, other.RemoteMarker, other.Direct)
         && Members.SequenceEqual(other.Members);
 
-    public override int GetHashCode() => Members.Aggregate(HashCode.Combine(ClusterName, RemoteMarker, Direct), HashCode.Combine);
+    public override int GetHashCode() =>
+        Members.Aggregate(HashCode.Combine(ClusterName, RemoteMarker, Direct), HashCode.Combine);
 }
 
 /// <summary>One option of a PPD.</summary>

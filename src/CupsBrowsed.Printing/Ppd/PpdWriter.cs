@@ -35,9 +35,12 @@ internal sealed class PpdWriter
     public string NickName { get; }
 
     public static string Points(int hundredthsOfMillimetre) =>
-        ((long)Math.Round(hundredthsOfMillimetre * 7200.0 / 2540) / 100m).ToString(System.Globalization.CultureInfo.InvariantCulture);
+        ((long)Math.Round(hundredthsOfMillimetre * 7200.0 / 2540) / 100m).ToString(
+            System.Globalization.CultureInfo.InvariantCulture
+        );
 
-    public void Word(string keyword, string value) => text.Append('*').Append(keyword).Append(": ").Append(Name(value)).Append('\n');
+    public void Word(string keyword, string value) =>
+        text.Append('*').Append(keyword).Append(": ").Append(Name(value)).Append('\n');
 
     public void Quoted(string keyword, string value) => Entry(keyword, null, null, value);
 
@@ -60,7 +63,13 @@ internal sealed class PpdWriter
     public void Option(PpdOption option, Func<string, string> codeOf)
     {
         var kind = option.Keyword is OptionNames.Collate or OptionNames.Booklet ? "Boolean" : "PickOne";
-        text.Append("*OpenUI *").Append(option.Keyword).Append('/').Append(Labels.OfOption(option.Keyword)).Append(": ").Append(kind).Append('\n');
+        text.Append("*OpenUI *")
+            .Append(option.Keyword)
+            .Append('/')
+            .Append(Labels.OfOption(option.Keyword))
+            .Append(": ")
+            .Append(kind)
+            .Append('\n');
         text.Append("*OrderDependency: 10 AnySetup *").Append(option.Keyword).Append('\n');
         Word("Default" + option.Keyword, option.Default);
         foreach (var choice in option.Choices)
@@ -75,7 +84,10 @@ internal sealed class PpdWriter
     public void Sizes(PpdOption option, Func<string, MediaSize> sizeOf)
     {
         var sizes = option.Choices.ToDictionary(choice => choice, sizeOf);
-        var measures = sizes.ToDictionary(size => size.Key, size => $"{Points(size.Value.Sheet.Width)} {Points(size.Value.Sheet.Length)}");
+        var measures = sizes.ToDictionary(
+            size => size.Key,
+            size => $"{Points(size.Value.Sheet.Width)} {Points(size.Value.Sheet.Length)}"
+        );
         string Code(string choice) => $"<</PageSize[{measures[choice]}]>>setpagedevice";
         Option(option, Code);
         Option(option with { Keyword = "PageRegion" }, Code);
@@ -84,7 +96,12 @@ internal sealed class PpdWriter
         foreach (var choice in option.Choices)
         {
             var (sheet, margins, _, _) = sizes[choice];
-            Entry("ImageableArea", choice, null, $"{Points(margins.Left)} {Points(margins.Bottom)} {Points(sheet.Width - margins.Right)} {Points(sheet.Length - margins.Top)}");
+            Entry(
+                "ImageableArea",
+                choice,
+                null,
+                $"{Points(margins.Left)} {Points(margins.Bottom)} {Points(sheet.Width - margins.Right)} {Points(sheet.Length - margins.Top)}"
+            );
             Entry("PaperDimension", choice, null, measures[choice]);
         }
     }
@@ -92,18 +109,43 @@ internal sealed class PpdWriter
     public void CustomSizes(CustomSizes custom)
     {
         var (smallest, largest, margins) = custom;
-        Quoted("HWMargins", $"{Points(margins.Left)} {Points(margins.Bottom)} {Points(margins.Right)} {Points(margins.Top)}");
+        Quoted(
+            "HWMargins",
+            $"{Points(margins.Left)} {Points(margins.Bottom)} {Points(margins.Right)} {Points(margins.Top)}"
+        );
         Quoted("MaxMediaWidth", Points(largest.Width));
         Quoted("MaxMediaHeight", Points(largest.Length));
-        text.Append("*ParamCustomPageSize Width: 1 points ").Append(Points(smallest.Width)).Append(' ').Append(Points(largest.Width)).Append('\n');
-        text.Append("*ParamCustomPageSize Height: 2 points ").Append(Points(smallest.Length)).Append(' ').Append(Points(largest.Length)).Append('\n');
-        text.Append("*ParamCustomPageSize WidthOffset: 3 points 0 0\n*ParamCustomPageSize HeightOffset: 4 points 0 0\n*ParamCustomPageSize Orientation: 5 int 0 3\n");
-        Entry("CustomPageSize", Choices.True, null, "pop pop pop <</PageSize[5 -2 roll]/ImagingBBox null>>setpagedevice");
+        text.Append("*ParamCustomPageSize Width: 1 points ")
+            .Append(Points(smallest.Width))
+            .Append(' ')
+            .Append(Points(largest.Width))
+            .Append('\n');
+        text.Append("*ParamCustomPageSize Height: 2 points ")
+            .Append(Points(smallest.Length))
+            .Append(' ')
+            .Append(Points(largest.Length))
+            .Append('\n');
+        text.Append(
+            "*ParamCustomPageSize WidthOffset: 3 points 0 0\n*ParamCustomPageSize HeightOffset: 4 points 0 0\n*ParamCustomPageSize Orientation: 5 int 0 3\n"
+        );
+        Entry(
+            "CustomPageSize",
+            Choices.True,
+            null,
+            "pop pop pop <</PageSize[5 -2 roll]/ImagingBBox null>>setpagedevice"
+        );
     }
 
-    public void Constraint(string option, string choice, string otherOption, string otherChoice) => text
-        .Append("*UIConstraints: *").Append(option).Append(' ').Append(Name(choice))
-        .Append(" *").Append(otherOption).Append(' ').Append(Name(otherChoice)).Append('\n');
+    public void Constraint(string option, string choice, string otherOption, string otherChoice) =>
+        text.Append("*UIConstraints: *")
+            .Append(option)
+            .Append(' ')
+            .Append(Name(choice))
+            .Append(" *")
+            .Append(otherOption)
+            .Append(' ')
+            .Append(Name(otherChoice))
+            .Append('\n');
 
     public override string ToString() => text.ToString();
 
@@ -121,7 +163,10 @@ internal sealed class PpdWriter
                 break;
             }
 
-            if (letter != ' ' && (char.IsAsciiLetterOrDigit(letter) || marks.Contains(letter, StringComparison.Ordinal)))
+            if (
+                letter != ' '
+                && (char.IsAsciiLetterOrDigit(letter) || marks.Contains(letter, StringComparison.Ordinal))
+            )
             {
                 plain[length++] = letter;
             }
@@ -136,10 +181,11 @@ internal sealed class PpdWriter
     }
 
     /// <summary>Adobe's specification prescribes the short form of two makers' names.</summary>
-    private static string MakerOf(string model) => model.Split(' ')[0] switch
-    {
-        var maker when maker.StartsWith("Hewlett", StringComparison.OrdinalIgnoreCase) => "HP",
-        var maker when maker.StartsWith("OkiData", StringComparison.OrdinalIgnoreCase) => "Oki",
-        var maker => maker,
-    };
+    private static string MakerOf(string model) =>
+        model.Split(' ')[0] switch
+        {
+            var maker when maker.StartsWith("Hewlett", StringComparison.OrdinalIgnoreCase) => "HP",
+            var maker when maker.StartsWith("OkiData", StringComparison.OrdinalIgnoreCase) => "Oki",
+            var maker => maker,
+        };
 }

@@ -16,7 +16,11 @@ public sealed class QueuePpd
     {
         this.request = request;
         var merged = new MergedOptions(request.Members);
-        var named = CupsOptions.None.SetItems(overrides.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => KeyValuePair.Create(Bare(entry.Key), entry.Value)));
+        var named = CupsOptions.None.SetItems(
+            overrides
+                .OrderBy(entry => entry.Key, StringComparer.Ordinal)
+                .Select(entry => KeyValuePair.Create(Bare(entry.Key), entry.Value))
+        );
         var wishes = Spellings.Read(named, merged.Menus);
         Options = [.. merged.Options.Select(option => Overridden(option, wishes, merged))];
 
@@ -39,7 +43,8 @@ public sealed class QueuePpd
     /// <c>color</c>, or <c>monochrome</c> for ever once the PPD's default has been grey. The second name is the
     /// one that cupsd 2.4.2 checks before it overwrites the first.
     /// </summary>
-    public ImmutableSortedDictionary<string, string> QueueOptions { get; } = CupsOptions.None.Add("print-color-mode", "auto").Add("printer-color-mode", "auto");
+    public ImmutableSortedDictionary<string, string> QueueOptions { get; } =
+        CupsOptions.None.Add("print-color-mode", "auto").Add("printer-color-mode", "auto");
 
     /// <param name="request">The members.</param>
     /// <param name="overrides">Defaults in PPD or IPP spelling, with or without <c>-default</c>. One that no member has is ignored.</param>
@@ -52,14 +57,18 @@ public sealed class QueuePpd
     /// <summary>Whether an override names a PPD option in either spelling. It is then no business of cupsd's, valid or not.</summary>
     public static bool Consumes(string key) => Spellings.Knows(Bare(key));
 
-    private static string Bare(string key) => key.EndsWith(DefaultSuffix, StringComparison.OrdinalIgnoreCase) ? key[..^DefaultSuffix.Length] : key;
+    private static string Bare(string key) =>
+        key.EndsWith(DefaultSuffix, StringComparison.OrdinalIgnoreCase) ? key[..^DefaultSuffix.Length] : key;
 
     private static PpdOption Overridden(PpdOption option, List<Wish> wishes, MergedOptions merged)
     {
         foreach (var wish in wishes.Where(wish => wish.Option == option.Keyword))
         {
             // A default must be among the choices, so a custom size joins them.
-            var size = wish.Option == OptionNames.PageSize && SizeNames.SheetOf(wish.Choice) is { } sheet ? SizeNames.NameOf(sheet) : null;
+            var size =
+                wish.Option == OptionNames.PageSize && SizeNames.SheetOf(wish.Choice) is { } sheet
+                    ? SizeNames.NameOf(sheet)
+                    : null;
             if (option.Choices.FirstOrDefault(choice => Choices.Same(choice, wish.Choice)) is { } listed)
             {
                 return option with { Default = listed };
@@ -67,7 +76,11 @@ public sealed class QueuePpd
 
             if (size is not null && merged.Menus.Any(menu => menu.Allows(option.Keyword, size)))
             {
-                return option with { Choices = option.Choices.Contains(size) ? option.Choices : option.Choices.Add(size), Default = size };
+                return option with
+                {
+                    Choices = option.Choices.Contains(size) ? option.Choices : option.Choices.Add(size),
+                    Default = size,
+                };
             }
         }
 
@@ -79,7 +92,10 @@ public sealed class QueuePpd
         var printers = merged.Menus.Select(menu => menu.Printer).ToList();
         var model = request.ClusterName is { } cluster ? $"Cluster {cluster}" : printers[0].MakeAndModel;
         var ppd = new PpdWriter(model, printers.Exists(printer => printer.Color));
-        var direct = request.Direct ? printers[0].Formats.FirstOrDefault(format => format.Format == DocumentFormat.Pdf) ?? printers[0].Formats[0] : null;
+        var direct = request.Direct
+            ? printers[0].Formats.FirstOrDefault(format => format.Format == DocumentFormat.Pdf)
+                ?? printers[0].Formats[0]
+            : null;
         WriteHandling(ppd, merged, direct);
         foreach (var option in Options)
         {
@@ -98,9 +114,18 @@ public sealed class QueuePpd
             ppd.CustomSizes(custom);
         }
 
-        foreach (var finishing in Finishing.All.Where(finishing => Options.Any(option => option.Keyword == finishing.Option && option.Choices.Contains(finishing.Choice))))
+        foreach (
+            var finishing in Finishing.All.Where(finishing =>
+                Options.Any(option => option.Keyword == finishing.Option && option.Choices.Contains(finishing.Choice))
+            )
+        )
         {
-            ppd.Entry("cupsIPPFinishings", finishing.Number, finishing.Keyword, $"*{finishing.Option} {finishing.Choice}");
+            ppd.Entry(
+                "cupsIPPFinishings",
+                finishing.Number,
+                finishing.Keyword,
+                $"*{finishing.Option} {finishing.Choice}"
+            );
         }
 
         foreach (var (option, choice, otherOption, otherChoice) in merged.Conflicts())
@@ -115,7 +140,10 @@ public sealed class QueuePpd
     private void WriteHandling(PpdWriter ppd, MergedOptions merged, FormatSupport? direct)
     {
         var printers = merged.Menus.Select(menu => menu.Printer).ToList();
-        ppd.Quoted("Throughput", Math.Max(1, printers.Max(printer => printer.PagesPerMinute)).ToString(CultureInfo.InvariantCulture));
+        ppd.Quoted(
+            "Throughput",
+            Math.Max(1, printers.Max(printer => printer.PagesPerMinute)).ToString(CultureInfo.InvariantCulture)
+        );
         ppd.Word("LandscapeOrientation", printers.TrueForAll(printer => printer.TurnsClockwise) ? "Minus90" : "Plus90");
         ppd.Quoted("cupsVersion", "2.4");
 
@@ -130,9 +158,17 @@ public sealed class QueuePpd
         else
         {
             // A server behind CUPS's own backend gets the job's layout options, so it must be the only one to apply them.
-            ppd.Quoted("cupsFilter2", direct.Format == DocumentFormat.Pdf && printers[0].IsCupsQueue ? "application/pdf application/pdf 0 -" : DeviceCode.FilterFor(direct.Format));
+            ppd.Quoted(
+                "cupsFilter2",
+                direct.Format == DocumentFormat.Pdf && printers[0].IsCupsQueue
+                    ? "application/pdf application/pdf 0 -"
+                    : DeviceCode.FilterFor(direct.Format)
+            );
             ppd.Word("cupsSNMPSupplies", Choices.False);
-            ppd.Word("cupsManualCopies", direct is { Format: DocumentFormat.Pdf, MaxCopies: > 1 } ? Choices.False : Choices.True);
+            ppd.Word(
+                "cupsManualCopies",
+                direct is { Format: DocumentFormat.Pdf, MaxCopies: > 1 } ? Choices.False : Choices.True
+            );
             DeviceCode.Describe(ppd, direct, direct.ResolutionFor(Choices.Normal));
         }
 
@@ -164,12 +200,15 @@ public sealed class QueuePpd
         }
     }
 
-    private static string DirectCode(FormatSupport format, string option, string choice) => option switch
-    {
-        OptionNames.Duplex => DeviceCode.ForDuplex(choice),
-        OptionNames.ColorModel => DeviceCode.ForColor(format, choice),
-        OptionNames.Resolution when format.IsRaster() => DeviceCode.ForResolution(
-            format.Resolutions.FirstOrDefault(resolution => resolution.ToString() == choice) ?? format.ResolutionFor(Choices.Normal)),
-        _ => "",
-    };
+    private static string DirectCode(FormatSupport format, string option, string choice) =>
+        option switch
+        {
+            OptionNames.Duplex => DeviceCode.ForDuplex(choice),
+            OptionNames.ColorModel => DeviceCode.ForColor(format, choice),
+            OptionNames.Resolution when format.IsRaster() => DeviceCode.ForResolution(
+                format.Resolutions.FirstOrDefault(resolution => resolution.ToString() == choice)
+                    ?? format.ResolutionFor(Choices.Normal)
+            ),
+            _ => "",
+        };
 }

@@ -13,13 +13,21 @@ public sealed record Route
     public required ImmutableArray<Member> Members { get; init; }
 
     /// <summary>True for two members or more, and for a <c>Cluster</c> line's queue with any number. Only a cluster refuses a job for its options.</summary>
-    public bool IsCluster { get => field || Members.Length > 1; init; }
+    public bool IsCluster
+    {
+        get => field || Members.Length > 1;
+        init;
+    }
 
     /// <summary>The PPD's defaults as generated, to tell them from defaults that the user chose.</summary>
     public required ImmutableSortedDictionary<string, string> GeneratedDefaults { get; init; }
 
     /// <summary>The queue's job defaults, such as <c>sides</c>. cupsd adds them to each job as if the job had chosen them.</summary>
-    public ImmutableSortedDictionary<string, string> JobDefaults { get => field ?? CupsOptions.None; init; }
+    public ImmutableSortedDictionary<string, string> JobDefaults
+    {
+        get => field ?? CupsOptions.None;
+        init;
+    }
 }
 
 public enum LoadBalancing

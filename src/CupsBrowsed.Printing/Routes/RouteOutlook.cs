@@ -9,16 +9,23 @@ public sealed record RouteOutlook(ImmutableArray<MemberOutlook> Members, string?
     /// <param name="options">The job's options, in PPD or IPP spelling.</param>
     /// <param name="copies">Its number of copies.</param>
     /// <param name="ppdDefaults">The defaults in the queue's PPD.</param>
-    public static RouteOutlook For(Route route, string options, int copies, IReadOnlyDictionary<string, string> ppdDefaults)
+    public static RouteOutlook For(
+        Route route,
+        string options,
+        int copies,
+        IReadOnlyDictionary<string, string> ppdDefaults
+    )
     {
         var ticket = JobTicket.Read(options, copies, ppdDefaults, route);
         var verdicts = Judge(route, ticket);
         return new RouteOutlook(
             [.. verdicts.Select(verdict => OutlookOf(verdict, ticket))],
-            verdicts.IsEmpty || verdicts.Any(verdict => verdict.CanPrint) ? null : Matching.Refusal(verdicts));
+            verdicts.IsEmpty || verdicts.Any(verdict => verdict.CanPrint) ? null : Matching.Refusal(verdicts)
+        );
     }
 
-    public static ImmutableArray<Verdict> Judge(Route route, JobTicket ticket) => Matching.Judge(ticket, route.Members, route.IsCluster);
+    public static ImmutableArray<Verdict> Judge(Route route, JobTicket ticket) =>
+        Matching.Judge(ticket, route.Members, route.IsCluster);
 
     private static MemberOutlook OutlookOf(Verdict verdict, JobTicket ticket)
     {
@@ -28,8 +35,19 @@ public sealed record RouteOutlook(ImmutableArray<MemberOutlook> Members, string?
             return new MemberOutlook(member, CanPrint: false) { Reason = verdict.Reason };
         }
 
-        var plan = PrintPlan.For(ticket, member, member.Endpoints.FirstOrDefault()?.Protocol ?? Protocol.Ipp, SourceDocument.Prepared)[0];
-        return new MemberOutlook(member, CanPrint: true) { IsLastResort = verdict.IsLastResort, Format = plan.MimeType, Resolution = plan.Resolution, Ignored = plan.Ignored };
+        var plan = PrintPlan.For(
+            ticket,
+            member,
+            member.Endpoints.FirstOrDefault()?.Protocol ?? Protocol.Ipp,
+            SourceDocument.Prepared
+        )[0];
+        return new MemberOutlook(member, CanPrint: true)
+        {
+            IsLastResort = verdict.IsLastResort,
+            Format = plan.MimeType,
+            Resolution = plan.Resolution,
+            Ignored = plan.Ignored,
+        };
     }
 }
 

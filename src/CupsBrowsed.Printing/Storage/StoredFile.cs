@@ -49,10 +49,13 @@ public static class StoredFile
         {
             var version = VersionOf(content);
             return version < 1 || version > latestVersion
-                ? throw new InvalidDataException($"its format version is {version}, and this release reads up to {latestVersion}")
+                ? throw new InvalidDataException(
+                    $"its format version is {version}, and this release reads up to {latestVersion}"
+                )
                 : JsonSerializer.Deserialize(content, shape)!;
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException or ArgumentException or FormatException)
         {
             throw new InvalidDataException($"it is damaged ({error.Message})", error);
         }
@@ -70,7 +73,18 @@ public static class StoredFile
         {
             // Exclusive creation follows no link, and renaming replaces a link instead of its target.
             File.Delete(temporary);
-            using (var file = new FileStream(temporary, new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0, UnixCreateMode = Private }))
+            using (
+                var file = new FileStream(
+                    temporary,
+                    new FileStreamOptions
+                    {
+                        Mode = FileMode.CreateNew,
+                        Access = FileAccess.Write,
+                        BufferSize = 0,
+                        UnixCreateMode = Private,
+                    }
+                )
+            )
             {
                 file.Write(content);
                 File.SetUnixFileMode(file.SafeFileHandle, mode);
@@ -91,8 +105,12 @@ public static class StoredFile
         var reader = new Utf8JsonReader(json);
         while (reader.Read())
         {
-            if (reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 } && reader.ValueTextEquals("version"u8)
-                && reader.Read() && reader.TryGetInt32(out var version))
+            if (
+                reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 }
+                && reader.ValueTextEquals("version"u8)
+                && reader.Read()
+                && reader.TryGetInt32(out var version)
+            )
             {
                 return version;
             }

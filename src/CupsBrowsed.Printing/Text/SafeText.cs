@@ -37,8 +37,13 @@ public static class SafeText
     }
 
     /// <summary>Like <see cref="Line"/>, but keeps the spacing, for text that is laid out already.</summary>
-    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune => IsInvisible(rune) ? " " : rune.ToString()));
+    public static string Printable(string text) =>
+        string.Concat(text.EnumerateRunes().Select(rune => IsInvisible(rune) ? " " : rune.ToString()));
 
-    private static bool IsInvisible(Rune rune) => Rune.GetUnicodeCategory(rune)
-        is UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator;
+    private static bool IsInvisible(Rune rune) =>
+        Rune.GetUnicodeCategory(rune)
+            is UnicodeCategory.Control
+                or UnicodeCategory.Format
+                or UnicodeCategory.LineSeparator
+                or UnicodeCategory.ParagraphSeparator;
 }

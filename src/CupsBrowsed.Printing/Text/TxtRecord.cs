@@ -65,21 +65,27 @@ public sealed class TxtRecord : IEquatable<TxtRecord>
     }
 
     /// <summary>True for <c>T</c>, false for <c>F</c>, and null for anything else.</summary>
-    public bool? Flag(string key) => this[key] switch
-    {
-        "T" or "t" => true,
-        "F" or "f" => false,
-        _ => null,
-    };
+    public bool? Flag(string key) =>
+        this[key] switch
+        {
+            "T" or "t" => true,
+            "F" or "f" => false,
+            _ => null,
+        };
 
     /// <summary>The items of a comma-separated value, such as <c>pdl</c>.</summary>
-    public string[] List(string key) => (this[key] ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+    public string[] List(string key) =>
+        (this[key] ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
-    public bool Equals(TxtRecord? other) => other is not null
+    public bool Equals(TxtRecord? other) =>
+        other is not null
         && entries.Length == other.entries.Length
-        && entries.Zip(other.entries).All(pair => pair.First.Key == pair.Second.Key && pair.First.Value == pair.Second.Value);
+        && entries
+            .Zip(other.entries)
+            .All(pair => pair.First.Key == pair.Second.Key && pair.First.Value == pair.Second.Value);
 
     public override bool Equals(object? obj) => Equals(obj as TxtRecord);
 
-    public override int GetHashCode() => entries.Aggregate(0, (hash, entry) => HashCode.Combine(hash, entry.Key, entry.Value));
+    public override int GetHashCode() =>
+        entries.Aggregate(0, (hash, entry) => HashCode.Combine(hash, entry.Key, entry.Value));
 }

@@ -10,7 +10,8 @@ internal static class PclPages
         List<PrintedPage> pages = [];
         int? resolution = null;
         var marked = false;
-        for (var position = 0; position < data.Length;)
+        var position = 0;
+        while (position < data.Length)
         {
             var next = data[position++];
             var ejects = next == '\f';
@@ -18,7 +19,8 @@ internal static class PclPages
             {
                 ejects = family == 'E' && marked;
                 var group = family is >= 0x21 and <= 0x2F && data[position] >= 0x60 ? data[position++] : 0;
-                for (var more = family is >= 0x21 and <= 0x2F; more;)
+                var more = family is >= 0x21 and <= 0x2F;
+                while (more)
                 {
                     var value = ReadValue(data, ref position);
                     more = data[position] >= 0x60;
@@ -59,7 +61,8 @@ internal static class PclPages
         ReadOnlySpan<int> sizes = [1, 2, 4, 2, 4, 4];
         List<PrintedPage> pages = [];
         int? resolution = null;
-        for (data = data[(data.IndexOf((byte)'\n') + 1)..]; !data.IsEmpty;)
+        data = data[(data.IndexOf((byte)'\n') + 1)..];
+        while (!data.IsEmpty)
         {
             if (data is [0xD1, _, _, _, _, 0xF8, UnitsPerMeasure, ..])
             {
@@ -70,19 +73,24 @@ internal static class PclPages
                 pages.Add(new PrintedPage { Resolution = resolution });
             }
 
-            data = data[(data[0] switch
-            {
-                >= 0xC0 and <= 0xC5 => 1 + sizes[data[0] & 7],
-                >= 0xC8 and <= 0xCD when data[1] == 0xC0 => 3 + (data[2] * sizes[data[0] & 7]),
-                >= 0xC8 and <= 0xCD => 4 + (BinaryPrimitives.ReadUInt16LittleEndian(data[2..]) * sizes[data[0] & 7]),
-                >= 0xD0 and <= 0xD5 => 1 + (2 * sizes[data[0] & 7]),
-                >= 0xE0 and <= 0xE5 => 1 + (4 * sizes[data[0] & 7]),
-                0xF8 => 2,
-                0xF9 => 3,
-                0xFA => 5 + BinaryPrimitives.ReadInt32LittleEndian(data[1..]),
-                0xFB => 2 + data[1],
-                _ => 1,
-            })..];
+            data = data[
+                (
+                    data[0] switch
+                    {
+                        >= 0xC0 and <= 0xC5 => 1 + sizes[data[0] & 7],
+                        >= 0xC8 and <= 0xCD when data[1] == 0xC0 => 3 + (data[2] * sizes[data[0] & 7]),
+                        >= 0xC8 and <= 0xCD => 4
+                            + (BinaryPrimitives.ReadUInt16LittleEndian(data[2..]) * sizes[data[0] & 7]),
+                        >= 0xD0 and <= 0xD5 => 1 + (2 * sizes[data[0] & 7]),
+                        >= 0xE0 and <= 0xE5 => 1 + (4 * sizes[data[0] & 7]),
+                        0xF8 => 2,
+                        0xF9 => 3,
+                        0xFA => 5 + BinaryPrimitives.ReadInt32LittleEndian(data[1..]),
+                        0xFB => 2 + data[1],
+                        _ => 1,
+                    }
+                )..
+            ];
         }
 
         return [.. pages];

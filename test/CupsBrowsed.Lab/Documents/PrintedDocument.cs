@@ -36,7 +36,10 @@ public sealed record PrintedDocument(string Format, ImmutableArray<PrintedPage> 
         {
             _ when body.StartsWith("UNIRAST\0"u8) => new("image/urf", RasterPages.OfApple(body)),
             _ when body.StartsWith("RaS2"u8) => new("image/pwg-raster", RasterPages.OfPwg(body)),
-            _ when body.StartsWith("%PDF"u8) && body[..Math.Min(64, body.Length)].IndexOf("%PCLm"u8) > 0 => new("application/PCLm", PdfPages.OfPclm([.. body])),
+            _ when body.StartsWith("%PDF"u8) && body[..Math.Min(64, body.Length)].IndexOf("%PCLm"u8) > 0 => new(
+                "application/PCLm",
+                PdfPages.OfPclm([.. body])
+            ),
             _ when body.StartsWith("%PDF"u8) => new("application/pdf", PdfPages.Of([.. body])),
             _ when body.StartsWith("%!"u8) => new("application/postscript", PdfPages.OfPostScript([.. body])),
             _ when body.StartsWith(") HP-PCL XL"u8) => new("application/vnd.hp-PCLXL", PclPages.OfPclXl(body)),

@@ -8,10 +8,19 @@ internal static class RasterPages
     public static ImmutableArray<PrintedPage> OfApple(ReadOnlySpan<byte> data)
     {
         List<PrintedPage> pages = [];
-        for (data = data[12..]; !data.IsEmpty;)
+        data = data[12..];
+        while (!data.IsEmpty)
         {
             var (bits, width, height, dpi) = (data[0], Number(data, 12), Number(data, 16), Number(data, 20));
-            pages.Add(new PrintedPage { Size = (Points(width, dpi), Points(height, dpi)), Resolution = dpi, Color = bits >= 24, Duplex = data[2] > 1 });
+            pages.Add(
+                new PrintedPage
+                {
+                    Size = (Points(width, dpi), Points(height, dpi)),
+                    Resolution = dpi,
+                    Color = bits >= 24,
+                    Duplex = data[2] > 1,
+                }
+            );
             data = SkipLines(data[32..], height, width * bits / 8, bits / 8);
         }
 
@@ -21,10 +30,24 @@ internal static class RasterPages
     public static ImmutableArray<PrintedPage> OfPwg(ReadOnlySpan<byte> data)
     {
         List<PrintedPage> pages = [];
-        for (data = data[4..]; !data.IsEmpty;)
+        data = data[4..];
+        while (!data.IsEmpty)
         {
-            var (dpi, width, height, bits) = (Number(data, 276), Number(data, 372), Number(data, 376), Number(data, 388));
-            pages.Add(new PrintedPage { Size = (Points(width, dpi), Points(height, Number(data, 280))), Resolution = dpi, Color = bits >= 24, Duplex = Number(data, 272) != 0 });
+            var (dpi, width, height, bits) = (
+                Number(data, 276),
+                Number(data, 372),
+                Number(data, 376),
+                Number(data, 388)
+            );
+            pages.Add(
+                new PrintedPage
+                {
+                    Size = (Points(width, dpi), Points(height, Number(data, 280))),
+                    Resolution = dpi,
+                    Color = bits >= 24,
+                    Duplex = Number(data, 272) != 0,
+                }
+            );
             data = SkipLines(data[1796..], height, Number(data, 392), Math.Max(1, bits / 8));
         }
 
@@ -38,7 +61,8 @@ internal static class RasterPages
         while (lines > 0)
         {
             lines -= data[position++] + 1;
-            for (var filled = 0; filled < lineBytes && data[position++] is var code && code != RestIsBlank;)
+            var filled = 0;
+            while (filled < lineBytes && data[position++] is var code && code != RestIsBlank)
             {
                 var run = (code < RestIsBlank ? code + 1 : 257 - code) * pixelBytes;
                 position += code < RestIsBlank ? pixelBytes : run;
@@ -51,5 +75,6 @@ internal static class RasterPages
 
     private static int Points(int pixels, int dpi) => (int)Math.Round(pixels * 72.0 / dpi);
 
-    private static int Number(ReadOnlySpan<byte> header, int offset) => BinaryPrimitives.ReadInt32BigEndian(header[offset..]);
+    private static int Number(ReadOnlySpan<byte> header, int offset) =>
+        BinaryPrimitives.ReadInt32BigEndian(header[offset..]);
 }

@@ -17,8 +17,11 @@ public static class TestDocument
         ];
         foreach (var page in numbers)
         {
-            var content = $"BT /F 36 Tf 50 {height - 100} Td ({label} {page}) Tj ET 1 0 0 rg 50 {height - 140} 150 20 re f";
-            objects.Add($"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {width} {height}] /Resources << /Font << /F 3 0 R >> >> /Contents {objects.Count + 2} 0 R >>");
+            var content =
+                $"BT /F 36 Tf 50 {height - 100} Td ({label} {page}) Tj ET 1 0 0 rg 50 {height - 140} 150 20 re f";
+            objects.Add(
+                $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {width} {height}] /Resources << /Font << /F 3 0 R >> >> /Contents {objects.Count + 2} 0 R >>"
+            );
             objects.Add($"<< /Length {content.Length} >>\nstream\n{content}\nendstream");
         }
 
@@ -30,6 +33,8 @@ public static class TestDocument
             file.Append(CultureInfo.InvariantCulture, $"{index + 1} 0 obj\n{body}\nendobj\n");
         }
 
-        return Encoding.ASCII.GetBytes($"{file}{table}trailer\n<< /Size {objects.Count + 1} /Root 1 0 R >>\nstartxref\n{file.Length}\n%%EOF\n");
+        return Encoding.ASCII.GetBytes(
+            $"{file}{table}trailer\n<< /Size {objects.Count + 1} /Root 1 0 R >>\nstartxref\n{file.Length}\n%%EOF\n"
+        );
     }
 }

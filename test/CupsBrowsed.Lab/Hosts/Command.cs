@@ -27,11 +27,14 @@ public sealed record Command(params IReadOnlyList<string> Words)
     }
 
     /// <summary>The output of a command that must succeed.</summary>
-    public string Run() => Try() switch
-    {
-        { ExitCode: 0 } result => result.Output,
-        var result => throw new LabException($"Exit code {result.ExitCode} from: {this}\n{result.Output}{result.Error}"),
-    };
+    public string Run() =>
+        Try() switch
+        {
+            { ExitCode: 0 } result => result.Output,
+            var result => throw new LabException(
+                $"Exit code {result.ExitCode} from: {this}\n{result.Output}{result.Error}"
+            ),
+        };
 
     public override string ToString() => string.Join(' ', Words);
 

@@ -77,7 +77,8 @@ public sealed class LabHost
     public string Shell(string script) => Run("sh", "-ec", script);
 
     /// <summary>Starts a program that keeps running.</summary>
-    public LabProcess Start(string title, params IEnumerable<string> words) => new LabProcess(this, title, words).Start();
+    public LabProcess Start(string title, params IEnumerable<string> words) =>
+        new LabProcess(this, title, words).Start();
 
     /// <summary>The words that run a command under another account.</summary>
     public static string[] As(string user, params IEnumerable<string> words) =>
@@ -88,17 +89,30 @@ public sealed class LabHost
     {
         if (!ReadFile("/etc/passwd").Contains($"\n{name}:", StringComparison.Ordinal))
         {
-            Run(["useradd", "--system", "--user-group", "--no-log-init", .. group is null ? [] : new[] { "--groups", group }, name]);
+            Run([
+                "useradd",
+                "--system",
+                "--user-group",
+                "--no-log-init",
+                .. group is null ? [] : new[] { "--groups", group },
+                name,
+            ]);
         }
 
         if (password is not null)
         {
-            (Command("chpasswd", "--crypt-method", "SHA256") with { Input = Encoding.UTF8.GetBytes($"{name}:{password}\n") }).Run();
+            (
+                Command("chpasswd", "--crypt-method", "SHA256") with
+                {
+                    Input = Encoding.UTF8.GetBytes($"{name}:{password}\n"),
+                }
+            ).Run();
         }
     }
 
     /// <summary>Adds a line to /etc/hosts, the only source of names that a host starts with.</summary>
-    public void AddHostName(string name, IPAddress address) => File.AppendAllText(PathOf("/etc/hosts"), $"{address} {name}\n");
+    public void AddHostName(string name, IPAddress address) =>
+        File.AppendAllText(PathOf("/etc/hosts"), $"{address} {name}\n");
 
     /// <summary>
     /// The path by which the test reaches one of this host's files. It must not pass through an absolute symbolic link
@@ -119,7 +133,11 @@ public sealed class LabHost
 
     /// <summary>A socket in this host's network, for the test's own use. It closes with the lab.</summary>
     public Socket CreateSocket(AddressFamily family, SocketType type) =>
-        Lab.Own(Namespaces.InNetwork(() => new Socket(family, type, type == SocketType.Stream ? ProtocolType.Tcp : ProtocolType.Udp)));
+        Lab.Own(
+            Namespaces.InNetwork(() =>
+                new Socket(family, type, type == SocketType.Stream ? ProtocolType.Tcp : ProtocolType.Udp)
+            )
+        );
 
     /// <summary>A listening TCP socket, on all addresses of both families unless one is given.</summary>
     public Socket Listen(int port, IPAddress? address = null)
@@ -136,13 +154,19 @@ public sealed class LabHost
     }
 
     /// <summary>Whether some program has a TCP port open, found without connecting to it.</summary>
-    public bool IsListening(int port) => $"{File.ReadAllText($"/proc/{Namespaces.ProcessId}/net/tcp")}{File.ReadAllText($"/proc/{Namespaces.ProcessId}/net/tcp6")}"
-        .Split('\n')
-        .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
-        .Any(fields => fields is [_, var local, _, "0A", ..] && local.EndsWith($":{port:X4}", StringComparison.Ordinal));
+    public bool IsListening(int port) =>
+        $"{File.ReadAllText($"/proc/{Namespaces.ProcessId}/net/tcp")}{File.ReadAllText($"/proc/{Namespaces.ProcessId}/net/tcp6")}"
+            .Split('\n')
+            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Any(fields =>
+                fields is [_, var local, _, "0A", ..] && local.EndsWith($":{port:X4}", StringComparison.Ordinal)
+            );
 
     /// <summary>The one service of that name on this host, made on first use.</summary>
     internal T Service<T>(string name, Func<T>? create = null)
         where T : class =>
-        (T)services.GetOrAdd(name, _ => create?.Invoke() ?? throw new LabException($"{name} was never started on {Name}."));
+        (T)
+            services.GetOrAdd(name, _ =>
+                create?.Invoke() ?? throw new LabException($"{name} was never started on {Name}.")
+            );
 }

@@ -33,7 +33,8 @@ public sealed class LabInterface
         var portIndex = 1000 + (host.Number * 16) + position;
         host.Lab.Switch.Ip(
             $"link add name port{portIndex} index {portIndex} type veth peer name {Name} index {Index} netns {host.Namespaces.ProcessId}",
-            $"link set port{portIndex} master {link.Bridge} up");
+            $"link set port{portIndex} master {link.Bridge} up"
+        );
         host.Ip([$"link set {Name} addrgenmode none", .. AddressCommands(), $"link set {Name} up"]);
     }
 

@@ -108,7 +108,10 @@ public class LabProcess : IDisposable
 
     /// <summary>The lines of <see cref="Log"/> that contain all of the texts, in any letter case.</summary>
     public string[] LogLines(params string[] texts) =>
-        [.. Log.Split('\n', StringSplitOptions.RemoveEmptyEntries).Where(line => texts.All(text => line.Contains(text, StringComparison.OrdinalIgnoreCase)))];
+        [
+            .. Log.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Where(line => texts.All(text => line.Contains(text, StringComparison.OrdinalIgnoreCase))),
+        ];
 
     /// <summary>Waits for a line that contains all of the texts, and returns it.</summary>
     public string WaitForLog(params string[] texts)

@@ -26,9 +26,10 @@ internal static partial class Libc
     public static partial int Kill(int process, Signal signal);
 
     /// <summary>Exact, where /proc counts in ticks of 10 ms.</summary>
-    public static TimeSpan CpuTimeOf(int process) => GetCpuClock(process, out var clock) == 0 && GetTime(clock, out var time) == 0
-        ? TimeSpan.FromSeconds(time.Seconds + (time.Nanoseconds / 1e9))
-        : throw new LabException($"Process {process} has gone.");
+    public static TimeSpan CpuTimeOf(int process) =>
+        GetCpuClock(process, out var clock) == 0 && GetTime(clock, out var time) == 0
+            ? TimeSpan.FromSeconds(time.Seconds + (time.Nanoseconds / 1e9))
+            : throw new LabException($"Process {process} has gone.");
 
     [LibraryImport("libc", EntryPoint = "clock_getcpuclockid")]
     private static partial int GetCpuClock(int process, out int clock);

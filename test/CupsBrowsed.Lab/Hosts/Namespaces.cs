@@ -22,17 +22,52 @@ internal sealed class Namespaces : IDisposable
     public int ProcessId => holder.Id;
 
     public static Namespaces ForSwitch() =>
-        new(new Command("unshare", "--net", "sh", "-c", "echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6 && echo ready && read -r _"));
+        new(
+            new Command(
+                "unshare",
+                "--net",
+                "sh",
+                "-c",
+                "echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6 && echo ready && read -r _"
+            )
+        );
 
     public static Namespaces ForHost(string name) =>
-        new(new Command(["unshare", "--mount", "--net", "--pid", "--uts", "--ipc", "--fork", "--kill-child", "--mount-proc", .. Command.Script("boot.sh"), name]));
+        new(
+            new Command([
+                "unshare",
+                "--mount",
+                "--net",
+                "--pid",
+                "--uts",
+                "--ipc",
+                "--fork",
+                "--kill-child",
+                "--mount-proc",
+                .. Command.Script("boot.sh"),
+                name,
+            ])
+        );
 
     public Command Inside(IEnumerable<string> words) =>
-        new(["nsenter", $"--target={ProcessId}", "--mount", "--net", "--uts", "--ipc", $"--pid=/proc/{ProcessId}/ns/pid_for_children", "env", .. words]);
+        new([
+            "nsenter",
+            $"--target={ProcessId}",
+            "--mount",
+            "--net",
+            "--uts",
+            "--ipc",
+            $"--pid=/proc/{ProcessId}/ns/pid_for_children",
+            "env",
+            .. words,
+        ]);
 
     /// <summary>Runs several <c>ip</c> commands in one process.</summary>
     public void Ip(params IEnumerable<string> lines) =>
-        new Command("nsenter", $"--target={ProcessId}", "--net", "ip", "-batch", "-") { Input = Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n") }.Run();
+        new Command("nsenter", $"--target={ProcessId}", "--net", "ip", "-batch", "-")
+        {
+            Input = Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n"),
+        }.Run();
 
     /// <summary>Moves the calling thread into the network for a moment. A socket stays in the network where it was made.</summary>
     public T InNetwork<T>(Func<T> create)

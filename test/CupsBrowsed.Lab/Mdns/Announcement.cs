@@ -31,5 +31,7 @@ public sealed class Announcement
     }
 
     internal DnsRecord[] RecordsOn(MdnsChannel channel) =>
-        records.GetOrAdd(channel, _ => channel.Carries(Service) ? DnsRecord.Describe(Service, channel.Interface.Addresses) : []);
+        records.GetOrAdd(channel, _ =>
+            channel.Carries(Service) ? DnsRecord.Describe(Service, channel.Interface.Addresses) : []
+        );
 }

@@ -13,12 +13,22 @@ public sealed record DnsQuestion(string Name, DnsType Type);
 /// <param name="Sender">From whom.</param>
 /// <param name="Questions">None in a packet that continues a list of known answers.</param>
 /// <param name="KnownAnswers">The instances that the sender says it knows, with the seconds that they have left.</param>
-public sealed record DnsQuery(DateTime At, IPEndPoint Sender, ImmutableArray<DnsQuestion> Questions, ImmutableDictionary<string, int> KnownAnswers)
+public sealed record DnsQuery(
+    DateTime At,
+    IPEndPoint Sender,
+    ImmutableArray<DnsQuestion> Questions,
+    ImmutableDictionary<string, int> KnownAnswers
+)
 {
     /// <summary>Whether more known answers follow in the sender's next packet.</summary>
     public bool Truncated { get; private init; }
 
-    internal DnsQuery ContinuedBy(DnsQuery next) => next with { Questions = Questions.AddRange(next.Questions), KnownAnswers = KnownAnswers.SetItems(next.KnownAnswers) };
+    internal DnsQuery ContinuedBy(DnsQuery next) =>
+        next with
+        {
+            Questions = Questions.AddRange(next.Questions),
+            KnownAnswers = KnownAnswers.SetItems(next.KnownAnswers),
+        };
 
     /// <summary>Null for a response, or a packet that is cut short.</summary>
     internal static DnsQuery? Parse(ReadOnlySpan<byte> packet, IPEndPoint sender)
@@ -61,7 +71,10 @@ public sealed record DnsQuery(DateTime At, IPEndPoint Sender, ImmutableArray<Dns
             position += 10 + Short(packet, position + 8);
         }
 
-        return new DnsQuery(DateTime.UtcNow, sender, questions.ToImmutable(), known.ToImmutable()) { Truncated = (packet[2] & 2) != 0 };
+        return new DnsQuery(DateTime.UtcNow, sender, questions.ToImmutable(), known.ToImmutable())
+        {
+            Truncated = (packet[2] & 2) != 0,
+        };
     }
 
     private static string ReadName(ReadOnlySpan<byte> packet, ref int position)
@@ -82,5 +95,6 @@ public sealed record DnsQuery(DateTime At, IPEndPoint Sender, ImmutableArray<Dns
         return string.Join('.', labels);
     }
 
-    private static int Short(ReadOnlySpan<byte> packet, int position) => BinaryPrimitives.ReadUInt16BigEndian(packet[position..]);
+    private static int Short(ReadOnlySpan<byte> packet, int position) =>
+        BinaryPrimitives.ReadUInt16BigEndian(packet[position..]);
 }

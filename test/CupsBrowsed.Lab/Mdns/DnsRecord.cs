@@ -31,9 +31,18 @@ internal sealed record DnsRecord(byte[] Name, DnsType Type, int Ttl, byte[] Data
         [
             new(type, DnsType.Pointer, service.Ttl ?? 4500, instance),
             new(instance, DnsType.Srv, service.Ttl ?? 120, [0, 0, 0, 0, .. Short(service.Port), .. host]),
-            new(instance, DnsType.Txt, service.Ttl ?? 4500, service.Txt.IsEmpty ? [0] : [.. service.Txt.SelectMany(Counted)]),
+            new(
+                instance,
+                DnsType.Txt,
+                service.Ttl ?? 4500,
+                service.Txt.IsEmpty ? [0] : [.. service.Txt.SelectMany(Counted)]
+            ),
             .. (service.Addresses.IsEmpty ? interfaceAddresses : service.Addresses).Select(address => new DnsRecord(
-                host, address.AddressFamily == AddressFamily.InterNetwork ? DnsType.A : DnsType.Aaaa, service.Ttl ?? 120, address.GetAddressBytes())),
+                host,
+                address.AddressFamily == AddressFamily.InterNetwork ? DnsType.A : DnsType.Aaaa,
+                service.Ttl ?? 120,
+                address.GetAddressBytes()
+            )),
         ];
     }
 
@@ -62,10 +71,15 @@ internal sealed record DnsRecord(byte[] Name, DnsType Type, int Ttl, byte[] Data
         }
     }
 
-    private static byte[] Response(int count, List<byte> body) => [0, 0, 0x84, 0, 0, 0, .. Short(count), 0, 0, 0, 0, .. body];
+    private static byte[] Response(int count, List<byte> body) =>
+        [0, 0, 0x84, 0, 0, 0, .. Short(count), 0, 0, 0, 0, .. body];
 
     private static byte[] EncodeName(string name) =>
-        [.. name.Split('.', StringSplitOptions.RemoveEmptyEntries).SelectMany(label => Counted(Encoding.UTF8.GetBytes(label))), 0];
+        [
+            .. name.Split('.', StringSplitOptions.RemoveEmptyEntries)
+                .SelectMany(label => Counted(Encoding.UTF8.GetBytes(label))),
+            0,
+        ];
 
     private static byte[] Counted(byte[] bytes) => [checked((byte)bytes.Length), .. bytes];
 
@@ -73,5 +87,13 @@ internal sealed record DnsRecord(byte[] Name, DnsType Type, int Ttl, byte[] Data
 
     // All but pointers belong to one responder, and so carry the cache-flush bit.
     private byte[] Encode() =>
-        [.. Name, .. Short((int)Type), .. Short(Type == DnsType.Pointer ? 1 : 0x8001), .. Short(Ttl >> 16), .. Short(Ttl), .. Short(Data.Length), .. Data];
+        [
+            .. Name,
+            .. Short((int)Type),
+            .. Short(Type == DnsType.Pointer ? 1 : 0x8001),
+            .. Short(Ttl >> 16),
+            .. Short(Ttl),
+            .. Short(Data.Length),
+            .. Data,
+        ];
 }

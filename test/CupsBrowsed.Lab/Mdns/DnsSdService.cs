@@ -37,10 +37,18 @@ public sealed record DnsSdService(string Name, string Type, string HostName, int
 
     /// <summary>Adds <c>key=value</c> entries, in the place of any with the same keys.</summary>
     public DnsSdService WithTxt(params string[] entries) =>
-        this with { Txt = [.. WithoutTxt([.. entries.Select(KeyOf)]).Txt, .. entries.Select(Encoding.UTF8.GetBytes)] };
+        this with
+        {
+            Txt = [.. WithoutTxt([.. entries.Select(KeyOf)]).Txt, .. entries.Select(Encoding.UTF8.GetBytes)],
+        };
 
     public DnsSdService WithoutTxt(params string[] keys) =>
-        this with { Txt = Txt.RemoveAll(entry => keys.Contains(KeyOf(Encoding.UTF8.GetString(entry)), StringComparer.OrdinalIgnoreCase)) };
+        this with
+        {
+            Txt = Txt.RemoveAll(entry =>
+                keys.Contains(KeyOf(Encoding.UTF8.GetString(entry)), StringComparer.OrdinalIgnoreCase)
+            ),
+        };
 
     private static string KeyOf(string entry) => entry.Split('=')[0];
 }

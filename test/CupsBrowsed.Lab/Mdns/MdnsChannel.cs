@@ -33,7 +33,12 @@ internal sealed class MdnsChannel : IDisposable
         socket.Bind(new IPEndPoint(family == Families.IPv4 ? IPAddress.Any : IPAddress.IPv6Any, Port));
         socket.SetSocketOption(level, SocketOptionName.MulticastTimeToLive, 255);
         socket.SetSocketOption(
-            level, SocketOptionName.AddMembership, family == Families.IPv4 ? new MulticastOption(group.Address, face.Index) : new IPv6MulticastOption(group.Address, face.Index));
+            level,
+            SocketOptionName.AddMembership,
+            family == Families.IPv4
+                ? new MulticastOption(group.Address, face.Index)
+                : new IPv6MulticastOption(group.Address, face.Index)
+        );
         _ = Task.Run(() => ReceiveAsync(heard));
         _ = Task.Run(SendAsync);
     }
@@ -42,7 +47,8 @@ internal sealed class MdnsChannel : IDisposable
 
     public Families Family { get; }
 
-    public bool Carries(DnsSdService service) => service.Families.HasFlag(Family) && (service.Link ?? Interface.Link) == Interface.Link;
+    public bool Carries(DnsSdService service) =>
+        service.Families.HasFlag(Family) && (service.Link ?? Interface.Link) == Interface.Link;
 
     public void Send(IEnumerable<byte[]> packets)
     {
@@ -86,7 +92,10 @@ internal sealed class MdnsChannel : IDisposable
         while (true)
         {
             var received = await socket.ReceiveFromAsync(buffer, group);
-            if (DnsQuery.Parse(buffer.AsSpan(0, received.ReceivedBytes), (IPEndPoint)received.RemoteEndPoint) is { } query)
+            if (
+                DnsQuery.Parse(buffer.AsSpan(0, received.ReceivedBytes), (IPEndPoint)received.RemoteEndPoint) is
+                { } query
+            )
             {
                 heard(this, query);
             }

@@ -40,7 +40,9 @@ public sealed class MdnsResponder : IDisposable
             indexes.Clear();
 
             // The host's addresses may serve other services still.
-            Multicast(announcements, records => [.. records.Where(record => !record.IsAddress).Select(record => record with { Ttl = 0 })]);
+            Multicast(announcements, records =>
+                [.. records.Where(record => !record.IsAddress).Select(record => record with { Ttl = 0 })]
+            );
         }
     }
 
@@ -95,7 +97,11 @@ public sealed class MdnsResponder : IDisposable
     }
 
     private void Multicast(IReadOnlyList<Announcement> announcements, Func<DnsRecord[], DnsRecord[]> select) =>
-        channels.ForEach(channel => channel.Send(DnsRecord.Responses(announcements.Select(announcement => select(announcement.RecordsOn(channel))))));
+        channels.ForEach(channel =>
+            channel.Send(
+                DnsRecord.Responses(announcements.Select(announcement => select(announcement.RecordsOn(channel))))
+            )
+        );
 
     private void OpenChannels()
     {
@@ -155,13 +161,20 @@ public sealed class MdnsResponder : IDisposable
                 .ToLookup(entry => entry.Record.NameText, StringComparer.OrdinalIgnoreCase);
         }
 
-        channel.Send(DnsRecord.Responses(
-            from question in query.Questions.Distinct()
-            from entry in index[question.Name]
-            where (question.Type == entry.Record.Type || question.Type == DnsType.Any) && !IsKnown(entry.Record, query)
-            select entry.Record.Type == DnsType.Pointer ? entry.All : [entry.Record]));
+        channel.Send(
+            DnsRecord.Responses(
+                from question in query.Questions.Distinct()
+                from entry in index[question.Name]
+                where
+                    (question.Type == entry.Record.Type || question.Type == DnsType.Any)
+                    && !IsKnown(entry.Record, query)
+                select entry.Record.Type == DnsType.Pointer ? entry.All : [entry.Record]
+            )
+        );
     }
 
     private static bool IsKnown(DnsRecord record, DnsQuery query) =>
-        record.Type == DnsType.Pointer && query.KnownAnswers.TryGetValue(DnsQuery.TextOf(record.Data), out var left) && left > record.Ttl / 2;
+        record.Type == DnsType.Pointer
+        && query.KnownAnswers.TryGetValue(DnsQuery.TextOf(record.Data), out var left)
+        && left > record.Ttl / 2;
 }

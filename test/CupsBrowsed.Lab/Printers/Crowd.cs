@@ -21,8 +21,14 @@ public sealed class Crowd
         client.Ip($"route add {prefix}.0.0/16 via {host.Address}");
         Printers =
         [
-            .. Enumerable.Range(0, count).Select(index => new EmulatedPrinter(
-                host, $"{name} {index + 1:0000}", modelOf?.Invoke(index) ?? PrinterModel.DualFormat, IPAddress.Parse($"{prefix}.{index / 250}.{(index % 250) + 1}"))),
+            .. Enumerable
+                .Range(0, count)
+                .Select(index => new EmulatedPrinter(
+                    host,
+                    $"{name} {index + 1:0000}",
+                    modelOf?.Invoke(index) ?? PrinterModel.DualFormat,
+                    IPAddress.Parse($"{prefix}.{index / 250}.{(index % 250) + 1}")
+                )),
         ];
         var byAddress = Printers.ToDictionary(printer => printer.Address!);
         host.Lab.Own(new PrinterListener(host.Listen(631), byAddress.GetValueOrDefault));
@@ -34,7 +40,8 @@ public sealed class Crowd
     public int Requests => Printers.Sum(printer => printer.Requests.Count);
 
     /// <summary>Announces all at once.</summary>
-    public void Announce(string type = "_ipp._tcp") => announcements = host.Mdns.AnnounceAll(Printers.Select(printer => printer.Service(type)));
+    public void Announce(string type = "_ipp._tcp") =>
+        announcements = host.Mdns.AnnounceAll(Printers.Select(printer => printer.Service(type)));
 
     public void Withdraw() => host.Mdns.Withdraw(announcements);
 }

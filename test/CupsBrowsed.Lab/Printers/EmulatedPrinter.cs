@@ -25,7 +25,14 @@ public sealed class EmulatedPrinter : IDisposable
         Engine = new PrintEngine(this);
         Model = model;
         host.Lab.Own(this);
-        host.Lab.AddLog($"requests to \"{name}\"", () => string.Join('\n', requests.Select(request => $"{request.At:HH:mm:ss.fff} {request.Operation} from {request.Peer} TLS {request.Tls}")));
+        host.Lab.AddLog($"requests to \"{name}\"", () =>
+            string.Join(
+                '\n',
+                requests.Select(request =>
+                    $"{request.At:HH:mm:ss.fff} {request.Operation} from {request.Peer} TLS {request.Tls}"
+                )
+            )
+        );
     }
 
     public LabHost Host { get; }
@@ -133,7 +140,8 @@ public sealed class EmulatedPrinter : IDisposable
     internal PrintEngine Engine { get; }
 
     /// <summary>Waits for the document of its nth job.</summary>
-    public ReceivedJob WaitForJob(int number = 1) => Eventually.Get(() => Jobs.ElementAtOrDefault(number - 1), what: $"job {number} at \"{Name}\"");
+    public ReceivedJob WaitForJob(int number = 1) =>
+        Eventually.Get(() => Jobs.ElementAtOrDefault(number - 1), what: $"job {number} at \"{Name}\"");
 
     /// <summary>Ends a job from the printer's own panel.</summary>
     public void EndJob(ReceivedJob job, IppJobState state = IppJobState.Completed) => Engine.End(job, state);
@@ -172,16 +180,26 @@ public sealed class EmulatedPrinter : IDisposable
     public DnsSdService Service(string type = "_ipp._tcp")
     {
         var model = Description.GetString("printer-make-and-model") ?? Model.MakeAndModel;
-        var formats = Description.Contains("document-format-supported") ? Description.GetStrings("document-format-supported") : Model.Formats;
+        var formats = Description.Contains("document-format-supported")
+            ? Description.GetStrings("document-format-supported")
+            : Model.Formats;
         var urf = string.Join(',', Description.GetStrings("urf-supported"));
         string[] txt =
         [
-            "txtvers=1", "qtotal=1", "rp=ipp/print", $"ty={model}", $"product=({model})", $"pdl={string.Join(',', formats)}", $"UUID={Uuid}",
+            "txtvers=1",
+            "qtotal=1",
+            "rp=ipp/print",
+            $"ty={model}",
+            $"product=({model})",
+            $"pdl={string.Join(',', formats)}",
+            $"UUID={Uuid}",
             $"Color={(Description.GetBoolean("color-supported") == true ? 'T' : 'F')}",
             $"Duplex={(Description.GetStrings("sides-supported").Contains("two-sided-long-edge") ? 'T' : 'F')}",
             .. urf == "" ? Array.Empty<string>() : [$"URF={urf}"],
         ];
-        var service = new DnsSdService(Name, type, HostName, Port).WithTxt([.. txt.Select(entry => entry[..Math.Min(entry.Length, 250)])]);
+        var service = new DnsSdService(Name, type, HostName, Port).WithTxt([
+            .. txt.Select(entry => entry[..Math.Min(entry.Length, 250)]),
+        ]);
         return Address is null ? service : service with { Addresses = [Address], Families = Families.IPv4 };
     }
 
@@ -189,9 +207,13 @@ public sealed class EmulatedPrinter : IDisposable
     {
         if (schemes != Schemes.None)
         {
-            announcements.AddRange(Host.Mdns.AnnounceAll(schemes == Schemes.Both
-                ? [Service("_ipps._tcp"), Service()]
-                : [Service(schemes == Schemes.Ipp ? "_ipp._tcp" : "_ipps._tcp")]));
+            announcements.AddRange(
+                Host.Mdns.AnnounceAll(
+                    schemes == Schemes.Both
+                        ? [Service("_ipps._tcp"), Service()]
+                        : [Service(schemes == Schemes.Ipp ? "_ipp._tcp" : "_ipps._tcp")]
+                )
+            );
         }
     }
 
@@ -221,14 +243,18 @@ public sealed class EmulatedPrinter : IDisposable
     internal void CountConnection() => Interlocked.Increment(ref connections);
 
     private IppAttribute[] Identity() =>
-    [
-        IppAttribute.Named("printer-name", Name),
-        IppAttribute.Text("printer-info", Name),
-        IppAttribute.Text("printer-location", ""),
-        IppAttribute.Uri("printer-uuid", $"urn:uuid:{Uuid}"),
-        IppAttribute.Uri("printer-uri-supported", $"ipp://{HostName}:{Port}/ipp/print", $"ipps://{HostName}:{Port}/ipp/print"),
-        IppAttribute.Keyword("uri-security-supported", "none", "tls"),
-        IppAttribute.Keyword("uri-authentication-supported", "none", "none"),
-        IppAttribute.Integer("printer-up-time", 1),
-    ];
+        [
+            IppAttribute.Named("printer-name", Name),
+            IppAttribute.Text("printer-info", Name),
+            IppAttribute.Text("printer-location", ""),
+            IppAttribute.Uri("printer-uuid", $"urn:uuid:{Uuid}"),
+            IppAttribute.Uri(
+                "printer-uri-supported",
+                $"ipp://{HostName}:{Port}/ipp/print",
+                $"ipps://{HostName}:{Port}/ipp/print"
+            ),
+            IppAttribute.Keyword("uri-security-supported", "none", "tls"),
+            IppAttribute.Keyword("uri-authentication-supported", "none", "none"),
+            IppAttribute.Integer("printer-up-time", 1),
+        ];
 }

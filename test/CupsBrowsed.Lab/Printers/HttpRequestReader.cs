@@ -26,7 +26,9 @@ internal sealed class HttpRequestReader(Stream stream)
         }
 
         moreChunks = headers.ContainsKey("Transfer-Encoding");
-        leftInPiece = moreChunks ? 0 : long.Parse(headers.GetValueOrDefault("Content-Length", "0"), CultureInfo.InvariantCulture);
+        leftInPiece = moreChunks
+            ? 0
+            : long.Parse(headers.GetValueOrDefault("Content-Length", "0"), CultureInfo.InvariantCulture);
         return (method, path, headers);
     }
 
@@ -77,9 +79,7 @@ internal sealed class HttpRequestReader(Stream stream)
 
     public async Task SkipBodyAsync()
     {
-        while (!(await ReadBodyAsync()).IsEmpty)
-        {
-        }
+        while (!(await ReadBodyAsync()).IsEmpty) { }
     }
 
     private async Task<string> ReadLineAsync()

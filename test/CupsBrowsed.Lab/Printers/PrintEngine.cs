@@ -46,9 +46,11 @@ internal sealed class PrintEngine(EmulatedPrinter printer)
     {
         lock (jobs)
         {
-            if (printer.State != IppPrinterState.Stopped
+            if (
+                printer.State != IppPrinterState.Stopped
                 && !jobs.Exists(job => job.State == IppJobState.Processing)
-                && jobs.Find(job => job is { State: IppJobState.Pending, ReceivedAt: not null }) is { } next)
+                && jobs.Find(job => job is { State: IppJobState.Pending, ReceivedAt: not null }) is { } next
+            )
             {
                 next.StartedAt = DateTime.UtcNow;
                 next.State = IppJobState.Processing;

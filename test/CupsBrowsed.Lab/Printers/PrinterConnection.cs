@@ -22,21 +22,28 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
             return;
         }
 
-        await using Stream stream = first[0] == TlsHandshake ? new SslStream(new NetworkStream(socket)) : new NetworkStream(socket);
+        await using Stream stream =
+            first[0] == TlsHandshake ? new SslStream(new NetworkStream(socket)) : new NetworkStream(socket);
         if (stream is SslStream tls)
         {
             await tls.AuthenticateAsServerAsync(
-                (_, _, _, _) => ValueTask.FromResult(new SslServerAuthenticationOptions
-                {
-                    ServerCertificateContext = SslStreamCertificateContext.Create(printer.Certificate, null, offline: true),
-                }),
-                null);
+                (_, _, _, _) =>
+                    ValueTask.FromResult(
+                        new SslServerAuthenticationOptions
+                        {
+                            ServerCertificateContext = SslStreamCertificateContext.Create(
+                                printer.Certificate,
+                                null,
+                                offline: true
+                            ),
+                        }
+                    ),
+                null
+            );
         }
 
         var connection = new PrinterConnection(socket, stream, printer);
-        while (await connection.ServeRequestAsync())
-        {
-        }
+        while (await connection.ServeRequestAsync()) { }
     }
 
     /// <summary>Looks for a supported_versions extension that starts with 1.3, which the runtime's own view of a hello leaves out.</summary>
@@ -54,7 +61,10 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
     }
 
     private static byte[] Response(string status, byte[] body, string header = "Content-Type: application/ipp") =>
-        [.. Encoding.ASCII.GetBytes($"HTTP/1.1 {status}\r\n{header}\r\nContent-Length: {body.Length}\r\n\r\n"), .. body];
+        [
+            .. Encoding.ASCII.GetBytes($"HTTP/1.1 {status}\r\n{header}\r\nContent-Length: {body.Length}\r\n\r\n"),
+            .. body,
+        ];
 
     /// <summary>False when the connection is to close.</summary>
     private async Task<bool> ServeRequestAsync()
@@ -76,7 +86,8 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
             headers,
             PrinterListener.Unmapped(socket.RemoteEndPoint),
             PrinterListener.Unmapped(socket.LocalEndPoint).Address,
-            (stream as SslStream)?.SslProtocol ?? SslProtocols.None);
+            (stream as SslStream)?.SslProtocol ?? SslProtocols.None
+        );
         printer.Record(request);
         return await AnswerAsync(request, FaultOf(request));
     }
@@ -99,7 +110,8 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
             return await RespondAsync(Response("401 Unauthorized", [], $"WWW-Authenticate: {challenge}"));
         }
 
-        var reply = fault == Fault.Nonsense ? "<html>This is no printer.</html>"u8.ToArray()
+        var reply =
+            fault == Fault.Nonsense ? "<html>This is no printer.</html>"u8.ToArray()
             : await RunScriptAsync(printer.Intercept, request) is { } scripted ? IppWriter.Write(scripted)
             : await new PrinterOperations(printer, request).ReplyAsync(job => ReceiveAsync(job, request, fault));
         switch (fault)
@@ -123,7 +135,9 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
         }
 
         using var data = new MemoryStream();
-        while (await reader.ReadBodyAsync(fault == Fault.DieWhileReceiving ? 64 : int.MaxValue) is { IsEmpty: false } piece)
+        while (
+            await reader.ReadBodyAsync(fault == Fault.DieWhileReceiving ? 64 : int.MaxValue) is { IsEmpty: false } piece
+        )
         {
             job.Length += piece.Length;
             if (fault == Fault.DieWhileReceiving)
@@ -140,20 +154,28 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
 
     /// <summary>A test's script may block, so it gets a thread of its own.</summary>
     private static Task<T?> RunScriptAsync<T>(Func<ReceivedRequest, T?>? script, ReceivedRequest request)
-        where T : class => script is null
-        ? Task.FromResult<T?>(null)
-        : Task.Factory.StartNew(() => script(request), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        where T : class =>
+        script is null
+            ? Task.FromResult<T?>(null)
+            : Task.Factory.StartNew(
+                () => script(request),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
 
     private Fault FaultOf(ReceivedRequest request) => printer.FaultFor?.Invoke(request) ?? printer.Fault;
 
-    private string? ChallengeFor(ReceivedRequest request) => printer switch
-    {
-        _ when request.Operation == IppOperation.GetPrinterAttributes => null,
-        { RequiresKerberos: true } => "Negotiate",
-        { Credentials: { } secret } when request.Headers.GetValueOrDefault("Authorization") != $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(secret))}" =>
-            "Basic realm=\"printer\"",
-        _ => null,
-    };
+    private string? ChallengeFor(ReceivedRequest request) =>
+        printer switch
+        {
+            _ when request.Operation == IppOperation.GetPrinterAttributes => null,
+            { RequiresKerberos: true } => "Negotiate",
+            { Credentials: { } secret }
+                when request.Headers.GetValueOrDefault("Authorization")
+                    != $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(secret))}" => "Basic realm=\"printer\"",
+            _ => null,
+        };
 
     private async Task<bool> RespondAsync(byte[] response)
     {

@@ -27,7 +27,9 @@ internal sealed class PrinterListener : IDisposable
 
     /// <summary>IPv4 peers of a dual-mode socket appear as mapped IPv6 addresses.</summary>
     public static IPEndPoint Unmapped(EndPoint? end) =>
-        end is IPEndPoint { Address.IsIPv4MappedToIPv6: true } mapped ? new IPEndPoint(mapped.Address.MapToIPv4(), mapped.Port) : (IPEndPoint)end!;
+        end is IPEndPoint { Address.IsIPv4MappedToIPv6: true } mapped
+            ? new IPEndPoint(mapped.Address.MapToIPv4(), mapped.Port)
+            : (IPEndPoint)end!;
 
     public void DropConnections()
     {
@@ -54,7 +56,8 @@ internal sealed class PrinterListener : IDisposable
                 await PrinterConnection.ServeAsync(connection, printer);
             }
         }
-        catch (Exception error) when (error is IOException or SocketException or ObjectDisposedException or AuthenticationException)
+        catch (Exception error)
+            when (error is IOException or SocketException or ObjectDisposedException or AuthenticationException)
         {
             // Either side hung up.
         }

@@ -51,21 +51,26 @@ public sealed class ReceivedJob
     internal bool HasEnded => State >= IppJobState.Canceled;
 
     internal IppAttributes Describe(string printerUri) =>
-    [
-        IppAttribute.Integer("job-id", Id),
-        IppAttribute.Uri("job-uri", $"{printerUri}/{Id}"),
-        IppAttribute.Named("job-name", Name ?? "Untitled"),
-        IppAttribute.Named("job-originating-user-name", User ?? "anonymous"),
-        IppAttribute.Enum("job-state", (int)State),
-        IppAttribute.Keyword("job-state-reasons", State switch
-        {
-            IppJobState.Pending when ReceivedAt is null => "job-incoming",
-            IppJobState.Processing => "job-printing",
-            IppJobState.Canceled => "job-canceled-at-device",
-            IppJobState.Aborted => "aborted-by-system",
-            IppJobState.Completed => "job-completed-successfully",
-            _ => "none",
-        }),
-        .. Impressions is { } count && State == IppJobState.Completed ? [IppAttribute.Integer("job-impressions-completed", count)] : Array.Empty<IppAttribute>(),
-    ];
+        [
+            IppAttribute.Integer("job-id", Id),
+            IppAttribute.Uri("job-uri", $"{printerUri}/{Id}"),
+            IppAttribute.Named("job-name", Name ?? "Untitled"),
+            IppAttribute.Named("job-originating-user-name", User ?? "anonymous"),
+            IppAttribute.Enum("job-state", (int)State),
+            IppAttribute.Keyword(
+                "job-state-reasons",
+                State switch
+                {
+                    IppJobState.Pending when ReceivedAt is null => "job-incoming",
+                    IppJobState.Processing => "job-printing",
+                    IppJobState.Canceled => "job-canceled-at-device",
+                    IppJobState.Aborted => "aborted-by-system",
+                    IppJobState.Completed => "job-completed-successfully",
+                    _ => "none",
+                }
+            ),
+            .. Impressions is { } count && State == IppJobState.Completed
+                ? [IppAttribute.Integer("job-impressions-completed", count)]
+                : Array.Empty<IppAttribute>(),
+        ];
 }

@@ -11,7 +11,13 @@ namespace CupsBrowsed.Lab;
 /// <param name="LocalAddress">Where it went to.</param>
 /// <param name="Tls"><c>None</c> for plain IPP.</param>
 public sealed record ReceivedRequest(
-    IppMessage Message, string Path, IReadOnlyDictionary<string, string> Headers, IPEndPoint Peer, IPAddress LocalAddress, SslProtocols Tls)
+    IppMessage Message,
+    string Path,
+    IReadOnlyDictionary<string, string> Headers,
+    IPEndPoint Peer,
+    IPAddress LocalAddress,
+    SslProtocols Tls
+)
 {
     public DateTime At { get; } = DateTime.UtcNow;
 

@@ -29,7 +29,8 @@ public sealed class SocketPrinter : IDisposable
     /// <summary>Connections that brought nothing are left out.</summary>
     public IReadOnlyList<byte[]> Jobs => [.. jobs];
 
-    public byte[] WaitForJob(int number = 1) => Eventually.Get(() => jobs.ElementAtOrDefault(number - 1), what: $"job {number} at {Uri}");
+    public byte[] WaitForJob(int number = 1) =>
+        Eventually.Get(() => jobs.ElementAtOrDefault(number - 1), what: $"job {number} at {Uri}");
 
     /// <summary>Refuses connections from now on.</summary>
     public void Dispose() => listener.Dispose();

@@ -16,12 +16,16 @@ internal sealed class AvahiPublication : IDisposable
         host.Avahi.WaitForLog("Server startup complete");
         bus = new DBusConnection($"unix:path={host.PathOf("/run/dbus/system_bus_socket")}");
         Task.Run(async () =>
-        {
-            await bus.ConnectAsync();
-            var group = await bus.CallMethodAsync(Call("/", "Server", "EntryGroupNew"), (reply, _) => reply.GetBodyReader().ReadObjectPathAsString());
-            await bus.CallMethodAsync(AddService(group, service, loopbackOnly));
-            await bus.CallMethodAsync(Call(group, "EntryGroup", "Commit"));
-        }).GetAwaiter().GetResult();
+            {
+                await bus.ConnectAsync();
+                var group = await bus.CallMethodAsync(Call("/", "Server", "EntryGroupNew"), (reply, _) =>
+                    reply.GetBodyReader().ReadObjectPathAsString()
+                );
+                await bus.CallMethodAsync(AddService(group, service, loopbackOnly));
+                await bus.CallMethodAsync(Call(group, "EntryGroup", "Commit"));
+            })
+            .GetAwaiter()
+            .GetResult();
     }
 
     public void Dispose() => bus.Dispose();

@@ -15,34 +15,53 @@ public sealed partial class Cupsd : LabProcess
         : base(host, "cupsd", ["cupsd", "-f"])
     {
         var endpoint = IppEndpoint.Unix(host.PathOf("/run/cups/cups.sock"));
-        client = host.Lab.Own(new IppClient(endpoint, new IppClientOptions
-        {
-            Credentials = new LocalCupsCredentials(endpoint, host.PathOf("/run/cups")),
-            Limits = IppLimits.Listing,
-            ConnectTimeout = Eventually.Deadline,
-            ReplyTimeout = Eventually.Deadline,
-        }));
+        client = host.Lab.Own(
+            new IppClient(
+                endpoint,
+                new IppClientOptions
+                {
+                    Credentials = new LocalCupsCredentials(endpoint, host.PathOf("/run/cups")),
+                    Limits = IppLimits.Listing,
+                    ConnectTimeout = Eventually.Deadline,
+                    ReplyTimeout = Eventually.Deadline,
+                }
+            )
+        );
         IsReady = _ => Answers();
         host.WriteFile("/etc/cups/cups-files.conf", "SystemGroup root lpadmin\nFileDevice Yes\n");
         Certificates.InstallForCups(host, "/etc/cups/ssl");
         Configure(options);
-        host.Lab.AddLog($"error_log on {host.Name}", () => string.Join('\n', ErrorLog.Split('\n').Where(line => !Chatter().IsMatch(line))));
+        host.Lab.AddLog($"error_log on {host.Name}", () =>
+            string.Join('\n', ErrorLog.Split('\n').Where(line => !Chatter().IsMatch(line)))
+        );
     }
 
     public string ErrorLog => Host.ReadFile("/var/log/cups/error_log");
 
     /// <summary>The operation of every IPP request so far, such as <c>CUPS-Get-Printers</c>. Those of <see cref="Send"/> are left out.</summary>
     public string[] Requests =>
-        [.. AccessLogLine().Matches(Host.ReadFile("/var/log/cups/access_log")).Where(line => line.Groups[1].Value != OwnResource).Select(line => line.Groups[2].Value)];
+        [
+            .. AccessLogLine()
+                .Matches(Host.ReadFile("/var/log/cups/access_log"))
+                .Where(line => line.Groups[1].Value != OwnResource)
+                .Select(line => line.Groups[2].Value),
+        ];
 
     /// <summary>How many of <see cref="Requests"/> added, changed or deleted a queue.</summary>
-    public int QueueWrites => Requests.Count(operation => operation is "CUPS-Add-Modify-Printer" or "CUPS-Delete-Printer");
+    public int QueueWrites =>
+        Requests.Count(operation => operation is "CUPS-Add-Modify-Printer" or "CUPS-Delete-Printer");
 
-    public string[] Queues => [.. Send(IppMessage.Request(IppOperation.CupsGetPrinters, null, Wanted("printer-name")))
-        .GroupsOf(IppGroupTag.Printer).Select(queue => queue.GetString("printer-name")!)];
+    public string[] Queues =>
+        [
+            .. Send(IppMessage.Request(IppOperation.CupsGetPrinters, null, Wanted("printer-name")))
+                .GroupsOf(IppGroupTag.Printer)
+                .Select(queue => queue.GetString("printer-name")!),
+        ];
 
     public string? DefaultQueue =>
-        Send(IppMessage.Request(IppOperation.CupsGetDefault, null, Wanted("printer-name"))).Attributes(IppGroupTag.Printer).GetString("printer-name");
+        Send(IppMessage.Request(IppOperation.CupsGetDefault, null, Wanted("printer-name")))
+            .Attributes(IppGroupTag.Printer)
+            .GetString("printer-name");
 
     public static string UriOf(string queue) => $"ipp://localhost/printers/{Uri.EscapeDataString(queue)}";
 
@@ -51,11 +70,26 @@ public sealed partial class Cupsd : LabProcess
 
     /// <summary>Sends a request as root.</summary>
     public IppMessage Send(IppMessage request, byte[]? document = null) =>
-        client.SendAsync(request, document is null ? null : new IppDocument(new MemoryStream(document)), OwnResource, CancellationToken.None).GetAwaiter().GetResult();
+        client
+            .SendAsync(
+                request,
+                document is null ? null : new IppDocument(new MemoryStream(document)),
+                OwnResource,
+                CancellationToken.None
+            )
+            .GetAwaiter()
+            .GetResult();
 
     /// <summary>A queue's attributes, all unless some are named; null if there is no such queue.</summary>
     public IppAttributes? Queue(string name, params string[] attributes) =>
-        Send(IppMessage.Request(IppOperation.GetPrinterAttributes, UriOf(name), Wanted(attributes is [] ? ["all"] : attributes))) is { IsSuccess: true } reply
+        Send(
+            IppMessage.Request(
+                IppOperation.GetPrinterAttributes,
+                UriOf(name),
+                Wanted(attributes is [] ? ["all"] : attributes)
+            )
+        )
+            is { IsSuccess: true } reply
             ? reply.Attributes(IppGroupTag.Printer)
             : null;
 
@@ -64,11 +98,15 @@ public sealed partial class Cupsd : LabProcess
     /// <summary>Waits until a queue exists and accepts jobs, and returns its attributes.</summary>
     public IppAttributes WaitForQueue(string name)
     {
-        Eventually.True(() => Queue(name, "printer-is-accepting-jobs")?.GetBoolean("printer-is-accepting-jobs") == true, what: $"the queue {name} on {Host.Name}");
+        Eventually.True(
+            () => Queue(name, "printer-is-accepting-jobs")?.GetBoolean("printer-is-accepting-jobs") == true,
+            what: $"the queue {name} on {Host.Name}"
+        );
         return Queue(name) ?? throw new LabException($"The queue {name} went as soon as it came.");
     }
 
-    public void WaitForNoQueue(string name) => Eventually.True(() => !HasQueue(name), what: $"the queue {name} on {Host.Name} to go");
+    public void WaitForNoQueue(string name) =>
+        Eventually.True(() => !HasQueue(name), what: $"the queue {name} on {Host.Name} to go");
 
     /// <summary>Empty for a raw queue.</summary>
     public string Ppd(string queue) => Host.ReadFile($"/etc/cups/ppd/{queue}.ppd");
@@ -79,14 +117,24 @@ public sealed partial class Cupsd : LabProcess
     public void Lpadmin(params IEnumerable<string> arguments) => Host.Run(["lpadmin", .. arguments]);
 
     /// <summary>Sets up a queue by hand. The model is <c>everywhere</c>, <c>raw</c>, or another of <c>lpinfo -m</c>.</summary>
-    public void AddQueue(string name, string deviceUri, string model = "everywhere", bool shared = true, params IEnumerable<string> arguments)
+    public void AddQueue(
+        string name,
+        string deviceUri,
+        string model = "everywhere",
+        bool shared = true,
+        params IEnumerable<string> arguments
+    )
     {
         // Unshared at first: cupsd may fail to announce a queue that it registers twice in quick succession.
         Lpadmin(["-p", name, "-v", deviceUri, "-m", model, "-o", "printer-is-shared=false"]);
         if (model == "everywhere")
         {
             // cupsd writes this PPD after it has replied.
-            Eventually.True(() => Queue(name, "printer-make-and-model")?.GetString("printer-make-and-model")?.Contains("Everywhere", StringComparison.Ordinal) == true);
+            Eventually.True(() =>
+                Queue(name, "printer-make-and-model")
+                    ?.GetString("printer-make-and-model")
+                    ?.Contains("Everywhere", StringComparison.Ordinal) == true
+            );
         }
 
         Lpadmin(["-p", name, "-E", "-o", $"printer-is-shared={(shared ? "true" : "false")}", .. arguments]);
@@ -98,19 +146,28 @@ public sealed partial class Cupsd : LabProcess
         List<string> words = ["lp", "-d", queue];
         foreach (var argument in arguments)
         {
-            words.AddRange(words[^1].StartsWith('-') || !argument.Contains('=', StringComparison.Ordinal) ? [argument] : ["-o", argument]);
+            words.AddRange(
+                words[^1].StartsWith('-') || !argument.Contains('=', StringComparison.Ordinal)
+                    ? [argument]
+                    : ["-o", argument]
+            );
         }
 
         var output = (Host.Command(words) with { Input = document }).Run();
         return int.Parse(RequestId().Match(output).Groups[1].Value, CultureInfo.InvariantCulture);
     }
 
-    public IppAttributes Job(int id, params string[] attributes) => Send(IppMessage.Request(
-        IppOperation.GetJobAttributes,
-        null,
-        IppAttribute.Uri("job-uri", $"ipp://localhost/jobs/{id}"),
-        IppAttribute.Named("requesting-user-name", "root"),
-        Wanted(attributes is [] ? ["all"] : attributes))).Attributes(IppGroupTag.Job);
+    public IppAttributes Job(int id, params string[] attributes) =>
+        Send(
+                IppMessage.Request(
+                    IppOperation.GetJobAttributes,
+                    null,
+                    IppAttribute.Uri("job-uri", $"ipp://localhost/jobs/{id}"),
+                    IppAttribute.Named("requesting-user-name", "root"),
+                    Wanted(attributes is [] ? ["all"] : attributes)
+                )
+            )
+            .Attributes(IppGroupTag.Job);
 
     public IppJobState JobState(int id) => (IppJobState)(Job(id, "job-state").GetInteger("job-state") ?? 0);
 
@@ -118,12 +175,20 @@ public sealed partial class Cupsd : LabProcess
     public IppAttributes WaitForJob(int id, IppJobState state = IppJobState.Completed)
     {
         IppJobState seen = 0;
-        Eventually.True(() => (seen = JobState(id)) == state || seen >= IppJobState.Canceled, what: $"job {id} on {Host.Name} to be {state}");
+        Eventually.True(
+            () => (seen = JobState(id)) == state || seen >= IppJobState.Canceled,
+            what: $"job {id} on {Host.Name} to be {state}"
+        );
         var job = Job(id);
-        return seen == state ? job : throw new LabException($"Job {id} ended {seen} and not {state}: {job.GetString("job-printer-state-message")}");
+        return seen == state
+            ? job
+            : throw new LabException(
+                $"Job {id} ended {seen} and not {state}: {job.GetString("job-printer-state-message")}"
+            );
     }
 
-    private static IppAttribute Wanted(params string[] attributes) => IppAttribute.Keyword("requested-attributes", attributes);
+    private static IppAttribute Wanted(params string[] attributes) =>
+        IppAttribute.Keyword("requested-attributes", attributes);
 
     [GeneratedRegex("""POST /(\S*) HTTP/1\.1" 200 \d+ ([A-Z]\S+)""")]
     private static partial Regex AccessLogLine();
@@ -131,7 +196,9 @@ public sealed partial class Cupsd : LabProcess
     [GeneratedRegex(@"-(\d+) \(\d+ file")]
     private static partial Regex RequestId();
 
-    [GeneratedRegex(@"^(D \[[^]]*\] (?!\[Job)|. .*(envp\[|argv\[|\[Client |Expiring subscriptions|CreateProfile|CreateDevice))")]
+    [GeneratedRegex(
+        @"^(D \[[^]]*\] (?!\[Job)|. .*(envp\[|argv\[|\[Client |Expiring subscriptions|CreateProfile|CreateDevice))"
+    )]
     private static partial Regex Chatter();
 
     private bool Answers()

@@ -15,7 +15,9 @@ public sealed record CupsdOptions
     internal string Render()
     {
         var stock = File.ReadAllLines("/usr/share/cups/cupsd.conf.default")
-            .Where(line => line.Split(' ')[0] is not ("Listen" or "LogLevel" or "PageLogFormat" or "Browsing" or "IdleExitTimeout"))
+            .Where(line =>
+                line.Split(' ')[0] is not ("Listen" or "LogLevel" or "PageLogFormat" or "Browsing" or "IdleExitTimeout")
+            )
             .Select(line => Sharing && line == "<Location />" ? $"{line}\n  Allow all" : line);
         return $"""
             {string.Join('\n', stock)}

@@ -19,7 +19,12 @@ public static class Daemons
     }
 
     /// <summary>Starts the daemon as the service does: under its own account, with its two folders made for it.</summary>
-    public static LabProcess StartUnprivilegedDaemon(this LabHost host, string configuration = "", bool admin = true, params IEnumerable<string> flags)
+    public static LabProcess StartUnprivilegedDaemon(
+        this LabHost host,
+        string configuration = "",
+        bool admin = true,
+        params IEnumerable<string> flags
+    )
     {
         host.InstallPrograms();
         host.WriteFile(ConfigurationFile, configuration);
@@ -36,7 +41,11 @@ public static class Daemons
     }
 
     /// <summary>Starts Debian's cups-browsed at its best, with its own backend in the place of ours.</summary>
-    public static LabProcess StartOriginal(this LabHost host, string configuration = "", params IEnumerable<string> flags)
+    public static LabProcess StartOriginal(
+        this LabHost host,
+        string configuration = "",
+        params IEnumerable<string> flags
+    )
     {
         Install(host, Path.Combine(Repository.Original, "root"), "make original");
         host.EnableNssMdns();
@@ -61,7 +70,15 @@ public static class Daemons
             throw new LabException($"{root}{Program} is missing; `{remedy}` provides it.");
         }
 
-        new Command("cp", "-RP", "--preserve=mode", "--remove-destination", $"{root}/usr/sbin", $"{root}/usr/lib", host.PathOf("/usr/")).Run();
+        new Command(
+            "cp",
+            "-RP",
+            "--preserve=mode",
+            "--remove-destination",
+            $"{root}/usr/sbin",
+            $"{root}/usr/lib",
+            host.PathOf("/usr/")
+        ).Run();
         host.WriteFile(InstalledMark, root);
     }
 }

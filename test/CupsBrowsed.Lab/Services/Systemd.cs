@@ -9,7 +9,11 @@ public sealed class Systemd : IDisposable
     public Systemd(LabHost host)
     {
         this.host = host;
-        process = new LabProcess(host, "systemd", ["unshare", "--cgroup", .. Lab.Command.Script("systemd.sh"), $"cups-browsed-lab-{Guid.NewGuid():N}"])
+        process = new LabProcess(
+            host,
+            "systemd",
+            ["unshare", "--cgroup", .. Lab.Command.Script("systemd.sh"), $"cups-browsed-lab-{Guid.NewGuid():N}"]
+        )
         {
             IsReady = _ => Path.Exists(host.PathOf("/run/systemd/private")),
         }.Start();
@@ -24,12 +28,21 @@ public sealed class Systemd : IDisposable
     public Command Command(params IEnumerable<string> words)
     {
         var parent = host.ReadFile("/run/.systemd-parent").Trim();
-        return host.Command(["nsenter", $"--target={parent}", "--mount", "--cgroup", $"--pid=/proc/{parent}/ns/pid_for_children", "env", .. words]);
+        return host.Command([
+            "nsenter",
+            $"--target={parent}",
+            "--mount",
+            "--cgroup",
+            $"--pid=/proc/{parent}/ns/pid_for_children",
+            "env",
+            .. words,
+        ]);
     }
 
     public string Run(params IEnumerable<string> words) => Command(words).Run();
 
-    public string Property(string unit, string name) => Run("systemctl", "show", "--value", "--property", name, unit).Trim();
+    public string Property(string unit, string name) =>
+        Run("systemctl", "show", "--value", "--property", name, unit).Trim();
 
     public void Dispose() => process.Stop();
 }

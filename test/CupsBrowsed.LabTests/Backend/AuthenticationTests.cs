@@ -20,7 +20,10 @@ public class AuthenticationTests : LabTest
 
         var id = client.Cups.Print("laser_server", TestDocument.Pdf());
         WaitForHold(client, id, "needs a user name and password");
-        Assert.That(client.Cups.Queue("laser_server")!.GetStrings("auth-info-required"), Is.EqualTo(["username", "password"]));
+        Assert.That(
+            client.Cups.Queue("laser_server")!.GetStrings("auth-info-required"),
+            Is.EqualTo(["username", "password"])
+        );
 
         Authenticate(client, id, "wrong");
         WaitForHold(client, id, "did not accept the user name and password");
@@ -28,7 +31,10 @@ public class AuthenticationTests : LabTest
         Authenticate(client, id, Secret);
         client.Cups.WaitForJob(id);
         Assert.That(printer.Jobs, Has.Count.EqualTo(1));
-        Assert.That(client.Cups.ErrorLog + daemon.Log, Does.Not.Contain(Secret).And.Not.Contain(Convert.ToBase64String(Encoding.UTF8.GetBytes($"ann:{Secret}"))));
+        Assert.That(
+            client.Cups.ErrorLog + daemon.Log,
+            Does.Not.Contain(Secret).And.Not.Contain(Convert.ToBase64String(Encoding.UTF8.GetBytes($"ann:{Secret}")))
+        );
     }
 
     [Test]
@@ -39,7 +45,10 @@ public class AuthenticationTests : LabTest
         printer.Credentials = $"ann:{Secret}";
         var id = new RoutedQueue(client, "laser", printer).Print("job-sheets=standard");
 
-        Assert.That(client.Cups.WaitForJob(id, IppJobState.Held).GetString("job-hold-until"), Is.EqualTo("auth-info-required"));
+        Assert.That(
+            client.Cups.WaitForJob(id, IppJobState.Held).GetString("job-hold-until"),
+            Is.EqualTo("auth-info-required")
+        );
         client.WaitUntilIdle("laser");
         Authenticate(client, id, Secret);
         client.Cups.WaitForJob(id);
@@ -50,7 +59,10 @@ public class AuthenticationTests : LabTest
     public void A_password_goes_only_to_the_member_that_asked_for_it()
     {
         var client = Lab.StartClient(avahi: false);
-        var (asker, other) = (Lab.AddPrinter("Asker", announce: Schemes.None), Lab.AddPrinter("Other", announce: Schemes.None));
+        var (asker, other) = (
+            Lab.AddPrinter("Asker", announce: Schemes.None),
+            Lab.AddPrinter("Other", announce: Schemes.None)
+        );
         (asker.Credentials, other.Credentials, other.AcceptingJobs) = ($"ann:{Secret}", "bob:other", false);
         var queue = new RoutedQueue(client, "pool", asker, other);
 
@@ -74,8 +86,13 @@ public class AuthenticationTests : LabTest
         string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
         printer.InterceptHttp = request =>
         {
-            string? Field(string name) => AuthChallenge.Parameter(request.Headers.GetValueOrDefault("Authorization") ?? "", name);
-            return Field("response") == Hash($"{Hash($"ann:lab:{Secret}")}:n1:{Field("nc")}:{Field("cnonce")}:auth:{Hash("POST:/ipp/print")}")
+            string? Field(string name) =>
+                AuthChallenge.Parameter(request.Headers.GetValueOrDefault("Authorization") ?? "", name);
+            return
+                Field("response")
+                == Hash(
+                    $"{Hash($"ann:lab:{Secret}")}:n1:{Field("nc")}:{Field("cnonce")}:auth:{Hash("POST:/ipp/print")}"
+                )
                 ? null
                 : "HTTP/1.1 401 No\r\nWWW-Authenticate: Basic realm=b\r\nWWW-Authenticate: Digest realm=lab, nonce=n1, qop=auth, algorithm=SHA-256\r\nConnection: close\r\n\r\n"u8.ToArray();
         };
@@ -87,14 +104,21 @@ public class AuthenticationTests : LabTest
 
         client.Cups.WaitForJob(id);
         Assert.That(printer.Jobs, Has.Count.EqualTo(1));
-        Assert.That(printer.Requests.Select(request => request.Headers.GetValueOrDefault("Authorization") ?? ""), Has.None.StartsWith("Basic"));
+        Assert.That(
+            printer.Requests.Select(request => request.Headers.GetValueOrDefault("Authorization") ?? ""),
+            Has.None.StartsWith("Basic")
+        );
     }
 
     [Test]
     public void A_lone_kerberos_printer_gets_a_direct_queue_and_one_in_a_cluster_is_clearly_refused()
     {
         var client = Lab.StartClient();
-        var (lone, member, open) = (Lab.AddPrinter("Lone", announce: Schemes.None), Lab.AddPrinter("Member", PrinterModel.Wide, Schemes.None), Lab.AddPrinter("Open"));
+        var (lone, member, open) = (
+            Lab.AddPrinter("Lone", announce: Schemes.None),
+            Lab.AddPrinter("Member", PrinterModel.Wide, Schemes.None),
+            Lab.AddPrinter("Open")
+        );
         lone.RequiresKerberos = member.RequiresKerberos = true;
         lone.Announce();
         member.Announce();
@@ -104,24 +128,35 @@ public class AuthenticationTests : LabTest
 
         client.WaitForMembers("pool", 2, "*PageSize A2");
         var held = client.Cups.Print("pool", TestDocument.Pdf(), "PageSize=A2");
-        Assert.That(client.Cups.WaitForJob(held, IppJobState.Held).EndMessage(), Does.Contain("Member accepts only Kerberos"));
+        Assert.That(
+            client.Cups.WaitForJob(held, IppJobState.Held).EndMessage(),
+            Does.Contain("Member accepts only Kerberos")
+        );
         client.Cups.WaitForJob(client.Cups.Print("pool", TestDocument.Pdf()));
         Assert.That((member.AllJobs.Count, open.Jobs.Count), Is.EqualTo((0, 1)));
     }
 
-    private static void WaitForHold(LabHost client, int id, string message) => Eventually.True(
-        () => client.Cups.Job(id) is var job && job.GetString("job-hold-until") == "auth-info-required" && job.GetInteger("job-state") == (int)IppJobState.Held
-            && job.EndMessage().Contains(message, StringComparison.Ordinal),
-        what: $"job {id} to be held with \"{message}\"");
+    private static void WaitForHold(LabHost client, int id, string message) =>
+        Eventually.True(
+            () =>
+                client.Cups.Job(id) is var job
+                && job.GetString("job-hold-until") == "auth-info-required"
+                && job.GetInteger("job-state") == (int)IppJobState.Held
+                && job.EndMessage().Contains(message, StringComparison.Ordinal),
+            what: $"job {id} to be held with \"{message}\""
+        );
 
     private static void Authenticate(LabHost client, int id, string password, string user = "ann")
     {
-        var reply = client.Cups.Send(IppMessage.Request(
-            IppOperation.CupsAuthenticateJob,
-            null,
-            IppAttribute.Uri("job-uri", $"ipp://localhost/jobs/{id}"),
-            IppAttribute.Named("requesting-user-name", "root"),
-            IppAttribute.Text("auth-info", user, password)));
+        var reply = client.Cups.Send(
+            IppMessage.Request(
+                IppOperation.CupsAuthenticateJob,
+                null,
+                IppAttribute.Uri("job-uri", $"ipp://localhost/jobs/{id}"),
+                IppAttribute.Named("requesting-user-name", "root"),
+                IppAttribute.Text("auth-info", user, password)
+            )
+        );
         Assert.That(reply.IsSuccess, reply.StatusText);
     }
 }

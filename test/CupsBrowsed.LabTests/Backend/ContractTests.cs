@@ -11,12 +11,29 @@ public class ContractTests : LabTest
         client.WriteFile("/tmp/job.pdf", TestDocument.Pdf(2));
 
         Assert.That(client.Try(Daemons.Backend), Is.EqualTo(new CommandResult(0, "", "")), "it lists no devices");
-        Assert.That(client.Try(Daemons.Backend, "1", "ann"), Has.Property("ExitCode").EqualTo(1).And.Property("Error").StartsWith("Usage:"));
+        Assert.That(
+            client.Try(Daemons.Backend, "1", "ann"),
+            Has.Property("ExitCode").EqualTo(1).And.Property("Error").StartsWith("Usage:")
+        );
 
-        string[] job = ["DEVICE_URI=implicitclass://laser/", "CONTENT_TYPE=application/pdf", "FINAL_CONTENT_TYPE=application/pdf", Daemons.Backend, "7", "ann", "Report", "2", ""];
+        string[] job =
+        [
+            "DEVICE_URI=implicitclass://laser/",
+            "CONTENT_TYPE=application/pdf",
+            "FINAL_CONTENT_TYPE=application/pdf",
+            Daemons.Backend,
+            "7",
+            "ann",
+            "Report",
+            "2",
+            "",
+        ];
         var fromFile = client.Try(LabHost.As("lp", [.. job, "/tmp/job.pdf"]));
         Assert.That(fromFile.ExitCode, Is.Zero, fromFile.Error);
-        Assert.That(printer.Jobs.Select(one => (one.User, one.Name, one.Copies, one.Document.PageCount)), Is.EqualTo([("ann", "Report", 2, 2)]));
+        Assert.That(
+            printer.Jobs.Select(one => (one.User, one.Name, one.Copies, one.Document.PageCount)),
+            Is.EqualTo([("ann", "Report", 2, 2)])
+        );
 
         var empty = client.Try(LabHost.As("lp", job));
         Assert.That((empty.ExitCode, empty.Error), Is.EqualTo((0, "WARNING: The job has nothing to print\n")));
@@ -29,7 +46,11 @@ public class ContractTests : LabTest
     {
         var client = Lab.StartClient(avahi: false);
         var printer = Lab.AddPrinter("Laser", announce: Schemes.None);
-        (printer.TonerLevel, printer.StateReasons, printer.PrintDuration) = (7, ["toner-low-warning", "paused"], Timeout.InfiniteTimeSpan);
+        (printer.TonerLevel, printer.StateReasons, printer.PrintDuration) = (
+            7,
+            ["toner-low-warning", "paused"],
+            Timeout.InfiniteTimeSpan
+        );
         var queue = new RoutedQueue(client, "laser", printer);
 
         var id = queue.Print();
@@ -42,7 +63,14 @@ public class ContractTests : LabTest
         Assert.That(client.Cups.WaitForJob(id).GetInteger("job-impressions-completed"), Is.EqualTo(5));
         Eventually.True(() => client.StateReasons("laser").SequenceEqual(["none"]));
         var attributes = client.Cups.Queue("laser")!;
-        Assert.That((attributes.GetString("marker-names"), attributes.GetString("marker-types"), attributes.GetInteger("marker-levels")), Is.EqualTo(("Black Toner", "toner", 100)));
+        Assert.That(
+            (
+                attributes.GetString("marker-names"),
+                attributes.GetString("marker-types"),
+                attributes.GetInteger("marker-levels")
+            ),
+            Is.EqualTo(("Black Toner", "toner", 100))
+        );
         Assert.That(client.IsStopped("laser"), Is.False);
     }
 
@@ -51,9 +79,16 @@ public class ContractTests : LabTest
     {
         var client = Lab.StartClient(avahi: false);
         const string Words = "x' auth-info-required=negotiate \"\\\nSTATE: paused\nPPD: DefaultPageSize=A5";
-        var printer = Lab.AddPrinter("Laser", PrinterModel.PdfOnly.With(
-            IppAttribute.Named("marker-names", Words, "a, b"), IppAttribute.Integer("marker-levels", 1, 2), IppAttribute.Text("marker-message", Words),
-            IppAttribute.Text("printer-state-message", Words)), Schemes.None);
+        var printer = Lab.AddPrinter(
+            "Laser",
+            PrinterModel.PdfOnly.With(
+                IppAttribute.Named("marker-names", Words, "a, b"),
+                IppAttribute.Integer("marker-levels", 1, 2),
+                IppAttribute.Text("marker-message", Words),
+                IppAttribute.Text("printer-state-message", Words)
+            ),
+            Schemes.None
+        );
         (printer.State, printer.StateReasons) = (IppPrinterState.Stopped, ["media-low,paused", "toner-low paused"]);
         var queue = new RoutedQueue(client, "laser", printer);
 
@@ -63,7 +98,10 @@ public class ContractTests : LabTest
         client.Cups.WaitForJob(id);
 
         var attributes = client.Cups.Queue("laser")!;
-        Assert.That(attributes.GetStrings("marker-names"), Is.EqualTo(["x’ auth-info-required=negotiate ”/ STATE: paused PPD: DefaultPageSize=A5", "a, b"]));
+        Assert.That(
+            attributes.GetStrings("marker-names"),
+            Is.EqualTo(["x’ auth-info-required=negotiate ”/ STATE: paused PPD: DefaultPageSize=A5", "a, b"])
+        );
         Assert.That(attributes.GetString("auth-info-required") ?? "none", Is.EqualTo("none"));
         Assert.That(client.StateReasons("laser"), Is.EqualTo(["none"]));
         Assert.That(client.Cups.Ppd("laser"), Does.Contain("*DefaultPageSize: A4"));
@@ -101,8 +139,14 @@ public class ContractTests : LabTest
     public void A_filter_gets_answers_on_the_side_channel()
     {
         var client = Lab.StartClient(avahi: false);
-        var printer = Lab.AddPrinter("Laser", PrinterModel.PdfOnly.With(IppAttribute.Text("printer-device-id", "MFG:Lab;MDL:PDF;")), Schemes.None);
-        client.WriteFile("/usr/lib/cups/filter/ask", """
+        var printer = Lab.AddPrinter(
+            "Laser",
+            PrinterModel.PdfOnly.With(IppAttribute.Text("printer-device-id", "MFG:Lab;MDL:PDF;")),
+            Schemes.None
+        );
+        client.WriteFile(
+            "/usr/lib/cups/filter/ask",
+            """
             #!/bin/sh
             ask() {
                 printf "\\$1\\0\\0\\0" >&4
@@ -115,10 +159,16 @@ public class ContractTests : LabTest
             done
             cat "${6:--}"
 
-            """);
+            """
+        );
         client.Run("chmod", "755", "/usr/lib/cups/filter/ask");
 
-        new RoutedQueue(client, "laser", [RoutedQueue.MemberFor(printer)], "*cupsPreFilter: \"application/pdf 0 ask\"\n").PrintToEnd();
+        new RoutedQueue(
+            client,
+            "laser",
+            [RoutedQueue.MemberFor(printer)],
+            "*cupsPreFilter: \"application/pdf 0 ask\"\n"
+        ).PrintToEnd();
 
         // Drained; not bidirectional; the device id; online; SNMP not implemented.
         foreach (var reply in new[] { "2100", "31010", "410MFG:Lab;MDL:PDF;", "51011", "6700" })
@@ -136,8 +186,16 @@ public class ContractTests : LabTest
         (printer.DiscardDocuments, printer.PrintDuration) = (true, Timeout.InfiniteTimeSpan);
         _ = new RoutedQueue(client, "laser", printer);
 
-        var backend = client.Start("the backend", LabHost.As(
-            "lp", "DEVICE_URI=implicitclass://laser/", "bash", "-c", $"exec {Daemons.Backend} 1 ann big 1 '' < <(head -c {Size} /dev/zero)"));
+        var backend = client.Start(
+            "the backend",
+            LabHost.As(
+                "lp",
+                "DEVICE_URI=implicitclass://laser/",
+                "bash",
+                "-c",
+                $"exec {Daemons.Backend} 1 ann big 1 '' < <(head -c {Size} /dev/zero)"
+            )
+        );
         backend.WaitForLog("Printing on Laser");
 
         Assert.That(printer.WaitForJob().Length, Is.EqualTo(Size));

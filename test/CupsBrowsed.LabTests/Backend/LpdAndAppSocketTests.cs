@@ -13,26 +13,34 @@ public class LpdAndAppSocketTests : LabTest
         var (gateway, behind) = StartLpdPrinter();
         var box = Lab.AddHost("box");
         var raw = new SocketPrinter(box);
-        gateway.Mdns.Announce(new DnsSdService("Line", "_printer._tcp", "line.local", 515).WithTxt([.. Txt, "rp=text"]));
+        gateway.Mdns.Announce(
+            new DnsSdService("Line", "_printer._tcp", "line.local", 515).WithTxt([.. Txt, "rp=text"])
+        );
         box.Mdns.Announce(new DnsSdService("Jet", "_pdl-datastream._tcp", "jet.local", 9100).WithTxt(Txt));
         var daemon = client.StartDaemon("CreateLPDSocketPrinterQueues Yes\n");
 
         foreach (var queue in new[] { "Line", "Jet" })
         {
             client.Cups.WaitForQueue(queue);
-            client.Cups.WaitForJob(client.Cups.Print(queue, TestDocument.Pdf(2), "-n", "2", "-t", "Büro plan", "-U", "ann"));
+            client.Cups.WaitForJob(
+                client.Cups.Print(queue, TestDocument.Pdf(2), "-n", "2", "-t", "Büro plan", "-U", "ann")
+            );
         }
 
         string[] twice = ["Page 1", "Page 2", "Page 1", "Page 2"];
         Assert.That(behind.WaitForJob().Document.PageTexts, Is.EqualTo(twice));
         Assert.That(PrintedDocument.Inspect(raw.WaitForJob()).PageTexts, Is.EqualTo(twice));
         var job = gateway.Cups.Job(1);
-        Assert.That((job.GetString("job-name"), job.GetString("job-originating-user-name")), Is.EqualTo(("Büro plan", "ann")));
+        Assert.That(
+            (job.GetString("job-name"), job.GetString("job-originating-user-name")),
+            Is.EqualTo(("Büro plan", "ann"))
+        );
 
         daemon.Stop();
         client.StartDaemon("CreateLPDSocketPrinterQueues Yes\nCluster old: Line Jet\n");
         client.WaitForMembers("old", 2);
-        void PrintTwo() => Array.ForEach([1, 2], _ => client.Cups.WaitForJob(client.Cups.Print("old", TestDocument.Pdf())));
+        void PrintTwo() =>
+            Array.ForEach([1, 2], _ => client.Cups.WaitForJob(client.Cups.Print("old", TestDocument.Pdf())));
 
         PrintTwo();
         behind.WaitForJob(2);
@@ -48,16 +56,23 @@ public class LpdAndAppSocketTests : LabTest
     {
         var client = Lab.StartClient(avahi: false);
         var (gateway, behind) = StartLpdPrinter();
-        var queue = new RoutedQueue(client, "line", [new Member
-        {
-            Id = "line",
-            Name = "Line",
-            IsCupsQueue = false,
-            Announced = true,
-            Endpoints = [new Endpoint(Protocol.Lpd, "line.local", 515, "text", [$"{gateway.Address}"])],
-            Capabilities = PrinterCapabilities.FromTxt(TxtRecord.Parse(Txt)).Capabilities,
-        }]);
-        bool UsedReservedPort() => client.Run("ss", "-Htan", "( sport >= :721 and sport <= :731 ) and dport = :515").Length > 0;
+        var queue = new RoutedQueue(
+            client,
+            "line",
+            [
+                new Member
+                {
+                    Id = "line",
+                    Name = "Line",
+                    IsCupsQueue = false,
+                    Announced = true,
+                    Endpoints = [new Endpoint(Protocol.Lpd, "line.local", 515, "text", [$"{gateway.Address}"])],
+                    Capabilities = PrinterCapabilities.FromTxt(TxtRecord.Parse(Txt)).Capabilities,
+                },
+            ]
+        );
+        bool UsedReservedPort() =>
+            client.Run("ss", "-Htan", "( sport >= :721 and sport <= :731 ) and dport = :515").Length > 0;
 
         gateway.Run("cupsreject", "text");
         var id = queue.Print();

@@ -6,14 +6,24 @@ public class OutcomeTests : LabTest
     public void A_job_that_the_printer_cancels_aborts_or_loses_is_not_reported_as_printed_nor_sent_again()
     {
         var client = Lab.StartClient(avahi: false);
-        var printer = Lab.AddPrinter("Laser", PrinterModel.PdfOnly.With(IppAttribute.Integer("printer-up-time", 5000)), Schemes.None);
+        var printer = Lab.AddPrinter(
+            "Laser",
+            PrinterModel.PdfOnly.With(IppAttribute.Integer("printer-up-time", 5000)),
+            Schemes.None
+        );
         var queue = new RoutedQueue(client, "laser", printer);
 
         printer.Outcome = _ => IppJobState.Canceled;
-        Assert.That(client.Cups.WaitForJob(queue.Print(), IppJobState.Canceled).EndMessage(), Does.Contain("cancelled at Laser"));
+        Assert.That(
+            client.Cups.WaitForJob(queue.Print(), IppJobState.Canceled).EndMessage(),
+            Does.Contain("cancelled at Laser")
+        );
 
         printer.Outcome = _ => IppJobState.Aborted;
-        Assert.That(client.Cups.WaitForJob(queue.Print(), IppJobState.Canceled).EndMessage(), Does.Contain("aborted by Laser (aborted-by-system)"));
+        Assert.That(
+            client.Cups.WaitForJob(queue.Print(), IppJobState.Canceled).EndMessage(),
+            Does.Contain("aborted by Laser (aborted-by-system)")
+        );
 
         printer.Fault = Fault.StopReading;
         var midway = queue.Print();
@@ -28,7 +38,8 @@ public class OutcomeTests : LabTest
         var lost = queue.Print();
         queue.WaitForMessage("Printing on Laser");
         printer.Model = PrinterModel.PdfOnly;
-        printer.Intercept = request => request.Operation == IppOperation.GetJobAttributes ? request.Reply(IppStatus.NotFound) : null;
+        printer.Intercept = request =>
+            request.Operation == IppOperation.GetJobAttributes ? request.Reply(IppStatus.NotFound) : null;
         Assert.That(client.Cups.WaitForJob(lost, IppJobState.Held).EndMessage(), Does.Contain("Laser was restarted"));
 
         Assert.That(printer.AllJobs, Has.Count.EqualTo(4));
@@ -60,19 +71,25 @@ public class OutcomeTests : LabTest
     {
         var client = Lab.StartClient(avahi: false);
         var printer = Lab.AddPrinter("Photo", PrinterModel.Photo, Schemes.None);
-        client.Shell("""
+        client.Shell(
+            """
             cd /usr/lib/cups/filter
             mv rastertopwg rastertopwg.real
             printf '#!/bin/sh\n"$0.real" "$@" | { dd bs=1k count=80 iflag=fullblock; sleep 2; touch /tmp/rendered; cat; }\n' >rastertopwg
             chmod 755 rastertopwg
-            """);
+            """
+        );
         var queue = new RoutedQueue(client, "photo", printer);
 
         client.Cups.WaitForJob(client.Cups.Print(queue.Name, TestDocument.Pdf(10), "number-up=2"));
 
         var job = printer.AllJobs.Single();
         Assert.That((job.Document.Format, job.Document.PageCount), Is.EqualTo(("image/urf", 5)));
-        Assert.That(File.GetLastWriteTimeUtc(client.PathOf("/tmp/rendered")), Is.InRange(job.Request.At.AddMinutes(-5), job.Request.At), "the printer is not kept waiting");
+        Assert.That(
+            File.GetLastWriteTimeUtc(client.PathOf("/tmp/rendered")),
+            Is.InRange(job.Request.At.AddMinutes(-5), job.Request.At),
+            "the printer is not kept waiting"
+        );
     }
 
     [Test]

@@ -13,11 +13,17 @@ public class ServerKeyTests : LabTest
         var client = Lab.StartClient();
         var daemon = client.StartDaemon("BrowseAllow fd00::/8");
         client.Cups.WaitForQueue("laser_server");
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/pins/laser_server.json").Contains("fd00:", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/pins/laser_server.json").Contains("fd00:", StringComparison.Ordinal)
+        );
 
         client.WriteFile(Daemons.ConfigurationFile, "");
         daemon.Send(Signal.Hup);
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/routes/laser_server.json").Contains($"\"{server.Address}\"", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client
+                .ReadFile("/var/lib/cups-browsed/routes/laser_server.json")
+                .Contains($"\"{server.Address}\"", StringComparison.Ordinal)
+        );
         client.PrintPage("laser_server");
         Assert.That(printer.Jobs, Has.Count.EqualTo(1));
     }

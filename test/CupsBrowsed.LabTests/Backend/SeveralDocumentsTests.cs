@@ -37,7 +37,10 @@ public class SeveralDocumentsTests : LabTest
     [Test]
     public void A_job_that_is_refused_halfway_is_held_and_goes_on_from_there_but_a_restart_prints_it_whole()
     {
-        printer.Intercept = request => request.Operation == IppOperation.CreateJob && printer.Jobs.Count == 1 ? request.Reply(IppStatus.Forbidden) : null;
+        printer.Intercept = request =>
+            request.Operation == IppOperation.CreateJob && printer.Jobs.Count == 1
+                ? request.Reply(IppStatus.Forbidden)
+                : null;
         Print(1, 1, 2);
         WaitUntilHeld();
 
@@ -61,7 +64,12 @@ public class SeveralDocumentsTests : LabTest
 
         (printer.PrintDuration, printer.AcceptingJobs) = (TimeSpan.Zero, true);
         queue.PrintToEnd();
-        Assert.That(printer.AllJobs.Select(job => job.State), Is.EqualTo<IppJobState[]>(atPrinter ? [IppJobState.Canceled, IppJobState.Completed] : [IppJobState.Completed]));
+        Assert.That(
+            printer.AllJobs.Select(job => job.State),
+            Is.EqualTo<IppJobState[]>(
+                atPrinter ? [IppJobState.Canceled, IppJobState.Completed] : [IppJobState.Completed]
+            )
+        );
     }
 
     private void WaitUntilHeld()

@@ -19,21 +19,35 @@ public class TlsTests : LabTest
 
         printer.Certificate = Certificates.SelfSigned(printer.HostName, expired: true);
         var id = client.Cups.Print("Laser", TestDocument.Pdf());
-        client.WaitForStateMessage("Laser", "changed certificate", ServerKey.FingerprintOf(printer.Certificate), "cups-browsed trust Laser");
+        client.WaitForStateMessage(
+            "Laser",
+            "changed certificate",
+            ServerKey.FingerprintOf(printer.Certificate),
+            "cups-browsed trust Laser"
+        );
         Assert.That(printer.AllJobs, Has.Count.EqualTo(1));
 
         var trust = client.CupsBrowsed("trust", "Laser");
         Assert.That(trust.ExitCode, Is.Zero, trust.Error);
         client.Cups.WaitForJob(id);
-        Assert.That(printer.AllJobs.Select(job => job.Request.Tls), Is.EqualTo([SslProtocols.Tls12, SslProtocols.Tls12]));
+        Assert.That(
+            printer.AllJobs.Select(job => job.Request.Tls),
+            Is.EqualTo([SslProtocols.Tls12, SslProtocols.Tls12])
+        );
     }
 
     [Test]
     public void Plain_ipp_follows_broken_tls_with_a_warning_but_never_a_changed_key()
     {
         var client = Lab.StartClient(avahi: false);
-        var (printer, spare) = (Lab.AddPrinter("Laser", announce: Schemes.None), Lab.AddPrinter("Spare", announce: Schemes.None));
-        var member = RoutedQueue.MemberFor(printer, Protocol.Ipps, Protocol.Ipp) with { PinnedKey = ServerKey.FingerprintOf(printer.Certificate) };
+        var (printer, spare) = (
+            Lab.AddPrinter("Laser", announce: Schemes.None),
+            Lab.AddPrinter("Spare", announce: Schemes.None)
+        );
+        var member = RoutedQueue.MemberFor(printer, Protocol.Ipps, Protocol.Ipp) with
+        {
+            PinnedKey = ServerKey.FingerprintOf(printer.Certificate),
+        };
         var blocked = member with { Endpoints = [member.Endpoints[0] with { Port = 443 }, member.Endpoints[1]] };
         var queue = new RoutedQueue(client, "laser", [blocked]);
 
@@ -61,7 +75,11 @@ public class TlsTests : LabTest
         var printer = Lab.AddPrinter("Laser", announce: Schemes.None);
         printer.RejectsTls13 = true;
         var member = RoutedQueue.MemberFor(printer, Protocol.Ipps) with { PinnedKey = "sha256:00" };
-        var queue = new RoutedQueue(client, "laser", [member with { Endpoints = [member.Endpoints[0] with { Host = "another.local" }] }]);
+        var queue = new RoutedQueue(
+            client,
+            "laser",
+            [member with { Endpoints = [member.Endpoints[0] with { Host = "another.local" }] }]
+        );
         client.WriteFile("/etc/ssl/certs/ca-certificates.crt", printer.Certificate.ExportCertificatePem());
 
         var id = queue.Print();

@@ -40,7 +40,11 @@ public class WaitingTests : LabTest
         (string Reason, Action Break, Action Mend)[] faults =
         [
             ("is unreachable (cannot connect: Connection refused)", printer.StopListening, printer.Listen),
-            ("is stopped and has a paper jam", () => (printer.State, printer.StateReasons) = (IppPrinterState.Stopped, ["media-jam-error"]), () => (printer.State, printer.StateReasons) = (null, [])),
+            (
+                "is stopped and has a paper jam",
+                () => (printer.State, printer.StateReasons) = (IppPrinterState.Stopped, ["media-jam-error"]),
+                () => (printer.State, printer.StateReasons) = (null, [])
+            ),
             ("is rejecting jobs", () => printer.AcceptingJobs = false, () => printer.AcceptingJobs = true),
             ("does not answer", () => printer.Fault = Fault.NeverAnswer, () => printer.Fault = Fault.None),
             ("is unreachable (cannot connect: no answer)", printer.Unplug, printer.PlugIn),
@@ -58,7 +62,9 @@ public class WaitingTests : LabTest
             var mended = DateTime.UtcNow;
             client.Cups.WaitForJob(id);
             Assert.That(printer.Jobs, Has.Count.EqualTo(number + 1));
-            TestContext.Out.WriteLine($"{(printer.Jobs[number].ReceivedAt - mended)!.Value.TotalSeconds:0.0} s after: {fault.Reason}");
+            TestContext.Out.WriteLine(
+                $"{(printer.Jobs[number].ReceivedAt - mended)!.Value.TotalSeconds:0.0} s after: {fault.Reason}"
+            );
         }
     }
 
@@ -73,7 +79,8 @@ public class WaitingTests : LabTest
         queue.PrintToEnd();
 
         var refusals = 3;
-        printer.Intercept = request => request.Operation == IppOperation.CreateJob && refusals-- > 0 ? request.Reply(IppStatus.Busy) : null;
+        printer.Intercept = request =>
+            request.Operation == IppOperation.CreateJob && refusals-- > 0 ? request.Reply(IppStatus.Busy) : null;
         queue.PrintToEnd();
 
         // Longer than any of the short probes waits.
@@ -165,7 +172,11 @@ public class WaitingTests : LabTest
         var id = client.Cups.Print("Laser", TestDocument.Pdf());
         client.WaitForStateMessage("Laser", "Waiting");
         printer.SwitchOff();
-        Eventually.True(() => RouteFile.Read(client.PathOf(RouteFile.PathFor(StateDirectory.Default, "Laser")))!.Members.All(member => !member.Announced));
+        Eventually.True(() =>
+            RouteFile
+                .Read(client.PathOf(RouteFile.PathFor(StateDirectory.Default, "Laser")))!
+                .Members.All(member => !member.Announced)
+        );
         printer.SwitchOn();
 
         client.Cups.WaitForJob(id);

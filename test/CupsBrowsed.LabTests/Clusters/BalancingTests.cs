@@ -18,7 +18,16 @@ public class BalancingTests : LabTest
 
         var ids = Enumerable.Range(1, 5).Select(number => queue.Print("-t", $"{number}")).ToArray();
         Eventually.True(() => printers.All(printer => printer.Jobs.Count == 1));
-        Assert.That(ids.Select(client.Cups.JobState), Is.EqualTo([IppJobState.Completed, IppJobState.Completed, IppJobState.Processing, IppJobState.Pending, IppJobState.Pending]));
+        Assert.That(
+            ids.Select(client.Cups.JobState),
+            Is.EqualTo([
+                IppJobState.Completed,
+                IppJobState.Completed,
+                IppJobState.Processing,
+                IppJobState.Pending,
+                IppJobState.Pending,
+            ])
+        );
 
         var (first, second) = (Holder(printers, "1"), Holder(printers, "2"));
         second.EndJob(second.Jobs[0], IppJobState.Aborted);
@@ -28,7 +37,11 @@ public class BalancingTests : LabTest
 
         client.WaitForCupsLog($"Job {ids[1]} of pool, handed off earlier: The job was aborted by {second.Name}");
         client.WaitForCupsLog($"Job {ids[0]} of pool, handed off earlier: The job was completed at {first.Name}");
-        Assert.That(client.Cups.JobState(ids[4]), Is.EqualTo(IppJobState.Processing), "the last job is followed to its end");
+        Assert.That(
+            client.Cups.JobState(ids[4]),
+            Is.EqualTo(IppJobState.Processing),
+            "the last job is followed to its end"
+        );
     }
 
     [Test]
@@ -45,7 +58,11 @@ public class BalancingTests : LabTest
         Assert.That(holder.Jobs[0].State, Is.EqualTo(IppJobState.Processing));
         holder.EndJob(holder.Jobs[0], IppJobState.Canceled);
 
-        Eventually.True(() => Directory.GetFiles(client.PathOf("/var/cache/cups/implicitclass"), "*.job").Any(file => File.ReadAllText(file).Contains("cancelled at", StringComparison.Ordinal)));
+        Eventually.True(() =>
+            Directory
+                .GetFiles(client.PathOf("/var/cache/cups/implicitclass"), "*.job")
+                .Any(file => File.ReadAllText(file).Contains("cancelled at", StringComparison.Ordinal))
+        );
         queue.Print();
         client.WaitForCupsLog($"Job {first} of pool, handed off earlier: The job was cancelled at {holder.Name}");
     }
@@ -53,7 +70,10 @@ public class BalancingTests : LabTest
     [Test]
     public void A_job_is_followed_to_its_end_when_no_free_member_could_take_the_next()
     {
-        var (laser, wide) = (Lab.AddPrinter("Laser", PrinterModel.Laser, Schemes.None), Lab.AddPrinter("Wide", PrinterModel.Wide, Schemes.None));
+        var (laser, wide) = (
+            Lab.AddPrinter("Laser", PrinterModel.Laser, Schemes.None),
+            Lab.AddPrinter("Wide", PrinterModel.Wide, Schemes.None)
+        );
         laser.PrintDuration = Timeout.InfiniteTimeSpan;
         var queue = new RoutedQueue(client, "pool", laser, wide);
 
@@ -80,12 +100,18 @@ public class BalancingTests : LabTest
             queue.PrintToEnd("-t", $"{number}");
         }
 
-        Assert.That(printers.Select(printer => string.Concat(printer.Jobs.Select(job => job.Name))), Is.EqualTo(["14", "2", "3"]));
+        Assert.That(
+            printers.Select(printer => string.Concat(printer.Jobs.Select(job => job.Name))),
+            Is.EqualTo(["14", "2", "3"])
+        );
 
         client.WriteFile("/tmp/one.pdf", TestDocument.Pdf(label: "One"));
         client.WriteFile("/tmp/two.pdf", TestDocument.Pdf(label: "Two"));
         queue.PrintToEnd("/tmp/one.pdf", "/tmp/two.pdf");
-        Assert.That(printers[1].Jobs.Skip(1).Select(job => job.Document.PageTexts.Single()), Is.EqualTo(["One 1", "Two 1"]));
+        Assert.That(
+            printers[1].Jobs.Skip(1).Select(job => job.Document.PageTexts.Single()),
+            Is.EqualTo(["One 1", "Two 1"])
+        );
     }
 
     [Test]
@@ -106,12 +132,13 @@ public class BalancingTests : LabTest
         Assert.That(printers.Select(printer => printer.Jobs.Count), Is.EqualTo([3, 3]));
     }
 
-    private static EmulatedPrinter Holder(EmulatedPrinter[] printers, string title) => printers.Single(printer => printer.Jobs.Any(job => job.Name == title));
+    private static EmulatedPrinter Holder(EmulatedPrinter[] printers, string title) =>
+        printers.Single(printer => printer.Jobs.Any(job => job.Name == title));
 
     private EmulatedPrinter[] Endless(params string[] names) => Array.ConvertAll(names, name =>
-    {
-        var printer = Lab.AddPrinter(name, announce: Schemes.None);
-        printer.PrintDuration = Timeout.InfiniteTimeSpan;
-        return printer;
-    });
+        {
+            var printer = Lab.AddPrinter(name, announce: Schemes.None);
+            printer.PrintDuration = Timeout.InfiniteTimeSpan;
+            return printer;
+        });
 }

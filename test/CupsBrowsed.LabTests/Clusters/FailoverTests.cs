@@ -15,7 +15,9 @@ public class FailoverTests : LabTest
         ("dies while receiving", printer => printer.Fault = Fault.DieWhileReceiving),
         ("sends nonsense", printer => printer.Fault = Fault.Nonsense),
         ("never answers", printer => printer.Fault = Fault.NeverAnswer),
-        ("hangs on a job", printer => printer.FaultFor = request => request.Operation == IppOperation.CreateJob ? Fault.NeverAnswer : Fault.None),
+        ("hangs on a job", printer =>
+            printer.FaultFor = request => request.Operation == IppOperation.CreateJob ? Fault.NeverAnswer : Fault.None
+        ),
     ];
 
     private LabHost client = null!;
@@ -39,14 +41,19 @@ public class FailoverTests : LabTest
             var submitted = DateTime.UtcNow;
             queue.PrintToEnd("-t", name);
             Assert.That(printers[2].Jobs[^1].Name, Is.EqualTo(name));
-            TestContext.Out.WriteLine($"{(printers[2].Jobs[^1].ReceivedAt - submitted)!.Value.TotalSeconds:0.00} s when each {name}");
+            TestContext.Out.WriteLine(
+                $"{(printers[2].Jobs[^1].ReceivedAt - submitted)!.Value.TotalSeconds:0.00} s when each {name}"
+            );
             Array.ForEach(printers, printer => printer.Mend());
         }
 
         Array.ForEach(printers[..2], printer => printer.Unplug());
         queue.PrintToEnd();
         Assert.That(printers.Select(printer => printer.Jobs.Count), Is.EqualTo([0, 0, Faults.Length + 1]));
-        Assert.That(client.Cups.ErrorLog, Does.Match("W .* A failed while it received the job .*; it will be sent again"));
+        Assert.That(
+            client.Cups.ErrorLog,
+            Does.Match("W .* A failed while it received the job .*; it will be sent again")
+        );
     }
 
     [Test]
@@ -59,7 +66,10 @@ public class FailoverTests : LabTest
         printers[1].AcceptingJobs = true;
 
         client.Cups.WaitForJob(id);
-        Assert.That((printers[0].AllJobs.Single().State, printers[1].Jobs.Count), Is.EqualTo((IppJobState.Canceled, 1)));
+        Assert.That(
+            (printers[0].AllJobs.Single().State, printers[1].Jobs.Count),
+            Is.EqualTo((IppJobState.Canceled, 1))
+        );
         client.WaitForCupsLog("the unconfirmed job was cancelled there; it will be sent again");
     }
 
@@ -75,7 +85,10 @@ public class FailoverTests : LabTest
                 (await listener.AcceptAsync()).Dispose();
             }
         });
-        var rude = queue.Route.Members[0] with { Endpoints = [new Endpoint(Protocol.AppSocket, "box.local", 9100, "", [$"{box.Address}"])] };
+        var rude = queue.Route.Members[0] with
+        {
+            Endpoints = [new Endpoint(Protocol.AppSocket, "box.local", 9100, "", [$"{box.Address}"])],
+        };
         queue.Route = queue.Route with { Members = [rude, queue.Route.Members[2]] };
 
         for (var job = 0; job < 8; job++)
@@ -107,17 +120,29 @@ public class FailoverTests : LabTest
     {
         const int Jobs = 200;
         var random = new Random(631);
-        var faults = Faults.Append((Name: "dies before confirming", Start: printer => printer.Fault = Fault.DieBeforeConfirming)).ToArray();
+        var faults = Faults
+            .Append((Name: "dies before confirming", Start: printer => printer.Fault = Fault.DieBeforeConfirming))
+            .ToArray();
         Array.ForEach(printers, printer => printer.PrintDuration = TimeSpan.FromMilliseconds(40));
         var document = TestDocument.Pdf();
-        var ids = Enumerable.Range(1, Jobs).Select(number => client.Cups.Send(
-            IppMessage.Request(
-                IppOperation.PrintJob,
-                Cupsd.UriOf("pool"),
-                IppAttribute.Named("requesting-user-name", "root"),
-                IppAttribute.Named("job-name", $"{number}"),
-                IppAttribute.MimeType("document-format", "application/vnd.cups-pdf")),
-            document).Attributes(IppGroupTag.Job).GetInteger("job-id")!.Value);
+        var ids = Enumerable
+            .Range(1, Jobs)
+            .Select(number =>
+                client
+                    .Cups.Send(
+                        IppMessage.Request(
+                            IppOperation.PrintJob,
+                            Cupsd.UriOf("pool"),
+                            IppAttribute.Named("requesting-user-name", "root"),
+                            IppAttribute.Named("job-name", $"{number}"),
+                            IppAttribute.MimeType("document-format", "application/vnd.cups-pdf")
+                        ),
+                        document
+                    )
+                    .Attributes(IppGroupTag.Job)
+                    .GetInteger("job-id")!
+                    .Value
+            );
         client.Run("cupsdisable", "pool");
         int[] submitted = [.. ids];
         client.Run("cupsenable", "pool");
@@ -136,10 +161,20 @@ public class FailoverTests : LabTest
 
         Array.ForEach(printers, printer => printer.Mend());
         Array.ForEach(submitted, id => client.Cups.WaitForJob(id));
-        Eventually.True(() => printers.SelectMany(printer => printer.Jobs).All(job => job.State >= IppJobState.Canceled));
+        Eventually.True(() =>
+            printers.SelectMany(printer => printer.Jobs).All(job => job.State >= IppJobState.Canceled)
+        );
 
-        var printed = printers.SelectMany(printer => printer.Jobs).Where(job => job.State == IppJobState.Completed).ToLookup(job => job.Name);
-        var unsettled = client.Cups.ErrorLog.Split('\n').Where(line => line.StartsWith('W') && line.Contains("could not be cancelled there", StringComparison.Ordinal)).ToList();
+        var printed = printers
+            .SelectMany(printer => printer.Jobs)
+            .Where(job => job.State == IppJobState.Completed)
+            .ToLookup(job => job.Name);
+        var unsettled = client
+            .Cups.ErrorLog.Split('\n')
+            .Where(line =>
+                line.StartsWith('W') && line.Contains("could not be cancelled there", StringComparison.Ordinal)
+            )
+            .ToList();
         foreach (var (number, id) in submitted.Index())
         {
             // A member that drops off the network between printing and confirming cannot be asked. Only then may there be two.
@@ -148,6 +183,8 @@ public class FailoverTests : LabTest
         }
 
         Assert.That(printers.Select(printer => printer.Jobs.Count), Has.All.GreaterThan(20));
-        TestContext.Out.WriteLine($"{printed.Count(copies => copies.Count() > 1)} jobs were printed twice; {client.Cups.ErrorLog.AsSpan().Count("it will be sent again")} were sent again.");
+        TestContext.Out.WriteLine(
+            $"{printed.Count(copies => copies.Count() > 1)} jobs were printed twice; {client.Cups.ErrorLog.AsSpan().Count("it will be sent again")} were sent again."
+        );
     }
 }

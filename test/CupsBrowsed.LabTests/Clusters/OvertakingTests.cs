@@ -13,7 +13,10 @@ public class OvertakingTests : LabTest
     public void StartClusterWithItsPhotoPrinterOff()
     {
         client = Lab.StartClient(avahi: false);
-        (photo, laser) = (Lab.AddPrinter("Photo", PrinterModel.Photo, Schemes.None), Lab.AddPrinter("Laser", PrinterModel.Laser, Schemes.None));
+        (photo, laser) = (
+            Lab.AddPrinter("Photo", PrinterModel.Photo, Schemes.None),
+            Lab.AddPrinter("Laser", PrinterModel.Laser, Schemes.None)
+        );
         queue = new RoutedQueue(client, "office", photo, laser);
         photo.StopListening();
     }
@@ -26,14 +29,19 @@ public class OvertakingTests : LabTest
 
         queue.PrintToEnd("sides=two-sided-long-edge");
         queue.PrintToEnd("sides=two-sided-long-edge");
-        Eventually.True(() => glossy.Select(client.Cups.JobState).SequenceEqual([IppJobState.Processing, IppJobState.Pending]));
+        Eventually.True(() =>
+            glossy.Select(client.Cups.JobState).SequenceEqual([IppJobState.Processing, IppJobState.Pending])
+        );
         queue.WaitForMessage("Waiting: Photo is unreachable");
 
         photo.Listen();
         Array.ForEach(glossy, id => client.Cups.WaitForJob(id));
         Assert.That(photo.AllJobs.Select(job => job.Name), Is.EqualTo(["first", "second"]));
         Assert.That(laser.AllJobs, Has.Count.EqualTo(2));
-        Assert.That(glossy.Select(id => client.Cups.Job(id).GetInteger("job-impressions-completed")), Is.All.EqualTo(1));
+        Assert.That(
+            glossy.Select(id => client.Cups.Job(id).GetInteger("job-impressions-completed")),
+            Is.All.EqualTo(1)
+        );
     }
 
     [Test]
@@ -48,7 +56,9 @@ public class OvertakingTests : LabTest
         var returned = DateTime.UtcNow;
         client.Cups.WaitForJob(glossy);
         Assert.That((photo.AllJobs.Count, running.State), Is.EqualTo((1, IppJobState.Processing)));
-        TestContext.Out.WriteLine($"{(photo.Jobs[0].ReceivedAt - returned)!.Value.TotalSeconds:0.0} s after its return");
+        TestContext.Out.WriteLine(
+            $"{(photo.Jobs[0].ReceivedAt - returned)!.Value.TotalSeconds:0.0} s after its return"
+        );
     }
 
     [Test]
@@ -81,7 +91,8 @@ public class OvertakingTests : LabTest
     [Test]
     public void Two_jobs_that_the_free_member_refuses_do_not_keep_making_way_for_each_other()
     {
-        laser.Intercept = request => request.Operation == IppOperation.CreateJob ? request.Reply(IppStatus.RequestTooLarge) : null;
+        laser.Intercept = request =>
+            request.Operation == IppOperation.CreateJob ? request.Reply(IppStatus.RequestTooLarge) : null;
         int[] jobs = [queue.Print(), queue.Print()];
         queue.WaitForMessage("Waiting", "Photo is unreachable", "Laser cannot print");
         Eventually.Stays(() => client.Cups.JobState(jobs[1]) == IppJobState.Pending, TimeSpan.FromSeconds(3));
@@ -104,7 +115,14 @@ public class OvertakingTests : LabTest
         var glossy = PrintGlossy("glossy", "nobody");
         var duplex = queue.Print("sides=two-sided-long-edge");
         client.Cups.WaitForJob(duplex, IppJobState.Processing);
-        client.Cups.Send(IppMessage.Request(IppOperation.HoldJob, Cupsd.UriOf("office"), IppAttribute.Integer("job-id", glossy), IppAttribute.Named("requesting-user-name", "nobody")));
+        client.Cups.Send(
+            IppMessage.Request(
+                IppOperation.HoldJob,
+                Cupsd.UriOf("office"),
+                IppAttribute.Integer("job-id", glossy),
+                IppAttribute.Named("requesting-user-name", "nobody")
+            )
+        );
         gate.Set();
 
         client.Cups.WaitForJob(duplex);
@@ -114,7 +132,9 @@ public class OvertakingTests : LabTest
     [Test]
     public void Where_the_policy_forbids_holding_the_job_says_so_and_waits_in_front()
     {
-        client.Shell("printf '<Policy strict>\\n<Limit Hold-Job>\\nAuthType Basic\\nRequire user root\\nOrder deny,allow\\n</Limit>\\n<Limit All>\\nOrder deny,allow\\n</Limit>\\n</Policy>\\n' >>/etc/cups/cupsd.conf");
+        client.Shell(
+            "printf '<Policy strict>\\n<Limit Hold-Job>\\nAuthType Basic\\nRequire user root\\nOrder deny,allow\\n</Limit>\\n<Limit All>\\nOrder deny,allow\\n</Limit>\\n</Policy>\\n' >>/etc/cups/cupsd.conf"
+        );
         client.Cups.Restart();
         client.Cups.Lpadmin("-p", "office", "-o", "printer-op-policy=strict");
         var glossy = PrintGlossy("glossy", "nobody");
@@ -129,7 +149,13 @@ public class OvertakingTests : LabTest
 
     private int PrintGlossy(string title, string user)
     {
-        var request = IppMessage.Request(IppOperation.PrintJob, Cupsd.UriOf("office"), IppAttribute.Named("requesting-user-name", user), IppAttribute.Named("job-name", title))
+        var request = IppMessage
+            .Request(
+                IppOperation.PrintJob,
+                Cupsd.UriOf("office"),
+                IppAttribute.Named("requesting-user-name", user),
+                IppAttribute.Named("job-name", title)
+            )
             .With(IppGroupTag.Job, IppAttribute.Named("MediaType", "PhotographicGlossy"));
         return client.Cups.Send(request, TestDocument.Pdf()).Attributes(IppGroupTag.Job).GetInteger("job-id")!.Value;
     }

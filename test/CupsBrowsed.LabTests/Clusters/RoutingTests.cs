@@ -8,26 +8,52 @@ public class RoutingTests : LabTest
     public void Each_job_goes_to_the_member_that_has_its_features()
     {
         var client = Lab.StartClient();
-        var (photo, laser, wide) = (Lab.AddPrinter("Photo", PrinterModel.Photo), Lab.AddPrinter("Laser", PrinterModel.Laser), Lab.AddPrinter("Wide", PrinterModel.Wide));
+        var (photo, laser, wide) = (
+            Lab.AddPrinter("Photo", PrinterModel.Photo),
+            Lab.AddPrinter("Laser", PrinterModel.Laser),
+            Lab.AddPrinter("Wide", PrinterModel.Wide)
+        );
         client.StartDaemon("Cluster office: Photo Laser Wide\n");
         client.WaitForMembers("office", 3, "*PageSize A2", "PhotographicGlossy", "DuplexNoTumble");
         Assert.That(client.Cups.Queues, Is.EqualTo(["office"]));
-        Assert.That(client.Cups.Ppd("office"), Does.Match(@"\*UIConstraints: (\*PageSize A2 \*Duplex DuplexNoTumble|\*Duplex DuplexNoTumble \*PageSize A2)"));
+        Assert.That(
+            client.Cups.Ppd("office"),
+            Does.Match(
+                @"\*UIConstraints: (\*PageSize A2 \*Duplex DuplexNoTumble|\*Duplex DuplexNoTumble \*PageSize A2)"
+            )
+        );
 
         ReceivedJob PrintOn(EmulatedPrinter expected, params string[] options)
         {
             var title = string.Join(' ', options);
             client.Cups.WaitForJob(client.Cups.Print("office", TestDocument.Pdf(), ["-t", title, .. options]));
-            Assert.That(new[] { photo, laser, wide }.Where(one => one.AllJobs.Any(job => job.Name == title)).Select(one => one.Name), Is.EqualTo([expected.Name]), title);
+            Assert.That(
+                new[] { photo, laser, wide }
+                    .Where(one => one.AllJobs.Any(job => job.Name == title))
+                    .Select(one => one.Name),
+                Is.EqualTo([expected.Name]),
+                title
+            );
             return expected.Jobs[^1];
         }
 
-        var impossible = client.Cups.Print("office", TestDocument.Pdf(), "media=iso_a2_420x594mm", "sides=two-sided-long-edge");
+        var impossible = client.Cups.Print(
+            "office",
+            TestDocument.Pdf(),
+            "media=iso_a2_420x594mm",
+            "sides=two-sided-long-edge"
+        );
         Assert.That(PrintOn(photo, "MediaType=PhotographicGlossy").Document.Format, Is.EqualTo("image/urf"));
-        Assert.That(client.Cups.WaitForJob(impossible, IppJobState.Canceled).EndMessage(), Does.Contain("A2").IgnoreCase.And.Contain("two-sided-long-edge"));
+        Assert.That(
+            client.Cups.WaitForJob(impossible, IppJobState.Canceled).EndMessage(),
+            Does.Contain("A2").IgnoreCase.And.Contain("two-sided-long-edge")
+        );
 
         PrintOn(photo, "media-type=photographic-glossy");
-        Assert.That(PrintOn(laser, "Duplex=DuplexNoTumble").Attributes.GetString("sides"), Is.EqualTo("two-sided-long-edge"));
+        Assert.That(
+            PrintOn(laser, "Duplex=DuplexNoTumble").Attributes.GetString("sides"),
+            Is.EqualTo("two-sided-long-edge")
+        );
         Assert.That(PrintOn(laser, "sides=two-sided-short-edge").Document.Format, Is.EqualTo("application/pdf"));
         PrintOn(wide, "PageSize=A2");
         PrintOn(wide, "media=iso_a2_420x594mm");
@@ -42,7 +68,11 @@ public class RoutingTests : LabTest
         PrintOn(wide, "PageSize=A3");
 
         client.Cups.Lpadmin("-p", "office", "-o", "sides-default=two-sided-short-edge");
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/routes/office.json").Contains("\"sides\":\"two-sided-short-edge\"", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client
+                .ReadFile("/var/lib/cups-browsed/routes/office.json")
+                .Contains("\"sides\":\"two-sided-short-edge\"", StringComparison.Ordinal)
+        );
         PrintOn(wide, "media=A3");
     }
 
@@ -58,7 +88,12 @@ public class RoutingTests : LabTest
         daemon.WaitForLog("\"Photo\" left queue office");
 
         client.Run("lp", "-i", $"{glossy}", "-H", "resume");
-        Eventually.True(() => client.Cups.Queue("office")!.GetString("printer-state-message")!.Contains("Waiting", StringComparison.OrdinalIgnoreCase));
+        Eventually.True(() =>
+            client
+                .Cups.Queue("office")!
+                .GetString("printer-state-message")!
+                .Contains("Waiting", StringComparison.OrdinalIgnoreCase)
+        );
         photo.SwitchOn();
 
         client.Cups.WaitForJob(glossy);
@@ -84,7 +119,10 @@ public class RoutingTests : LabTest
         Eventually.True(() => daemon.LogLines("left queue office").Length == 2);
         laser.Announce();
         daemon.WaitForLog("\"Laser\" joined");
-        Assert.That((job.State, client.Cups.JobState(running)), Is.EqualTo((IppJobState.Processing, IppJobState.Processing)));
+        Assert.That(
+            (job.State, client.Cups.JobState(running)),
+            Is.EqualTo((IppJobState.Processing, IppJobState.Processing))
+        );
 
         laser.EndJob(job);
         client.Cups.WaitForJob(running);

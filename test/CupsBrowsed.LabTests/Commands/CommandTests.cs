@@ -17,16 +17,33 @@ public class CommandTests : LabTest
         daemon.WaitForLog("BrowsePoll 127.0.0.1:9");
         client.WaitUntilConfirmed(1);
 
-        var status = JsonDocument.Parse(client.Run(LabHost.As("nobody", Daemons.Program, "status", "--json"))).RootElement;
+        var status = JsonDocument
+            .Parse(client.Run(LabHost.As("nobody", Daemons.Program, "status", "--json")))
+            .RootElement;
         var text = client.CupsBrowsed("status").Output;
 
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(status.Named("queues", "Laser").Named("members", "Laser").GetProperty("addresses")[0].GetString(), Is.EqualTo(laser.Address!.ToString()));
-            Assert.That(status.Named("skipped", "Hidden").Text("reason"), Does.Contain("BrowseFilter").And.Contain("cups-browsed.conf:2"));
-            Assert.That((status.Named("sources", "Avahi").Text("state"), status.Named("sources", "BrowsePoll 127.0.0.1:9").Text("state")), Is.EqualTo(("working", "failing")));
+            Assert.That(
+                status.Named("queues", "Laser").Named("members", "Laser").GetProperty("addresses")[0].GetString(),
+                Is.EqualTo(laser.Address!.ToString())
+            );
+            Assert.That(
+                status.Named("skipped", "Hidden").Text("reason"),
+                Does.Contain("BrowseFilter").And.Contain("cups-browsed.conf:2")
+            );
+            Assert.That(
+                (
+                    status.Named("sources", "Avahi").Text("state"),
+                    status.Named("sources", "BrowsePoll 127.0.0.1:9").Text("state")
+                ),
+                Is.EqualTo(("working", "failing"))
+            );
             Assert.That(text, Does.Contain("Laser  ready").And.Contain("cups-browsed.conf:2").And.Not.Contain("\e"));
-            Assert.That(client.Run("TERM=xterm", "script", "-qc", $"{Daemons.Program} status", "/dev/null"), Does.Contain("\e[32mready"));
+            Assert.That(
+                client.Run("TERM=xterm", "script", "-qc", $"{Daemons.Program} status", "/dev/null"),
+                Does.Contain("\e[32mready")
+            );
         }
     }
 
@@ -52,12 +69,33 @@ public class CommandTests : LabTest
     public void Explain_names_the_members_that_could_take_a_job_and_why_the_others_could_not()
     {
         var client = Lab.StartClient();
-        EmulatedPrinter[] printers = [Lab.AddPrinter("Laser", PrinterModel.Laser), Lab.AddPrinter("Photo", PrinterModel.Photo), Lab.AddPrinter("Wide", PrinterModel.Wide)];
+        EmulatedPrinter[] printers =
+        [
+            Lab.AddPrinter("Laser", PrinterModel.Laser),
+            Lab.AddPrinter("Photo", PrinterModel.Photo),
+            Lab.AddPrinter("Wide", PrinterModel.Wide),
+        ];
         client.StartDaemon("Cluster Pool: Laser Photo Wide");
         client.WaitUntilConfirmed(3);
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/routes/pool.json").AsSpan().Count("\"endpoints\"") == 3);
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/routes/pool.json").AsSpan().Count("\"endpoints\"") == 3
+        );
 
-        var duplex = JsonDocument.Parse(client.Run(LabHost.As("nobody", Daemons.Program, "explain", "pool", "-o", "sides=two-sided-long-edge", "--json"))).RootElement;
+        var duplex = JsonDocument
+            .Parse(
+                client.Run(
+                    LabHost.As(
+                        "nobody",
+                        Daemons.Program,
+                        "explain",
+                        "pool",
+                        "-o",
+                        "sides=two-sided-long-edge",
+                        "--json"
+                    )
+                )
+            )
+            .RootElement;
         var impossible = client.CupsBrowsed("explain", "Pool", "-o", "media=A2", "-o", "Duplex=DuplexNoTumble");
 
         using (Assert.EnterMultipleScope())
@@ -82,12 +120,32 @@ public class CommandTests : LabTest
         var seconds = 0;
         Eventually.True(() =>
         {
-            report = JsonDocument.Parse(client.CupsBrowsed("discover", "--timeout", $"{seconds += 2}", "-o", "BrowseFilter=NOT name Hidden", "--json").Output).RootElement;
-            return report.GetProperty("queues").GetArrayLength() == 1 && report.GetProperty("skipped").GetArrayLength() == 1;
+            report = JsonDocument
+                .Parse(
+                    client
+                        .CupsBrowsed(
+                            "discover",
+                            "--timeout",
+                            $"{seconds += 2}",
+                            "-o",
+                            "BrowseFilter=NOT name Hidden",
+                            "--json"
+                        )
+                        .Output
+                )
+                .RootElement;
+            return report.GetProperty("queues").GetArrayLength() == 1
+                && report.GetProperty("skipped").GetArrayLength() == 1;
         });
 
-        Assert.That((report.Named("queues", "Laser").Text("state"), report.Named("skipped", "Hidden").Text("source")), Is.EqualTo(("to-be-created", "avahi")));
-        Assert.That(client.CupsBrowsed("discover", "--timeout", "0", "-o", "BrowseDney=All").Error, Does.Contain("BrowseDeny"));
+        Assert.That(
+            (report.Named("queues", "Laser").Text("state"), report.Named("skipped", "Hidden").Text("source")),
+            Is.EqualTo(("to-be-created", "avahi"))
+        );
+        Assert.That(
+            client.CupsBrowsed("discover", "--timeout", "0", "-o", "BrowseDney=All").Error,
+            Does.Contain("BrowseDeny")
+        );
         Assert.That(client.Try("sh", "-c", $"{Daemons.Program} check-config >/dev/full").ExitCode, Is.EqualTo(3));
         Assert.That(client.Cups.Requests, Is.All.EqualTo("CUPS-Get-Printers"));
         Assert.That(Path.Exists(client.PathOf("/var/lib/cups-browsed")), Is.False);
@@ -97,8 +155,14 @@ public class CommandTests : LabTest
     public void Doctor_passes_a_sound_machine_and_gives_a_remedy_for_each_fault()
     {
         var client = Lab.StartClient();
-        Assert.That(client.CupsBrowsed("doctor"), Has.Property("ExitCode").Zero.And.Property("Output").Not.Contain("failed"));
-        Assert.That(client.Try(LabHost.As("nobody", Daemons.Program, "doctor")).Output, Does.Match("failed +admin-rights.*\n.*lpadmin nobody"));
+        Assert.That(
+            client.CupsBrowsed("doctor"),
+            Has.Property("ExitCode").Zero.And.Property("Output").Not.Contain("failed")
+        );
+        Assert.That(
+            client.Try(LabHost.As("nobody", Daemons.Program, "doctor")).Output,
+            Does.Match("failed +admin-rights.*\n.*lpadmin nobody")
+        );
 
         client.Cups.Stop();
         client.Avahi.Stop();
@@ -108,7 +172,10 @@ public class CommandTests : LabTest
 
         var checks = JsonDocument.Parse(result.Output).RootElement.GetProperty("checks").EnumerateArray().ToList();
         Assert.That(result.ExitCode, Is.EqualTo(1));
-        Assert.That(checks.Where(check => check.Text("result") == "failed").Select(check => check.Text("name")), Is.EqualTo(["cupsd", "backend", "filters", "configuration"]));
+        Assert.That(
+            checks.Where(check => check.Text("result") == "failed").Select(check => check.Text("name")),
+            Is.EqualTo(["cupsd", "backend", "filters", "configuration"])
+        );
         Assert.That(checks.Select(check => check.Text("remedy")), Is.All.Not.Empty);
     }
 
@@ -119,15 +186,30 @@ public class CommandTests : LabTest
         host.WriteFile("/tmp/bad.conf", "BrowseInterval 7\nBrowseLDAPPassword hunter2\nAutoClusterin No\n");
         host.WriteFile("/tmp/good.conf", "BrowseInterval 7\n");
 
-        var (text, json) = (host.CupsBrowsed("check-config", "/tmp/bad.conf"), host.CupsBrowsed("check-config", "/tmp/bad.conf", "--json"));
+        var (text, json) = (
+            host.CupsBrowsed("check-config", "/tmp/bad.conf"),
+            host.CupsBrowsed("check-config", "/tmp/bad.conf", "--json")
+        );
 
         var report = JsonDocument.Parse(json.Output).RootElement;
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(text.Output, Does.Contain("/tmp/bad.conf:3").And.Contain("did you mean \"AutoClustering\"").And.Match("BrowseInterval +7"));
+            Assert.That(
+                text.Output,
+                Does.Contain("/tmp/bad.conf:3")
+                    .And.Contain("did you mean \"AutoClustering\"")
+                    .And.Match("BrowseInterval +7")
+            );
             Assert.That(text.Output + json.Output, Does.Not.Contain("hunter2"));
             Assert.That(report.Named("settings", "BrowseInterval").Text("origin"), Is.EqualTo("/tmp/bad.conf:1"));
-            Assert.That((text.ExitCode, host.CupsBrowsed("check-config", "/tmp/good.conf").ExitCode, host.CupsBrowsed("check-config", "/tmp/no").ExitCode), Is.EqualTo((1, 0, 3)));
+            Assert.That(
+                (
+                    text.ExitCode,
+                    host.CupsBrowsed("check-config", "/tmp/good.conf").ExitCode,
+                    host.CupsBrowsed("check-config", "/tmp/no").ExitCode
+                ),
+                Is.EqualTo((1, 0, 3))
+            );
         }
     }
 
@@ -138,20 +220,32 @@ public class CommandTests : LabTest
         client.AddUser("helpdesk", group: "lpadmin");
         var printer = Lab.AddPrinter("Laser", announce: Schemes.Both);
         var daemon = client.StartUnprivilegedDaemon();
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/routes/laser.json").Contains("pinnedKey", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/routes/laser.json").Contains("pinnedKey", StringComparison.Ordinal)
+        );
         daemon.Stop();
         printer.Certificate = Certificates.SelfSigned(printer.HostName);
         daemon.Start().WaitForLog("cups-browsed trust Laser");
         client.Cups.WaitForQueue("Laser");
         var job = client.Cups.Print("Laser", TestDocument.Pdf(1));
-        Eventually.True(() => client.Cups.Queue("Laser")!.GetString("printer-state-message")!.Contains("cups-browsed trust Laser", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client
+                .Cups.Queue("Laser")!
+                .GetString("printer-state-message")!
+                .Contains("cups-browsed trust Laser", StringComparison.Ordinal)
+        );
 
         Assert.That(client.Try(LabHost.As("nobody", Daemons.Program, "trust", "Laser")).ExitCode, Is.EqualTo(5));
         Assert.That((client.CupsBrowsed("trust", "Nowhere").ExitCode, printer.AllJobs.Count), Is.EqualTo((4, 0)));
-        var accepted = JsonDocument.Parse(client.Run(LabHost.As("helpdesk", Daemons.Program, "trust", "Laser", "--json"))).RootElement.GetProperty("members")[0];
+        var accepted = JsonDocument
+            .Parse(client.Run(LabHost.As("helpdesk", Daemons.Program, "trust", "Laser", "--json")))
+            .RootElement.GetProperty("members")[0];
 
         client.Cups.WaitForJob(job);
-        Assert.That((accepted.Text("outcome"), accepted.Text("newKey")), Is.EqualTo(("accepted", ServerKey.FingerprintOf(printer.Certificate))));
+        Assert.That(
+            (accepted.Text("outcome"), accepted.Text("newKey")),
+            Is.EqualTo(("accepted", ServerKey.FingerprintOf(printer.Certificate)))
+        );
     }
 
     [Test]
@@ -160,7 +254,11 @@ public class CommandTests : LabTest
         var host = Lab.AddUnconnectedHost("desk");
         foreach (var command in (string[])["status", "explain", "discover", "doctor", "check-config", "trust"])
         {
-            Assert.That(host.CupsBrowsed(command, "--help"), Has.Property("ExitCode").Zero.And.Property("Output").Contain("--json"), command);
+            Assert.That(
+                host.CupsBrowsed(command, "--help"),
+                Has.Property("ExitCode").Zero.And.Property("Output").Contain("--json"),
+                command
+            );
             Assert.That(host.CupsBrowsed(command, "x", "y", "--frobnicate").ExitCode, Is.EqualTo(2), command);
             Assert.That(host.CupsBrowsed("--help").Error, Does.Contain($"  {command} "));
         }

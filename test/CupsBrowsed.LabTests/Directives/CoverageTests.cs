@@ -11,9 +11,14 @@ public class CoverageTests
         var directives = File.ReadLines(Path.Combine(Repository.Root, "cups-browsed.conf.example"))
             .Where(line => line is ['#', >= 'A' and <= 'Z', ..])
             .Select(line => line[1..].Split(' ')[0]);
-        var tested = typeof(CoverageTests).Assembly.GetTypes()
+        var tested = typeof(CoverageTests)
+            .Assembly.GetTypes()
             .SelectMany(type => type.GetMethods())
-            .Where(method => method.IsDefined(typeof(TestAttribute)) && !method.IsDefined(typeof(IgnoreAttribute)) && !method.IsDefined(typeof(ExplicitAttribute)))
+            .Where(method =>
+                method.IsDefined(typeof(TestAttribute))
+                && !method.IsDefined(typeof(IgnoreAttribute))
+                && !method.IsDefined(typeof(ExplicitAttribute))
+            )
             .SelectMany(method => method.GetCustomAttribute<EffectOfAttribute>()?.Directives ?? []);
         Assert.That(tested.Distinct(), Is.EquivalentTo(directives.Distinct()));
     }

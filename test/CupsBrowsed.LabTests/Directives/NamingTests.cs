@@ -44,7 +44,9 @@ public class NamingTests : LabTest
 
     [Test]
     [EffectOf("LoadBalancing")]
-    public void With_all_members_busy_a_job_waits_here_or_at_a_member([Values("QueueOnClient", "QueueOnServers")] string mode)
+    public void With_all_members_busy_a_job_waits_here_or_at_a_member(
+        [Values("QueueOnClient", "QueueOnServers")] string mode
+    )
     {
         var client = Lab.StartClient(avahi: false);
         EmulatedPrinter[] members = [Lab.AddPrinter("Ash"), Lab.AddPrinter("Elm")];

@@ -33,7 +33,10 @@ internal static class Outcomes
 
     /// <summary>Waits until the host has exactly these queues.</summary>
     public static void WaitForQueues(this LabHost host, params string[] queues) =>
-        Eventually.True(() => host.Cups.Queues.ToHashSet().SetEquals(queues), what: $"exactly the queues [{string.Join(", ", queues)}] on {host.Name}");
+        Eventually.True(
+            () => host.Cups.Queues.ToHashSet().SetEquals(queues),
+            what: $"exactly the queues [{string.Join(", ", queues)}] on {host.Name}"
+        );
 
     /// <summary>Waits until each of the printers is refused for a reason that names the cause.</summary>
     public static void WaitForSkips(this LabProcess daemon, string cause, params IEnumerable<string> printers)
@@ -60,9 +63,11 @@ internal static class Outcomes
         Assert.That(printer.WaitForJob(earlier + 1).Document.PageTexts, Is.EqualTo(["Page 1"]));
     }
 
-    public static int Count(this EmulatedPrinter printer, IppOperation operation) => printer.Requests.Count(request => request.Operation == operation);
+    public static int Count(this EmulatedPrinter printer, IppOperation operation) =>
+        printer.Requests.Count(request => request.Operation == operation);
 
-    public static bool IsShared(this LabHost host, string queue) => host.Cups.WaitForQueue(queue).GetBoolean("printer-is-shared") == true;
+    public static bool IsShared(this LabHost host, string queue) =>
+        host.Cups.WaitForQueue(queue).GetBoolean("printer-is-shared") == true;
 
     /// <summary>A printer that announces itself as a queue of a CUPS server, which is far cheaper than a real one.</summary>
     public static EmulatedPrinter AddCupsQueue(this SealedLab lab, string queue, string server)

@@ -33,7 +33,12 @@ public class ProcessTests : LabTest
     public void SIGUSR1_turns_auto_shutdown_off_and_SIGUSR2_on()
     {
         var client = Lab.StartClient(avahi: false);
-        var daemon = client.StartDaemon("AutoShutdown Off\nAutoShutdownTimeout 9999", "--autoshutdown=on", "--autoshutdown-timeout", "6");
+        var daemon = client.StartDaemon(
+            "AutoShutdown Off\nAutoShutdownTimeout 9999",
+            "--autoshutdown=on",
+            "--autoshutdown-timeout",
+            "6"
+        );
         daemon.WaitForLog("Ready");
         daemon.Send(Signal.Usr1);
         Eventually.Stays(() => daemon.IsRunning, TimeSpan.FromSeconds(7));
@@ -42,11 +47,16 @@ public class ProcessTests : LabTest
     }
 
     [Test]
-    public void Signals_work_though_the_parent_left_them_ignored([Values(Signal.Interrupt, Signal.Term, Signal.Usr2)] Signal ending)
+    public void Signals_work_though_the_parent_left_them_ignored(
+        [Values(Signal.Interrupt, Signal.Term, Signal.Usr2)] Signal ending
+    )
     {
         var client = Lab.StartClient(avahi: false);
         client.InstallPrograms();
-        var daemon = client.Start("cups-browsed", ["env", "--ignore-signal=HUP,INT,TERM,USR1,USR2", Daemons.Program, "--autoshutdown-timeout=1"]);
+        var daemon = client.Start(
+            "cups-browsed",
+            ["env", "--ignore-signal=HUP,INT,TERM,USR1,USR2", Daemons.Program, "--autoshutdown-timeout=1"]
+        );
         daemon.WaitForLog("Ready");
         daemon.Send(Signal.Hup);
         daemon.WaitForLog("Reloaded");
@@ -95,9 +105,21 @@ public class ProcessTests : LabTest
     public void The_daemon_talks_to_cupsd_as_configured()
     {
         var client = Lab.StartClient(cups: new CupsdOptions { Extra = "Listen /run/cups/other.sock" });
-        var daemon = client.StartDaemon("DomainSocket /run/cups/other.sock\nNotifLeaseDuration 777\nHttpLocalTimeout 1");
-        Eventually.True(() => client.Cups.Send(IppMessage.Request(IppOperation.GetSubscriptions, "ipp://localhost/", IppAttribute.Keyword("requested-attributes", "all")))
-            .GroupsOf(IppGroupTag.Subscription).Any(subscription => subscription.GetInteger("notify-lease-duration") == 777));
+        var daemon = client.StartDaemon(
+            "DomainSocket /run/cups/other.sock\nNotifLeaseDuration 777\nHttpLocalTimeout 1"
+        );
+        Eventually.True(() =>
+            client
+                .Cups.Send(
+                    IppMessage.Request(
+                        IppOperation.GetSubscriptions,
+                        "ipp://localhost/",
+                        IppAttribute.Keyword("requested-attributes", "all")
+                    )
+                )
+                .GroupsOf(IppGroupTag.Subscription)
+                .Any(subscription => subscription.GetInteger("notify-lease-duration") == 777)
+        );
         Assert.That(client.Run("ss", "-Hx", "src", "/run/cups/other.sock"), Is.Not.Empty);
 
         client.Cups.Freeze();
@@ -134,7 +156,9 @@ public class ProcessTests : LabTest
 
     [Test]
     [EffectOf("FrequentNetifUpdate")]
-    public void A_new_interface_is_used_whether_or_not_the_list_is_checked_at_each_use([Values("Yes", "No")] string frequent)
+    public void A_new_interface_is_used_whether_or_not_the_list_is_checked_at_each_use(
+        [Values("Yes", "No")] string frequent
+    )
     {
         var client = Lab.StartClient(avahi: false);
         client.StartDaemon($"FrequentNetifUpdate {frequent}").WaitForLog("Ready");
@@ -166,7 +190,11 @@ public class ProcessTests : LabTest
                     client.WaitForQueues();
                     break;
                 case "nix-long-typos":
-                    daemon.WaitForLog($"{Daemons.ConfigurationFile}:14", "UserCUPSGeneratedPPDs", "did you mean \"UseCUPSGeneratedPPDs\"");
+                    daemon.WaitForLog(
+                        $"{Daemons.ConfigurationFile}:14",
+                        "UserCUPSGeneratedPPDs",
+                        "did you mean \"UseCUPSGeneratedPPDs\""
+                    );
                     daemon.WaitForSkips("CreateIPPPrinterQueues", "Jet");
                     break;
                 default:

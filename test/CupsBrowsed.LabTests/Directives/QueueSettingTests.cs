@@ -6,7 +6,13 @@ namespace CupsBrowsed.LabTests.Directives;
 public class QueueSettingTests : LabTest
 {
     [Test]
-    [EffectOf("DefaultOptions", "NewIPPPrinterQueuesShared", "IPPPrinterQueueType", "UseCUPSGeneratedPPDs", "AllowResharingRemoteCUPSPrinters")]
+    [EffectOf(
+        "DefaultOptions",
+        "NewIPPPrinterQueuesShared",
+        "IPPPrinterQueueType",
+        "UseCUPSGeneratedPPDs",
+        "AllowResharingRemoteCUPSPrinters"
+    )]
     public void A_queue_gets_the_configured_defaults_sharing_and_PPD()
     {
         var client = Lab.StartClient(avahi: false);
@@ -18,7 +24,9 @@ public class QueueSettingTests : LabTest
         Assert.That(client.IsShared("Jet"), Is.False);
         Assert.That(client.Try("lpadmin", "-p", "lobby_ash", "-o", "printer-is-shared=true").ExitCode, Is.Not.Zero);
 
-        daemon.RestartWith("UseCUPSGeneratedPPDs Yes\nNewIPPPrinterQueuesShared Yes\nAllowResharingRemoteCUPSPrinters Yes");
+        daemon.RestartWith(
+            "UseCUPSGeneratedPPDs Yes\nNewIPPPrinterQueuesShared Yes\nAllowResharingRemoteCUPSPrinters Yes"
+        );
         Eventually.True(() => client.IsShared("Jet"));
         Assert.That(client.Cups.Ppd("Jet"), Is.EqualTo(ppd), "there is only one kind of PPD");
         Assert.That(client.IsShared("lobby_ash"), Is.False);
@@ -28,7 +36,10 @@ public class QueueSettingTests : LabTest
         client.Cups.WaitForQueue("Jet");
         client.Cups.WaitForJob(client.Cups.Print("Jet", TestDocument.Pdf(4)));
         var job = printer.WaitForJob();
-        Assert.That((job.Attributes.GetString("sides"), job.Document.PageCount), Is.EqualTo(("two-sided-long-edge", 2)));
+        Assert.That(
+            (job.Attributes.GetString("sides"), job.Document.PageCount),
+            Is.EqualTo(("two-sided-long-edge", 2))
+        );
         Assert.That(client.Cups.Ppd("Jet"), Does.Contain("*DefaultPageSize: A5"));
 
         daemon.RestartWith("IPPPrinterQueueType NoPPD");
@@ -45,14 +56,24 @@ public class QueueSettingTests : LabTest
         printer.SwitchOn();
         var link = printer.Host.Interfaces[0];
         var daemon = client.StartDaemon();
-        foreach (var (form, host) in new[] { ("No", printer.HostName), ("IPv4", $"{link.Address}"), ("IPv6", $"[{link.Address6}]") })
+        foreach (
+            var (form, host) in new[]
+            {
+                ("No", printer.HostName),
+                ("IPv4", $"{link.Address}"),
+                ("IPv6", $"[{link.Address6}]"),
+            }
+        )
         {
             daemon.RestartWith($"IPBasedDeviceURIs {form}");
             client.PrintsAPage("Dual", printer);
             Eventually.True(() => client.Run("lpstat", "-o") == "");
             var request = printer.Requests.Last(request => request.CarriesDocument);
             Assert.That(request.Headers["Host"], Is.EqualTo($"{host}:631"));
-            Assert.That(form == "No" || host.Contains($"{request.LocalAddress}", StringComparison.Ordinal), $"{form} went to {request.LocalAddress}");
+            Assert.That(
+                form == "No" || host.Contains($"{request.LocalAddress}", StringComparison.Ordinal),
+                $"{form} went to {request.LocalAddress}"
+            );
         }
     }
 
@@ -61,13 +82,23 @@ public class QueueSettingTests : LabTest
     public void A_direct_queue_names_the_service_or_the_host()
     {
         var client = Lab.StartClient();
-        var printer = Lab.AddPrinter("Secure", PrinterModel.PdfOnly.With(IppAttribute.Keyword("uri-authentication-supported", "negotiate", "negotiate")), Schemes.None);
+        var printer = Lab.AddPrinter(
+            "Secure",
+            PrinterModel.PdfOnly.With(IppAttribute.Keyword("uri-authentication-supported", "negotiate", "negotiate")),
+            Schemes.None
+        );
         Lab.Devices.Mdns.Announce(printer.Service().WithTxt("air=negotiate"));
         var daemon = client.StartDaemon();
-        Assert.That(client.Cups.WaitForQueue("Secure").GetString("device-uri"), Does.StartWith("ipp://Secure._ipp._tcp.local/"));
+        Assert.That(
+            client.Cups.WaitForQueue("Secure").GetString("device-uri"),
+            Does.StartWith("ipp://Secure._ipp._tcp.local/")
+        );
 
         daemon.RestartWith("DNSSDBasedDeviceURIs No");
-        Assert.That(client.Cups.WaitForQueue("Secure").GetString("device-uri"), Is.EqualTo($"ipp://{printer.HostName}:631/ipp/print"));
+        Assert.That(
+            client.Cups.WaitForQueue("Secure").GetString("device-uri"),
+            Is.EqualTo($"ipp://{printer.HostName}:631/ipp/print")
+        );
     }
 
     [Test]
@@ -130,7 +161,9 @@ public class QueueSettingTests : LabTest
         Assert.That(client.Cups.Ppd("Jet"), Does.Contain("*DefaultPageSize: A4"));
 
         var server = new Listings.EmulatedServer(Lab, "lobby");
-        daemon.RestartWith($"BrowseOptionsUpdate Dynamic\nBrowseInterval 1\nBrowsePoll {server.Address}\nLocalQueueNamingRemoteCUPS RemoteName");
+        daemon.RestartWith(
+            $"BrowseOptionsUpdate Dynamic\nBrowseInterval 1\nBrowsePoll {server.Address}\nLocalQueueNamingRemoteCUPS RemoteName"
+        );
         client.Cups.WaitForQueue("lobby");
         server.Printer.Model = PrinterModel.PdfOnly with { Media = [PrinterModel.A3] };
         Eventually.True(() => client.Cups.Ppd("lobby").Contains("*DefaultPageSize: A3", StringComparison.Ordinal));
@@ -154,7 +187,8 @@ public class QueueSettingTests : LabTest
     {
         var client = Lab.StartClient(avahi: false);
         var printer = Lab.AddPrinter("Shy");
-        printer.Intercept = request => request.Operation == IppOperation.GetPrinterAttributes ? request.Reply(IppStatus.InternalError) : null;
+        printer.Intercept = request =>
+            request.Operation == IppOperation.GetPrinterAttributes ? request.Reply(IppStatus.InternalError) : null;
         var daemon = client.StartDaemon("HttpMaxRetries 1");
         client.Cups.WaitForQueue("Shy");
         var once = printer.Requests.Count;

@@ -23,7 +23,16 @@ public class SelectionTests : LabTest
             Lab.AddPrinter(name, PrinterModel.PdfOnly with { Formats = [format] });
         }
 
-        var usb = new EmulatedPrinter(client, "Usb", PrinterModel.PdfOnly with { Formats = ["application/postscript"] }, System.Net.IPAddress.Loopback, 60000);
+        var usb = new EmulatedPrinter(
+            client,
+            "Usb",
+            PrinterModel.PdfOnly with
+            {
+                Formats = ["application/postscript"],
+            },
+            System.Net.IPAddress.Loopback,
+            60000
+        );
         usb.Listen();
         client.PublishThroughAvahi(usb.Service(), loopbackOnly: true);
         string[] all = [.. formats.Keys, "Usb"];
@@ -31,7 +40,15 @@ public class SelectionTests : LabTest
         client.WaitForQueues(all);
 
         (string Class, string[] Queues)[] choices =
-            [("No", []), ("LocalOnly", ["Usb"]), ("Driverless", ["Pdf", "Pwg", "Urf", "Pclm"]), ("Everywhere", ["Pwg"]), ("AppleRaster", ["Urf"]), ("PCLm", ["Pclm"]), ("PDF", ["Pdf"])];
+        [
+            ("No", []),
+            ("LocalOnly", ["Usb"]),
+            ("Driverless", ["Pdf", "Pwg", "Urf", "Pclm"]),
+            ("Everywhere", ["Pwg"]),
+            ("AppleRaster", ["Urf"]),
+            ("PCLm", ["Pclm"]),
+            ("PDF", ["Pdf"]),
+        ];
         foreach (var (wanted, queues) in choices)
         {
             daemon.RestartWith($"CreateIPPPrinterQueues {wanted}");
@@ -41,7 +58,12 @@ public class SelectionTests : LabTest
     }
 
     [Test]
-    [EffectOf("CreateRemoteCUPSPrinterQueues", "CreateRemoteRawPrinterQueues", "CreateLPDSocketPrinterQueues", "OnlyUnsupportedByCUPS")]
+    [EffectOf(
+        "CreateRemoteCUPSPrinterQueues",
+        "CreateRemoteRawPrinterQueues",
+        "CreateLPDSocketPrinterQueues",
+        "OnlyUnsupportedByCUPS"
+    )]
     public void Each_kind_of_printer_has_its_switch()
     {
         var (client, server) = (Lab.StartClient(), Lab.StartServer());
@@ -49,7 +71,12 @@ public class SelectionTests : LabTest
         server.Cups.AddQueue("till", behind.Uri, "raw");
         Lab.AddPrinter("Modern");
         Lab.AddPrinter("Script", PrinterModel.PdfOnly with { Formats = ["application/postscript"] });
-        Lab.Devices.Mdns.Announce(new DnsSdService("Socket", "_pdl-datastream._tcp", "socket.local", 9100).WithTxt("ty=Old Laser", "pdl=application/postscript"));
+        Lab.Devices.Mdns.Announce(
+            new DnsSdService("Socket", "_pdl-datastream._tcp", "socket.local", 9100).WithTxt(
+                "ty=Old Laser",
+                "pdl=application/postscript"
+            )
+        );
 
         var daemon = client.StartDaemon();
         daemon.WaitForSkips("CreateRemoteRawPrinterQueues", "till");
@@ -86,7 +113,11 @@ public class SelectionTests : LabTest
             ("BrowseAllow near.example.org", "BrowseAllow at", ["Near"]),
             ("BrowseAllow fd00:1::/64", "BrowseAllow at", ["Dual"]),
             ($"BrowseDeny {dual.Host.Address}", "BrowseDeny", ["Near"]),
-            ("BrowseAllow All\nBrowseDeny near.example.org\nBrowseOrder Allow,Deny", "BrowseDeny near.example.org at", ["Dual"]),
+            (
+                "BrowseAllow All\nBrowseDeny near.example.org\nBrowseOrder Allow,Deny",
+                "BrowseDeny near.example.org at",
+                ["Dual"]
+            ),
             ("BrowseAllow All\nBrowseDeny near.example.org\nBrowseOrder Deny,Allow", "", ["Near", "Dual"]),
             ("BrowseFilter NOT name ^n[[:alpha:]]+$", "BrowseFilter", ["Dual"]),
             ("BrowseFilter Color", "BrowseFilter Color at", ["Near"]),
@@ -115,7 +146,11 @@ public class SelectionTests : LabTest
         daemon.RestartWith("BrowseProtocols all\nDNSSDBrowser BuiltIn");
         client.WaitForQueues("Laser");
         Assert.That(client.HasBrowseSocket(), Is.False);
-        Assert.That(client.Run("ss", "-Hulpn", "sport = 5353"), Does.Contain("cups-browsed"), "its own mDNS socket, although Avahi runs");
+        Assert.That(
+            client.Run("ss", "-Hulpn", "sport = 5353"),
+            Does.Contain("cups-browsed"),
+            "its own mDNS socket, although Avahi runs"
+        );
 
         client.Avahi.Stop();
         daemon.RestartWith("DNSSDBrowser Avahi");

@@ -31,7 +31,8 @@ public abstract class BrowserTest : LabTest
         return printer.Jobs[^1];
     }
 
-    protected static string RouteOf(LabHost client, string queue) => client.ReadFile(RouteFile.PathFor("/var/lib/cups-browsed", queue));
+    protected static string RouteOf(LabHost client, string queue) =>
+        client.ReadFile(RouteFile.PathFor("/var/lib/cups-browsed", queue));
 
     protected LabHost StartClient(Browser browser) => Lab.StartClient(avahi: browser == Browser.Avahi);
 }

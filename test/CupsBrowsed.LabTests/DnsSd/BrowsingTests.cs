@@ -19,10 +19,19 @@ public class BrowsingTests : BrowserTest
             from link in new[] { wireless, Lab.Lan }
             from type in new[] { "_ipp._tcp", "_ipps._tcp" }
             from family in new[] { Families.IPv4, Families.IPv6 }
-            select printer.Service(type) with { Link = link, Families = family });
+            select printer.Service(type) with
+            {
+                Link = link,
+                Families = family,
+            }
+        );
         StartDaemon(client, browser);
         client.Cups.WaitForQueue("Roamer");
-        Eventually.True(() => client.Interfaces.All(face => RouteOf(client, "Roamer").Contains($"fd00:{face.Link.Number}:", StringComparison.Ordinal)));
+        Eventually.True(() =>
+            client.Interfaces.All(face =>
+                RouteOf(client, "Roamer").Contains($"fd00:{face.Link.Number}:", StringComparison.Ordinal)
+            )
+        );
 
         paths[0].Repeat();
         paths[0].Withdraw();
@@ -51,7 +60,9 @@ public class BrowsingTests : BrowserTest
         late.StopListening();
         late.Announce();
         var fax = Lab.AddPrinter("Fax", announce: Schemes.None);
-        Lab.Devices.Mdns.Announce(fax.Service().WithTxt("rp=printers/fax", "printer-type=0x4101e", "Fax=T", "rfo=printers/fax"));
+        Lab.Devices.Mdns.Announce(
+            fax.Service().WithTxt("rp=printers/fax", "printer-type=0x4101e", "Fax=T", "rfo=printers/fax")
+        );
         var printer = Lab.AddPrinter("Mover");
         client.Cups.WaitForQueue("Mover");
 
@@ -61,12 +72,22 @@ public class BrowsingTests : BrowserTest
         late.Listen();
 
         printer.Announcements[0].Repeat(printer.Service().WithTxt("note=Büro 2"));
-        Eventually.True(() => client.Cups.Queue("Mover", "printer-location")?.GetString("printer-location") == "Büro 2");
+        Eventually.True(() =>
+            client.Cups.Queue("Mover", "printer-location")?.GetString("printer-location") == "Büro 2"
+        );
 
         printer.StopListening();
-        var moved = new EmulatedPrinter(Lab.Devices, "Mover", printer.Model, Lab.Devices.NextDeviceAddress(), port: 8631);
+        var moved = new EmulatedPrinter(
+            Lab.Devices,
+            "Mover",
+            printer.Model,
+            Lab.Devices.NextDeviceAddress(),
+            port: 8631
+        );
         moved.Listen();
-        printer.Announcements[0].Repeat(printer.Announcements[0].Service with { Addresses = [moved.Address!], Port = moved.Port });
+        printer
+            .Announcements[0]
+            .Repeat(printer.Announcements[0].Service with { Addresses = [moved.Address!], Port = moved.Port });
         PrintTo(moved, client);
         PrintTo(late, client);
         Assert.That(client.Cups.Queues, Is.EquivalentTo(["Late", "Mover"]));
@@ -88,7 +109,11 @@ public class BrowsingTests : BrowserTest
 
         PrintTo(usb, client);
 
-        Eventually.True(() => client.CupsBrowsed("status").Output is var status && status.Contains("ours @ client", StringComparison.Ordinal) && status.Contains("Impostor", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.CupsBrowsed("status").Output is var status
+            && status.Contains("ours @ client", StringComparison.Ordinal)
+            && status.Contains("Impostor", StringComparison.Ordinal)
+        );
         Assert.That(client.Cups.Queues, Is.EquivalentTo(["ours", "USB"]));
         Assert.That(impostor.Connections, Is.Zero);
         Assert.That(UsesBuiltInBrowser(daemon), Is.EqualTo(browser == Browser.BuiltIn));
@@ -105,13 +130,23 @@ public class BrowsingTests : BrowserTest
         client.Connect(second);
         var host = Lab.AddUnconnectedHost("near");
         host.Connect(second, Addressing.LinkLocal);
-        EmulatedPrinter[] printers = [new(host, "Near", PrinterModel.PdfOnly), new(Lab.AddHost("six", Addressing.IPv6), "Six", PrinterModel.PdfOnly)];
+        EmulatedPrinter[] printers =
+        [
+            new(host, "Near", PrinterModel.PdfOnly),
+            new(Lab.AddHost("six", Addressing.IPv6), "Six", PrinterModel.PdfOnly),
+        ];
         StartDaemon(client, browser, configuration);
         printers[0].SwitchOn(Schemes.Both);
         printers[1].SwitchOn();
 
-        Assert.That(PrintTo(printers[0], client).Request.Peer.ToString(), Does.Contain(client.Interfaces[1].LinkLocal.ToString()));
-        Assert.That(PrintTo(printers[1], client).Request.Peer.ToString(), Does.Contain(client.Interfaces[0].Address6.ToString()));
+        Assert.That(
+            PrintTo(printers[0], client).Request.Peer.ToString(),
+            Does.Contain(client.Interfaces[1].LinkLocal.ToString())
+        );
+        Assert.That(
+            PrintTo(printers[1], client).Request.Peer.ToString(),
+            Does.Contain(client.Interfaces[0].Address6.ToString())
+        );
     }
 
     [Test]
@@ -120,7 +155,13 @@ public class BrowsingTests : BrowserTest
         var client = Lab.StartClient(avahi: false);
         var printer = IppEvePrinter.Start(Lab.AddHost("office"), "Büro 2.1");
         var latin = Lab.AddPrinter("Latin", announce: Schemes.None);
-        var brief = Lab.Devices.Mdns.Announce(latin.Service() with { RawName = Encoding.Latin1.GetBytes("Küche"), Ttl = 4 });
+        var brief = Lab.Devices.Mdns.Announce(
+            latin.Service() with
+            {
+                RawName = Encoding.Latin1.GetBytes("Küche"),
+                Ttl = 4,
+            }
+        );
         client.StartUnprivilegedDaemon();
 
         client.Cups.WaitForQueue("K_che");
@@ -143,7 +184,13 @@ public class BrowsingTests : BrowserTest
 
         Lab.Devices.Mdns.Announce(printer.Service() with { RawName = [0xFF, 0xFE, 0] });
         Lab.Devices.Mdns.Announce(printer.Service() with { Name = @"Odd \ . 1", HostName = "odd\\ host.local" });
-        Lab.Devices.Mdns.Announce(printer.Service() with { HostName = "print.example.org", Addresses = [IPAddress.Any] });
+        Lab.Devices.Mdns.Announce(
+            printer.Service() with
+            {
+                HostName = "print.example.org",
+                Addresses = [IPAddress.Any],
+            }
+        );
 
         PrintTo(printer, client);
     }
@@ -154,7 +201,11 @@ public class BrowsingTests : BrowserTest
         var server = Lab.StartServer();
         server.Cups.AddQueue("shared", Lab.AddPrinter("Behind", announce: Schemes.None).Uri);
         var client = StartClient(browser);
-        var daemon = StartDaemon(client, browser, "BrowseRemoteProtocols none\nBrowsePoll server.local\nBrowseInterval 3\n");
+        var daemon = StartDaemon(
+            client,
+            browser,
+            "BrowseRemoteProtocols none\nBrowsePoll server.local\nBrowseInterval 3\n"
+        );
 
         client.Cups.WaitForQueue("shared_server");
 

@@ -22,7 +22,16 @@ public class CrowdTests : BrowserTest
     {
         var client = Lab.StartClient();
         const string Configuration = "/etc/avahi/avahi-daemon.conf";
-        client.WriteFile(Configuration, client.ReadFile(Configuration).Replace("[server]\n", "[server]\ncache-entries-max=260\nobjects-per-client-max=100\n", StringComparison.Ordinal));
+        client.WriteFile(
+            Configuration,
+            client
+                .ReadFile(Configuration)
+                .Replace(
+                    "[server]\n",
+                    "[server]\ncache-entries-max=260\nobjects-per-client-max=100\n",
+                    StringComparison.Ordinal
+                )
+        );
         client.Avahi.Restart();
         var daemon = client.StartDaemon();
         daemon.WaitForLog("browsing");
@@ -43,7 +52,11 @@ public class CrowdTests : BrowserTest
         // Sockets that share a port wrongly each get the packets of only some senders.
         for (var number = 0; number < 8; number++)
         {
-            new EmulatedPrinter(Lab.AddHost($"device{number}", Addressing.IPv4), $"P{number}", PrinterModel.PdfOnly).SwitchOn();
+            new EmulatedPrinter(
+                Lab.AddHost($"device{number}", Addressing.IPv4),
+                $"P{number}",
+                PrinterModel.PdfOnly
+            ).SwitchOn();
         }
 
         Eventually.True(() => client.Cups.Queues.Length == 8);
@@ -54,7 +67,10 @@ public class CrowdTests : BrowserTest
         new Crowd(client, printers, _ => PrinterModel.PdfOnly).Announce();
 
         // Counting files spares cupsd from listing hundreds of queues over and over.
-        Eventually.True(() => Directory.GetFiles(client.PathOf("/etc/cups/ppd"), "*.ppd").Length == printers, 3 * Eventually.Deadline);
+        Eventually.True(
+            () => Directory.GetFiles(client.PathOf("/etc/cups/ppd"), "*.ppd").Length == printers,
+            3 * Eventually.Deadline
+        );
         Assert.That(client.Cups.Queues, Has.Length.EqualTo(printers));
     }
 }

@@ -10,7 +10,8 @@ public class SwitchingTests : BrowserTest
         var client = Lab.StartClient(avahi: false);
         client.WriteFile(
             "/usr/share/dbus-1/system-services/org.freedesktop.Avahi.service",
-            "[D-BUS Service]\nName=org.freedesktop.Avahi\nExec=/usr/bin/touch /tmp/activated\nUser=root\n");
+            "[D-BUS Service]\nName=org.freedesktop.Avahi\nExec=/usr/bin/touch /tmp/activated\nUser=root\n"
+        );
         var printer = Lab.AddPrinter("Steady", announce: Schemes.Both);
         var leaver = Lab.AddPrinter("Leaver");
         var daemon = client.StartDaemon("", "-d");
@@ -39,15 +40,29 @@ public class SwitchingTests : BrowserTest
         ExpectBrowser(Browser.Avahi);
         client.Cups.WaitForNoQueue("Leaver");
 
-        Assert.That((client.Cups.QueueWrites - writes, printer.Requests.Count - requests), Is.EqualTo((1, 0)), "the one write removes the queue that left");
+        Assert.That(
+            (client.Cups.QueueWrites - writes, printer.Requests.Count - requests),
+            Is.EqualTo((1, 0)),
+            "the one write removes the queue that left"
+        );
         PrintTo(printer, client);
 
         // A service that is refused shows that the browser works, and writes no queue.
         void ExpectBrowser(Browser browser)
         {
-            Eventually.True(() => UsesBuiltInBrowser(daemon) == (browser == Browser.BuiltIn), what: $"the browser {browser}");
+            Eventually.True(
+                () => UsesBuiltInBrowser(daemon) == (browser == Browser.BuiltIn),
+                what: $"the browser {browser}"
+            );
             var name = $"Witness {++witnesses}";
-            Lab.Devices.Mdns.Announce(printer.Service() with { Name = name, HostName = "witness.local", Addresses = [IPAddress.Loopback] });
+            Lab.Devices.Mdns.Announce(
+                printer.Service() with
+                {
+                    Name = name,
+                    HostName = "witness.local",
+                    Addresses = [IPAddress.Loopback],
+                }
+            );
             daemon.WaitForLog("Skipped", name);
         }
     }
@@ -70,11 +85,14 @@ public class SwitchingTests : BrowserTest
     public void When_the_bus_keeps_us_from_Avahi_the_built_in_browser_takes_over()
     {
         var client = Lab.StartClient(avahi: false);
-        client.WriteFile("/etc/dbus-1/system.d/strict.conf", """
+        client.WriteFile(
+            "/etc/dbus-1/system.d/strict.conf",
+            """
             <busconfig><policy context="mandatory">
               <deny send_destination="org.freedesktop.Avahi" send_type="method_call"/>
             </policy></busconfig>
-            """);
+            """
+        );
         client.StartAvahi();
         Lab.AddPrinter("Found");
         var daemon = client.StartDaemon();

@@ -20,7 +20,9 @@ public class WakeUpTests : BrowserTest
             client.Interfaces[0].Up();
             daemon.Thaw();
 
-            Eventually.True(() => RouteOf(client, "Mover").Contains($"\"{printer.Address}\"", StringComparison.Ordinal));
+            Eventually.True(() =>
+                RouteOf(client, "Mover").Contains($"\"{printer.Address}\"", StringComparison.Ordinal)
+            );
             PrintTo(printer, client);
         }
     }
@@ -38,14 +40,23 @@ public class WakeUpTests : BrowserTest
         daemon.Freeze();
         Lab.Devices.Interfaces[0].Down();
         printer.ChangeAddress();
-        Eventually.Stays(() => RouteOf(client, "Quiet").Contains(old, StringComparison.Ordinal), TimeSpan.FromSeconds(2));
+        Eventually.Stays(
+            () => RouteOf(client, "Quiet").Contains(old, StringComparison.Ordinal),
+            TimeSpan.FromSeconds(2)
+        );
         Lab.Devices.Interfaces[0].Up();
         var woke = DateTime.UtcNow;
         daemon.Thaw();
 
         // Regular queries list the printer as known, which keeps it silent.
-        Eventually.True(() => Lab.Devices.Mdns.Queries.Any(query => query.At > woke && query.Sender.Address.Equals(client.Address)
-            && query.KnownAnswers.IsEmpty && query.Questions.Any(question => question.Name == "_ipp._tcp.local")));
+        Eventually.True(() =>
+            Lab.Devices.Mdns.Queries.Any(query =>
+                query.At > woke
+                && query.Sender.Address.Equals(client.Address)
+                && query.KnownAnswers.IsEmpty
+                && query.Questions.Any(question => question.Name == "_ipp._tcp.local")
+            )
+        );
         PrintTo(printer, client);
     }
 
@@ -114,8 +125,11 @@ public class WakeUpTests : BrowserTest
 
         client.Cups.WaitForNoQueue("Left");
         Assert.That(
-            daemon.LogLines("Checking the network again").Select(line => line[(line.LastIndexOf(": ", StringComparison.Ordinal) + 2)..]),
-            Is.EqualTo(["NetworkManager connected", "NetworkManager's connections changed", "logind reports a resume"]));
+            daemon
+                .LogLines("Checking the network again")
+                .Select(line => line[(line.LastIndexOf(": ", StringComparison.Ordinal) + 2)..]),
+            Is.EqualTo(["NetworkManager connected", "NetworkManager's connections changed", "logind reports a resume"])
+        );
         Assert.That(client.Cups.TimesQueueWas("deleted", "Present"), Is.Zero);
     }
 }

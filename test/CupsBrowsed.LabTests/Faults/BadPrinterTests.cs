@@ -10,28 +10,54 @@ public class BadPrinterTests : LabTest
     {
         var client = Lab.StartClient();
         var bystander = Lab.AddPrinter("Bystander", announce: Schemes.None);
-        IppAttributes Nested(int depth) => [depth == 0 ? IppAttribute.Integer("x", 1) : IppAttribute.Collection("c", Nested(depth - 1))];
+        IppAttributes Nested(int depth) =>
+            [depth == 0 ? IppAttribute.Integer("x", 1) : IppAttribute.Collection("c", Nested(depth - 1))];
         (string Name, Action<EmulatedPrinter> Spoil, string Reason)[] defects =
         [
             ("Nonsense", printer => printer.Fault = Fault.Nonsense, "IPP"),
             ("Empty", printer => printer.Intercept = request => request.Reply(IppStatus.Ok), ""),
-            ("Error", printer => printer.Intercept = request => request.Reply(IppStatus.InternalError), "InternalError"),
-            ("Deep", printer => printer.Intercept = request => request.Reply(IppStatus.Ok).With(IppGroupTag.Printer, Nested(40)), "16 deep"),
-            ("Huge", printer => printer.InterceptHttp = _ => Http("200 OK\r\nContent-Length: 9999999999"), "larger than"),
-            ("Redirect", printer => printer.InterceptHttp = _ => Http($"307 Moved\r\nLocation: http://{bystander.Address}:631/ipp/print"), "never followed"),
+            (
+                "Error",
+                printer => printer.Intercept = request => request.Reply(IppStatus.InternalError),
+                "InternalError"
+            ),
+            (
+                "Deep",
+                printer =>
+                    printer.Intercept = request => request.Reply(IppStatus.Ok).With(IppGroupTag.Printer, Nested(40)),
+                "16 deep"
+            ),
+            (
+                "Huge",
+                printer => printer.InterceptHttp = _ => Http("200 OK\r\nContent-Length: 9999999999"),
+                "larger than"
+            ),
+            (
+                "Redirect",
+                printer =>
+                    printer.InterceptHttp = _ =>
+                        Http($"307 Moved\r\nLocation: http://{bystander.Address}:631/ipp/print"),
+                "never followed"
+            ),
             ("No HTTP", printer => printer.InterceptHttp = _ => "220 ftp ready\r\n\r\n"u8.ToArray(), "not valid HTTP"),
             ("Closed", printer => printer.StopListening(), "refused"),
-            ("Driver", printer => printer.Model = PrinterModel.PdfOnly with { Formats = ["application/x-vendor"] }, "format"),
+            (
+                "Driver",
+                printer => printer.Model = PrinterModel.PdfOnly with { Formats = ["application/x-vendor"] },
+                "format"
+            ),
         ];
-        var printers = defects.Select(defect =>
-        {
-            var printer = Lab.AddPrinter(defect.Name, announce: Schemes.None);
-            defect.Spoil(printer);
+        var printers = defects
+            .Select(defect =>
+            {
+                var printer = Lab.AddPrinter(defect.Name, announce: Schemes.None);
+                defect.Spoil(printer);
 
-            // Without formats in the announcement there is nothing to fall back on.
-            Lab.Devices.Mdns.Announce(printer.Service().WithoutTxt("pdl", "URF"));
-            return printer;
-        }).ToList();
+                // Without formats in the announcement there is nothing to fall back on.
+                Lab.Devices.Mdns.Announce(printer.Service().WithoutTxt("pdl", "URF"));
+                return printer;
+            })
+            .ToList();
         client.Cups.AddQueue("Odd;queue", "file:///dev/null", "raw");
         var good = Lab.AddPrinter("Good");
         var daemon = client.StartDaemon();
@@ -45,7 +71,10 @@ public class BadPrinterTests : LabTest
             Assert.That(client.Cups.Queues, Is.EquivalentTo(["Good", "Odd;queue"]));
             Assert.That(daemon.LogLines("Skipped"), Has.Length.EqualTo(defects.Length));
             Assert.That(bystander.Connections, Is.Zero);
-            Assert.That(good.Requests.Select(request => request.Headers["User-Agent"]), Is.All.EqualTo("cups-browsed IPP/2.0"));
+            Assert.That(
+                good.Requests.Select(request => request.Headers["User-Agent"]),
+                Is.All.EqualTo("cups-browsed IPP/2.0")
+            );
         }
 
         var asked = printers.Single(printer => printer.Name == "Huge");
@@ -95,10 +124,19 @@ public class BadPrinterTests : LabTest
     public void Hostile_text_stays_text_in_the_queue_the_log_and_the_status()
     {
         var client = Lab.StartClient();
-        const string Payload = "x\"\n*FoomaticRIPCommandLine: \"touch /tmp/owned\"\n*cupsFilter2: \"a/b c/d 0 foomatic-rip\e[2J";
-        var model = PrinterModel.PdfOnly.With(IppAttribute.Text("printer-make-and-model", Payload), IppAttribute.Keyword("media-type-supported", "plain", Payload));
+        const string Payload =
+            "x\"\n*FoomaticRIPCommandLine: \"touch /tmp/owned\"\n*cupsFilter2: \"a/b c/d 0 foomatic-rip\e[2J";
+        var model = PrinterModel.PdfOnly.With(
+            IppAttribute.Text("printer-make-and-model", Payload),
+            IppAttribute.Keyword("media-type-supported", "plain", Payload)
+        );
         var printer = Lab.AddPrinter("Evil", model, Schemes.None);
-        Lab.Devices.Mdns.Announce(printer.Service().WithTxt($"note={Payload}", $"ty={Payload}") with { Name = "Evil\n../../x\e[2J" });
+        Lab.Devices.Mdns.Announce(
+            printer.Service().WithTxt($"note={Payload}", $"ty={Payload}") with
+            {
+                Name = "Evil\n../../x\e[2J",
+            }
+        );
         var daemon = client.StartDaemon();
 
         client.Cups.WaitForQueue("Evil_x_2J");

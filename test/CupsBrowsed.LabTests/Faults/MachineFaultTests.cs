@@ -14,7 +14,10 @@ public class MachineFaultTests : LabTest
         daemon.WaitForLog("usermod -aG lpadmin cups-browsed");
         Eventually.Stays(() => client.Cups.Queues.Length == 0, TimeSpan.FromSeconds(4));
         Assert.That(client.Cups.ErrorLog.AsSpan().Count("Returning HTTP"), Is.InRange(1, 16));
-        Assert.That(client.CupsBrowsed("doctor").Output, Does.Match("failed +admin-rights.*\n.*usermod -aG lpadmin cups-browsed"));
+        Assert.That(
+            client.CupsBrowsed("doctor").Output,
+            Does.Match("failed +admin-rights.*\n.*usermod -aG lpadmin cups-browsed")
+        );
 
         client.Run("usermod", "-aG", "lpadmin", Daemons.Account);
 
@@ -74,7 +77,10 @@ public class MachineFaultTests : LabTest
 
         daemon.WaitForLog("Cannot set up queue Laser");
 
-        Eventually.Stays(() => client.Cups.Requests.Count(request => request == "CUPS-Get-Printers") < 5, TimeSpan.FromSeconds(4));
+        Eventually.Stays(
+            () => client.Cups.Requests.Count(request => request == "CUPS-Get-Printers") < 5,
+            TimeSpan.FromSeconds(4)
+        );
         Assert.That(daemon.LogLines("cupsd is"), Is.Empty);
     }
 

@@ -45,7 +45,10 @@ public class RestartTests : LabTest
 
         client.Cups.WaitForNoQueue("Stale");
         client.PrintPage("Live");
-        Assert.That((client.Identity("Live"), client.Cups.TimesQueueWas("modified", "Live")), Is.EqualTo((identity, 0)));
+        Assert.That(
+            (client.Identity("Live"), client.Cups.TimesQueueWas("modified", "Live")),
+            Is.EqualTo((identity, 0))
+        );
     }
 
     [Test]
@@ -58,7 +61,10 @@ public class RestartTests : LabTest
         var daemon = client.StartDaemon();
         client.Cups.WaitForQueue("q_server");
         var identity = client.Identity("q_server");
-        var jobs = Enumerable.Range(0, 3).Select(_ => client.Cups.Print("q_server", TestDocument.Pdf(1), "-H", "hold")).ToList();
+        var jobs = Enumerable
+            .Range(0, 3)
+            .Select(_ => client.Cups.Print("q_server", TestDocument.Pdf(1), "-H", "hold"))
+            .ToList();
 
         daemon.Stop();
         client.Cups.Stop();
@@ -81,7 +87,15 @@ public class RestartTests : LabTest
         var daemon = client.StartDaemon();
         crowd.Announce();
 
-        foreach (var (victim, after) in new (LabProcess, int)[] { (daemon, 3), (client.Cups, 10), (daemon, 20), (client.Cups, 30) })
+        foreach (
+            var (victim, after) in new (LabProcess, int)[]
+            {
+                (daemon, 3),
+                (client.Cups, 10),
+                (daemon, 20),
+                (client.Cups, 30),
+            }
+        )
         {
             Eventually.True(() => client.Cups.Queues.Length >= after);
             victim.Kill();
@@ -110,12 +124,24 @@ public class RestartTests : LabTest
         var daemon = client.StartDaemon();
         client.Cups.WaitForQueue("Laser");
         var root = IppAttribute.Named("requesting-user-name", "root");
-        int[] Subscriptions() => [.. client.Cups.Send(IppMessage.Request(IppOperation.GetSubscriptions, "ipp://localhost/", root))
-            .GroupsOf(IppGroupTag.Subscription).Select(subscription => subscription.GetInteger("notify-subscription-id")!.Value)];
+        int[] Subscriptions() =>
+            [
+                .. client
+                    .Cups.Send(IppMessage.Request(IppOperation.GetSubscriptions, "ipp://localhost/", root))
+                    .GroupsOf(IppGroupTag.Subscription)
+                    .Select(subscription => subscription.GetInteger("notify-subscription-id")!.Value),
+            ];
         Eventually.True(() => Subscriptions().Length == 1);
         var first = Subscriptions()[0];
 
-        client.Cups.Send(IppMessage.Request(IppOperation.CancelSubscription, "ipp://localhost/", root, IppAttribute.Integer("notify-subscription-id", first)));
+        client.Cups.Send(
+            IppMessage.Request(
+                IppOperation.CancelSubscription,
+                "ipp://localhost/",
+                root,
+                IppAttribute.Integer("notify-subscription-id", first)
+            )
+        );
         client.PrintPage("Laser");
 
         Eventually.True(() => Subscriptions() is [var only] && only != first);

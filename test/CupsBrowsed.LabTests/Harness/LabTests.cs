@@ -38,7 +38,10 @@ public class LabTests : LabTest
         new EmulatedPrinter(host, "Modern", PrinterModel.Photo).Announce();
         browser.WaitForLog("=;eth0;IPv6;Modern", $"{host.Interfaces[0].LinkLocal}");
 
-        client.PublishThroughAvahi(new DnsSdService("Usb", "_ipp._tcp", "localhost", 60000).WithTxt("rp=usb"), loopbackOnly: true);
+        client.PublishThroughAvahi(
+            new DnsSdService("Usb", "_ipp._tcp", "localhost", 60000).WithTxt("rp=usb"),
+            loopbackOnly: true
+        );
         browser.WaitForLog("=;lo;IPv4;Usb", "127.0.0.1;60000", "rp=usb");
 
         new Crowd(client, 30).Announce();
@@ -46,7 +49,10 @@ public class LabTests : LabTest
 
         early.Withdraw();
         browser.WaitForLog("-;eth0;IPv4;Early");
-        Assert.That(Lab.Devices.Mdns.Queries.SelectMany(query => query.Questions), Has.Some.EqualTo(new DnsQuestion("_ipp._tcp.local", DnsType.Pointer)));
+        Assert.That(
+            Lab.Devices.Mdns.Queries.SelectMany(query => query.Questions),
+            Has.Some.EqualTo(new DnsQuestion("_ipp._tcp.local", DnsType.Pointer))
+        );
     }
 
     [Test]
@@ -71,7 +77,10 @@ public class LabTests : LabTest
         Assert.That(client.Cups.Queues, Is.EqualTo(["kept"]));
         Assert.That(client.Cups.Usage.ResidentBytes, Is.Positive);
         Assert.That(client.Run(LabHost.As("ann", "id", "-Gn")), Is.EqualTo("ann lpadmin\n"));
-        Assert.That(new[] { "/etc", "/usr", "/var", "/run" }.Where(folder => File.Exists($"{folder}/lab-mark")), Is.Empty);
+        Assert.That(
+            new[] { "/etc", "/usr", "/var", "/run" }.Where(folder => File.Exists($"{folder}/lab-mark")),
+            Is.Empty
+        );
         Assert.That(client.Run("ip", "route", "show", "default"), Is.Empty);
     }
 
@@ -84,7 +93,20 @@ public class LabTests : LabTest
     public void Pages_are_counted_in_every_format(string device, string format, int? resolution)
     {
         var file = Path.GetTempFileName();
-        new Command("gs", "-q", $"-sDEVICE={device}", "-r150", "-dcupsColorSpace=18", "-dcupsBitsPerColor=8", "-o", file, "-") { Input = TestDocument.Pdf(3) }.Run();
+        new Command(
+            "gs",
+            "-q",
+            $"-sDEVICE={device}",
+            "-r150",
+            "-dcupsColorSpace=18",
+            "-dcupsBitsPerColor=8",
+            "-o",
+            file,
+            "-"
+        )
+        {
+            Input = TestDocument.Pdf(3),
+        }.Run();
         var document = PrintedDocument.Inspect(File.ReadAllBytes(file));
         File.Delete(file);
 

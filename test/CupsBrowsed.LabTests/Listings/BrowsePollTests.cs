@@ -16,10 +16,15 @@ public class BrowsePollTests : LabTest
         server.Cups.AddQueue("private", printer.Uri, shared: false);
         var silent = Lab.AddPrinter("silent", announce: Schemes.None);
         silent.Fault = Fault.NeverAnswer;
-        var daemon = client.StartDaemon($"{Polling}HttpRemoteTimeout 600\nBrowsePoll {silent.Address}\nBrowsePoll [{server.Interfaces[0].Address6}]:631");
+        var daemon = client.StartDaemon(
+            $"{Polling}HttpRemoteTimeout 600\nBrowsePoll {silent.Address}\nBrowsePoll [{server.Interfaces[0].Address6}]:631"
+        );
         client.PrintsAPage("lobby", printer);
         var queue = client.Cups.Queue("lobby")!;
-        Assert.That((queue.GetString("printer-info"), queue.GetString("printer-location")), Is.EqualTo(("Lobby colour", "Ground floor")));
+        Assert.That(
+            (queue.GetString("printer-info"), queue.GetString("printer-location")),
+            Is.EqualTo(("Lobby colour", "Ground floor"))
+        );
 
         int Asked(string operation) => server.Cups.Requests.Count(request => request == operation);
         var (lists, polls) = (Asked("CUPS-Get-Printers"), Asked("Get-Notifications"));
@@ -72,10 +77,18 @@ public class BrowsePollTests : LabTest
         var client = Lab.StartClient(avahi: false);
         var third = Lab.AddPrinter("third", announce: Schemes.None);
         var old = new EmulatedServer(Lab, "old", "gone") { OnlyIpp1 = true, ClaimedHost = third.Address!.ToString() };
-        var (pinned, secure, denied) = (new EmulatedServer(Lab, "pinned"), new EmulatedServer(Lab, "secure"), new EmulatedServer(Lab, "denied"));
-        secure.Printer.InterceptHttp = request => request.Tls == SslProtocols.None ? "HTTP/1.1 426 Upgrade Required\r\nContent-Length: 0\r\n\r\n"u8.ToArray() : null;
+        var (pinned, secure, denied) = (
+            new EmulatedServer(Lab, "pinned"),
+            new EmulatedServer(Lab, "secure"),
+            new EmulatedServer(Lab, "denied")
+        );
+        secure.Printer.InterceptHttp = request =>
+            request.Tls == SslProtocols.None
+                ? "HTTP/1.1 426 Upgrade Required\r\nContent-Length: 0\r\n\r\n"u8.ToArray()
+                : null;
         var daemon = client.StartDaemon(
-            $"{Polling}BrowsePoll {old.Address}\nBrowsePoll {pinned.Address}/version=1.0\nBrowsePoll {secure.Address}\nBrowsePoll {denied.Address}\nBrowseDeny {denied.Address}");
+            $"{Polling}BrowsePoll {old.Address}\nBrowsePoll {pinned.Address}/version=1.0\nBrowsePoll {secure.Address}\nBrowsePoll {denied.Address}\nBrowseDeny {denied.Address}"
+        );
         client.WaitForQueues("old", "gone", "pinned", "secure");
         client.PrintsAPage("old", old.Printer);
         client.PrintsAPage("secure", secure.Printer);
@@ -84,8 +97,15 @@ public class BrowsePollTests : LabTest
 
         old.Queues = [];
         client.WaitForQueues("pinned", "secure");
-        Assert.That(pinned.Printer.Requests.Select(request => request.Message.Version).Distinct(), Is.EqualTo([new IppVersion(1, 0)]));
-        Assert.That(pinned.Printer.Count(IppOperation.CreatePrinterSubscriptions), Is.EqualTo(1), "a refusal is remembered");
+        Assert.That(
+            pinned.Printer.Requests.Select(request => request.Message.Version).Distinct(),
+            Is.EqualTo([new IppVersion(1, 0)])
+        );
+        Assert.That(
+            pinned.Printer.Count(IppOperation.CreatePrinterSubscriptions),
+            Is.EqualTo(1),
+            "a refusal is remembered"
+        );
         Assert.That((third.Connections, denied.Printer.Connections), Is.EqualTo((0, 0)));
     }
 
@@ -93,7 +113,11 @@ public class BrowsePollTests : LabTest
     public void A_reload_removes_the_queues_of_the_sources_that_it_drops_and_touches_no_other()
     {
         var client = Lab.StartClient(avahi: false);
-        var (kept, dropped, broadcasting) = (new EmulatedServer(Lab, "kept"), new EmulatedServer(Lab, "dropped"), new EmulatedServer(Lab));
+        var (kept, dropped, broadcasting) = (
+            new EmulatedServer(Lab, "kept"),
+            new EmulatedServer(Lab, "dropped"),
+            new EmulatedServer(Lab)
+        );
         var lasting = $"{Polling}BrowseTimeout 9999\nBrowsePoll {kept.Address}\n";
         var daemon = client.StartDaemon($"{lasting}BrowsePoll {dropped.Address}\nBrowseRemoteProtocols cups");
         Eventually.True(client.HasBrowseSocket);
@@ -115,8 +139,13 @@ public class BrowsePollTests : LabTest
         var overheard = Lab.AddHost("listener").OverhearBrowsePackets();
         var server = new EmulatedServer(Lab, [.. Enumerable.Range(1, 500).Select(number => $"queue{number}x")]);
         client.WriteFile(Daemons.ConfigurationFile, $"{Polling}BrowsePoll {server.Address}\nBrowseLocalProtocols cups");
-        Eventually.True(() => client.CupsBrowsed("discover").Output is var listed && server.Queues.All(listed.Contains));
-        Assert.That((server.Printer.Count(IppOperation.CreatePrinterSubscriptions), overheard.Count), Is.EqualTo((0, 0)));
+        Eventually.True(() =>
+            client.CupsBrowsed("discover").Output is var listed && server.Queues.All(listed.Contains)
+        );
+        Assert.That(
+            (server.Printer.Count(IppOperation.CreatePrinterSubscriptions), overheard.Count),
+            Is.EqualTo((0, 0))
+        );
     }
 
     [Test]

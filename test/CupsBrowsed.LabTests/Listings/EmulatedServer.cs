@@ -23,13 +23,22 @@ internal sealed class EmulatedServer
 
     public bool OnlyIpp1 { get; set; }
 
-    private IppMessage? Answer(ReceivedRequest request) => request.Operation switch
-    {
-        _ when OnlyIpp1 && request.Message.Version.Major > 1 => request.Reply(IppStatus.VersionNotSupported),
-        IppOperation.CreatePrinterSubscriptions => request.Reply(IppStatus.OperationNotSupported),
-        IppOperation.CupsGetPrinters => Queues.Aggregate(
-            request.Reply(Queues is [] ? IppStatus.NotFound : IppStatus.Ok),
-            (reply, queue) => reply.With(IppGroupTag.Printer, IppAttribute.Uri("printer-uri-supported", $"ipp://{ClaimedHost ?? Address.ToString()}/printers/{queue}"))),
-        _ => null,
-    };
+    private IppMessage? Answer(ReceivedRequest request) =>
+        request.Operation switch
+        {
+            _ when OnlyIpp1 && request.Message.Version.Major > 1 => request.Reply(IppStatus.VersionNotSupported),
+            IppOperation.CreatePrinterSubscriptions => request.Reply(IppStatus.OperationNotSupported),
+            IppOperation.CupsGetPrinters => Queues.Aggregate(
+                request.Reply(Queues is [] ? IppStatus.NotFound : IppStatus.Ok),
+                (reply, queue) =>
+                    reply.With(
+                        IppGroupTag.Printer,
+                        IppAttribute.Uri(
+                            "printer-uri-supported",
+                            $"ipp://{ClaimedHost ?? Address.ToString()}/printers/{queue}"
+                        )
+                    )
+            ),
+            _ => null,
+        };
 }

@@ -4,8 +4,10 @@ namespace CupsBrowsed.LabTests.Listings;
 
 public class LdapTests : LabTest
 {
-    private const string Searching = "BrowseRemoteProtocols ldap\nLocalQueueNamingRemoteCUPS RemoteName\nBrowseInterval 1\nBrowseLDAPDN ou=printers,dc=example\n";
-    private const string LoggedIn = $"{Searching}BrowseLDAPBindDN {Slapd.Reader}\nBrowseLDAPPassword {Slapd.Password}\n";
+    private const string Searching =
+        "BrowseRemoteProtocols ldap\nLocalQueueNamingRemoteCUPS RemoteName\nBrowseInterval 1\nBrowseLDAPDN ou=printers,dc=example\n";
+    private const string LoggedIn =
+        $"{Searching}BrowseLDAPBindDN {Slapd.Reader}\nBrowseLDAPPassword {Slapd.Password}\n";
     private const string Trusting = "BrowseLDAPCACertFile /etc/directory.pem\n";
 
     [Test]
@@ -16,13 +18,24 @@ public class LdapTests : LabTest
         var printer = server.Share("lobby");
         var slapd = DirectoryFor(client, server);
         var others = new EmulatedServer(Lab);
-        string Other(string name, string location = "Lab", string unit = "printers") => Slapd.Printer(name, $"ipp://{others.Address}/printers/{name}", location, unit);
+        string Other(string name, string location = "Lab", string unit = "printers") =>
+            Slapd.Printer(name, $"ipp://{others.Address}/printers/{name}", location, unit);
         var lobby = Slapd.Printer("lobby", $"ipp://{server.Address}/printers/lobby");
 
         // One queue under many names fills the pages without the cost of as many queues.
-        var padding = Enumerable.Range(0, 450).Select(number => Slapd.Printer($"alias{number}", $"ipp://{others.Address}/printers/popular"));
-        slapd.Serve([Slapd.Printer("odd", "lpd://somewhere/queue"), Other("filtered", "Attic"), Other("outside", unit: "other"), .. padding, lobby]);
-        var daemon = client.StartDaemon($"{LoggedIn}{Trusting}BrowseLDAPServer ldaps://{Slapd.HostName}\nBrowseLDAPFilter (printerLocation=Lab)");
+        var padding = Enumerable
+            .Range(0, 450)
+            .Select(number => Slapd.Printer($"alias{number}", $"ipp://{others.Address}/printers/popular"));
+        slapd.Serve([
+            Slapd.Printer("odd", "lpd://somewhere/queue"),
+            Other("filtered", "Attic"),
+            Other("outside", unit: "other"),
+            .. padding,
+            lobby,
+        ]);
+        var daemon = client.StartDaemon(
+            $"{LoggedIn}{Trusting}BrowseLDAPServer ldaps://{Slapd.HostName}\nBrowseLDAPFilter (printerLocation=Lab)"
+        );
         client.PrintsAPage("lobby", printer);
         client.WaitForQueues("lobby", "popular");
         daemon.WaitForSkips("printerURI", "odd printer");
@@ -80,11 +93,15 @@ public class LdapTests : LabTest
     }
 
     [Test]
-    public void A_directory_that_never_answers_is_given_up_on_and_holds_up_no_stop([Values("ldap", "ldaps")] string scheme)
+    public void A_directory_that_never_answers_is_given_up_on_and_holds_up_no_stop(
+        [Values("ldap", "ldaps")] string scheme
+    )
     {
         var (client, silent) = (Lab.StartClient(avahi: false), Lab.AddHost("silent"));
         silent.Listen(3890);
-        var daemon = client.StartDaemon($"{LoggedIn}BrowseLDAPServer {scheme}://{silent.Address}:3890\nHttpRemoteTimeout 1");
+        var daemon = client.StartDaemon(
+            $"{LoggedIn}BrowseLDAPServer {scheme}://{silent.Address}:3890\nHttpRemoteTimeout 1"
+        );
         daemon.WaitForLog("LDAP ldap", "no answer in time");
 
         daemon.RestartWith($"{LoggedIn}BrowseLDAPServer {scheme}://{silent.Address}:3890\nHttpRemoteTimeout 600");

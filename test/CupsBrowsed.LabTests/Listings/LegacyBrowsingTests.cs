@@ -20,15 +20,28 @@ public class LegacyBrowsingTests : LabTest
         Eventually.True(client.HasBrowseSocket);
         void Send(string packet) => server.SendBrowsePacket(server.Address, client, packet);
 
-        Send("1006 3 ipp://0.0.0.0/printers/lobby \"Ground floor\" \"The \\\"big\\\" one\" \"Acme\" sides=two-sided-long-edge\n");
+        Send(
+            "1006 3 ipp://0.0.0.0/printers/lobby \"Ground floor\" \"The \\\"big\\\" one\" \"Acme\" sides=two-sided-long-edge\n"
+        );
         Send($"1007 3 ipp://{server.Address}:631/classes/pool \"\" \"Pool\" \"Acme\"\n");
-        Send("401006 3 ipp://only-known-there/printers/locked \"\" \"Locked\" \"Acme\" auth-info-required=username,password\n");
+        Send(
+            "401006 3 ipp://only-known-there/printers/locked \"\" \"Locked\" \"Acme\" auth-info-required=username,password\n"
+        );
         client.PrintsAPage("lobby", printer);
         client.PrintsAPage("pool", printer);
         var lobby = client.Cups.Queue("lobby")!;
-        Assert.That((lobby.GetString("printer-info"), lobby.GetString("printer-location")), Is.EqualTo(("The \"big\" one", "Ground floor")));
-        Assert.That(printer.Jobs.Select(job => job.Attributes.GetString("sides")), Is.EqualTo(["two-sided-long-edge", "one-sided"]));
-        Assert.That(client.Cups.WaitForQueue("locked").GetStrings("auth-info-required"), Is.EqualTo(["username", "password"]));
+        Assert.That(
+            (lobby.GetString("printer-info"), lobby.GetString("printer-location")),
+            Is.EqualTo(("The \"big\" one", "Ground floor"))
+        );
+        Assert.That(
+            printer.Jobs.Select(job => job.Attributes.GetString("sides")),
+            Is.EqualTo(["two-sided-long-edge", "one-sided"])
+        );
+        Assert.That(
+            client.Cups.WaitForQueue("locked").GetStrings("auth-info-required"),
+            Is.EqualTo(["username", "password"])
+        );
 
         Send("101006 3 ipp://0.0.0.0/printers/lobby \"\" \"\" \"\"\n");
         Send($"1007 3 ipp://{server.Address}:631/classes/pool \"\" \"Pool\" \"Acme\" lease-duration=1\n");
@@ -39,14 +52,18 @@ public class LegacyBrowsingTests : LabTest
     public void A_packet_leads_to_no_third_host_unless_both_are_allowed()
     {
         var client = Lab.StartClient(avahi: false);
-        var (sender, third) = (Lab.AddPrinter("sender", announce: Schemes.None), Lab.AddPrinter("third", announce: Schemes.None));
+        var (sender, third) = (
+            Lab.AddPrinter("sender", announce: Schemes.None),
+            Lab.AddPrinter("third", announce: Schemes.None)
+        );
         var local = new EmulatedPrinter(client, "local", PrinterModel.PdfOnly, IPAddress.Loopback, 8631);
         local.Listen();
         var far = IPAddress.Parse("10.99.0.1");
         Lab.Devices.Ip($"address add {far}/32 dev lo");
         client.Ip($"route add {far}/32 via {Lab.Devices.Address}");
         client.AddHostName("third.example.org", third.Address!);
-        void Announce(IPAddress from, string host, string queue) => Lab.Devices.SendBrowsePacket(from, client, $"6 3 ipp://{host}/printers/{queue} \"\" \"{queue}\" \"\"\n");
+        void Announce(IPAddress from, string host, string queue) =>
+            Lab.Devices.SendBrowsePacket(from, client, $"6 3 ipp://{host}/printers/{queue} \"\" \"{queue}\" \"\"\n");
         void AnnounceAll()
         {
             Eventually.True(client.HasBrowseSocket);
@@ -86,9 +103,17 @@ public class LegacyBrowsingTests : LabTest
         Eventually.True(client.HasBrowseSocket);
         Array.ForEach(files, file => server.Host.SendBrowsePacket(server.Host.Address, client, File.ReadAllText(file)));
 
-        client.WaitForQueues("ML_1710P_print1_example_com", "EPSON_Stylus_Photo_1400_192_168_1_106", "psc_1310_series_host1", "EPSON_Stylus_COLOR_680_10_0_0_1");
+        client.WaitForQueues(
+            "ML_1710P_print1_example_com",
+            "EPSON_Stylus_Photo_1400_192_168_1_106",
+            "psc_1310_series_host1",
+            "EPSON_Stylus_COLOR_680_10_0_0_1"
+        );
         daemon.WaitForSkips("fax", "Internal Modem");
-        Assert.That(client.Cups.Queue("EPSON_Stylus_Photo_1400_192_168_1_106")!.GetString("printer-location"), Is.EqualTo("User Name’s iMac (3)"));
+        Assert.That(
+            client.Cups.Queue("EPSON_Stylus_Photo_1400_192_168_1_106")!.GetString("printer-location"),
+            Is.EqualTo("User Name’s iMac (3)")
+        );
         client.PrintsAPage("EPSON_Stylus_COLOR_680_10_0_0_1", server);
     }
 
@@ -104,10 +129,16 @@ public class LegacyBrowsingTests : LabTest
         var printer = server.Share("lobby", "-D", "The \"big\" one", "-L", "Büro");
         server.Cups.AddQueue("private", printer.Uri, shared: false);
         var daemon = server.StartDaemon($"{Sending}BrowseInterval 3600\nBrowseTimeout 7200");
-        string[] Deleted() => [.. near.Where(BrowsePort.IsDeletion).Select(packet => packet.Split(' ')[2].Split('/')[^1])];
+        string[] Deleted() =>
+            [.. near.Where(BrowsePort.IsDeletion).Select(packet => packet.Split(' ')[2].Split('/')[^1])];
 
         Eventually.True(() => !near.IsEmpty && !far.IsEmpty);
-        Assert.That(near.First(), Does.Match($"""^[0-9a-f]+ 3 ipp://{server.Address}:631/printers/lobby "Büro" "The \\"big\\" one" ".+" lease-duration=7200 uuid=urn:uuid:\S+ job-sheets=none,none .*\n$"""));
+        Assert.That(
+            near.First(),
+            Does.Match(
+                $"""^[0-9a-f]+ 3 ipp://{server.Address}:631/printers/lobby "Büro" "The \\"big\\" one" ".+" lease-duration=7200 uuid=urn:uuid:\S+ job-sheets=none,none .*\n$"""
+            )
+        );
         Assert.That(far.First(), Does.Contain($" ipp://{second.Address}:631/printers/lobby "));
         Assert.That(server.HasBrowseSocket(), Is.False, "sending needs no open port");
 
@@ -117,7 +148,9 @@ public class LegacyBrowsingTests : LabTest
         Eventually.True(() => Deleted().Contains("brief"));
 
         daemon.ReloadWith($"{Sending}BrowseInterval 1");
-        Eventually.True(() => near.Count(packet => packet.Contains("lease-duration=300 ", StringComparison.Ordinal)) >= 3);
+        Eventually.True(() =>
+            near.Count(packet => packet.Contains("lease-duration=300 ", StringComparison.Ordinal)) >= 3
+        );
         Assert.That(Deleted(), Does.Not.Contain("lobby"));
 
         server.Cups.Kill();
@@ -156,15 +189,19 @@ public class LegacyBrowsingTests : LabTest
         client.StartCups();
         client.StartDaemon(Hearing);
         Array.ForEach(relays, relay => relay.Connect(branch));
-        var daemons = relays.Zip(relays.Reverse(), (relay, other) => relay.StartDaemon($"""
-            BrowseProtocols cups
-            BrowseInterval 1
-            BrowsePoll {server.Address}
-            BrowsePoll {other.Address}
-            LocalQueueNamingRemoteCUPS RemoteName
-            AllowResharingRemoteCUPSPrinters Yes
-            NewBrowsePollQueuesShared Yes
-            """)).ToList();
+        var daemons = relays
+            .Zip(relays.Reverse(), (relay, other) => relay.StartDaemon(
+                    $"""
+                    BrowseProtocols cups
+                    BrowseInterval 1
+                    BrowsePoll {server.Address}
+                    BrowsePoll {other.Address}
+                    LocalQueueNamingRemoteCUPS RemoteName
+                    AllowResharingRemoteCUPSPrinters Yes
+                    NewBrowsePollQueuesShared Yes
+                    """
+                ))
+            .ToList();
 
         client.PrintsAPage("lobby", printer);
         daemons.ForEach(daemon => daemon.WaitForSkips("relayed already", "lobby"));

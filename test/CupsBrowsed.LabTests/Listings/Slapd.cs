@@ -45,7 +45,11 @@ internal sealed class Slapd
         host.WriteFile($"{Folder}/server.key", key.ExportPkcs8PrivateKeyPem());
         host.WriteFile($"{Folder}/slapd.conf", Configuration + "\n");
         host.Run("mkdir", "-p", "/run/slapd");
-        Process = new LabProcess(host, "slapd", ["slapd", "-d", "stats", "-f", $"{Folder}/slapd.conf", "-h", "ldap:/// ldaps:/// ldapi:///"])
+        Process = new LabProcess(
+            host,
+            "slapd",
+            ["slapd", "-d", "stats", "-f", $"{Folder}/slapd.conf", "-h", "ldap:/// ldaps:/// ldapi:///"]
+        )
         {
             IsReady = slapd => slapd.LogLines("slapd starting").Length > 0,
         };

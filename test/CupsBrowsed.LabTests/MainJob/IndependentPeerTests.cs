@@ -13,10 +13,20 @@ public class IndependentPeerTests : LabTest
         // By itself it always announces both schemes.
         var host = Lab.AddHost("hallway");
         var printer = IppEvePrinter.Start(host, "Hallway", formats: "application/pdf", arguments: ["-r", "off"]);
-        var service = host.PublishThroughAvahi(new DnsSdService("Hallway", $"_{scheme}._tcp", "", printer.Port).WithTxt("rp=ipp/print", "ty=Test Printer", "pdl=application/pdf"));
+        var service = host.PublishThroughAvahi(
+            new DnsSdService("Hallway", $"_{scheme}._tcp", "", printer.Port).WithTxt(
+                "rp=ipp/print",
+                "ty=Test Printer",
+                "pdl=application/pdf"
+            )
+        );
         PrintTwoPages(client, "Hallway");
 
-        Assert.That(printer.Documents.Single().PageTexts, Is.EqualTo(["Page 2", "Page 1"]), "Its output bin is face up, so the last page goes first.");
+        Assert.That(
+            printer.Documents.Single().PageTexts,
+            Is.EqualTo(["Page 2", "Page 1"]),
+            "Its output bin is face up, so the last page goes first."
+        );
         Assert.That(printer.LogLines("Connection now encrypted"), scheme == "ipps" ? Is.Not.Empty : Is.Empty);
 
         service.Dispose();

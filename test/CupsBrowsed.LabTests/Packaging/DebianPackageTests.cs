@@ -5,9 +5,10 @@ public class DebianPackageTests : LabTest
 {
     private const string Unit = "cups-browsed.service";
 
-    private static string Package => Directory.GetFiles(Repository.Artifacts, "cups-browsed_*.deb") is [var file]
-        ? file
-        : throw new LabException("The package is missing; `make deb` builds it.");
+    private static string Package =>
+        Directory.GetFiles(Repository.Artifacts, "cups-browsed_*.deb") is [var file]
+            ? file
+            : throw new LabException("The package is missing; `make deb` builds it.");
 
     [Test]
     public void Installed_over_the_original_it_takes_over_and_removed_it_leaves_no_queue()
@@ -53,7 +54,12 @@ public class DebianPackageTests : LabTest
         Assert.That(client.ReadFile(Daemons.ConfigurationFile), Is.Not.Empty);
 
         systemd.Run("dpkg", "--no-triggers", "--purge", "cups-browsed");
-        Assert.That(new[] { Daemons.ConfigurationFile, Daemons.Backend, "/var/lib/cups-browsed" }.Where(path => Path.Exists(client.PathOf(path))), Is.Empty);
+        Assert.That(
+            new[] { Daemons.ConfigurationFile, Daemons.Backend, "/var/lib/cups-browsed" }.Where(path =>
+                Path.Exists(client.PathOf(path))
+            ),
+            Is.Empty
+        );
     }
 
     [Test]
@@ -73,16 +79,24 @@ public class DebianPackageTests : LabTest
         Assert.That(client.ReadFile("/var/log/cups-browsed/cups-browsed_log"), Does.Contain("Secure"));
         Assert.That(client.Run(LabHost.As("nobody", Daemons.Program, "status")), Does.Contain("Secure"));
         Assert.That(client.Run("stat", "--format=%G", "/run/cups-browsed/admin.sock"), Is.EqualTo("lpadmin\n"));
-        Assert.That(systemd.Run("ps", "-o", "user:20=", systemd.Property(Unit, "MainPID")), Is.EqualTo("cups-browsed\n"));
+        Assert.That(
+            systemd.Run("ps", "-o", "user:20=", systemd.Property(Unit, "MainPID")),
+            Is.EqualTo("cups-browsed\n")
+        );
         Assert.That(systemd.Property(Unit, "UnitFileState"), Is.EqualTo("enabled"));
 
         systemd.Run("systemctl", "kill", "--signal=KILL", Unit);
-        Eventually.True(() => systemd.Property(Unit, "NRestarts") == "1" && systemd.Property(Unit, "ActiveState") == "active");
+        Eventually.True(() =>
+            systemd.Property(Unit, "NRestarts") == "1" && systemd.Property(Unit, "ActiveState") == "active"
+        );
 
         client.WriteFile($"/run/systemd/system/{Unit}.d/quick.conf", "[Service]\nWatchdogSec=4\n");
         systemd.Run("systemctl", "daemon-reload");
         systemd.Run("systemctl", "restart", Unit);
-        var (process, firstSign) = (systemd.Property(Unit, "MainPID"), systemd.Property(Unit, "WatchdogTimestampMonotonic"));
+        var (process, firstSign) = (
+            systemd.Property(Unit, "MainPID"),
+            systemd.Property(Unit, "WatchdogTimestampMonotonic")
+        );
         Eventually.True(() => systemd.Property(Unit, "WatchdogTimestampMonotonic") != firstSign);
         Assert.That(systemd.Property(Unit, "MainPID"), Is.EqualTo(process));
     }
@@ -98,7 +112,10 @@ public class DebianPackageTests : LabTest
 
         client.Cups.WaitForQueue("Laser");
         Assert.That(client.Run("ps", "-C", "cups-browsed", "-o", "user:20="), Is.EqualTo("cups-browsed\n"));
-        Assert.That(client.ReadFile(Daemons.ConfigurationFile), Is.EqualTo(File.ReadAllText(Path.Combine(Repository.Root, "cups-browsed.conf.example"))));
+        Assert.That(
+            client.ReadFile(Daemons.ConfigurationFile),
+            Is.EqualTo(File.ReadAllText(Path.Combine(Repository.Root, "cups-browsed.conf.example")))
+        );
         client.Run("/etc/init.d/cups-browsed", "stop");
         Assert.That(client.Cups.Queues, Is.Empty);
     }
@@ -106,8 +123,14 @@ public class DebianPackageTests : LabTest
     [Test]
     public void It_needs_no_dotnet_and_lintian_finds_no_error()
     {
-        Assert.That(new Command("dpkg-deb", "--field", Package, "Depends").Run(), Does.Contain("libc6").And.Not.Contain("dotnet"));
-        var lintian = new Command("lintian", "--fail-on", "error", Package) { Deadline = TimeSpan.FromMinutes(5) }.Try();
+        Assert.That(
+            new Command("dpkg-deb", "--field", Package, "Depends").Run(),
+            Does.Contain("libc6").And.Not.Contain("dotnet")
+        );
+        var lintian = new Command("lintian", "--fail-on", "error", Package)
+        {
+            Deadline = TimeSpan.FromMinutes(5),
+        }.Try();
         Assert.That(lintian.ExitCode, Is.Zero, lintian.Output + lintian.Error);
     }
 

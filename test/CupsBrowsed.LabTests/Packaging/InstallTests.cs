@@ -26,10 +26,19 @@ public class InstallTests : LabTest
     {
         Make("install", "DESTDIR=/tmp/x");
 
-        Assert.That(host.Run("stat", "--format=%a", $"/tmp/x{Daemons.Program}", $"/tmp/x{Daemons.Backend}"), Is.EqualTo("755\n755\n"));
-        Assert.That(host.Try($"/tmp/x{Daemons.Program}", "check-config", $"/tmp/x{Daemons.ConfigurationFile}").ExitCode, Is.Zero);
+        Assert.That(
+            host.Run("stat", "--format=%a", $"/tmp/x{Daemons.Program}", $"/tmp/x{Daemons.Backend}"),
+            Is.EqualTo("755\n755\n")
+        );
+        Assert.That(
+            host.Try($"/tmp/x{Daemons.Program}", "check-config", $"/tmp/x{Daemons.ConfigurationFile}").ExitCode,
+            Is.Zero
+        );
         Assert.That(host.Try($"/tmp/x{Daemons.Backend}").ExitCode, Is.Zero);
-        Assert.That(host.Run(LabHost.As("nobody", "env", "PATH=/tmp/x/usr/bin", "cups-browsed", "status", "--help")), Does.Contain("--json"));
+        Assert.That(
+            host.Run(LabHost.As("nobody", "env", "PATH=/tmp/x/usr/bin", "cups-browsed", "status", "--help")),
+            Does.Contain("--json")
+        );
 
         Make("uninstall", "DESTDIR=/tmp/x");
         Assert.That(host.Run("find", "/tmp/x", "!", "-type", "d"), Is.Empty);
@@ -63,7 +72,20 @@ public class InstallTests : LabTest
 
         systemd.Run("make", "-C", Source, "uninstall", "PREFIX=/usr/local");
         Assert.That(host.Cups.Queues, Is.Empty);
-        Assert.That(host.Run("find", "/usr/local/sbin", "/usr/lib/cups", "/etc/systemd", "-name", "cups-browsed*", "-o", "-name", "implicitclass"), Is.Empty);
+        Assert.That(
+            host.Run(
+                "find",
+                "/usr/local/sbin",
+                "/usr/lib/cups",
+                "/etc/systemd",
+                "-name",
+                "cups-browsed*",
+                "-o",
+                "-name",
+                "implicitclass"
+            ),
+            Is.Empty
+        );
     }
 
     [Test]
@@ -74,9 +96,20 @@ public class InstallTests : LabTest
         host.Run("systemd-tmpfiles", "--create", "cups-browsed.conf");
 
         Assert.That(host.Run("id", "-Gn", Daemons.Account), Is.EqualTo("cups-browsed lpadmin\n"));
-        Assert.That(host.Run("stat", "--format=%U %a", "/run/cups-browsed", "/var/lib/cups-browsed"), Is.EqualTo("cups-browsed 755\ncups-browsed 755\n"));
+        Assert.That(
+            host.Run("stat", "--format=%U %a", "/run/cups-browsed", "/var/lib/cups-browsed"),
+            Is.EqualTo("cups-browsed 755\ncups-browsed 755\n")
+        );
         Assert.That(host.Try("systemd-analyze", "verify", "--man=no", Unit), Is.EqualTo(new CommandResult(0, "", "")));
-        Assert.That(host.Try("apparmor_parser", "--skip-kernel-load", "--skip-cache", "/etc/apparmor.d/usr.sbin.cups-browsed").ExitCode, Is.Zero);
+        Assert.That(
+            host.Try(
+                "apparmor_parser",
+                "--skip-kernel-load",
+                "--skip-cache",
+                "/etc/apparmor.d/usr.sbin.cups-browsed"
+            ).ExitCode,
+            Is.Zero
+        );
 
         // The threshold counts in tenths.
         var security = host.Try("systemd-analyze", "security", "--offline=true", "--threshold=20", Unit);
@@ -94,23 +127,34 @@ public class InstallTests : LabTest
         Assert.That(Complete("status", "--w"), Is.EqualTo("--watch"));
         Assert.That(Complete("explain", "O"), Is.EqualTo("Ours"));
         Assert.That(Complete("check-config", "/etc/cups/cups-b"), Is.EqualTo(Daemons.ConfigurationFile));
-        Assert.That(Complete("").Split(' ').Where(command => host.Try(Daemons.Program, command, "--help").ExitCode != 0), Is.Empty);
+        Assert.That(
+            Complete("").Split(' ').Where(command => host.Try(Daemons.Program, command, "--help").ExitCode != 0),
+            Is.Empty
+        );
 
-        string Complete(params string[] words) => host.Run(
-        [
-            "bash", "-c",
-            """. /usr/share/bash-completion/completions/cups-browsed; COMP_WORDS=("$0" "$@"); COMP_CWORD=$#; _cups_browsed "$0" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo -n "${COMPREPLY[*]}" """,
-            "cups-browsed", .. words,
-        ]);
+        string Complete(params string[] words) =>
+            host.Run([
+                "bash",
+                "-c",
+                """. /usr/share/bash-completion/completions/cups-browsed; COMP_WORDS=("$0" "$@"); COMP_CWORD=$#; _cups_browsed "$0" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo -n "${COMPREPLY[*]}" """,
+                "cups-browsed",
+                .. words,
+            ]);
     }
 
     [Test]
     public void The_RPM_spec_packs_every_installed_file_at_the_projects_version()
     {
-        host.Shell($"cd {Source}; rpmbuild -bb --build-in-place --nodeps --define '_topdir /tmp/rpm' --define '_binary_payload w1.gzdio' packaging/rpm/cups-browsed.spec");
+        host.Shell(
+            $"cd {Source}; rpmbuild -bb --build-in-place --nodeps --define '_topdir /tmp/rpm' --define '_binary_payload w1.gzdio' packaging/rpm/cups-browsed.spec"
+        );
 
-        var contents = host.Shell("rpm --query --queryformat '%{VERSION}\\n' --list --package /tmp/rpm/RPMS/*/*.rpm").Split('\n');
-        Assert.That(contents, Is.SupersetOf([typeof(SealedLab).Assembly.GetName().Version!.ToString(3), Daemons.Program, Daemons.Backend]));
+        var contents = host.Shell("rpm --query --queryformat '%{VERSION}\\n' --list --package /tmp/rpm/RPMS/*/*.rpm")
+            .Split('\n');
+        Assert.That(
+            contents,
+            Is.SupersetOf([typeof(SealedLab).Assembly.GetName().Version!.ToString(3), Daemons.Program, Daemons.Backend])
+        );
     }
 
     private void Make(params string[] arguments) => host.Run(["make", "-C", Source, .. arguments]);

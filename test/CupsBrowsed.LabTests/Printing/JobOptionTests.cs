@@ -11,7 +11,13 @@ public class JobOptionTests : LabTest
         var client = Lab.StartClient();
         PrinterModel[] models =
         [
-            PrinterModel.PdfOnly, PrinterModel.PdfOnly with { MaxCopies = 1 }, PrinterModel.RasterOnly, PrinterModel.DualFormat,
+            PrinterModel.PdfOnly,
+            PrinterModel.PdfOnly with
+            {
+                MaxCopies = 1,
+            },
+            PrinterModel.RasterOnly,
+            PrinterModel.DualFormat,
             PrinterModel.DualFormat.With(IppAttribute.Keyword("urf-supported", "CP99", "W8", "RS300")),
         ];
         var printers = models.Select((model, index) => Lab.AddPrinter($"P{index}", model)).ToList();
@@ -22,15 +28,32 @@ public class JobOptionTests : LabTest
             client.Cups.Print(printer.Name, TestDocument.Pdf(2), "-n", "3", "ColorModel=Gray");
         }
 
-        Assert.That(printers.Select(printer => (printer.WaitForJob().Document.PageCount, printer.WaitForJob().Copies)), Is.EqualTo([(2, 3), (6, 1), (6, 1), (6, 1), (2, 3)]));
-        Assert.That(printers[1].Jobs[0].Document.PageTexts, Is.EqualTo(["Page 1", "Page 2", "Page 1", "Page 2", "Page 1", "Page 2"]));
+        Assert.That(
+            printers.Select(printer => (printer.WaitForJob().Document.PageCount, printer.WaitForJob().Copies)),
+            Is.EqualTo([(2, 3), (6, 1), (6, 1), (6, 1), (2, 3)])
+        );
+        Assert.That(
+            printers[1].Jobs[0].Document.PageTexts,
+            Is.EqualTo(["Page 1", "Page 2", "Page 1", "Page 2", "Page 1", "Page 2"])
+        );
 
         // cupsd's filters for images and text have their own ideas of who makes collated copies.
         foreach (var (index, document) in new[] { TestDocument.Pdf(1), Image, "text\n"u8.ToArray() }.Index())
         {
             client.Cups.Print("P0", document, "-n", "3", "collate=true");
-            client.Cups.Print("P1", document, "-n", "3", "multiple-document-handling=separate-documents-collated-copies");
-            Assert.That(printers[..2].Select(printer => printer.WaitForJob(index + 2)).Select(job => job.Document.PageCount * job.Copies), Is.All.EqualTo(3));
+            client.Cups.Print(
+                "P1",
+                document,
+                "-n",
+                "3",
+                "multiple-document-handling=separate-documents-collated-copies"
+            );
+            Assert.That(
+                printers[..2]
+                    .Select(printer => printer.WaitForJob(index + 2))
+                    .Select(job => job.Document.PageCount * job.Copies),
+                Is.All.EqualTo(3)
+            );
         }
     }
 
@@ -46,14 +69,48 @@ public class JobOptionTests : LabTest
         client.Cups.Lpadmin("-p", "Office", "-o", "ColorModel=Gray");
         Assert.That((Print().Page.Color, Print("print-color-mode=color").Page.Color), Is.EqualTo((false, true)));
 
-        string[][] defaults = [["-o", "Duplex=DuplexNoTumble", "-o", "ColorModel=RGB"], ["-o", "sides-default=two-sided-long-edge", "-o", "print-color-mode-default=color"]];
+        string[][] defaults =
+        [
+            ["-o", "Duplex=DuplexNoTumble", "-o", "ColorModel=RGB"],
+            ["-o", "sides-default=two-sided-long-edge", "-o", "print-color-mode-default=color"],
+        ];
         foreach (var spelling in defaults)
         {
             client.Cups.Lpadmin(["-p", "Office", .. spelling]);
-            Assert.That(Print(), Is.EqualTo(("two-sided-long-edge", "color", 21000, new PrintedPage { Size = (595, 842), Resolution = 300, Color = true, Duplex = true })));
-            var chosen = ("one-sided", "monochrome", 14800, new PrintedPage { Size = (420, 595), Resolution = 300, Color = false, Duplex = false });
+            Assert.That(
+                Print(),
+                Is.EqualTo(
+                    (
+                        "two-sided-long-edge",
+                        "color",
+                        21000,
+                        new PrintedPage
+                        {
+                            Size = (595, 842),
+                            Resolution = 300,
+                            Color = true,
+                            Duplex = true,
+                        }
+                    )
+                )
+            );
+            var chosen = (
+                "one-sided",
+                "monochrome",
+                14800,
+                new PrintedPage
+                {
+                    Size = (420, 595),
+                    Resolution = 300,
+                    Color = false,
+                    Duplex = false,
+                }
+            );
             Assert.That(Print("Duplex=None", "ColorModel=Gray", "PageSize=A5"), Is.EqualTo(chosen));
-            Assert.That(Print("sides=one-sided", "print-color-mode=monochrome", "media=iso_a5_148x210mm"), Is.EqualTo(chosen));
+            Assert.That(
+                Print("sides=one-sided", "print-color-mode=monochrome", "media=iso_a5_148x210mm"),
+                Is.EqualTo(chosen)
+            );
         }
 
         (string?, string?, int?, PrintedPage Page) Print(params string[] options)
@@ -61,8 +118,16 @@ public class JobOptionTests : LabTest
             var next = printer.Jobs.Count + 1;
             client.Cups.Print("Office", TestDocument.Pdf(1), options);
             var job = printer.WaitForJob(next);
-            var width = job.Attributes.GetCollection("media-col")?.GetCollection("media-size")?.GetInteger("x-dimension");
-            return (job.Attributes.GetString("sides"), job.Attributes.GetString("print-color-mode"), width, job.Document.Pages[0]);
+            var width = job
+                .Attributes.GetCollection("media-col")
+                ?.GetCollection("media-size")
+                ?.GetInteger("x-dimension");
+            return (
+                job.Attributes.GetString("sides"),
+                job.Attributes.GetString("print-color-mode"),
+                width,
+                job.Document.Pages[0]
+            );
         }
     }
 
@@ -74,13 +139,36 @@ public class JobOptionTests : LabTest
         var inkjet = Lab.AddPrinter("Inkjet", PrinterModel.Wide with { MaxCopies = 1, Bins = ["face-up"] });
         client.StartDaemon("Cluster all: Laser Inkjet\n");
         client.Cups.WaitForQueue("all");
-        Eventually.True(() => client.Cups.Ppd("all") is var ppd && ppd.Contains("*PageSize A2", StringComparison.Ordinal) && ppd.Contains("DuplexTumble", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.Cups.Ppd("all") is var ppd
+            && ppd.Contains("*PageSize A2", StringComparison.Ordinal)
+            && ppd.Contains("DuplexTumble", StringComparison.Ordinal)
+        );
 
         // The queue's default is colour, which nobody chose, so it does not keep this job from the monochrome laser.
-        client.Cups.Print("all", TestDocument.Pdf(8), "-n", "2", "number-up=2", "page-ranges=1-2", "sides=two-sided-long-edge");
-        client.Cups.Print("all", TestDocument.Pdf(8), "-n", "2", "number-up=2", "page-ranges=1-2", "print-color-mode=color");
+        client.Cups.Print(
+            "all",
+            TestDocument.Pdf(8),
+            "-n",
+            "2",
+            "number-up=2",
+            "page-ranges=1-2",
+            "sides=two-sided-long-edge"
+        );
+        client.Cups.Print(
+            "all",
+            TestDocument.Pdf(8),
+            "-n",
+            "2",
+            "number-up=2",
+            "page-ranges=1-2",
+            "print-color-mode=color"
+        );
         Assert.That(laser.WaitForJob().Document.PageTexts, Is.EqualTo(["Page 1 Page 2", "Page 3 Page 4"]));
-        Assert.That(inkjet.WaitForJob().Document.PageTexts, Is.EqualTo(["Page 3 Page 4", "Page 1 Page 2", "Page 3 Page 4", "Page 1 Page 2"]));
+        Assert.That(
+            inkjet.WaitForJob().Document.PageTexts,
+            Is.EqualTo(["Page 3 Page 4", "Page 1 Page 2", "Page 3 Page 4", "Page 1 Page 2"])
+        );
         Assert.That((laser.Jobs[0].Copies, inkjet.Jobs[0].Copies), Is.EqualTo((2, 1)));
     }
 }

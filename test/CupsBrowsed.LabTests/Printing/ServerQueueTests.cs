@@ -14,7 +14,10 @@ public class ServerQueueTests : LabTest
         client.Run("cupstestppd", "/etc/cups/ppd/q_server.ppd");
 
         var twoUp = Print("number-up=2");
-        Assert.That(twoUp.Document.PageTexts, Is.EqualTo(["Page 1 Page 2", "Page 3 Page 4", "Page 5 Page 6", "Page 7 Page 8"]));
+        Assert.That(
+            twoUp.Document.PageTexts,
+            Is.EqualTo(["Page 1 Page 2", "Page 3 Page 4", "Page 5 Page 6", "Page 7 Page 8"])
+        );
         Assert.That(twoUp.Attributes.GetString("sides"), Is.EqualTo("two-sided-long-edge"));
         Assert.That(Print("page-ranges=3-4").Document.PageTexts, Is.EqualTo(["Page 3", "Page 4"]));
 
@@ -22,7 +25,10 @@ public class ServerQueueTests : LabTest
         Assert.That(copies.Document.PageCount * copies.Copies, Is.EqualTo(6));
 
         var chosen = Print("Duplex=None", "ColorModel=Gray", "PageSize=A5");
-        Assert.That((chosen.Attributes.GetString("sides"), chosen.Attributes.GetString("print-color-mode")), Is.EqualTo(("one-sided", "monochrome")));
+        Assert.That(
+            (chosen.Attributes.GetString("sides"), chosen.Attributes.GetString("print-color-mode")),
+            Is.EqualTo(("one-sided", "monochrome"))
+        );
         Assert.That(chosen.Document.Pages.Select(page => page.Size), Is.All.EqualTo((420, 595)));
 
         ReceivedJob Print(params string[] options)
@@ -39,17 +45,21 @@ public class ServerQueueTests : LabTest
         var device = Lab.Own(new SocketPrinter(Lab.Devices));
         var server = Lab.StartServer();
         server.Cups.AddQueue("q", device.Uri, "drv:///sample.drv/generic.ppd");
-        server.WriteFile("/tmp/vendor.ppd", server.Cups.Ppd("q") + """
+        server.WriteFile(
+            "/tmp/vendor.ppd",
+            server.Cups.Ppd("q")
+                + """
 
-            *OpenUI *TonerSave/Toner Saving: PickOne
-            *OrderDependency: 10 AnySetup *TonerSave
-            *DefaultTonerSave: Off
-            *TonerSave Off: ""
-            *TonerSave Most: "(saving the most toner) pop"
-            *CloseUI: *TonerSave
-            *cupsFilter: "application/vnd.cups-postscript 0 gziptoany"
+                *OpenUI *TonerSave/Toner Saving: PickOne
+                *OrderDependency: 10 AnySetup *TonerSave
+                *DefaultTonerSave: Off
+                *TonerSave Off: ""
+                *TonerSave Most: "(saving the most toner) pop"
+                *CloseUI: *TonerSave
+                *cupsFilter: "application/vnd.cups-postscript 0 gziptoany"
 
-            """);
+                """
+        );
         server.Cups.Lpadmin("-p", "q", "-P", "/tmp/vendor.ppd");
         var client = Lab.StartClient();
         client.StartDaemon();

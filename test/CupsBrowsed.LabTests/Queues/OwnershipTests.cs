@@ -18,14 +18,23 @@ public class OwnershipTests : LabTest
         daemon.Stop();
         Assert.That(client.Cups.Queues, Is.EqualTo(["Laser"]));
         var queue = client.Cups.Queue("Laser")!;
-        Assert.That((queue.GetString("device-uri"), queue.Contains("cups-browsed-default"), client.Cups.Ppd("Laser")), Is.EqualTo(("socket://10.1.9.9", false, ppd)));
+        Assert.That(
+            (queue.GetString("device-uri"), queue.Contains("cups-browsed-default"), client.Cups.Ppd("Laser")),
+            Is.EqualTo(("socket://10.1.9.9", false, ppd))
+        );
     }
 
     [Test]
     public void A_queue_that_the_user_gives_another_ppd_keeps_it_and_still_prints()
     {
         var client = Lab.StartClient();
-        var printer = Lab.AddPrinter("Laser", PrinterModel.PdfOnly with { Formats = ["application/pdf", "application/postscript"] });
+        var printer = Lab.AddPrinter(
+            "Laser",
+            PrinterModel.PdfOnly with
+            {
+                Formats = ["application/pdf", "application/postscript"],
+            }
+        );
         var daemon = client.StartDaemon();
         client.Cups.WaitForQueue("Laser");
 
@@ -64,7 +73,8 @@ public class OwnershipTests : LabTest
         client.Cups.AddQueue("Second", byAddress.Uri, "raw");
         client.Cups.AddQueue("By_name_2", "file:///dev/null", "raw");
         client.Cups.Lpadmin("-p", "By_name_2", "-c", "Class");
-        int Changes() => ((string[])["First", "Second", "By_name_2"]).Sum(queue => client.Cups.TimesQueueWas("modified", queue));
+        int Changes() =>
+            ((string[])["First", "Second", "By_name_2"]).Sum(queue => client.Cups.TimesQueueWas("modified", queue));
         var before = Changes();
         var daemon = client.StartDaemon();
 
@@ -82,8 +92,15 @@ public class OwnershipTests : LabTest
     {
         var client = Lab.StartClient();
         var printer = Lab.AddPrinter("Laser");
-        client.Cups.Send(IppMessage.Request(IppOperation.CupsCreateLocalPrinter, "ipp://localhost/")
-            .With(IppGroupTag.Printer, IppAttribute.Named("printer-name", "Laser"), IppAttribute.Uri("device-uri", printer.Uri)));
+        client.Cups.Send(
+            IppMessage
+                .Request(IppOperation.CupsCreateLocalPrinter, "ipp://localhost/")
+                .With(
+                    IppGroupTag.Printer,
+                    IppAttribute.Named("printer-name", "Laser"),
+                    IppAttribute.Uri("device-uri", printer.Uri)
+                )
+        );
         var uuid = client.Identity("Laser").Uuid;
         Assert.That(client.Cups.Queue("Laser")!.GetBoolean("printer-is-temporary"), Is.True);
 
@@ -91,7 +108,10 @@ public class OwnershipTests : LabTest
         client.PrintPage("Laser");
 
         var queue = client.Cups.Queue("Laser")!;
-        Assert.That((queue.GetBoolean("printer-is-temporary"), queue.GetString("device-uri"), client.Identity("Laser").Uuid), Is.EqualTo((false, "implicitclass://Laser/", uuid)));
+        Assert.That(
+            (queue.GetBoolean("printer-is-temporary"), queue.GetString("device-uri"), client.Identity("Laser").Uuid),
+            Is.EqualTo((false, "implicitclass://Laser/", uuid))
+        );
     }
 
     [Test]
@@ -118,7 +138,10 @@ public class OwnershipTests : LabTest
         var client = Lab.StartClient();
         client.Cups.AddQueue("Old", "file:///dev/null", "raw");
         client.Cups.Lpadmin("-d", "Old");
-        var (stays, away) = (Lab.AddPrinter("Stays", PrinterModel.DualFormat), Lab.AddPrinter("Away", PrinterModel.DualFormat));
+        var (stays, away) = (
+            Lab.AddPrinter("Stays", PrinterModel.DualFormat),
+            Lab.AddPrinter("Away", PrinterModel.DualFormat)
+        );
         var original = client.StartOriginal();
         Eventually.True(() => client.Cups.Ppd("Stays").Length > 0 && client.Cups.Ppd("Away").Length > 0);
         QueueSteps.Settled(() => client.Cups.QueueWrites);
@@ -143,10 +166,16 @@ public class OwnershipTests : LabTest
         using (Assert.EnterMultipleScope())
         {
             Assert.That((client.Identity("Stays"), stays.Jobs.Count), Is.EqualTo((identity, 1)));
-            Assert.That((client.PpdDefault("Stays", "PageSize"), client.PpdDefault("Away", "Duplex")), Is.EqualTo(("A5", "DuplexTumble")));
+            Assert.That(
+                (client.PpdDefault("Stays", "PageSize"), client.PpdDefault("Away", "Duplex")),
+                Is.EqualTo(("A5", "DuplexTumble"))
+            );
             Assert.That(client.Cups.Queue("Away")!.GetString("printer-location"), Is.EqualTo("Cellar"));
             Assert.That(client.Cups.Ppd("Stays"), Does.Not.Contain("cups-filters"));
-            Assert.That(client.ReadFile("/var/lib/cups-browsed/settings/stays.json"), Does.Contain("\"options\":{\"*PageSize\":\"A5\"}"));
+            Assert.That(
+                client.ReadFile("/var/lib/cups-browsed/settings/stays.json"),
+                Does.Contain("\"options\":{\"*PageSize\":\"A5\"}")
+            );
             Assert.That(client.Shell("cksum /var/cache/cups/cups-browsed-*"), Is.EqualTo(files));
         }
     }

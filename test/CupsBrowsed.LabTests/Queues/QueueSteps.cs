@@ -6,21 +6,33 @@ namespace CupsBrowsed.LabTests.Queues;
 internal static class QueueSteps
 {
     /// <summary>Prints one page, and waits until cupsd calls it done.</summary>
-    public static void PrintPage(this LabHost client, string queue) => client.Cups.WaitForJob(client.Cups.Print(queue, TestDocument.Pdf(1)));
+    public static void PrintPage(this LabHost client, string queue) =>
+        client.Cups.WaitForJob(client.Cups.Print(queue, TestDocument.Pdf(1)));
 
-    public static string? PpdDefault(this LabHost client, string queue, string option) => PpdDefaults.Parse(client.Cups.Ppd(queue)).GetValueOrDefault(option);
+    public static string? PpdDefault(this LabHost client, string queue, string option) =>
+        PpdDefaults.Parse(client.Cups.Ppd(queue)).GetValueOrDefault(option);
 
     public static (int? Id, string? Uuid) Identity(this LabHost client, string queue) =>
-        client.Cups.Queue(queue) is { } found ? (found.GetInteger("printer-id"), found.GetString("printer-uuid")) : default;
+        client.Cups.Queue(queue) is { } found
+            ? (found.GetInteger("printer-id"), found.GetString("printer-uuid"))
+            : default;
 
     /// <summary>Null while the daemon does not answer.</summary>
     public static JsonElement? Status(this LabHost client) =>
-        client.CupsBrowsed("status", "--json") is { ExitCode: 0 } result ? JsonDocument.Parse(result.Output).RootElement : null;
+        client.CupsBrowsed("status", "--json") is { ExitCode: 0 } result
+            ? JsonDocument.Parse(result.Output).RootElement
+            : null;
 
-    public static void WaitUntilConfirmed(this LabHost client, int members) => Eventually.True(() => client.Status()?.GetProperty("queues").EnumerateArray()
-        .Where(queue => queue.Text("state") == "ready")
-        .SelectMany(queue => queue.GetProperty("members").EnumerateArray())
-        .Count(member => member.Text("state") == "confirmed") == members);
+    public static void WaitUntilConfirmed(this LabHost client, int members) =>
+        Eventually.True(() =>
+            client
+                .Status()
+                ?.GetProperty("queues")
+                .EnumerateArray()
+                .Where(queue => queue.Text("state") == "ready")
+                .SelectMany(queue => queue.GetProperty("members").EnumerateArray())
+                .Count(member => member.Text("state") == "confirmed") == members
+        );
 
     public static string? Text(this JsonElement element, string property) => element.GetProperty(property).GetString();
 

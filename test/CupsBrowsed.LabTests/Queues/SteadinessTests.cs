@@ -20,7 +20,10 @@ public class SteadinessTests : LabTest
         printer.ChangeAddress();
         client.PrintPage("Laser");
 
-        Assert.That(((string[])["added", "modified", "deleted"]).Select(change => client.Cups.TimesQueueWas(change, "Laser")), Is.EqualTo([1, 1, 0]));
+        Assert.That(
+            ((string[])["added", "modified", "deleted"]).Select(change => client.Cups.TimesQueueWas(change, "Laser")),
+            Is.EqualTo([1, 1, 0])
+        );
     }
 
     [Test]
@@ -53,7 +56,9 @@ public class SteadinessTests : LabTest
 
         printer.Model = PrinterModel.Wide;
         printer.Announcements[0].Repeat(printer.Service());
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/routes/laser.json").Contains("Lab Wide", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/routes/laser.json").Contains("Lab Wide", StringComparison.Ordinal)
+        );
         Eventually.Stays(() => client.Cups.QueueWrites == 1, TimeSpan.FromSeconds(1));
         printer.EndJob(received);
 
@@ -91,7 +96,10 @@ public class SteadinessTests : LabTest
         var daemon = client.StartDaemon();
         client.WaitUntilConfirmed(3);
 
-        client.WriteFile(Daemons.ConfigurationFile, "BrowseFilter NOT name Goes\nCluster Pool: Joins\nBrowsePoll 127.0.0.1:9\n");
+        client.WriteFile(
+            Daemons.ConfigurationFile,
+            "BrowseFilter NOT name Goes\nCluster Pool: Joins\nBrowsePoll 127.0.0.1:9\n"
+        );
         daemon.Send(Signal.Hup);
         Eventually.True(() => client.Cups.Queues.Order().SequenceEqual(["Pool", "Stays"]));
 
@@ -105,6 +113,9 @@ public class SteadinessTests : LabTest
         client.PrintPage("Pool");
 
         Assert.That(client.Cups.Queues, Is.EquivalentTo(["Pool", "Stays"]));
-        Assert.That(((string[])["added", "modified", "deleted"]).Select(change => client.Cups.TimesQueueWas(change, "Stays")), Is.EqualTo([1, 0, 0]));
+        Assert.That(
+            ((string[])["added", "modified", "deleted"]).Select(change => client.Cups.TimesQueueWas(change, "Stays")),
+            Is.EqualTo([1, 0, 0])
+        );
     }
 }

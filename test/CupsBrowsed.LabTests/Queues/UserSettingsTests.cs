@@ -11,20 +11,71 @@ public class UserSettingsTests : LabTest
         var daemon = client.StartDaemon();
         client.Cups.WaitForQueue("Laser");
         client.Cups.Lpadmin(
-            "-p", "Laser", "-D", "Büro \"2\"", "-L", "Room 7", "-o", "PageSize=A5", "-o", "lpi-default=8", "-o", "sides-default=two-sided-short-edge",
-            "-o", "printer-is-shared=true", "-o", "printer-error-policy=abort-job", "-o", "printer-op-policy=authenticated", "-o", "job-page-limit=50",
-            "-o", "job-sheets-default=standard,none", "-u", "allow:root,lp");
+            "-p",
+            "Laser",
+            "-D",
+            "Büro \"2\"",
+            "-L",
+            "Room 7",
+            "-o",
+            "PageSize=A5",
+            "-o",
+            "lpi-default=8",
+            "-o",
+            "sides-default=two-sided-short-edge",
+            "-o",
+            "printer-is-shared=true",
+            "-o",
+            "printer-error-policy=abort-job",
+            "-o",
+            "printer-op-policy=authenticated",
+            "-o",
+            "job-page-limit=50",
+            "-o",
+            "job-sheets-default=standard,none",
+            "-u",
+            "allow:root,lp"
+        );
         client.Run("cupsdisable", "-r", "Toner on order", "Laser");
 
         void AssertKept()
         {
             var queue = client.Cups.WaitForQueue("Laser");
-            string[] texts = ["printer-info", "printer-location", "lpi-default", "sides-default", "printer-error-policy", "printer-op-policy", "job-sheets-default", "printer-state-message"];
+            string[] texts =
+            [
+                "printer-info",
+                "printer-location",
+                "lpi-default",
+                "sides-default",
+                "printer-error-policy",
+                "printer-op-policy",
+                "job-sheets-default",
+                "printer-state-message",
+            ];
             using (Assert.EnterMultipleScope())
             {
-                Assert.That(texts.Select(queue.GetString), Is.EqualTo(["Büro \"2\"", "Room 7", "8", "two-sided-short-edge", "abort-job", "authenticated", "standard", "Toner on order"]));
+                Assert.That(
+                    texts.Select(queue.GetString),
+                    Is.EqualTo([
+                        "Büro \"2\"",
+                        "Room 7",
+                        "8",
+                        "two-sided-short-edge",
+                        "abort-job",
+                        "authenticated",
+                        "standard",
+                        "Toner on order",
+                    ])
+                );
                 Assert.That(queue.GetStrings("requesting-user-name-allowed"), Is.EquivalentTo(["root", "lp"]));
-                Assert.That((queue.GetBoolean("printer-is-shared"), queue.GetInteger("job-page-limit"), queue.GetInteger("printer-state")), Is.EqualTo((true, 50, 5)));
+                Assert.That(
+                    (
+                        queue.GetBoolean("printer-is-shared"),
+                        queue.GetInteger("job-page-limit"),
+                        queue.GetInteger("printer-state")
+                    ),
+                    Is.EqualTo((true, 50, 5))
+                );
                 Assert.That(client.PpdDefault("Laser", "PageSize"), Is.EqualTo("A5"));
             }
         }
@@ -46,7 +97,10 @@ public class UserSettingsTests : LabTest
         client.WaitUntilConfirmed(1);
         daemon.Restart();
         var last = client.Cups.WaitForQueue("Laser");
-        Assert.That((last.GetString("lpi-default"), last.GetString("printer-location"), last.GetInteger("printer-state")), Is.EqualTo(((string?)null, "Room 8", 3)));
+        Assert.That(
+            (last.GetString("lpi-default"), last.GetString("printer-location"), last.GetInteger("printer-state")),
+            Is.EqualTo(((string?)null, "Room 8", 3))
+        );
     }
 
     [Test]
@@ -64,7 +118,10 @@ public class UserSettingsTests : LabTest
 
         Eventually.True(() => client.PpdDefault("q_server", "Duplex") == "DuplexNoTumble");
         Assert.That(client.PpdDefault("q_server", "PageSize"), Is.EqualTo("A5"));
-        Assert.That(client.ReadFile("/var/lib/cups-browsed/settings/q_server.json"), Does.Contain("\"options\":{\"*PageSize\":\"A5\"}"));
+        Assert.That(
+            client.ReadFile("/var/lib/cups-browsed/settings/q_server.json"),
+            Does.Contain("\"options\":{\"*PageSize\":\"A5\"}")
+        );
     }
 
     [Test]
@@ -74,7 +131,10 @@ public class UserSettingsTests : LabTest
         Lab.AddPrinter("Broken");
         Lab.AddPrinter("Strict");
         client.WriteFile("/var/lib/cups-browsed/settings/broken.json", "{\"version\":1,\"opt");
-        client.WriteFile("/var/lib/cups-browsed/settings/strict.json", """{"version":1,"queue":"Strict","options":{"printer-op-policy":"gone","printer-location":"Here"}}""");
+        client.WriteFile(
+            "/var/lib/cups-browsed/settings/strict.json",
+            """{"version":1,"queue":"Strict","options":{"printer-op-policy":"gone","printer-location":"Here"}}"""
+        );
         var daemon = client.StartDaemon();
 
         client.Cups.WaitForQueue("Broken");
@@ -85,7 +145,10 @@ public class UserSettingsTests : LabTest
 
         Assert.That(client.Cups.WaitForQueue("Strict").GetString("printer-location"), Is.EqualTo("Here"));
         Assert.That(daemon.LogLines("warning", "settings/broken.json", "set aside"), Has.Length.EqualTo(1));
-        Assert.That(client.ReadFile("/var/lib/cups-browsed/settings/broken.json.damaged"), Is.EqualTo("{\"version\":1,\"opt"));
+        Assert.That(
+            client.ReadFile("/var/lib/cups-browsed/settings/broken.json.damaged"),
+            Is.EqualTo("{\"version\":1,\"opt")
+        );
     }
 
     [Test]
@@ -99,7 +162,9 @@ public class UserSettingsTests : LabTest
         var saved = client.Cups.WaitForQueue("Laser").GetInteger("printer-config-change-time");
         Eventually.True(() => DateTimeOffset.UtcNow.ToUnixTimeSeconds() > saved + 1);
         client.Cups.Lpadmin("-p", "Laser", "-L", "Room 7");
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/queues/laser.json").Contains("Room 7", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/queues/laser.json").Contains("Room 7", StringComparison.Ordinal)
+        );
 
         client.Cups.Kill();
         client.Cups.Start();

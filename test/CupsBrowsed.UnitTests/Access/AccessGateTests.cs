@@ -33,7 +33,11 @@ public class AccessGateTests
         var scene = new Scene(rules);
         foreach (var source in Enum.GetValues<SourceKind>())
         {
-            Sighting From(string address) => Scene.Announced(address, source) with { Sender = IPAddress.Parse(address) };
+            Sighting From(string address) =>
+                Scene.Announced(address, source) with
+                {
+                    Sender = IPAddress.Parse(address),
+                };
 
             // A browse packet from beyond the link needs a rule of its own.
             if (source != SourceKind.LegacyBrowsing || admitted != "10.0.0.1")
@@ -41,7 +45,11 @@ public class AccessGateTests
                 Assert.That(scene.Admitted(From(admitted)), Is.EqualTo(admitted), source.ToString());
             }
 
-            Assert.That(scene.Gate.Admit(From(refused)).Refusal, Does.Match(@"Browse(Allow|Deny).* at test\.conf:\d"), source.ToString());
+            Assert.That(
+                scene.Gate.Admit(From(refused)).Refusal,
+                Does.Match(@"Browse(Allow|Deny).* at test\.conf:\d"),
+                source.ToString()
+            );
         }
     }
 
@@ -60,7 +68,11 @@ public class AccessGateTests
     public void Rules_fail_closed(string rules)
     {
         var scene = new Scene(rules);
-        Assert.That(Enum.GetValues<SourceKind>().Select(source => scene.Gate.Admit(Scene.Announced("192.0.2.7 fe80::7%2", source)).Refusal), Has.All.Contain("test.conf:1"));
+        Assert.That(
+            Enum.GetValues<SourceKind>()
+                .Select(source => scene.Gate.Admit(Scene.Announced("192.0.2.7 fe80::7%2", source)).Refusal),
+            Has.All.Contain("test.conf:1")
+        );
     }
 
     [TestCase("BrowseDeny 192.0.2.7", "")]
@@ -73,20 +85,30 @@ public class AccessGateTests
     [TestCase("IPv4", "192.0.2.7")]
     [TestCase("IPv6", "fd00::7")]
     public void One_address_family_can_be_chosen(string form, string admitted) =>
-        Assert.That(new Scene($"IPBasedDeviceURIs {form}").Admitted(Scene.Announced("192.0.2.7 fd00::7")), Is.EqualTo(admitted));
+        Assert.That(
+            new Scene($"IPBasedDeviceURIs {form}").Admitted(Scene.Announced("192.0.2.7 fd00::7")),
+            Is.EqualTo(admitted)
+        );
 
     [Test]
     public void An_announcement_reaches_only_local_and_private_addresses()
     {
         const string Near = "192.0.2.7 2001:db8:1::7 fe80::7%2 169.254.3.4 10.0.0.1 172.31.0.1 192.168.99.1 fd00::1";
-        var sighting = Scene.Announced($"203.0.113.1 172.32.0.1 2001:db8:2::1 ::ffff:203.0.113.1 64:ff9b::a00:1 {Near}");
+        var sighting = Scene.Announced(
+            $"203.0.113.1 172.32.0.1 2001:db8:2::1 ::ffff:203.0.113.1 64:ff9b::a00:1 {Near}"
+        );
         Assert.That(new Scene().Admitted(sighting), Is.EqualTo(Near));
         Assert.That(new Scene("BrowseAllow *.local").Admitted(sighting), Is.EqualTo(Near));
-        Assert.That(new Scene("BrowseAllow 203.0.113.0/24").Admitted(Scene.Announced("203.0.113.1")), Is.EqualTo("203.0.113.1"));
+        Assert.That(
+            new Scene("BrowseAllow 203.0.113.0/24").Admitted(Scene.Announced("203.0.113.1")),
+            Is.EqualTo("203.0.113.1")
+        );
     }
 
     [Test]
-    public void Loopback_in_any_spelling_must_be_announced_on_loopback([Values("127.0.0.1", "127.9.9.9", "::1", "::ffff:127.0.0.1", "0.0.0.0", "::ffff:0.0.0.0", "::")] string address)
+    public void Loopback_in_any_spelling_must_be_announced_on_loopback(
+        [Values("127.0.0.1", "127.9.9.9", "::1", "::ffff:127.0.0.1", "0.0.0.0", "::ffff:0.0.0.0", "::")] string address
+    )
     {
         var gate = new Scene("BrowseAllow All").Gate;
         Assert.That(gate.Admit(Scene.Announced(address)).Refusal, Does.Contain("loopback"));
@@ -95,21 +117,48 @@ public class AccessGateTests
 
     [Test]
     public void Nothing_leads_to_a_group_address_or_a_metadata_service(
-        [Values("224.0.0.251", "255.255.255.255", "192.0.2.255", "ff02::1", "169.254.169.254", "::ffff:169.254.169.254", "fd00:ec2::254")] string address)
+        [Values(
+            "224.0.0.251",
+            "255.255.255.255",
+            "192.0.2.255",
+            "ff02::1",
+            "169.254.169.254",
+            "::ffff:169.254.169.254",
+            "fd00:ec2::254"
+        )]
+            string address
+    )
     {
         var scene = new Scene("BrowseAllow All");
-        Assert.That(Enum.GetValues<SourceKind>().Select(source => scene.Admitted(Scene.Announced(address, source) with { Sender = IPAddress.Parse("192.0.2.7") })), Has.All.Empty);
+        Assert.That(
+            Enum.GetValues<SourceKind>()
+                .Select(source =>
+                    scene.Admitted(Scene.Announced(address, source) with { Sender = IPAddress.Parse("192.0.2.7") })
+                ),
+            Has.All.Empty
+        );
     }
 
     [TestCase(null, "192.0.2.10")]
     [TestCase("192.168.5.10", "192.0.2.10")]
     [TestCase("192.0.2.7", "")]
     public void This_machine_may_announce_its_own_address_but_another_may_not(string? sender, string admitted) =>
-        Assert.That(new Scene().Admitted(Scene.Announced("192.0.2.10") with { Sender = sender is null ? null : IPAddress.Parse(sender) }), Is.EqualTo(admitted));
+        Assert.That(
+            new Scene().Admitted(
+                Scene.Announced("192.0.2.10") with
+                {
+                    Sender = sender is null ? null : IPAddress.Parse(sender),
+                }
+            ),
+            Is.EqualTo(admitted)
+        );
 
     [Test]
     public void A_configured_server_may_be_anywhere([Values("BrowsePoll", "Ldap")] string source) =>
-        Assert.That(new Scene().Admitted(Scene.Announced("203.0.113.1 127.0.0.1", Enum.Parse<SourceKind>(source))), Is.EqualTo("203.0.113.1 127.0.0.1"));
+        Assert.That(
+            new Scene().Admitted(Scene.Announced("203.0.113.1 127.0.0.1", Enum.Parse<SourceKind>(source))),
+            Is.EqualTo("203.0.113.1 127.0.0.1")
+        );
 
     [Test]
     public void A_domain_admits_only_a_name_that_was_looked_up_but_denies_any()
@@ -119,7 +168,10 @@ public class AccessGateTests
         Assert.That(allowing.Admitted(Named("print.EXAMPLE.org", SourceKind.Ldap)), Is.Not.Empty);
         Assert.That(allowing.Admitted(Named("print.badexample.org", SourceKind.Ldap)), Is.Empty);
         Assert.That(allowing.Admitted(Named("print.example.org", SourceKind.Avahi)), Is.Empty);
-        Assert.That(new Scene("BrowseDeny .example.org").Admitted(Named("print.example.org", SourceKind.Avahi)), Is.Empty);
+        Assert.That(
+            new Scene("BrowseDeny .example.org").Admitted(Named("print.example.org", SourceKind.Avahi)),
+            Is.Empty
+        );
     }
 
     [Test]
@@ -130,7 +182,8 @@ public class AccessGateTests
         (scene.Names["bad.example.org"], scene.NameServerDelay) = ("192.0.2.7", answer.Task);
         var changes = 0;
         scene.Gate.Changed += () => Interlocked.Increment(ref changes);
-        string Admitted() => $"{scene.Admitted(Scene.Announced("192.0.2.7"))}{scene.Admitted(Scene.Announced("192.0.2.8"))}";
+        string Admitted() =>
+            $"{scene.Admitted(Scene.Announced("192.0.2.7"))}{scene.Admitted(Scene.Announced("192.0.2.8"))}";
         using var stop = new CancellationTokenSource();
         var running = scene.Gate.RunAsync(stop.Token);
         Assert.That(Admitted(), Is.Empty, "before the first answer");

@@ -23,12 +23,22 @@ internal sealed class Scene : INetwork, ISightingSink
 
     public event Action? Changed;
 
-    public NetworkView Current { get; } = new(
-    [
-        new Link(1, "lo", true, false, [Own("127.0.0.1", "127.0.0.0/8")]),
-        new Link(2, "eth0", false, true, [Own("192.0.2.10", "192.0.2.0/24", "192.0.2.255"), Own("192.0.2.11", "192.0.2.0/24", "192.0.2.255"), Own("2001:db8:1::10", "2001:db8:1::/64")]),
-        new Link(3, "wlan0", false, true, [Own("192.168.5.10", "192.168.5.0/24", "192.168.5.255")]),
-    ]);
+    public NetworkView Current { get; } =
+        new([
+            new Link(1, "lo", true, false, [Own("127.0.0.1", "127.0.0.0/8")]),
+            new Link(
+                2,
+                "eth0",
+                false,
+                true,
+                [
+                    Own("192.0.2.10", "192.0.2.0/24", "192.0.2.255"),
+                    Own("192.0.2.11", "192.0.2.0/24", "192.0.2.255"),
+                    Own("2001:db8:1::10", "2001:db8:1::/64"),
+                ]
+            ),
+            new Link(3, "wlan0", false, true, [Own("192.168.5.10", "192.168.5.0/24", "192.168.5.255")]),
+        ]);
 
     public Settings Settings { get; }
 
@@ -52,17 +62,18 @@ internal sealed class Scene : INetwork, ISightingSink
     public SourceContext Context => new(Settings, this, this, ResolveAsync, Gate, Time, NullLogger.Instance);
 
     /// <summary>A DNS-SD sighting, with addresses separated by spaces.</summary>
-    public static Sighting Announced(string addresses, SourceKind source = SourceKind.Avahi) => new()
-    {
-        Id = new SightingId(source, "printer"),
-        ServiceName = "Acme Jet @ büro",
-        Domain = "local",
-        Protocol = Protocol.Ipp,
-        Host = "acme.local",
-        Port = 631,
-        Resource = "ipp/print",
-        Addresses = Parse(addresses),
-    };
+    public static Sighting Announced(string addresses, SourceKind source = SourceKind.Avahi) =>
+        new()
+        {
+            Id = new SightingId(source, "printer"),
+            ServiceName = "Acme Jet @ büro",
+            Domain = "local",
+            Protocol = Protocol.Ipp,
+            Host = "acme.local",
+            Port = 631,
+            Resource = "ipp/print",
+            Addresses = Parse(addresses),
+        };
 
     /// <summary>The addresses that the gate lets through.</summary>
     public string Admitted(Sighting sighting) => string.Join(' ', Gate.Admit(sighting).Addresses);
@@ -87,13 +98,15 @@ internal sealed class Scene : INetwork, ISightingSink
     public void Report(SourceHealth health) => Reports.Enqueue(health);
 
     /// <summary>Lets the clock run on, a tenth of a second at a time, until the condition holds.</summary>
-    public void RunUntil(Func<bool> condition) => Lab.Eventually.True(() =>
-    {
-        Time.Advance(TimeSpan.FromMilliseconds(condition() ? 0 : 100));
-        return condition();
-    });
+    public void RunUntil(Func<bool> condition) =>
+        Lab.Eventually.True(() =>
+        {
+            Time.Advance(TimeSpan.FromMilliseconds(condition() ? 0 : 100));
+            return condition();
+        });
 
-    private static ImmutableArray<IPAddress> Parse(string addresses) => [.. addresses.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(IPAddress.Parse)];
+    private static ImmutableArray<IPAddress> Parse(string addresses) =>
+        [.. addresses.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(IPAddress.Parse)];
 
     private static LinkAddress Own(string address, string network, string? broadcast = null) =>
         new(IPAddress.Parse(address), IPNetwork.Parse(network), broadcast is null ? null : IPAddress.Parse(broadcast));

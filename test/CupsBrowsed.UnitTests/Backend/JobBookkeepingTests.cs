@@ -33,15 +33,24 @@ public sealed class JobBookkeepingTests : IDisposable
     [TestCase("implicitclass:laser", "laser")]
     [TestCase("implicitclass://", "fallback")]
     public void The_queue_is_named_by_the_device_uri(string uri, string queue) =>
-        Assert.That(Invocation.Parse(["1", "", "", "0", ""], name => name == "DEVICE_URI" ? uri : "fallback"), Has.Property("Queue").EqualTo(queue).And.Property("Copies").EqualTo(1));
+        Assert.That(
+            Invocation.Parse(["1", "", "", "0", ""], name => name == "DEVICE_URI" ? uri : "fallback"),
+            Has.Property("Queue").EqualTo(queue).And.Property("Copies").EqualTo(1)
+        );
 
     [TestCase("application/pdf", false, 3)]
     [TestCase("application/vnd.cups-postscript", false, 1)]
     [TestCase(null, true, 3)]
     [TestCase(null, false, 1)]
-    public void Copies_that_cupsd_has_made_are_not_made_again(string? finalType, bool fromFile, int copies) => Assert.That(
-        Invocation.Parse(["1", "ann", "t", "3", "", .. fromFile ? ["/job"] : Array.Empty<string>()], name => name == "FINAL_CONTENT_TYPE" ? finalType : "pool").Copies,
-        Is.EqualTo(copies));
+    public void Copies_that_cupsd_has_made_are_not_made_again(string? finalType, bool fromFile, int copies) =>
+        Assert.That(
+            Invocation
+                .Parse(["1", "ann", "t", "3", "", .. fromFile ? ["/job"] : Array.Empty<string>()], name =>
+                    name == "FINAL_CONTENT_TYPE" ? finalType : "pool"
+                )
+                .Copies,
+            Is.EqualTo(copies)
+        );
 
     [Test]
     public void The_turn_and_the_askers_outlive_a_job_but_damage_costs_only_them()
@@ -49,9 +58,20 @@ public sealed class JobBookkeepingTests : IDisposable
         new QueueMemory(Cache, "Pool").RecordDelivery(1, "a");
         new QueueMemory(Cache, "pool").RecordChallenge(2, "b");
         var memory = new QueueMemory(Cache, "pool");
-        Assert.That(new[] { memory.LastMember, memory.MemberOf(1), memory.MemberOf(2), memory.MemberOf(3) }, Is.EqualTo(["a", "a", "b", null]));
+        Assert.That(
+            new[] { memory.LastMember, memory.MemberOf(1), memory.MemberOf(2), memory.MemberOf(3) },
+            Is.EqualTo(["a", "a", "b", null])
+        );
 
-        foreach (var damage in new[] { "{", "{\"version\": 1}", "{\"version\": 2}", "{\"version\": 1, \"lastJob\": 1, \"lastMember\": \"a\", \"challenges\": [null]}" })
+        foreach (
+            var damage in new[]
+            {
+                "{",
+                "{\"version\": 1}",
+                "{\"version\": 2}",
+                "{\"version\": 1, \"lastJob\": 1, \"lastMember\": \"a\", \"challenges\": [null]}",
+            }
+        )
         {
             File.WriteAllText(Path.Combine(folder, "implicitclass", "pool.json"), damage);
             Assert.That(new QueueMemory(Cache, "pool").MemberOf(1), Is.Null, damage);
@@ -70,7 +90,11 @@ public sealed class JobBookkeepingTests : IDisposable
     [Test]
     public void Each_handed_off_job_is_reported_once_even_if_its_follower_died()
     {
-        var handOff = HandOff.Of(Samples.Job(), Samples.Member("Laser"), 5) with { Since = clock.GetUtcNow(), Follower = Environment.ProcessId };
+        var handOff = HandOff.Of(Samples.Job(), Samples.Member("Laser"), 5) with
+        {
+            Since = clock.GetUtcNow(),
+            Follower = Environment.ProcessId,
+        };
         HandOffs.Save(Cache, "pool.json+1.job", handOff with { JobId = 1 });
         HandOffs.Save(Cache, "pool.json+2.job", handOff with { JobId = 2, End = JobEnd.Untold("Laser") });
         HandOffs.Save(Cache, "pool.json+3.job", handOff with { JobId = 3, Follower = int.MaxValue });
@@ -80,7 +104,10 @@ public sealed class JobBookkeepingTests : IDisposable
         handOffs.ReportEndedNow();
         handOffs.ReportEndedNow();
 
-        Assert.That(Lines.Split('\n')[..^1].Select(line => line[..line.IndexOf(" of ", StringComparison.Ordinal)]), Is.EquivalentTo(["NOTICE: Job 2", "WARNING: Job 3"]));
+        Assert.That(
+            Lines.Split('\n')[..^1].Select(line => line[..line.IndexOf(" of ", StringComparison.Ordinal)]),
+            Is.EquivalentTo(["NOTICE: Job 2", "WARNING: Job 3"])
+        );
         Assert.That(Cache.List("*.job"), Is.EquivalentTo(["pool.json+1.job", "other.json+4.job"]));
     }
 
@@ -94,14 +121,23 @@ public sealed class JobBookkeepingTests : IDisposable
         new SystemLog(path).Write("aborted\nforged", isTrouble: true);
 
         var buffer = new byte[256];
-        Assert.That(Encoding.UTF8.GetString(buffer, 0, journal.Receive(buffer)), Is.EqualTo($"<52>implicitclass[{Environment.ProcessId}]: aborted forged"));
+        Assert.That(
+            Encoding.UTF8.GetString(buffer, 0, journal.Receive(buffer)),
+            Is.EqualTo($"<52>implicitclass[{Environment.ProcessId}]: aborted forged")
+        );
     }
 
     [Test]
     public void A_long_wait_keeps_restarting_the_time_limit_of_cupsd()
     {
         var status = new StatusChannel(output);
-        using var roster = new Roster(Samples.Job(), new RouteSource(Path.Combine(folder, "none.json"), clock), new Prober("pool", "ann", null, clock), status, clock);
+        using var roster = new Roster(
+            Samples.Job(),
+            new RouteSource(Path.Combine(folder, "none.json"), clock),
+            new Prober("pool", "ann", null, clock),
+            status,
+            clock
+        );
         roster.Refresh();
         var notice = new WaitNotice(status, clock);
 
@@ -111,7 +147,10 @@ public sealed class JobBookkeepingTests : IDisposable
             clock.Advance(TimeSpan.FromSeconds(1));
         }
 
-        Assert.That((Lines.AsSpan().Count("STATE: -connecting-to-device"), Lines.AsSpan().Count("NOTICE: Waiting")), Is.EqualTo((3, 1)));
+        Assert.That(
+            (Lines.AsSpan().Count("STATE: -connecting-to-device"), Lines.AsSpan().Count("NOTICE: Waiting")),
+            Is.EqualTo((3, 1))
+        );
     }
 
     [Test]
@@ -121,11 +160,17 @@ public sealed class JobBookkeepingTests : IDisposable
         var status = new StatusChannel(output);
         using var watch = new MemberWatch(member, new Prober("pool", "ann", null, clock), clock);
         var candidate = new Candidate(watch, new Verdict(member, [], false), new IppDelivery(status, clock), clock);
-        void Fail(Exposure exposure, int times) => Array.ForEach(new int[times], _ => candidate.RecordFailure(new Attempt.Failed("broke", exposure), wasIdle: true));
+        void Fail(Exposure exposure, int times) =>
+            Array.ForEach(new int[times], _ =>
+                candidate.RecordFailure(new Attempt.Failed("broke", exposure), wasIdle: true)
+            );
 
         Fail(Exposure.None, 1000);
         Fail(Exposure.Whole, 1);
-        Assert.That((candidate.Refusal, candidate.Standing.Condition), Is.EqualTo(((Attempt.Refused?)null, Condition.Unavailable)));
+        Assert.That(
+            (candidate.Refusal, candidate.Standing.Condition),
+            Is.EqualTo(((Attempt.Refused?)null, Condition.Unavailable))
+        );
         clock.Advance(TimeSpan.FromSeconds(2));
         Assert.That(candidate.Standing.Condition, Is.EqualTo(Condition.Unknown), "it rests for two seconds at most");
 
@@ -136,14 +181,28 @@ public sealed class JobBookkeepingTests : IDisposable
     [Test]
     public void A_waiting_jobs_attributes_read_as_its_options()
     {
-        var options = CupsOptions.Parse(WaitingJobs.OptionsOf([
-            IppAttribute.Named("job-name", "a PageSize=A2"),
-            IppAttribute.Enum("finishings", 4, 20),
-            IppAttribute.Of("printer-resolution", new IppResolution(600, 600)),
-            IppAttribute.Collection("media-col", [[IppAttribute.Keyword("media-type", "labels")]])]));
+        var options = CupsOptions.Parse(
+            WaitingJobs.OptionsOf([
+                IppAttribute.Named("job-name", "a PageSize=A2"),
+                IppAttribute.Enum("finishings", 4, 20),
+                IppAttribute.Of("printer-resolution", new IppResolution(600, 600)),
+                IppAttribute.Collection(
+                    "media-col",
+                    [
+                        [IppAttribute.Keyword("media-type", "labels")],
+                    ]
+                ),
+            ])
+        );
 
         Assert.That(
             options.Select(option => $"{option.Key}={option.Value}"),
-            Is.EqualTo(["finishings=4,20", "job-name=a PageSize=A2", "media-col={media-type=labels}", "printer-resolution=600x600dpi"]));
+            Is.EqualTo([
+                "finishings=4,20",
+                "job-name=a PageSize=A2",
+                "media-col={media-type=labels}",
+                "printer-resolution=600x600dpi",
+            ])
+        );
     }
 }

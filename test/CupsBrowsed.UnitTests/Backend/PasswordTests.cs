@@ -12,13 +12,21 @@ public class PasswordTests
     [TestCase("SHA-256", "753927fa0e85d155564e2e272a28d1802ca10daf4496794697cf8db5856cb6c1")]
     public void Digest_responses_match_the_standard(string algorithm, string response)
     {
-        var challenge = $"Basic realm=\"other\", Digest realm=\"http-auth@example.org\", qop=\"auth, auth-int\", algorithm={algorithm}, "
+        var challenge =
+            $"Basic realm=\"other\", Digest realm=\"http-auth@example.org\", qop=\"auth, auth-int\", algorithm={algorithm}, "
             + "nonce=\"7ypf/xlj9XXwfDPEoM4URrv/xwf94BcCAzFZH4GiTo0v\", opaque=\"o\"";
 
-        var header = new Password("Mufasa", "Circle of Life").Digest(challenge, Target, "f2/wE4q74E6zIJEtWaHKaf5wv/H5QzzpXusqGemxURZJ")!;
+        var header = new Password("Mufasa", "Circle of Life").Digest(
+            challenge,
+            Target,
+            "f2/wE4q74E6zIJEtWaHKaf5wv/H5QzzpXusqGemxURZJ"
+        )!;
 
         Assert.That(AuthChallenge.Parameter(header, "response"), Is.EqualTo(response));
-        Assert.That((AuthChallenge.Parameter(header, "nc"), AuthChallenge.Parameter(header, "opaque")), Is.EqualTo(("00000001", "o")));
+        Assert.That(
+            (AuthChallenge.Parameter(header, "nc"), AuthChallenge.Parameter(header, "opaque")),
+            Is.EqualTo(("00000001", "o"))
+        );
     }
 
     [TestCase("Basic realm=\"x\"", "Basic YW5uOnB3")]
@@ -27,7 +35,14 @@ public class PasswordTests
     [TestCase("Digest nonce=\"n\r\nHost: other\"", null)]
     [TestCase("Negotiate, PeerCred, Local trc=\"y\"", null)]
     public void The_safest_scheme_on_offer_is_answered(string challenge, string? start) =>
-        Assert.That(new Password("ann", "pw") { Recipient = "a" }.For("a").Answer(challenge, Target).SingleOrDefault()?.Split(',')[0], Is.EqualTo(start));
+        Assert.That(
+            new Password("ann", "pw") { Recipient = "a" }
+                .For("a")
+                .Answer(challenge, Target)
+                .SingleOrDefault()
+                ?.Split(',')[0],
+            Is.EqualTo(start)
+        );
 
     [Test]
     public void Only_the_recipient_gets_an_answer()
@@ -42,8 +57,18 @@ public class PasswordTests
     [Test]
     public void A_domain_goes_before_the_name()
     {
-        var password = Password.From(new Dictionary<string, string> { ["AUTH_DOMAIN"] = "corp", ["AUTH_USERNAME"] = "ann", ["AUTH_PASSWORD"] = "pw" }.GetValueOrDefault)!;
+        var password = Password.From(
+            new Dictionary<string, string>
+            {
+                ["AUTH_DOMAIN"] = "corp",
+                ["AUTH_USERNAME"] = "ann",
+                ["AUTH_PASSWORD"] = "pw",
+            }.GetValueOrDefault
+        )!;
         password.Recipient = "a";
-        Assert.That(password.For("a").Answer("Basic", Target), Is.EqualTo([$"Basic {Convert.ToBase64String("corp\\ann:pw"u8)}"]));
+        Assert.That(
+            password.For("a").Answer("Basic", Target),
+            Is.EqualTo([$"Basic {Convert.ToBase64String("corp\\ann:pw"u8)}"])
+        );
     }
 }

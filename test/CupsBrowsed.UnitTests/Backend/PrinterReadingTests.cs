@@ -14,21 +14,40 @@ public class PrinterReadingTests
     [TestCase("other-error", "Troubled")]
     [TestCase("offline-report", "Troubled")]
     public void Only_an_error_keeps_jobs_away(string reason, string condition) =>
-        Assert.That(Standing.Of(PrinterStatus.Parse([IppAttribute.Keyword("printer-state-reasons", reason)])).Condition.ToString(), Is.EqualTo(condition));
+        Assert.That(
+            Standing
+                .Of(PrinterStatus.Parse([IppAttribute.Keyword("printer-state-reasons", reason)]))
+                .Condition.ToString(),
+            Is.EqualTo(condition)
+        );
 
     [Test]
     public void A_printer_that_says_nothing_sensible_is_idle_and_gets_the_oldest_operation()
     {
-        var status = PrinterStatus.Parse([IppAttribute.Enum("printer-state", 0), IppAttribute.Keyword("printer-is-accepting-jobs", "yes"), IppAttribute.Integer("queued-job-count", -1)]);
-        Assert.That((Standing.Of(status).Condition, status.HasCreateJob, status.QueuedJobs), Is.EqualTo((Condition.Idle, false, (int?)null)));
+        var status = PrinterStatus.Parse([
+            IppAttribute.Enum("printer-state", 0),
+            IppAttribute.Keyword("printer-is-accepting-jobs", "yes"),
+            IppAttribute.Integer("queued-job-count", -1),
+        ]);
+        Assert.That(
+            (Standing.Of(status).Condition, status.HasCreateJob, status.QueuedJobs),
+            Is.EqualTo((Condition.Idle, false, (int?)null))
+        );
     }
 
     [Test]
-    public void Supplies_are_read_from_printer_supply_when_there_are_no_markers() => Assert.That(
-        Supply.ListIn([
-            IppAttribute.Text("printer-supply", "index=1;type=wasteToner;maxcapacity=-2;level=5;", "index=2;type=toner;maxcapacity=200;level=50;colorantname=cyan;"),
-            IppAttribute.Text("printer-supply-description", "Waste")]),
-        Is.EqualTo([new Supply("Waste", "waste-toner", "none", -2), new Supply("cyan", "toner", "#00FFFF", 25)]));
+    public void Supplies_are_read_from_printer_supply_when_there_are_no_markers() =>
+        Assert.That(
+            Supply.ListIn([
+                IppAttribute.Text(
+                    "printer-supply",
+                    "index=1;type=wasteToner;maxcapacity=-2;level=5;",
+                    "index=2;type=toner;maxcapacity=200;level=50;colorantname=cyan;"
+                ),
+                IppAttribute.Text("printer-supply-description", "Waste"),
+            ]),
+            Is.EqualTo([new Supply("Waste", "waste-toner", "none", -2), new Supply("cyan", "toner", "#00FFFF", 25)])
+        );
 
     [TestCase(IppJobState.Completed, "job-completed-successfully", IppJobState.Completed)]
     [TestCase(IppJobState.Completed, "job-canceled-at-device", IppJobState.Canceled)]
@@ -38,32 +57,67 @@ public class PrinterReadingTests
     [TestCase(IppJobState.Held, "job-password-wait", null)]
     public void A_jobs_end_is_read_from_its_state_and_its_reasons(IppJobState state, string reason, IppJobState? end)
     {
-        var job = RemoteJobStatus.Parse([IppAttribute.Enum("job-state", (int)state), IppAttribute.Keyword("job-state-reasons", reason)]);
+        var job = RemoteJobStatus.Parse([
+            IppAttribute.Enum("job-state", (int)state),
+            IppAttribute.Keyword("job-state-reasons", reason),
+        ]);
         Assert.That(job.End, Is.EqualTo(end));
-        Assert.That(JobEnd.Of(job, "Laser")?.Exit, Is.EqualTo(end switch { null => (BackendExit?)null, IppJobState.Completed => BackendExit.Done, _ => BackendExit.Cancel }));
+        Assert.That(
+            JobEnd.Of(job, "Laser")?.Exit,
+            Is.EqualTo(
+                end switch
+                {
+                    null => (BackendExit?)null,
+                    IppJobState.Completed => BackendExit.Done,
+                    _ => BackendExit.Cancel,
+                }
+            )
+        );
     }
 
     [Test]
-    public void A_job_without_an_id_is_known_by_its_uri() => Assert.That(RemoteJobStatus.Parse([IppAttribute.Uri("job-uri", "ipp://printer/jobs/17")]).Id, Is.EqualTo(17));
+    public void A_job_without_an_id_is_known_by_its_uri() =>
+        Assert.That(RemoteJobStatus.Parse([IppAttribute.Uri("job-uri", "ipp://printer/jobs/17")]).Id, Is.EqualTo(17));
 
     [Test]
     public void No_status_of_a_printer_stops_the_queue_or_counts_as_acceptance()
     {
-        var attempts = Enumerable.Range(0x0100, 0x0600).Select(code => IppRefusals.Of(new IppMessage { Code = (ushort)code })).ToList();
+        var attempts = Enumerable
+            .Range(0x0100, 0x0600)
+            .Select(code => IppRefusals.Of(new IppMessage { Code = (ushort)code }))
+            .ToList();
         Assert.That(attempts.OfType<Attempt.Accepted>(), Is.Empty);
-        Assert.That(attempts.OfType<Attempt.Refused>().Select(refusal => refusal.Exit).Distinct(), Is.EquivalentTo([BackendExit.Hold, BackendExit.Cancel]));
+        Assert.That(
+            attempts.OfType<Attempt.Refused>().Select(refusal => refusal.Exit).Distinct(),
+            Is.EquivalentTo([BackendExit.Hold, BackendExit.Cancel])
+        );
     }
 
     [Test]
     public void A_printer_that_says_why_it_does_not_read_is_waited_for_longer_than_one_that_hangs()
     {
-        Assert.That(Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: false), Is.EqualTo(TimeSpan.MaxValue));
-        Assert.That(Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: true), Is.EqualTo(TimeSpan.FromSeconds(15)));
-        Assert.That(Supervisor.StallLimit(Condition.Busy, answers: true, hasAlternative: false), Is.EqualTo(TimeSpan.MaxValue));
-        Assert.That(Supervisor.StallLimit(Condition.Idle, answers: true, hasAlternative: true), Is.LessThan(Supervisor.StallLimit(Condition.Busy, answers: true, hasAlternative: true)));
+        Assert.That(
+            Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: false),
+            Is.EqualTo(TimeSpan.MaxValue)
+        );
+        Assert.That(
+            Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: true),
+            Is.EqualTo(TimeSpan.FromSeconds(15))
+        );
+        Assert.That(
+            Supervisor.StallLimit(Condition.Busy, answers: true, hasAlternative: false),
+            Is.EqualTo(TimeSpan.MaxValue)
+        );
+        Assert.That(
+            Supervisor.StallLimit(Condition.Idle, answers: true, hasAlternative: true),
+            Is.LessThan(Supervisor.StallLimit(Condition.Busy, answers: true, hasAlternative: true))
+        );
     }
 
     [Test]
     public void Two_members_that_hang_on_a_new_job_cost_less_than_two_seconds() =>
-        Assert.That((2 * Supervisor.OpeningLimit(setbacks: 0, hasAlternative: true)) + Balancer.Grace, Is.LessThan(TimeSpan.FromSeconds(2)));
+        Assert.That(
+            (2 * Supervisor.OpeningLimit(setbacks: 0, hasAlternative: true)) + Balancer.Grace,
+            Is.LessThan(TimeSpan.FromSeconds(2))
+        );
 }

@@ -75,14 +75,20 @@ public class DirectiveValueTests
     {
         var read = Conf.Read(EverythingChanged);
         Assert.That(read.Warnings, Is.Empty);
-        Assert.That(Directives.Changed(new Settings(), read.Settings).Append("BrowseProtocols"), Is.EquivalentTo(Directives.All.Select(directive => directive.Name)));
+        Assert.That(
+            Directives.Changed(new Settings(), read.Settings).Append("BrowseProtocols"),
+            Is.EquivalentTo(Directives.All.Select(directive => directive.Name))
+        );
         Assert.That(Directives.All, Has.Count.EqualTo(48 + 2 + 4));
     }
 
     [TestCase("BrowseProtocols cups,dnssd", "BrowseRemoteProtocols dnssd cups; BrowseLocalProtocols cups")]
     [TestCase("BrowseProtocols none", "BrowseRemoteProtocols none")]
     [TestCase("BrowsePoll a.example.org.", "BrowsePoll a.example.org:631")]
-    [TestCase("BrowsePoll a:632/VERSION=2.0\nBrowsePoll b\nBrowsePoll B", "BrowsePoll a:632/version=2.0; BrowsePoll B:631")]
+    [TestCase(
+        "BrowsePoll a:632/VERSION=2.0\nBrowsePoll b\nBrowsePoll B",
+        "BrowsePoll a:632/version=2.0; BrowsePoll B:631"
+    )]
     [TestCase("BrowsePoll fd00::5", "BrowsePoll [fd00::5]:631")]
     [TestCase("BrowsePoll [fe80::1%eth0]:632", "BrowsePoll [fe80::1%eth0]:632")]
     [TestCase("BrowsePoll ipp://a:631/", "BrowsePoll a:631")]
@@ -140,13 +146,26 @@ public class DirectiveValueTests
     [TestCase("BrowseAllow @LOCL", "BrowseAllow @LOCL; BrowseOrder Allow,Deny", "admits nobody", "@LOCAL")]
     [TestCase("BrowseLDAPFilter (cn=a", "BrowseLDAPFilter (cn=a", "no printers", null)]
     [TestCase("BrowseRemoteProtocols ldap", "BrowseRemoteProtocols ldap", "needs BrowseLDAPDN", null)]
-    [TestCase("CreateIPPPrinterQueues Everywhere AppleRaster", "CreateIPPPrinterQueues Everywhere", "only one value", null)]
+    [TestCase(
+        "CreateIPPPrinterQueues Everywhere AppleRaster",
+        "CreateIPPPrinterQueues Everywhere",
+        "only one value",
+        null
+    )]
     [TestCase("Cluster ::", "", "queue name", null)]
-    public void A_mistake_is_reported_with_its_place_its_cause_and_the_right_spelling(string line, string changes, string cause, string? suggestion)
+    public void A_mistake_is_reported_with_its_place_its_cause_and_the_right_spelling(
+        string line,
+        string changes,
+        string cause,
+        string? suggestion
+    )
     {
         var read = Conf.Read($"# a comment\n\n{line}\n");
         var warning = read.Warnings.Single();
-        Assert.That((Conf.Changes(read.Settings), warning.Suggestion, warning.IsNote), Is.EqualTo((changes, suggestion, false)));
+        Assert.That(
+            (Conf.Changes(read.Settings), warning.Suggestion, warning.IsNote),
+            Is.EqualTo((changes, suggestion, false))
+        );
         Assert.That(warning.ToString(), Does.StartWith("test.conf:3: ").And.Contain(cause));
     }
 
@@ -154,7 +173,10 @@ public class DirectiveValueTests
     public void Protocol_all_is_DNS_SD_with_a_note_on_legacy_browsing()
     {
         var read = Conf.Read("BrowseProtocols All");
-        Assert.That((read.Settings.BrowseRemoteProtocols, read.Settings.BrowseLocalProtocols), Is.EqualTo((BrowseProtocols.DnsSd, BrowseProtocols.None)));
+        Assert.That(
+            (read.Settings.BrowseRemoteProtocols, read.Settings.BrowseLocalProtocols),
+            Is.EqualTo((BrowseProtocols.DnsSd, BrowseProtocols.None))
+        );
         Assert.That(read.Warnings.Single(warning => warning.IsNote).Cause, Does.Contain("must be named"));
     }
 
@@ -185,15 +207,23 @@ public class DirectiveValueTests
     public void A_password_is_never_shown(string line)
     {
         var read = Conf.Read(line);
-        var shown = Directives.Effective(read.Settings).SelectMany(setting => setting.Values).Concat(read.Warnings.Select(warning => warning.ToString()));
+        var shown = Directives
+            .Effective(read.Settings)
+            .SelectMany(setting => setting.Values)
+            .Concat(read.Warnings.Select(warning => warning.ToString()));
         Assert.That(shown.Append(read.Settings.ToString()), Has.None.Contain("hunter2"));
     }
 
     [Test]
     public void Effective_settings_name_the_line_that_set_them()
     {
-        var origins = Directives.Effective(Conf.Of("\nBrowseProtocols cups\nLogDir /a", "LogDir=/b")).ToDictionary(setting => setting.Name, setting => setting.Origin);
-        Assert.That((origins["BrowseLocalProtocols"], origins["LogDir"], origins["CacheDir"]), Is.EqualTo(("test.conf:2", "-o:1", (string?)null)));
+        var origins = Directives
+            .Effective(Conf.Of("\nBrowseProtocols cups\nLogDir /a", "LogDir=/b"))
+            .ToDictionary(setting => setting.Name, setting => setting.Origin);
+        Assert.That(
+            (origins["BrowseLocalProtocols"], origins["LogDir"], origins["CacheDir"]),
+            Is.EqualTo(("test.conf:2", "-o:1", (string?)null))
+        );
     }
 
     [TestCase("BrowsePoll a", "\n\nbrowsepoll a:631", false)]

@@ -27,19 +27,30 @@ public partial class ManualTests
         {
             var read = Conf.Read(string.Join('\n', ShownLines(paragraph)));
             Assert.That(read.Warnings.Where(warning => !warning.IsNote), Is.Empty, paragraph);
-            Assert.That(Conf.Changes(read.Settings).Length > 0, Is.EqualTo(ExampleMark().IsMatch(paragraph)), paragraph);
+            Assert.That(
+                Conf.Changes(read.Settings).Length > 0,
+                Is.EqualTo(ExampleMark().IsMatch(paragraph)),
+                paragraph
+            );
         }
     }
 
     [Test]
     public void The_manual_describes_every_directive_with_its_true_default()
     {
-        var entries = Manual.Split("\n.It Ic ").Skip(1).ToDictionary(entry => entry.Split(' ')[0], entry => StatedDefault().Match(entry).Groups[1].Value);
-        var defaults = Directives.All.ToDictionary(directive => directive.Name, directive => string.Concat(directive.Show(new Settings())));
+        var entries = Manual
+            .Split("\n.It Ic ")
+            .Skip(1)
+            .ToDictionary(entry => entry.Split(' ')[0], entry => StatedDefault().Match(entry).Groups[1].Value);
+        var defaults = Directives.All.ToDictionary(
+            directive => directive.Name,
+            directive => string.Concat(directive.Show(new Settings()))
+        );
         Assert.That(entries, Is.EquivalentTo(defaults));
     }
 
-    private static IEnumerable<string> ShownLines(string text) => text.Split('\n').Where(line => line is ['#', >= 'A' and <= 'Z', ..]).Select(line => line[1..]);
+    private static IEnumerable<string> ShownLines(string text) =>
+        text.Split('\n').Where(line => line is ['#', >= 'A' and <= 'Z', ..]).Select(line => line[1..]);
 
     [GeneratedRegex("Examples?:\n")]
     private static partial Regex ExampleMark();

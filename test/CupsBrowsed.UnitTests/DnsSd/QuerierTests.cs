@@ -19,7 +19,10 @@ public class QuerierTests
 
         var times = link.TimesAsked(Ipp, DnsType.Ptr);
         Assert.That(times[0], Is.InRange(0.020, 0.120));
-        Assert.That(times.Zip(times[1..], (one, next) => next - one), Is.EqualTo([1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 3600, 3600]).Within(0.001));
+        Assert.That(
+            times.Zip(times[1..], (one, next) => next - one),
+            Is.EqualTo([1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 3600, 3600]).Within(0.001)
+        );
         Assert.That(link.Queries, Has.Count.EqualTo(times.Length), "all types share one packet");
         Assert.That(link.WakeUps, Is.EqualTo(times.Length));
     }
@@ -31,7 +34,10 @@ public class QuerierTests
 
         Assert.That(link.Sightings, Has.Count.EqualTo(1));
         link.Wait(90);
-        Assert.That(link.Queries.SelectMany(query => query.Questions).Select(question => question.Type), Is.All.EqualTo(DnsType.Ptr));
+        Assert.That(
+            link.Queries.SelectMany(query => query.Questions).Select(question => question.Type),
+            Is.All.EqualTo(DnsType.Ptr)
+        );
     }
 
     [Test]
@@ -43,13 +49,14 @@ public class QuerierTests
         Assert.That(link.TimesAsked(Laser, DnsType.Srv), Is.EqualTo([0, 1, 3, 7, 15]));
         Assert.That(link.Skips.Single(), Does.StartWith("Laser").And.Contain("SRV"));
 
-        link.Responder = question => question.Type switch
-        {
-            DnsType.Srv => [Srv(Laser)],
-            DnsType.Txt => [Txt(Laser, "rp=a")],
-            DnsType.Aaaa => [Address("fd00::9")],
-            _ => [],
-        };
+        link.Responder = question =>
+            question.Type switch
+            {
+                DnsType.Srv => [Srv(Laser)],
+                DnsType.Txt => [Txt(Laser, "rp=a")],
+                DnsType.Aaaa => [Address("fd00::9")],
+                _ => [],
+            };
         link.Wait(12);
         Assert.That(link.Only.Addresses.Single().ToString(), Is.EqualTo("fd00::9"));
     }
@@ -61,7 +68,10 @@ public class QuerierTests
         link.Hear([Ptr(Laser, ttl: 100), .. Printer(Laser)[1..]]);
         link.Wait(99.9);
 
-        Assert.That(link.TimesAsked(Ipp, DnsType.Ptr).Where(time => time > 9000), Is.EqualTo([9081, 9086, 9091, 9096]).Within(1));
+        Assert.That(
+            link.TimesAsked(Ipp, DnsType.Ptr).Where(time => time > 9000),
+            Is.EqualTo([9081, 9086, 9091, 9096]).Within(1)
+        );
         Assert.That(link.Sightings, Is.Not.Empty);
         link.Wait(0.2);
         Assert.That(link.Sightings, Is.Empty);
@@ -70,8 +80,15 @@ public class QuerierTests
     [Test]
     public void Printers_that_answer_stay_unchanged_and_share_their_refreshes()
     {
-        var printers = Enumerable.Range(0, 100).Select(number => Printer(Instance($"P{number}"), $"p{number}.local")).ToList();
-        var answers = printers.SelectMany(records => records).ToLookup(record => DnsReader.ReadResponse(Response(record)).Select(read => (read.Name, read.Type)).Single());
+        var printers = Enumerable
+            .Range(0, 100)
+            .Select(number => Printer(Instance($"P{number}"), $"p{number}.local"))
+            .ToList();
+        var answers = printers
+            .SelectMany(records => records)
+            .ToLookup(record =>
+                DnsReader.ReadResponse(Response(record)).Select(read => (read.Name, read.Type)).Single()
+            );
         link.Responder = question => [.. answers[(question.Name, question.Type)]];
         foreach (var printer in printers)
         {
@@ -133,8 +150,14 @@ public class QuerierTests
         link.Wait(0.5);
 
         Assert.That(link.Queries, Has.Count.InRange(5, 10));
-        Assert.That(link.Queries.SelectMany(query => query.KnownAnswers).Select(answer => answer.Data.Target), Is.EquivalentTo(instances));
-        Assert.That(link.Queries.Select(query => query.IsContinued), Is.EqualTo(link.Queries.Select(query => query != link.Queries[^1])));
+        Assert.That(
+            link.Queries.SelectMany(query => query.KnownAnswers).Select(answer => answer.Data.Target),
+            Is.EquivalentTo(instances)
+        );
+        Assert.That(
+            link.Queries.Select(query => query.IsContinued),
+            Is.EqualTo(link.Queries.Select(query => query != link.Queries[^1]))
+        );
         Assert.That(link.Queries[1..].SelectMany(query => query.Questions), Is.Empty);
         Assert.That(link.Queries.Select(query => query.Length), Is.All.AtMost(QueryWriter.MaxPacket));
     }
@@ -156,13 +179,17 @@ public class QuerierTests
     {
         link.Hear(Printer(Laser));
         link.Wait(600);
-        link.Responder = question => question.Interface == Wireless.Interface ? Printer(Laser, address: "192.168.0.9") : [];
+        link.Responder = question =>
+            question.Interface == Wireless.Interface ? Printer(Laser, address: "192.168.0.9") : [];
         link.Add(Wireless);
         link.Wait(0.12);
         Assert.That(link.Sightings, Has.Count.EqualTo(2));
 
         link.Do(() => link.Querier.Remove(Wired));
-        Assert.That((link.Only.Interface, link.Only.Addresses.Single().ToString()), Is.EqualTo(("wlan0", "192.168.0.9")));
+        Assert.That(
+            (link.Only.Interface, link.Only.Addresses.Single().ToString()),
+            Is.EqualTo(("wlan0", "192.168.0.9"))
+        );
     }
 
     [Test]
@@ -177,7 +204,10 @@ public class QuerierTests
         link.Wait(MdnsQuerier.ReconfirmTime.TotalSeconds);
 
         Assert.That(link.Queries[0].KnownAnswers, Is.Empty);
-        Assert.That((link.Only.ServiceName, link.Only.Addresses.Single().ToString(), link.TimesWithdrawn), Is.EqualTo(("Laser", "10.0.0.20", 1)));
+        Assert.That(
+            (link.Only.ServiceName, link.Only.Addresses.Single().ToString(), link.TimesWithdrawn),
+            Is.EqualTo(("Laser", "10.0.0.20", 1))
+        );
     }
 
     [Test]
@@ -205,7 +235,11 @@ public class QuerierTests
     {
         for (var round = 0; round < 1000; round++)
         {
-            link.Hear(Ptr(Laser, ttl: 1), Srv(Laser, port: round + 1, ttl: 1), Ptr(Instance($"Other {round % 100}"), ttl: 1));
+            link.Hear(
+                Ptr(Laser, ttl: 1),
+                Srv(Laser, port: round + 1, ttl: 1),
+                Ptr(Instance($"Other {round % 100}"), ttl: 1)
+            );
             link.Wait(0.01);
         }
 
@@ -217,7 +251,13 @@ public class QuerierTests
     public void A_sender_that_fills_its_share_of_the_cache_keeps_nobody_else_out()
     {
         var sent = 0;
-        while (link.HearFrom("10.0.0.66:5353", Wired, Response(Record(Bytes(Instance($"Junk {sent++}")), DnsType.Txt, 4500, new byte[8000]))))
+        while (
+            link.HearFrom(
+                "10.0.0.66:5353",
+                Wired,
+                Response(Record(Bytes(Instance($"Junk {sent++}")), DnsType.Txt, 4500, new byte[8000]))
+            )
+        )
         {
             Assert.That(link.Querier.CachedBytes, Is.AtMost(RecordCache.MaxBytesPerSender));
         }
@@ -231,7 +271,10 @@ public class QuerierTests
     {
         for (var sent = 0; sent < 45_000; sent++)
         {
-            var junk = sent < 4000 ? Record(Bytes(Instance($"Junk {sent}")), DnsType.Txt, 4500, new byte[8000]) : Address("10.0.0.1", $"h{sent}.local");
+            var junk =
+                sent < 4000
+                    ? Record(Bytes(Instance($"Junk {sent}")), DnsType.Txt, 4500, new byte[8000])
+                    : Address("10.0.0.1", $"h{sent}.local");
             link.Querier.Receive(Wired, new(sent, 5353), Response(junk), link.Now);
         }
 

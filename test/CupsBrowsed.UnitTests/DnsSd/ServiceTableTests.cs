@@ -28,7 +28,10 @@ public class ServiceTableTests
         link.Hear(Printer(Instance("Laser", type)));
 
         var sighting = withAll.Only;
-        Assert.That((sighting.Protocol, sighting.Host, sighting.Port, sighting.Resource, sighting.Domain), Is.EqualTo((protocol, "laser.local", 631, resource, "local")));
+        Assert.That(
+            (sighting.Protocol, sighting.Host, sighting.Port, sighting.Resource, sighting.Domain),
+            Is.EqualTo((protocol, "laser.local", 631, resource, "local"))
+        );
         Assert.That(link.Sightings, Has.Count.EqualTo(byDefault ? 1 : 0));
     }
 
@@ -38,7 +41,10 @@ public class ServiceTableTests
     {
         var encode = (string text) => Encoding.GetEncoding(encoding).GetBytes(text);
         var instance = Laser.Parent.Prepend(encode(@"Büro 2.1 \ @ srv"))!;
-        link.Responder = question => question.Name.Equals(instance) ? [Srv(instance), Txt(instance, [encode("note=Küche")]), Address("10.0.0.9")] : [];
+        link.Responder = question =>
+            question.Name.Equals(instance)
+                ? [Srv(instance), Txt(instance, [encode("note=Küche")]), Address("10.0.0.9")]
+                : [];
 
         link.Hear(Ptr(instance));
 
@@ -63,7 +69,10 @@ public class ServiceTableTests
         Assert.That(link.Only.Host, Is.EqualTo("laser.local"));
 
         link.Hear(Address("10.0.0.20", "laser-2.local"));
-        Assert.That((link.Only.Host, link.Only.Addresses.Single().ToString(), link.TimesWithdrawn), Is.EqualTo(("laser-2.local", "10.0.0.20", 0)));
+        Assert.That(
+            (link.Only.Host, link.Only.Addresses.Single().ToString(), link.TimesWithdrawn),
+            Is.EqualTo(("laser-2.local", "10.0.0.20", 0))
+        );
     }
 
     [Test]
@@ -86,7 +95,10 @@ public class ServiceTableTests
         link.HearOn(Wired6, [Address("fd00::9"), .. Printer(Laser, address: "fe80::9")]);
         link.Hear([Address("0.0.0.0"), .. Printer(Laser)]);
 
-        Assert.That(link.Sightings.Select(sighting => string.Join(' ', sighting.Addresses)), Is.EqualTo(Enumerable.Repeat("10.0.0.9 fd00::9 fe80::9%2", 2)));
+        Assert.That(
+            link.Sightings.Select(sighting => string.Join(' ', sighting.Addresses)),
+            Is.EqualTo(Enumerable.Repeat("10.0.0.9 fd00::9 fe80::9%2", 2))
+        );
     }
 
     [Test]
@@ -96,7 +108,10 @@ public class ServiceTableTests
         link.Hear(Printer(Laser, address: "127.0.0.1"));
         link.HearOn(Loopback, Printer(Laser, address: "127.0.0.1"));
 
-        Assert.That(link.Sightings.Select(sighting => (sighting.Interface, sighting.OnLoopback)), Is.EquivalentTo([("eth0", false), ("lo", true)]));
+        Assert.That(
+            link.Sightings.Select(sighting => (sighting.Interface, sighting.OnLoopback)),
+            Is.EquivalentTo([("eth0", false), ("lo", true)])
+        );
     }
 
     [Test]
@@ -114,7 +129,13 @@ public class ServiceTableTests
     public void Records_in_any_order_and_letter_case_give_the_same_sightings_and_leave_nothing_behind()
     {
         var random = new PCG(1, 9);
-        byte[][] records = [.. Printer(Laser)[..2], Txt(Instance("LASER"), "rp=a"), Address("10.0.0.9", "LASER.local"), .. Printer(Instance("Laser", "_ipps._tcp"))[..3]];
+        byte[][] records =
+        [
+            .. Printer(Laser)[..2],
+            Txt(Instance("LASER"), "rp=a"),
+            Address("10.0.0.9", "LASER.local"),
+            .. Printer(Instance("Laser", "_ipps._tcp"))[..3],
+        ];
         for (var round = 0; round < 200; round++)
         {
             var shuffled = new SimulatedLink();
@@ -124,9 +145,15 @@ public class ServiceTableTests
                 shuffled.Wait(Gen.Double[0, 3].Generate(random, null, out _));
             }
 
-            Assert.That(shuffled.Sightings.Select(sighting => $"{sighting.Protocol} {sighting.Addresses.Single()}"), Is.EquivalentTo(["Ipp 10.0.0.9", "Ipps 10.0.0.9"]));
+            Assert.That(
+                shuffled.Sightings.Select(sighting => $"{sighting.Protocol} {sighting.Addresses.Single()}"),
+                Is.EquivalentTo(["Ipp 10.0.0.9", "Ipps 10.0.0.9"])
+            );
             shuffled.Do(() => shuffled.Querier.Remove(Wired));
-            Assert.That((shuffled.TimesSeen, shuffled.TimesWithdrawn, shuffled.Querier.CachedBytes, shuffled.Querier.NextDue), Is.EqualTo((2, 2, 0, (TimeSpan?)null)));
+            Assert.That(
+                (shuffled.TimesSeen, shuffled.TimesWithdrawn, shuffled.Querier.CachedBytes, shuffled.Querier.NextDue),
+                Is.EqualTo((2, 2, 0, (TimeSpan?)null))
+            );
         }
     }
 

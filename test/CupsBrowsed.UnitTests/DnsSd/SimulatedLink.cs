@@ -19,7 +19,10 @@ internal sealed class SimulatedLink : ISightingSink, INetwork
 
     public SimulatedLink(Settings? settings = null, IRecordListener? listener = null)
     {
-        Table = new ServiceTable(ServiceType.BrowsedWith(settings ?? new Settings()), new ServiceReporter(SourceKind.BuiltInMdns, this, this));
+        Table = new ServiceTable(
+            ServiceType.BrowsedWith(settings ?? new Settings()),
+            new ServiceReporter(SourceKind.BuiltInMdns, this, this)
+        );
         Querier = new MdnsQuerier(listener ?? Table, new Random(1));
         Add(Wired);
     }
@@ -30,7 +33,8 @@ internal sealed class SimulatedLink : ISightingSink, INetwork
         remove { }
     }
 
-    public NetworkView Current { get; } = new([new(1, "lo", true, false, []), new(2, "eth0", false, true, []), new(3, "wlan0", false, true, [])]);
+    public NetworkView Current { get; } =
+        new([new(1, "lo", true, false, []), new(2, "eth0", false, true, []), new(3, "wlan0", false, true, [])]);
 
     public ServiceTable Table { get; }
 
@@ -56,7 +60,11 @@ internal sealed class SimulatedLink : ISightingSink, INetwork
     public Func<Question, byte[][]> Responder { get; set; } = _ => [];
 
     public double[] TimesAsked(DnsName name, DnsType type) =>
-        [.. Queries.Where(query => query.Questions.Any(question => question.Name.Equals(name) && question.Type == type)).Select(query => query.At)];
+        [
+            .. Queries
+                .Where(query => query.Questions.Any(question => question.Name.Equals(name) && question.Type == type))
+                .Select(query => query.At),
+        ];
 
     public void Add(LinkPath path) => Do(() => Querier.Add(path));
 
@@ -68,7 +76,8 @@ internal sealed class SimulatedLink : ISightingSink, INetwork
 
     public bool Hear(params byte[][] records) => HearOn(Wired, records);
 
-    public bool HearOn(LinkPath path, params byte[][] records) => HearFrom("10.0.0.9:5353", path, Wire.Response(records));
+    public bool HearOn(LinkPath path, params byte[][] records) =>
+        HearFrom("10.0.0.9:5353", path, Wire.Response(records));
 
     public bool HearFrom(string sender, LinkPath path, byte[] packet)
     {

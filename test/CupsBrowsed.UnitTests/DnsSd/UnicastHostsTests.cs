@@ -9,7 +9,9 @@ public class UnicastHostsTests
 {
     [Test]
     [CancelAfter(60_000)]
-    public async Task Only_a_host_outside_the_domain_is_asked_of_the_system_until_it_is_known(CancellationToken deadline)
+    public async Task Only_a_host_outside_the_domain_is_asked_of_the_system_until_it_is_known(
+        CancellationToken deadline
+    )
     {
         var time = new FakeTimeProvider();
         var loop = new EventLoop(time);
@@ -28,7 +30,10 @@ public class UnicastHostsTests
 
         await stop.CancelAsync();
         await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        Assert.That((await listener.Heard.Reader.ReadAsync(deadline)).Data.ToAddress(2), Is.EqualTo(IPAddress.Parse("10.0.0.9")));
+        Assert.That(
+            (await listener.Heard.Reader.ReadAsync(deadline)).Data.ToAddress(2),
+            Is.EqualTo(IPAddress.Parse("10.0.0.9"))
+        );
         Assert.That(asked, Is.EqualTo(Enumerable.Repeat("print.example.org", 3)));
 
         Task<ImmutableArray<IPAddress>> Resolve(string host, CancellationToken cancel)

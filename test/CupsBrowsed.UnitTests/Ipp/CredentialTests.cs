@@ -7,7 +7,8 @@ public class CredentialTests
     private const string Challenge = "Basic realm=\"CUPS, Local\", PeerCred, Local trc=\"y\"";
 
     [Test]
-    public void Cupsds_challenge_names_three_schemes() => Assert.That(AuthChallenge.Schemes(Challenge), Is.EqualTo(["Basic", "PeerCred", "Local"]));
+    public void Cupsds_challenge_names_three_schemes() =>
+        Assert.That(AuthChallenge.Schemes(Challenge), Is.EqualTo(["Basic", "PeerCred", "Local"]));
 
     [Test]
     public void Cupsds_credentials_go_to_cupsd_alone()
@@ -15,12 +16,25 @@ public class CredentialTests
         var state = Directory.CreateTempSubdirectory("cups");
         var certificate = new string('a', 32);
         File.WriteAllText(Path.Combine(state.CreateSubdirectory("certs").FullName, "0"), certificate);
-        string[] Answers(IppEndpoint cupsd, IppEndpoint asking) => [.. new LocalCupsCredentials(cupsd, state.FullName).Answer(Challenge, new ChallengedRequest(asking, "POST", "/"))];
-        var (socket, loopback, remote) = (IppEndpoint.Unix("/run/cups/cups.sock"), new IppEndpoint("localhost"), new IppEndpoint("print.example.org"));
+        string[] Answers(IppEndpoint cupsd, IppEndpoint asking) =>
+            [
+                .. new LocalCupsCredentials(cupsd, state.FullName).Answer(
+                    Challenge,
+                    new ChallengedRequest(asking, "POST", "/")
+                ),
+            ];
+        var (socket, loopback, remote) = (
+            IppEndpoint.Unix("/run/cups/cups.sock"),
+            new IppEndpoint("localhost"),
+            new IppEndpoint("print.example.org")
+        );
 
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(Answers(socket, socket), Is.EqualTo([$"PeerCred {Environment.UserName}", $"Local {certificate}"]));
+            Assert.That(
+                Answers(socket, socket),
+                Is.EqualTo([$"PeerCred {Environment.UserName}", $"Local {certificate}"])
+            );
             Assert.That(Answers(loopback, loopback), Is.EqualTo([$"Local {certificate}"]));
             Assert.That(Answers(loopback, loopback with { Port = 60000 }), Is.Empty);
             Assert.That(Answers(remote, remote), Is.Empty);

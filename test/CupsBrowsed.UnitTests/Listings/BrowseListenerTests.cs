@@ -29,7 +29,12 @@ public class BrowseListenerTests
     [TestCase("BrowseAllow *.example.org", Sender, "sender.example.org", Sender)]
     [TestCase("BrowseAllow *.example.org", Sender, "unknown.example.org", "")]
     [TestCase("BrowseAllow *.example.org", Sender, "third.example.org", "")]
-    public void A_packet_leads_only_to_its_sender_unless_both_hosts_are_allowed(string rules, string sender, string host, string contacted)
+    public void A_packet_leads_only_to_its_sender_unless_both_hosts_are_allowed(
+        string rules,
+        string sender,
+        string host,
+        string contacted
+    )
     {
         var scene = new Scene(rules);
         (scene.Names["sender.example.org"], scene.Names["third.example.org"]) = ($"192.0.2.8 {Sender}", "192.0.2.8");
@@ -53,7 +58,10 @@ public class BrowseListenerTests
         var scene = new Scene("BrowseTimeout 77");
         Hear(new BrowseListener(scene.Context), $"6 3 ipp://ash.local/printers/q {rest}");
         var sighting = scene.Sightings.Values.Single();
-        Assert.That((sighting.ServiceName, sighting.Lease, sighting.Interface), Is.EqualTo((name, TimeSpan.FromSeconds(lease), "eth0")));
+        Assert.That(
+            (sighting.ServiceName, sighting.Lease, sighting.Interface),
+            Is.EqualTo((name, TimeSpan.FromSeconds(lease), "eth0"))
+        );
     }
 
     [Test]
@@ -82,7 +90,10 @@ public class BrowseListenerTests
 
         answer.SetResult();
         Eventually.True(() => scene.Sightings.Count > 1);
-        Assert.That(scene.Sightings.Values.Select(sighting => sighting.Resource), Is.EquivalentTo(["printers/kept", "printers/quick"]));
+        Assert.That(
+            scene.Sightings.Values.Select(sighting => sighting.Resource),
+            Is.EquivalentTo(["printers/kept", "printers/quick"])
+        );
         Assert.That(scene.Lookups, Has.Count.EqualTo(1));
     }
 
@@ -91,7 +102,11 @@ public class BrowseListenerTests
     {
         var scene = new Scene();
         var listener = new BrowseListener(scene.Context);
-        void Flood(string prefix) => Enumerable.Range(0, 3000).ToList().ForEach(number => Hear(listener, $"6 3 ipp://host{number}/printers/{prefix}"));
+        void Flood(string prefix) =>
+            Enumerable
+                .Range(0, 3000)
+                .ToList()
+                .ForEach(number => Hear(listener, $"6 3 ipp://host{number}/printers/{prefix}"));
         Flood("a");
         Hear(listener, "6 3 ipp://0.0.0.0/printers/good", "192.0.2.8");
         scene.Time.Advance(TimeSpan.FromSeconds(1));
@@ -105,14 +120,27 @@ public class BrowseListenerTests
     {
         var limits = new SenderLimits(new Scene().Time);
         var allowed = Enumerable.Range(1, 10_000).Count(number => limits.Allows(new IPAddress(number)));
-        Assert.That((allowed, limits.Allows(new IPAddress(1))), Is.EqualTo((SenderLimits.MaxSenders + SenderLimits.Burst, true)));
+        Assert.That(
+            (allowed, limits.Allows(new IPAddress(1))),
+            Is.EqualTo((SenderLimits.MaxSenders + SenderLimits.Burst, true))
+        );
     }
 
     [TestCase("BrowseLocalProtocols cups", "192.0.2.10", "ipp://192.0.2.10:8631/printers/q", 0)]
     [TestCase("BrowseAllow All", Sender, "ipp://192.0.2.10/printers/q", 0)]
     [TestCase("", Sender, "ipp://0.0.0.0/printers/q \"\" \"\" \"\" cups-browsed-relayed=true", 1)]
-    [TestCase("AllowResharingRemoteCUPSPrinters Yes\nNewBrowsePollQueuesShared Yes", Sender, "ipp://0.0.0.0/printers/q \"\" \"\" \"\" cups-browsed-relayed=true", 0)]
-    public void Echoes_are_dropped_and_a_relay_takes_nothing_relayed(string configuration, string sender, string rest, int sightings)
+    [TestCase(
+        "AllowResharingRemoteCUPSPrinters Yes\nNewBrowsePollQueuesShared Yes",
+        Sender,
+        "ipp://0.0.0.0/printers/q \"\" \"\" \"\" cups-browsed-relayed=true",
+        0
+    )]
+    public void Echoes_are_dropped_and_a_relay_takes_nothing_relayed(
+        string configuration,
+        string sender,
+        string rest,
+        int sightings
+    )
     {
         var scene = new Scene(configuration);
         Hear(new BrowseListener(scene.Context), $"6 3 {rest}", sender);
@@ -134,7 +162,10 @@ public class BrowseListenerTests
         var scene = new Scene();
         Hear(new BrowseListener(scene.Context), File.ReadAllText($"{Repository.Corpus}/browse/{file}.txt"));
         var sighting = scene.Sightings.Values.Single();
-        Assert.That((sighting.ServiceName, sighting.Resource, sighting.Port, sighting.Listing!.PrinterType), Is.EqualTo((name, resource, 631, type)));
+        Assert.That(
+            (sighting.ServiceName, sighting.Resource, sighting.Port, sighting.Listing!.PrinterType),
+            Is.EqualTo((name, resource, 631, type))
+        );
     }
 
     private static void Hear(BrowseListener listener, string packet, string sender = Sender) =>

@@ -22,7 +22,8 @@ public class AdmissionTests
         table = new SightingTable(registry, sighting => new Admission(sighting.Addresses, refusal), time);
     }
 
-    private IEnumerable<string> Announced => registry.Printers.Where(printer => printer.Profile.Announced).Select(printer => printer.Profile.Name);
+    private IEnumerable<string> Announced =>
+        registry.Printers.Where(printer => printer.Profile.Announced).Select(printer => printer.Profile.Name);
 
     [Test]
     public void A_lease_runs_out_unless_it_is_renewed_and_a_new_rule_renews_nothing()

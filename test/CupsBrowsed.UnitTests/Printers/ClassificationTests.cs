@@ -22,14 +22,20 @@ public class ClassificationTests
     [TestCase("printer-type=0x41006", "fax")]
     [TestCase("printer-type=0x4|product=Unknown", "raw queue (CreateRemoteRawPrinterQueues")]
     public void An_ipp_announcement_is_judged_by_its_txt_record(string txt, string? reason) =>
-        Assert.That(Classification.OfSighting(Native("P", txt: txt.Split('|')), new Settings()), reason is null ? Is.Null : Does.Contain(reason));
+        Assert.That(
+            Classification.OfSighting(Native("P", txt: txt.Split('|')), new Settings()),
+            reason is null ? Is.Null : Does.Contain(reason)
+        );
 
     [TestCase("pdl=application/postscript", null)]
     [TestCase("pdl=image/urf", "no format")]
     [TestCase("pdl=", "no format")]
     [TestCase("printer-type=0x1006", "LPD gateway")]
     public void An_lpd_announcement_needs_a_page_language_and_must_be_no_gateway(string txt, string? reason) =>
-        Assert.That(Classification.OfSighting(Native("P", Protocol.Lpd, txt: txt), WithOldProtocols), reason is null ? Is.Null : Does.Contain(reason));
+        Assert.That(
+            Classification.OfSighting(Native("P", Protocol.Lpd, txt: txt), WithOldProtocols),
+            reason is null ? Is.Null : Does.Contain(reason)
+        );
 
     [Test]
     public void Every_real_announcement_is_classified_rightly()
@@ -47,8 +53,16 @@ public class ClassificationTests
             // Each IPP service can be printed to; the others speak a vendor's language or raster alone. Printopia only looks like CUPS.
             using (Assert.EnterMultipleScope())
             {
-                Assert.That(Classification.OfSighting(sighting, WithOldProtocols), isIpp ? Is.Null : Does.Contain("no format"), name);
-                Assert.That(sighting.IsCupsQueue, Is.EqualTo(name.Contains(" @ ", StringComparison.Ordinal) && txt["ty"] != "Printopia Printer"), name);
+                Assert.That(
+                    Classification.OfSighting(sighting, WithOldProtocols),
+                    isIpp ? Is.Null : Does.Contain("no format"),
+                    name
+                );
+                Assert.That(
+                    sighting.IsCupsQueue,
+                    Is.EqualTo(name.Contains(" @ ", StringComparison.Ordinal) && txt["ty"] != "Printopia Printer"),
+                    name
+                );
                 Assert.That(sighting.Model, Is.Not.Empty.And.Not.StartsWith("("), name);
             }
         }

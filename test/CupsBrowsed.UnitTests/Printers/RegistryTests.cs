@@ -58,7 +58,12 @@ public class RegistryTests
     [Test]
     public void Many_paths_are_one_printer_which_prefers_loopback_then_tls_and_stays_until_the_last_goes()
     {
-        var paths = new[] { Native("Laser", link: "lo", host: "localhost"), Native("Laser", Protocol.Ipps, "eth1"), Native("Laser") };
+        var paths = new[]
+        {
+            Native("Laser", link: "lo", host: "localhost"),
+            Native("Laser", Protocol.Ipps, "eth1"),
+            Native("Laser"),
+        };
         Array.ForEach([paths[2], paths[0], paths[1], paths[2]], registry.Seen);
         foreach (var path in paths)
         {
@@ -140,7 +145,12 @@ public class RegistryTests
         registry.Seen(Native("Laser"));
         Ask(Answer(Duplex));
         registry.Queries.Request("laser");
-        Ask(new QueryResult { Description = new PrinterDescription { Capabilities = Simplex, Guessed = true } });
+        Ask(
+            new QueryResult
+            {
+                Description = new PrinterDescription { Capabilities = Simplex, Guessed = true },
+            }
+        );
         Assert.That(Only?.Profile.Description?.Capabilities, Is.SameAs(Duplex));
     }
 

@@ -28,8 +28,13 @@ public sealed class ConverterTests : IDisposable
     [TestCase("application/vnd.hp-PCL", 300)]
     public async Task Two_copies_of_two_pages_are_four_pages_in_every_format(string format, int? resolution)
     {
-        var queue = new TestQueue(Make(Formats(format), Range("copies-supported", 1, 1), Dpi("printer-resolution-supported", 300)));
-        var data = await ConvertAsync(queue.Plans("PageSize=A5 ColorModel=Gray", copies: 2)[0], TestDocument.Pdf(2, width: 420, height: 595));
+        var queue = new TestQueue(
+            Make(Formats(format), Range("copies-supported", 1, 1), Dpi("printer-resolution-supported", 300))
+        );
+        var data = await ConvertAsync(
+            queue.Plans("PageSize=A5 ColorModel=Gray", copies: 2)[0],
+            TestDocument.Pdf(2, width: 420, height: 595)
+        );
         var document = PrintedDocument.Inspect(data);
         Assert.That((document.Format, document.PageCount), Is.EqualTo((format, 4)));
         Assert.That(document.Pages.Select(page => page.Resolution), Is.All.EqualTo(resolution));
@@ -45,7 +50,12 @@ public sealed class ConverterTests : IDisposable
     [TestCase("image/pwg-raster", "DM2", "short", "top right")]
     [TestCase("image/pwg-raster", "DM3", "long", "bottom right")]
     [TestCase("application/PCLm", "DM3", "long", "bottom right")]
-    public async Task The_back_of_a_sheet_is_turned_as_the_printer_wants(string format, string mode, string edge, string corner)
+    public async Task The_back_of_a_sheet_is_turned_as_the_printer_wants(
+        string format,
+        string mode,
+        string edge,
+        string corner
+    )
     {
         var queue = new TestQueue(Make(Formats(format), Keyword("urf-supported", mode, "W8", "SRGB24", "RS100")));
         var data = await ConvertAsync(queue.Plans($"sides=two-sided-{edge}-edge")[0], TestDocument.Pdf(2));
@@ -56,14 +66,23 @@ public sealed class ConverterTests : IDisposable
     [TestCase("Collate=False", "1 1 2 2")]
     public async Task Copies_made_here_are_collated_unless_the_job_says_otherwise(string options, string order)
     {
-        var data = await ConvertAsync(new TestQueue(Make(Range("copies-supported", 1, 1))).Plans(options, copies: 2)[0], TestDocument.Pdf(2));
-        Assert.That(PrintedDocument.Inspect(data).PageTexts, Is.EqualTo(order.Split(' ').Select(page => $"Page {page}")));
+        var data = await ConvertAsync(
+            new TestQueue(Make(Range("copies-supported", 1, 1))).Plans(options, copies: 2)[0],
+            TestDocument.Pdf(2)
+        );
+        Assert.That(
+            PrintedDocument.Inspect(data).PageTexts,
+            Is.EqualTo(order.Split(' ').Select(page => $"Page {page}"))
+        );
     }
 
     [Test]
     public async Task A_two_sided_copy_never_starts_on_the_back_of_the_last()
     {
-        var data = await ConvertAsync(new TestQueue(Make(Range("copies-supported", 1, 1))).Plans("sides=two-sided-long-edge", copies: 2)[0], TestDocument.Pdf(1));
+        var data = await ConvertAsync(
+            new TestQueue(Make(Range("copies-supported", 1, 1))).Plans("sides=two-sided-long-edge", copies: 2)[0],
+            TestDocument.Pdf(1)
+        );
         Assert.That(PrintedDocument.Inspect(data).PageTexts, Is.EqualTo(["Page 1", "", "Page 1", ""]));
     }
 
@@ -71,27 +90,49 @@ public sealed class ConverterTests : IDisposable
     public async Task Pages_are_fitted_to_a_member_that_lacks_the_default_size()
     {
         var queue = new TestQueue(Laser, Make(Keyword("media-supported", "na_index-4x6_4x6in")));
-        var page = PrintedDocument.Inspect(await ConvertAsync(queue.Plans(member: 1)[0], TestDocument.Pdf(1))).Pages.Single();
+        var page = PrintedDocument
+            .Inspect(await ConvertAsync(queue.Plans(member: 1)[0], TestDocument.Pdf(1)))
+            .Pages.Single();
         Assert.That((page.Size, page.Text), Is.EqualTo((((int, int)?)(288, 432), "Page 1")));
     }
 
     [Test]
     public async Task A_queue_without_a_PPD_has_its_text_laid_out_here_once()
     {
-        var plan = new TestQueue(Laser).Plans("number-up=2 page-ranges=2", source: SourceDocument.Of("text/plain", null))[0];
-        Assert.That(PrintedDocument.Inspect(await ConvertAsync(plan, "a\n\fb\n\fc\n\fd\n"u8.ToArray())).PageTexts, Is.EqualTo(["c d"]));
+        var plan = new TestQueue(Laser).Plans(
+            "number-up=2 page-ranges=2",
+            source: SourceDocument.Of("text/plain", null)
+        )[0];
+        Assert.That(
+            PrintedDocument.Inspect(await ConvertAsync(plan, "a\n\fb\n\fc\n\fd\n"u8.ToArray())).PageTexts,
+            Is.EqualTo(["c d"])
+        );
     }
 
     [TestCase("two-sided-long-edge", false)]
     [TestCase("two-sided-short-edge", true)]
     public async Task Plain_pcl_binds_on_the_short_edge_by_turning_its_back_sides(string sides, bool turned)
     {
-        var printer = PrinterCapabilities.FromTxt(TxtRecord.Parse("pdl=application/vnd.hp-PCL", "Duplex=T")).Capabilities!;
-        var data = await ConvertAsync(new TestQueue(printer).Plans($"sides={sides}", protocol: Protocol.AppSocket)[0], TestDocument.Pdf(2));
+        var printer = PrinterCapabilities
+            .FromTxt(TxtRecord.Parse("pdl=application/vnd.hp-PCL", "Duplex=T"))
+            .Capabilities!;
+        var data = await ConvertAsync(
+            new TestQueue(printer).Plans($"sides={sides}", protocol: Protocol.AppSocket)[0],
+            TestDocument.Pdf(2)
+        );
 
         // Each page begins by skipping the blank rows above its text.
         var pages = Encoding.Latin1.GetString(data).Split("\e&a2G");
-        var skipped = pages.Select(page => int.Parse(page.Split("\e*b").Select(command => command.Split('Y')[0]).First(count => count.Length > 0 && count.All(char.IsAsciiDigit)), null)).ToList();
+        var skipped = pages
+            .Select(page =>
+                int.Parse(
+                    page.Split("\e*b")
+                        .Select(command => command.Split('Y')[0])
+                        .First(count => count.Length > 0 && count.All(char.IsAsciiDigit)),
+                    null
+                )
+            )
+            .ToList();
         Assert.That(pages[0], Does.Contain("&l1S"));
         Assert.That(Math.Abs(skipped[1] - skipped[0]), turned ? Is.GreaterThan(300) : Is.LessThan(20));
     }
@@ -110,7 +151,11 @@ public sealed class ConverterTests : IDisposable
     [Test]
     public async Task Raw_data_is_repeated_byte_for_byte()
     {
-        var plan = new TestQueue(Laser).Plans(copies: 2, protocol: Protocol.Lpd, source: SourceDocument.Of("application/vnd.cups-raw", null))[0];
+        var plan = new TestQueue(Laser).Plans(
+            copies: 2,
+            protocol: Protocol.Lpd,
+            source: SourceDocument.Of("application/vnd.cups-raw", null)
+        )[0];
         Assert.That(await ConvertAsync(plan, [0, 27, 255]), Is.EqualTo(new byte[] { 0, 27, 255, 0, 27, 255 }));
     }
 
@@ -127,7 +172,10 @@ public sealed class ConverterTests : IDisposable
     {
         UseFilters("exec sleep 600");
         File.Delete(Path.Combine(serverBin, "filter/rastertopwg"));
-        Assert.That(Assert.ThrowsAsync<ConversionException>(() => ConvertAsync(ToAppleRaster, [1]))!.Message, Does.Contain("rastertopwg cannot be run"));
+        Assert.That(
+            Assert.ThrowsAsync<ConversionException>(() => ConvertAsync(ToAppleRaster, [1]))!.Message,
+            Does.Contain("rastertopwg cannot be run")
+        );
     }
 
     [Test]
@@ -136,7 +184,9 @@ public sealed class ConverterTests : IDisposable
         UseFilters("sleep 600 & echo \"child $! $PPD\" >&2; wait");
         using var cancel = new CancellationTokenSource();
         var conversion = ConvertAsync(ToAppleRaster, [1], cancel.Token);
-        var words = Eventually.Get(() => log.FirstOrDefault(line => line.StartsWith("child", StringComparison.Ordinal))).Split(' ');
+        var words = Eventually
+            .Get(() => log.FirstOrDefault(line => line.StartsWith("child", StringComparison.Ordinal)))
+            .Split(' ');
         cancel.Cancel();
         Assert.CatchAsync<OperationCanceledException>(() => conversion);
         Eventually.True(() => !File.Exists($"/proc/{words[1]}/cwd") && !Directory.Exists($"/proc/{words[1]}/cwd"));
@@ -149,9 +199,19 @@ public sealed class ConverterTests : IDisposable
         const int Side = 40;
         var image = Path.Combine(folder.FullName, "page");
         var toPdf = document is [(byte)'%', ..] ? "cat" : "/usr/lib/cups/filter/rastertopdf 1 user title 1 ''";
-        new Command("sh", "-c", $"{toPdf} | pdftoppm -gray -f {page} -singlefile -scale-to-x {Side} -scale-to-y {Side} - \"$0\"", image) { Input = document }.Run();
+        new Command(
+            "sh",
+            "-c",
+            $"{toPdf} | pdftoppm -gray -f {page} -singlefile -scale-to-x {Side} -scale-to-y {Side} - \"$0\"",
+            image
+        )
+        {
+            Input = document,
+        }.Run();
         var mark = File.ReadAllBytes(image + ".pgm").AsSpan()[^(Side * Side)..].IndexOfAnyInRange((byte)0, (byte)200);
-        return mark < 0 ? "nowhere" : $"{(mark / Side < Side / 2 ? "top" : "bottom")} {(mark % Side < Side / 2 ? "left" : "right")}";
+        return mark < 0
+            ? "nowhere"
+            : $"{(mark / Side < Side / 2 ? "top" : "bottom")} {(mark % Side < Side / 2 ? "left" : "right")}";
     }
 
     private void UseFilters(string renderer)
@@ -160,7 +220,12 @@ public sealed class ConverterTests : IDisposable
         var filters = folder.CreateSubdirectory("filter").FullName;
 
         // Written by another process: a descriptor of ours, open while a parallel test forks, would make them "text file busy".
-        new Command("sh", "-c", "cd \"$0\" && cat >gstoraster && printf '#!/bin/sh\\nexec cat\\n' >rastertopwg && chmod +x ./*", filters)
+        new Command(
+            "sh",
+            "-c",
+            "cd \"$0\" && cat >gstoraster && printf '#!/bin/sh\\nexec cat\\n' >rastertopwg && chmod +x ./*",
+            filters
+        )
         {
             Input = Encoding.ASCII.GetBytes($"#!/bin/sh\n{renderer}\n"),
         }.Run();
@@ -170,7 +235,13 @@ public sealed class ConverterTests : IDisposable
     {
         var path = Path.Combine(folder.FullName, "document");
         await File.WriteAllBytesAsync(path, document, cancel);
-        await using var stream = await new Converter(log.Enqueue) { ServerBin = serverBin }.OpenAsync(plan, path, "user", "title", cancel);
+        await using var stream = await new Converter(log.Enqueue) { ServerBin = serverBin }.OpenAsync(
+            plan,
+            path,
+            "user",
+            "title",
+            cancel
+        );
         var result = new MemoryStream();
         await stream.CopyToAsync(result, cancel);
         return result.ToArray();

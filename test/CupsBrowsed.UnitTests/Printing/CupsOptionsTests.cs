@@ -16,7 +16,10 @@ public class CupsOptionsTests
     [TestCase("a=\"never closed b=2", "a:never closed b=2")]
     [TestCase("note=x", "note:x")]
     public void Options_are_read_as_CUPS_writes_them(string text, string expected) =>
-        Assert.That(string.Join('|', CupsOptions.Parse(text).Select(option => $"{option.Key}:{option.Value}")), Is.EqualTo(expected));
+        Assert.That(
+            string.Join('|', CupsOptions.Parse(text).Select(option => $"{option.Key}:{option.Value}")),
+            Is.EqualTo(expected)
+        );
 
     [Test]
     public void No_value_can_become_another_option_on_its_way_through_text()
@@ -29,8 +32,10 @@ public class CupsOptionsTests
     }
 
     [Test]
-    public void Deep_braces_need_no_stack() => Assert.That(CupsOptions.Parse("a=" + new string('{', 200_000))["a"], Has.Length.EqualTo(200_000));
+    public void Deep_braces_need_no_stack() =>
+        Assert.That(CupsOptions.Parse("a=" + new string('{', 200_000))["a"], Has.Length.EqualTo(200_000));
 
     [Test]
-    public void Text_past_the_limit_is_refused() => Assert.Throws<FormatException>(() => CupsOptions.Parse(new string('a', CupsOptions.MaxLength + 1)));
+    public void Text_past_the_limit_is_refused() =>
+        Assert.Throws<FormatException>(() => CupsOptions.Parse(new string('a', CupsOptions.MaxLength + 1)));
 }

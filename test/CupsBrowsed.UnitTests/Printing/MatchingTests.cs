@@ -6,7 +6,8 @@ namespace CupsBrowsed.UnitTests.Printing;
 
 public class MatchingTests
 {
-    private const string WhatLpAdds = " finishings=3 number-up=1 print-color-mode=auto job-uuid=urn:uuid:1 cups-browsed";
+    private const string WhatLpAdds =
+        " finishings=3 number-up=1 print-color-mode=auto job-uuid=urn:uuid:1 cups-browsed";
 
     [TestCase("", "", "Laser Photo Wide")]
     [TestCase("MediaType=PhotographicGlossy", "media=photographic-glossy", "Photo")]
@@ -21,7 +22,11 @@ public class MatchingTests
     [TestCase("OutputBin=Stacker1", "output-bin=stacker-1", "Laser")]
     [TestCase("StapleLocation=SinglePortrait PunchMedia=DualPortrait", "finishings=20,74", "Laser")]
     [TestCase("finishings=jog-offset", "finishings=14", "Laser")]
-    [TestCase("InputSlot=Auto Duplex=None StapleLocation=None", "sides=one-sided media-type=stationery", "Laser Photo Wide")]
+    [TestCase(
+        "InputSlot=Auto Duplex=None StapleLocation=None",
+        "sides=one-sided media-type=stationery",
+        "Laser Photo Wide"
+    )]
     [TestCase("FoldType=Half", "finishings=93", "")]
     public void A_job_goes_to_the_members_that_can_do_it_in_either_spelling(string ppd, string ipp, string members)
     {
@@ -32,15 +37,24 @@ public class MatchingTests
 
     [Test]
     public void Quality_decides_too() =>
-        Assert.That(Able(new TestQueue(Make(Enum("print-quality-supported", 4)), Photo), "print-quality=5"), Is.EqualTo("Photo"));
+        Assert.That(
+            Able(new TestQueue(Make(Enum("print-quality-supported", 4)), Photo), "print-quality=5"),
+            Is.EqualTo("Photo")
+        );
 
     [Test]
     public void A_job_that_nobody_can_print_is_told_its_conflicting_options()
     {
-        var verdicts = new TestQueue(Laser, Photo).Judge("MediaType=PhotographicGlossy sides=two-sided-long-edge Duplex=DuplexNoTumble");
-        Assert.That(Matching.Refusal(verdicts), Is.EqualTo(
-            "No printer of this queue can do MediaType=PhotographicGlossy together with sides=two-sided-long-edge (Duplex=DuplexNoTumble): "
-            + "Laser cannot do MediaType=PhotographicGlossy; Photo cannot do sides=two-sided-long-edge (Duplex=DuplexNoTumble)"));
+        var verdicts = new TestQueue(Laser, Photo).Judge(
+            "MediaType=PhotographicGlossy sides=two-sided-long-edge Duplex=DuplexNoTumble"
+        );
+        Assert.That(
+            Matching.Refusal(verdicts),
+            Is.EqualTo(
+                "No printer of this queue can do MediaType=PhotographicGlossy together with sides=two-sided-long-edge (Duplex=DuplexNoTumble): "
+                    + "Laser cannot do MediaType=PhotographicGlossy; Photo cannot do sides=two-sided-long-edge (Duplex=DuplexNoTumble)"
+            )
+        );
     }
 
     [Test]
@@ -67,16 +81,36 @@ public class MatchingTests
     public void The_photo_tray_that_cupsd_adds_for_a_small_sheet_is_no_demand()
     {
         var queue = new TestQueue(Make(Keyword("media-supported", "iso_a4_210x297mm", "iso_a6_105x148mm")));
-        Assert.That(Matching.Judge(queue.Ticket("PageSize=A6 InputSlot=Photo"), queue.Members, isCluster: true).Single().CanPrint, Is.True);
-        Assert.That(Matching.Judge(queue.Ticket("PageSize=A4 InputSlot=Photo"), queue.Members, isCluster: true).Single().CanPrint, Is.False);
+        Assert.That(
+            Matching
+                .Judge(queue.Ticket("PageSize=A6 InputSlot=Photo"), queue.Members, isCluster: true)
+                .Single()
+                .CanPrint,
+            Is.True
+        );
+        Assert.That(
+            Matching
+                .Judge(queue.Ticket("PageSize=A4 InputSlot=Photo"), queue.Members, isCluster: true)
+                .Single()
+                .CanPrint,
+            Is.False
+        );
     }
 
     [TestCase("application/vnd.cups-pdf", "printer/q", true, false)]
     [TestCase("application/pdf", "application/vnd.cups-pdf", true, false)]
     [TestCase("application/pdf", "application/vnd.cups-postscript", false, true)]
     [TestCase("application/vnd.cups-raw", "printer/q", false, false)]
-    public void The_two_content_types_tell_what_cupsd_has_done_to_a_job(string first, string last, bool prepared, bool byDriver) =>
-        Assert.That(SourceDocument.Of(first, last), Has.Property("IsPrepared").EqualTo(prepared).And.Property("IsDriverOutput").EqualTo(byDriver));
+    public void The_two_content_types_tell_what_cupsd_has_done_to_a_job(
+        string first,
+        string last,
+        bool prepared,
+        bool byDriver
+    ) =>
+        Assert.That(
+            SourceDocument.Of(first, last),
+            Has.Property("IsPrepared").EqualTo(prepared).And.Property("IsDriverOutput").EqualTo(byDriver)
+        );
 
     [Test]
     public void The_defaults_that_a_print_dialog_repeats_yield_to_what_its_user_changed()
@@ -89,19 +123,38 @@ public class MatchingTests
     [Test]
     public void A_member_without_the_default_size_is_the_last_resort()
     {
-        var labels = Make(Text("printer-make-and-model", "Labels"), Keyword("media-supported", "om_label_62x100mm"), Keyword("media-type-supported", "labels"));
+        var labels = Make(
+            Text("printer-make-and-model", "Labels"),
+            Keyword("media-supported", "om_label_62x100mm"),
+            Keyword("media-type-supported", "labels")
+        );
         var queue = new TestQueue(Laser, labels);
-        Assert.That(queue.Judge("").Select(verdict => (verdict.CanPrint, verdict.IsLastResort)), Is.EqualTo([(true, false), (true, true)]));
-        Assert.That(queue.Judge("MediaType=Labels").Select(verdict => (verdict.CanPrint, verdict.IsLastResort)), Is.EqualTo([(false, false), (true, false)]));
+        Assert.That(
+            queue.Judge("").Select(verdict => (verdict.CanPrint, verdict.IsLastResort)),
+            Is.EqualTo([(true, false), (true, true)])
+        );
+        Assert.That(
+            queue.Judge("MediaType=Labels").Select(verdict => (verdict.CanPrint, verdict.IsLastResort)),
+            Is.EqualTo([(false, false), (true, false)])
+        );
     }
 
     [Test]
     public void A_lone_printer_takes_any_job_but_one_whose_PIN_it_would_ignore()
     {
         Assert.That(Able(new TestQueue(Photo), "sides=two-sided-long-edge media=A0"), Is.EqualTo("Photo"));
-        Assert.That(Matching.Refusal(new TestQueue(Photo).Judge("job-password=1234")), Does.Contain("job-password").And.Not.Contain("1234"));
+        Assert.That(
+            Matching.Refusal(new TestQueue(Photo).Judge("job-password=1234")),
+            Does.Contain("job-password").And.Not.Contain("1234")
+        );
     }
 
     private static string Able(TestQueue queue, string options) =>
-        string.Join(' ', queue.Judge(WhatLpAdds + " " + options).Where(verdict => verdict.CanPrint).Select(verdict => verdict.Member.Name));
+        string.Join(
+            ' ',
+            queue
+                .Judge(WhatLpAdds + " " + options)
+                .Where(verdict => verdict.CanPrint)
+                .Select(verdict => verdict.Member.Name)
+        );
 }

@@ -8,11 +8,26 @@ namespace CupsBrowsed.UnitTests.Printing;
 internal static partial class PpdChecks
 {
     /// <summary>Text that tries to get out of a quoted value, a label, a keyword or a line.</summary>
-    public static Gen<string> HostileText { get; } = Gen.OneOf(
-        Gen.String,
-        Gen.String["aZ09 \"'\\\n\r\0\t*:/<>(){}%=,.-_\u0085\u2028ü"],
-        Gen.OneOfConst("x\"\n*FoomaticRIPCommandLine: \"id", "\r*cupsFilter2: \"a/b c/d 0 foomatic-rip\"", "a/b: \"c\"", "<0A>*Include: \"/x\"", "Custom", "custom.1", "", new string('m', 400)),
-        Gen.Select(Gen.OneOfConst("iso_a4", "custom_min", "RS", "Custom.", "w"), Gen.String["0123456789x_.min\n\"*"], (head, tail) => head + tail));
+    public static Gen<string> HostileText { get; } =
+        Gen.OneOf(
+            Gen.String,
+            Gen.String["aZ09 \"'\\\n\r\0\t*:/<>(){}%=,.-_\u0085\u2028ü"],
+            Gen.OneOfConst(
+                "x\"\n*FoomaticRIPCommandLine: \"id",
+                "\r*cupsFilter2: \"a/b c/d 0 foomatic-rip\"",
+                "a/b: \"c\"",
+                "<0A>*Include: \"/x\"",
+                "Custom",
+                "custom.1",
+                "",
+                new string('m', 400)
+            ),
+            Gen.Select(
+                Gen.OneOfConst("iso_a4", "custom_min", "RS", "Custom.", "w"),
+                Gen.String["0123456789x_.min\n\"*"],
+                (head, tail) => head + tail
+            )
+        );
 
     /// <summary>The same cases on every run.</summary>
     public static IEnumerable<T> Cases<T>(this Gen<T> generator, int count, uint seed = 1)
@@ -40,23 +55,26 @@ internal static partial class PpdChecks
         }
     }
 
-    [GeneratedRegex("""
-        ^\*(
-          (PPD-Adobe|FormatVersion|FileVersion|PSVersion|LanguageLevel|PCFileName|Manufacturer|ModelName|Product|NickName|ShortNickName|Throughput|cupsVersion
-            |APRemoteQueueID|cupsJobPassword|HWMargins|MaxMediaWidth|MaxMediaHeight|cupsPclm[A-Za-z]+):\ "[A-Za-z0-9\ .,/+()-]*"
-          | (LanguageVersion|LanguageEncoding|ColorDevice|LandscapeOrientation|cupsSingleFile|cupsSNMPSupplies|cupsManualCopies|cupsBackSide|cupsJobAccountId
-            |cupsJobAccountingUserId|Default[A-Za-z]+):\ [A-Za-z0-9._]+
-          | cupsFilter:\ "application/vnd.cups-pdf\ 0\ -"
-          | cupsFilter2:\ "[A-Za-z/.-]+\ [A-Za-z/.-]+\ 0\ (-|rastertopclm|gstopxl|rastertohp)"
-          | OpenUI\ \*[A-Za-z]+/[A-Za-z\ -]+:\ (PickOne|Boolean) | CloseUI:\ \*[A-Za-z]+ | OrderDependency:\ 10\ AnySetup\ \*[A-Za-z]+
-          | (PageSize|PageRegion|InputSlot|MediaType|ColorModel|Duplex|cupsPrintQuality|Resolution|OutputBin|Collate|StapleLocation|FoldType|PunchMedia|CutMedia|Booklet)
-            \ [A-Za-z0-9._]{1,40}(/[A-Za-z0-9\ .,+()\#-]+)?:\ "(<<(/[A-Za-z]+(\[[0-9.\ ]+\]|\ [0-9]+|\ true|\ false|/DeviceGray))+>>setpagedevice)?"
-          | (ImageableArea|PaperDimension)\ [A-Za-z0-9.]+:\ "[0-9.\ ]+"
-          | ParamCustomPageSize\ [A-Za-z]+:\ [1-5]\ (points|int)\ [0-9.]+\ [0-9.]+
-          | CustomPageSize\ True:\ "pop\ pop\ pop\ <</PageSize\[5\ -2\ roll\]/ImagingBBox\ null>>setpagedevice"
-          | cupsIPPFinishings\ [0-9]+/[a-z-]+:\ "\*[A-Za-z]+\ [A-Za-z]+"
-          | UIConstraints:(\ \*[A-Za-z]+\ [A-Za-z0-9._]+){2}
-        )\z
-        """, RegexOptions.IgnorePatternWhitespace)]
+    [GeneratedRegex(
+        """
+            ^\*(
+              (PPD-Adobe|FormatVersion|FileVersion|PSVersion|LanguageLevel|PCFileName|Manufacturer|ModelName|Product|NickName|ShortNickName|Throughput|cupsVersion
+                |APRemoteQueueID|cupsJobPassword|HWMargins|MaxMediaWidth|MaxMediaHeight|cupsPclm[A-Za-z]+):\ "[A-Za-z0-9\ .,/+()-]*"
+              | (LanguageVersion|LanguageEncoding|ColorDevice|LandscapeOrientation|cupsSingleFile|cupsSNMPSupplies|cupsManualCopies|cupsBackSide|cupsJobAccountId
+                |cupsJobAccountingUserId|Default[A-Za-z]+):\ [A-Za-z0-9._]+
+              | cupsFilter:\ "application/vnd.cups-pdf\ 0\ -"
+              | cupsFilter2:\ "[A-Za-z/.-]+\ [A-Za-z/.-]+\ 0\ (-|rastertopclm|gstopxl|rastertohp)"
+              | OpenUI\ \*[A-Za-z]+/[A-Za-z\ -]+:\ (PickOne|Boolean) | CloseUI:\ \*[A-Za-z]+ | OrderDependency:\ 10\ AnySetup\ \*[A-Za-z]+
+              | (PageSize|PageRegion|InputSlot|MediaType|ColorModel|Duplex|cupsPrintQuality|Resolution|OutputBin|Collate|StapleLocation|FoldType|PunchMedia|CutMedia|Booklet)
+                \ [A-Za-z0-9._]{1,40}(/[A-Za-z0-9\ .,+()\#-]+)?:\ "(<<(/[A-Za-z]+(\[[0-9.\ ]+\]|\ [0-9]+|\ true|\ false|/DeviceGray))+>>setpagedevice)?"
+              | (ImageableArea|PaperDimension)\ [A-Za-z0-9.]+:\ "[0-9.\ ]+"
+              | ParamCustomPageSize\ [A-Za-z]+:\ [1-5]\ (points|int)\ [0-9.]+\ [0-9.]+
+              | CustomPageSize\ True:\ "pop\ pop\ pop\ <</PageSize\[5\ -2\ roll\]/ImagingBBox\ null>>setpagedevice"
+              | cupsIPPFinishings\ [0-9]+/[a-z-]+:\ "\*[A-Za-z]+\ [A-Za-z]+"
+              | UIConstraints:(\ \*[A-Za-z]+\ [A-Za-z0-9._]+){2}
+            )\z
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex OurLine();
 }

@@ -9,12 +9,21 @@ public class PpdTests
     [Test]
     public void A_printer_offers_its_features_under_the_names_of_CUPS()
     {
-        Assert.That(Show(new TestQueue(Laser).Ppd), Is.EqualTo(
-        [
-            "PageSize: *A4 A5 Letter", "InputSlot: *Auto Tray1 Tray2", "ColorModel: *Gray", "Duplex: *None DuplexNoTumble DuplexTumble",
-            "cupsPrintQuality: Draft *Normal High", "Resolution: *600dpi 1200dpi", "OutputBin: *Auto FaceDown Stacker1", "Collate: *True False",
-            "StapleLocation: *None SinglePortrait", "PunchMedia: *None DualPortrait",
-        ]));
+        Assert.That(
+            Show(new TestQueue(Laser).Ppd),
+            Is.EqualTo([
+                "PageSize: *A4 A5 Letter",
+                "InputSlot: *Auto Tray1 Tray2",
+                "ColorModel: *Gray",
+                "Duplex: *None DuplexNoTumble DuplexTumble",
+                "cupsPrintQuality: Draft *Normal High",
+                "Resolution: *600dpi 1200dpi",
+                "OutputBin: *Auto FaceDown Stacker1",
+                "Collate: *True False",
+                "StapleLocation: *None SinglePortrait",
+                "PunchMedia: *None DualPortrait",
+            ])
+        );
         Assert.That(Show(new TestQueue(Photo).Ppd), Does.Contain("PageSize: 4x6 4x6.Borderless *A4 A4.Borderless"));
     }
 
@@ -28,21 +37,41 @@ public class PpdTests
     [TestCase("*cupsIPPFinishings 20/staple-top-left: \"*StapleLocation SinglePortrait\"")]
     [TestCase("*ParamCustomPageSize Width: 1 points 566.93 1729.13")]
     public void Labels_and_tables_are_written_out(string line) =>
-        Assert.That(new TestQueue(Laser, Photo, Wide, Make(Keyword("media-type-supported", "com.hp.advanced-photo", "HPMatte90gsm"))).Ppd.Text, Does.Contain("\n" + line));
+        Assert.That(
+            new TestQueue(
+                Laser,
+                Photo,
+                Wide,
+                Make(Keyword("media-type-supported", "com.hp.advanced-photo", "HPMatte90gsm"))
+            )
+                .Ppd
+                .Text,
+            Does.Contain("\n" + line)
+        );
 
     [Test]
     public void Defaults_follow_the_printers_own()
     {
-        var ppd = new TestQueue(Make(
-            Keyword("sides-default", "two-sided-short-edge"),
-            Keyword("print-color-mode-default", "monochrome"),
-            Enum("print-quality-default", 3),
-            Enum("finishings-supported", 3, 60),
-            Enum("finishings-default", 60),
-            Keyword("media-source-supported", "main", "manual"),
-            Collection("media-col-default", [[Size(21590, 27940), Keyword("media-source", "manual")]]))).Ppd;
+        var ppd = new TestQueue(
+            Make(
+                Keyword("sides-default", "two-sided-short-edge"),
+                Keyword("print-color-mode-default", "monochrome"),
+                Enum("print-quality-default", 3),
+                Enum("finishings-supported", 3, 60),
+                Enum("finishings-default", 60),
+                Keyword("media-source-supported", "main", "manual"),
+                Collection(
+                    "media-col-default",
+                    [
+                        [Size(21590, 27940), Keyword("media-source", "manual")],
+                    ]
+                )
+            )
+        ).Ppd;
         Assert.That(
-            string.Join(' ', ppd.Options.Select(option => option.Default)), Is.EqualTo("Letter Manual Gray DuplexTumble Draft 600dpi True EndOfPage"));
+            string.Join(' ', ppd.Options.Select(option => option.Default)),
+            Is.EqualTo("Letter Manual Gray DuplexTumble Draft 600dpi True EndOfPage")
+        );
     }
 
     [Test]
@@ -52,17 +81,32 @@ public class PpdTests
         Assert.That(text, Does.Contain("*UIConstraints: *MediaType PhotographicGlossy *Duplex DuplexNoTumble\n"));
         Assert.That(text, Does.Contain("*UIConstraints: *Duplex DuplexNoTumble *MediaType PhotographicGlossy\n"));
         Assert.That(text, Does.Contain("*UIConstraints: *PageSize A2 *Duplex DuplexTumble\n"));
-        Assert.That(text, Does.Not.Contain("*PageSize 4x6 *MediaType").And.Not.Contain("*PageSize A4 *").And.Not.Contain("Constraints: *ColorModel Gray"));
+        Assert.That(
+            text,
+            Does.Not.Contain("*PageSize 4x6 *MediaType")
+                .And.Not.Contain("*PageSize A4 *")
+                .And.Not.Contain("Constraints: *ColorModel Gray")
+        );
     }
 
     [Test]
     public void One_member_can_print_all_of_a_clusters_defaults_in_any_order_of_members()
     {
-        PrinterCapabilities[] all = [Laser, Photo, Wide, Make(Keyword("media-supported", Letter), Keyword("sides-default", "two-sided-long-edge"))];
-        foreach (var members in all.SelectMany(one => all.SelectMany(two => all.Select(three => new[] { one, two, three }))))
+        PrinterCapabilities[] all =
+        [
+            Laser,
+            Photo,
+            Wide,
+            Make(Keyword("media-supported", Letter), Keyword("sides-default", "two-sided-long-edge")),
+        ];
+        foreach (
+            var members in all.SelectMany(one => all.SelectMany(two => all.Select(three => new[] { one, two, three })))
+        )
         {
             var options = new TestQueue(members).Ppd.Options;
-            Assert.That(members.Any(member => options.All(option => new Menu(member).Allows(option.Keyword, option.Default))));
+            Assert.That(
+                members.Any(member => options.All(option => new Menu(member).Allows(option.Keyword, option.Default)))
+            );
         }
     }
 
@@ -70,16 +114,31 @@ public class PpdTests
     public void A_cluster_defaults_to_colour_and_to_the_size_that_most_members_take()
     {
         var defaults = new TestQueue(Wide, Laser, Photo).GeneratedDefaults;
-        Assert.That((defaults["PageSize"], defaults["ColorModel"], defaults["InputSlot"]), Is.EqualTo(("A4", "RGB", "Auto")));
+        Assert.That(
+            (defaults["PageSize"], defaults["ColorModel"], defaults["InputSlot"]),
+            Is.EqualTo(("A4", "RGB", "Auto"))
+        );
     }
 
     [Test]
     public void Defaults_are_overridden_in_either_spelling_and_invalid_ones_are_ignored()
     {
-        var queue = new TestQueue(Laser) { Defaults = "media-default=a5,tray-2 Duplex=duplextumble sides=one-sided ColorModel=RGB finishings=20 lpi=8 booklet=on" };
+        var queue = new TestQueue(Laser)
+        {
+            Defaults =
+                "media-default=a5,tray-2 Duplex=duplextumble sides=one-sided ColorModel=RGB finishings=20 lpi=8 booklet=on",
+        };
         var defaults = queue.Ppd.Options.OrderBy(option => option.Keyword);
-        Assert.That(defaults.Where(option => queue.GeneratedDefaults[option.Keyword] != option.Default).Select(option => option.Default), Is.EqualTo(["DuplexTumble", "Tray2", "A5", "SinglePortrait"]));
-        Assert.That(CupsOptions.Parse(queue.Defaults).Keys.Where(QueuePpd.Consumes), Is.EqualTo(["ColorModel", "Duplex", "finishings", "media-default", "sides"]));
+        Assert.That(
+            defaults
+                .Where(option => queue.GeneratedDefaults[option.Keyword] != option.Default)
+                .Select(option => option.Default),
+            Is.EqualTo(["DuplexTumble", "Tray2", "A5", "SinglePortrait"])
+        );
+        Assert.That(
+            CupsOptions.Parse(queue.Defaults).Keys.Where(QueuePpd.Consumes),
+            Is.EqualTo(["ColorModel", "Duplex", "finishings", "media-default", "sides"])
+        );
     }
 
     [TestCase("Custom.30x40cm", "300x400mm")]
@@ -102,7 +161,9 @@ public class PpdTests
     [Test]
     public void Clusters_and_marked_queues_pass_cupstestppd()
     {
-        var ppd = QueuePpd.Generate(new PpdRequest([Laser, Photo, Wide]) { ClusterName = "büro_2", RemoteMarker = true });
+        var ppd = QueuePpd.Generate(
+            new PpdRequest([Laser, Photo, Wide]) { ClusterName = "büro_2", RemoteMarker = true }
+        );
         Assert.That(ppd.Text, Does.Contain("*APRemoteQueueID: \"\"\n").And.Contain($"*NickName: \"{ppd.NickName}\"\n"));
         Assert.That(new TestQueue(Laser).Ppd.Text, Does.Not.Contain("APRemoteQueueID"));
         PpdChecks.PassesCupstestppd(ppd.Text);
@@ -124,5 +185,9 @@ public class PpdTests
     }
 
     private static List<string> Show(QueuePpd ppd) =>
-        [.. ppd.Options.Select(option => $"{option.Keyword}: {string.Join(' ', option.Choices.Select(choice => choice == option.Default ? "*" + choice : choice))}")];
+        [
+            .. ppd.Options.Select(option =>
+                $"{option.Keyword}: {string.Join(' ', option.Choices.Select(choice => choice == option.Default ? "*" + choice : choice))}"
+            ),
+        ];
 }

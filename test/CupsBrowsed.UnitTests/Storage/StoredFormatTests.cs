@@ -13,32 +13,51 @@ namespace CupsBrowsed.UnitTests.Storage;
 [FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 public sealed class StoredFormatTests : IDisposable
 {
-    private static readonly string Version1 = Path.Combine(Repository.Root, "test/CupsBrowsed.UnitTests/Storage/Version1");
+    private static readonly string Version1 = Path.Combine(
+        Repository.Root,
+        "test/CupsBrowsed.UnitTests/Storage/Version1"
+    );
 
     private readonly string root = Directory.CreateTempSubdirectory("state").FullName;
 
-    private SavedSettings Saved => new(new StateFolder(root), new OriginalFiles(() => [], NullLogger.Instance), NullLogger.Instance);
+    private SavedSettings Saved =>
+        new(new StateFolder(root), new OriginalFiles(() => [], NullLogger.Instance), NullLogger.Instance);
 
     // These texts, and the files in Version1, are released formats. They must keep opening, so add to them and never edit them.
     [Test]
     public void Version_1_of_the_saved_settings_opens()
     {
-        Write("settings/laser.json", """{"version":1,"queue":"Laser","options":{"*PageSize":"A5","printer-location":"Büro"},"unsorted":false}""");
-        Assert.That(Saved.Load("LASER", null, new Settings()).Options, Is.EqualTo(new Dictionary<string, string> { ["*PageSize"] = "A5", ["printer-location"] = "Büro" }));
+        Write(
+            "settings/laser.json",
+            """{"version":1,"queue":"Laser","options":{"*PageSize":"A5","printer-location":"Büro"},"unsorted":false}"""
+        );
+        Assert.That(
+            Saved.Load("LASER", null, new Settings()).Options,
+            Is.EqualTo(new Dictionary<string, string> { ["*PageSize"] = "A5", ["printer-location"] = "Büro" })
+        );
     }
 
     [Test]
     public void Version_1_of_a_pin_opens()
     {
-        Write("pins/laser.json", """{"version":1,"printer":"laser","key":{"fingerprint":"sha256:ab","port":443,"resource":"ipp/print"}}""");
-        Assert.That(new PinStore(new StateFolder(root), NullLogger.Instance).Load("laser"), Is.EqualTo(new KeyPin("sha256:ab", 443, "ipp/print")));
+        Write(
+            "pins/laser.json",
+            """{"version":1,"printer":"laser","key":{"fingerprint":"sha256:ab","port":443,"resource":"ipp/print"}}"""
+        );
+        Assert.That(
+            new PinStore(new StateFolder(root), NullLogger.Instance).Load("laser"),
+            Is.EqualTo(new KeyPin("sha256:ab", 443, "ipp/print"))
+        );
     }
 
     [Test]
     public void Version_1_of_a_route_opens_whole()
     {
         var route = RouteFile.Read(RouteFile.PathFor(Version1, "Office"))!;
-        Assert.That(route.Members.Select(member => (member.Name, member.PinnedKey is null)), Is.EqualTo([("Laser", true), ("Photo", false)]));
+        Assert.That(
+            route.Members.Select(member => (member.Name, member.PinnedKey is null)),
+            Is.EqualTo([("Laser", true), ("Photo", false)])
+        );
         AssertNothingIsLost("routes/office.json", RouteFile.Encode(route));
     }
 
@@ -55,21 +74,50 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     [Test]
-    public void Version_1_of_the_default_printer_opens() => Assert.That(
-        StoredFile.Decode("""{"version":1,"current":"desk","currentIsOurs":true,"fallback":"pdf","displaced":"office"}"""u8.ToArray(), StateJson.Default.DefaultPrinterState, 1),
-        Is.EqualTo(new DefaultPrinterState(1) { Current = "desk", CurrentIsOurs = true, Fallback = "pdf", Displaced = "office" }));
+    public void Version_1_of_the_default_printer_opens() =>
+        Assert.That(
+            StoredFile.Decode(
+                """{"version":1,"current":"desk","currentIsOurs":true,"fallback":"pdf","displaced":"office"}"""u8.ToArray(),
+                StateJson.Default.DefaultPrinterState,
+                1
+            ),
+            Is.EqualTo(
+                new DefaultPrinterState(1)
+                {
+                    Current = "desk",
+                    CurrentIsOurs = true,
+                    Fallback = "pdf",
+                    Displaced = "office",
+                }
+            )
+        );
 
     [Test]
-    public void Version_1_of_the_classes_opens() => Assert.That(
-        StoredFile.Decode("""{"version":1,"queue":"Laser","classes":["team"]}"""u8.ToArray(), StateJson.Default.StoredClasses, 1).Classes, Is.EqualTo(["team"]));
+    public void Version_1_of_the_classes_opens() =>
+        Assert.That(
+            StoredFile
+                .Decode(
+                    """{"version":1,"queue":"Laser","classes":["team"]}"""u8.ToArray(),
+                    StateJson.Default.StoredClasses,
+                    1
+                )
+                .Classes,
+            Is.EqualTo(["team"])
+        );
 
     [Test]
     public void Version_1_of_the_yielded_names_opens()
     {
-        Write("names/yielded.json", """{"version":1,"entries":["Id p: P at p.local/ipp/print","Queue P: P at p.local/ipp/print"]}""");
+        Write(
+            "names/yielded.json",
+            """{"version":1,"entries":["Id p: P at p.local/ipp/print","Queue P: P at p.local/ipp/print"]}"""
+        );
         var yielded = new YieldedNames();
         yielded.Open(new StateFolder(root), NullLogger.Instance);
-        Assert.That(Enum.GetValues<NameKind>().Select(kind => yielded.Contains(kind, "p", Sightings.Native("P"))), Is.All.True);
+        Assert.That(
+            Enum.GetValues<NameKind>().Select(kind => yielded.Contains(kind, "p", Sightings.Native("P"))),
+            Is.All.True
+        );
     }
 
     [TestCase("")]
@@ -100,22 +148,33 @@ public sealed class StoredFormatTests : IDisposable
     [Test]
     public void A_folder_that_is_a_symbolic_link_is_refused()
     {
-        Directory.CreateSymbolicLink(Path.Combine(root, "settings"), Directory.CreateDirectory(Path.Combine(root, "elsewhere")).FullName);
-        Assert.That(() => Saved.Save("Laser", UserChanges.None, new Settings()), Throws.InstanceOf<IOException>().With.Message.Contains("symbolic link"));
+        Directory.CreateSymbolicLink(
+            Path.Combine(root, "settings"),
+            Directory.CreateDirectory(Path.Combine(root, "elsewhere")).FullName
+        );
+        Assert.That(
+            () => Saved.Save("Laser", UserChanges.None, new Settings()),
+            Throws.InstanceOf<IOException>().With.Message.Contains("symbolic link")
+        );
     }
 
     public void Dispose() => Directory.Delete(root, recursive: true);
 
-    private static void AssertNothingIsLost(string file, byte[] writtenAgain) => Assert.That(
-        Values(JsonNode.Parse(writtenAgain)),
-        Is.SupersetOf(Values(JsonNode.Parse(File.ReadAllBytes(Path.Combine(Version1, file)))).Except(["$.version=1"])));
+    private static void AssertNothingIsLost(string file, byte[] writtenAgain) =>
+        Assert.That(
+            Values(JsonNode.Parse(writtenAgain)),
+            Is.SupersetOf(
+                Values(JsonNode.Parse(File.ReadAllBytes(Path.Combine(Version1, file)))).Except(["$.version=1"])
+            )
+        );
 
-    private static IEnumerable<string> Values(JsonNode? node) => node switch
-    {
-        JsonObject members => members.SelectMany(member => Values(member.Value)),
-        JsonArray items => items.SelectMany(Values),
-        _ => [$"{node?.GetPath()}={node}"],
-    };
+    private static IEnumerable<string> Values(JsonNode? node) =>
+        node switch
+        {
+            JsonObject members => members.SelectMany(member => Values(member.Value)),
+            JsonArray items => items.SelectMany(Values),
+            _ => [$"{node?.GetPath()}={node}"],
+        };
 
     private void Write(string file, string content)
     {

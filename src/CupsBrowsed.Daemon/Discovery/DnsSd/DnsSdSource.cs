@@ -10,14 +10,23 @@ using Tmds.DBus.Protocol;
 namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 
 /// <summary>Browses for printers through Avahi while it runs, and with the built-in querier while it does not.</summary>
-internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemBus bus, INetwork network, TimeProvider time, ILogger<DnsSdSource> log) : ISource
+internal sealed class DnsSdSource(
+    Settings settings,
+    ISightingSink sink,
+    SystemBus bus,
+    INetwork network,
+    TimeProvider time,
+    ILogger<DnsSdSource> log
+) : ISource
 {
     private const string AvahiName = "Avahi";
     private const string BuiltInName = "Built-in mDNS";
-    private const string MissesPrinters = "it misses printers that answer; if its cache is full, raise cache-entries-max in avahi-daemon.conf";
+    private const string MissesPrinters =
+        "it misses printers that answer; if its cache is full, raise cache-entries-max in avahi-daemon.conf";
 
     /// <summary>How long a browser has to find again what was known before it started, and how much longer for each service.</summary>
-    private static readonly TimeSpan HandoverTime = TimeSpan.FromSeconds(10), HandoverTimePerService = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan HandoverTime = TimeSpan.FromSeconds(10),
+        HandoverTimePerService = TimeSpan.FromMilliseconds(20);
 
     private int servicesKnown;
 
@@ -25,13 +34,17 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
 
     private bool MayFallBack => settings.DnsSdBrowser == DnsSdBrowser.Auto;
 
-    public Task RunAsync(CancellationToken stop) => IsBrowsing && settings.DnsSdBrowser == DnsSdBrowser.BuiltIn
-        ? Task.WhenAll(bus.FollowOwnerAsync(AvahiClient.BusName, ReportPresence, stop), BrowseBuiltInAsync(stop))
-        : bus.FollowOwnerAsync(AvahiClient.BusName, IsBrowsing ? BrowseAsync : ReportPresence, stop);
+    public Task RunAsync(CancellationToken stop) =>
+        IsBrowsing && settings.DnsSdBrowser == DnsSdBrowser.BuiltIn
+            ? Task.WhenAll(bus.FollowOwnerAsync(AvahiClient.BusName, ReportPresence, stop), BrowseBuiltInAsync(stop))
+            : bus.FollowOwnerAsync(AvahiClient.BusName, IsBrowsing ? BrowseAsync : ReportPresence, stop);
 
     private Task ReportPresence(string? avahi, CancellationToken over)
     {
-        ReportAvahi(avahi is null ? SourceState.Standby : SourceState.Working, avahi is null ? "not running" : "running, but not used for browsing");
+        ReportAvahi(
+            avahi is null ? SourceState.Standby : SourceState.Working,
+            avahi is null ? "not running" : "running, but not used for browsing"
+        );
         return Task.CompletedTask;
     }
 
@@ -39,7 +52,10 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
     {
         if (avahi is null && !MayFallBack)
         {
-            ReportAvahi(SourceState.Failing, $"not running, and no other browser is allowed ({settings.Cite(nameof(DnsSdBrowser))})");
+            ReportAvahi(
+                SourceState.Failing,
+                $"not running, and no other browser is allowed ({settings.Cite(nameof(DnsSdBrowser))})"
+            );
             DoubtAll();
             return;
         }
@@ -66,20 +82,28 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
     private async Task<string> BrowseAvahiUntilItFailsAsync(string avahi, CancellationToken over)
     {
         const int QuietRetries = 2;
-        var retry = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
-        {
-            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is DBusExceptionBase),
-            MaxRetryAttempts = MayFallBack ? QuietRetries : int.MaxValue,
-            BackoffType = DelayBackoffType.Exponential,
-            Delay = TimeSpan.FromMilliseconds(250),
-            MaxDelay = TimeSpan.FromMinutes(5),
-            OnRetry = attempt =>
-            {
-                // The first failure is usually Avahi stopping, of which the bus is about to tell us.
-                log.Log(attempt.AttemptNumber == QuietRetries ? LogLevel.Warning : LogLevel.Debug, "Cannot browse through Avahi: {Cause}", attempt.Outcome.Exception?.Message);
-                return ValueTask.CompletedTask;
-            },
-        }).Build();
+        var retry = new ResiliencePipelineBuilder { TimeProvider = time }
+            .AddRetry(
+                new RetryStrategyOptions
+                {
+                    ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is DBusExceptionBase),
+                    MaxRetryAttempts = MayFallBack ? QuietRetries : int.MaxValue,
+                    BackoffType = DelayBackoffType.Exponential,
+                    Delay = TimeSpan.FromMilliseconds(250),
+                    MaxDelay = TimeSpan.FromMinutes(5),
+                    OnRetry = attempt =>
+                    {
+                        // The first failure is usually Avahi stopping, of which the bus is about to tell us.
+                        log.Log(
+                            attempt.AttemptNumber == QuietRetries ? LogLevel.Warning : LogLevel.Debug,
+                            "Cannot browse through Avahi: {Cause}",
+                            attempt.Outcome.Exception?.Message
+                        );
+                        return ValueTask.CompletedTask;
+                    },
+                }
+            )
+            .Build();
         try
         {
             await retry.ExecuteAsync(cancel => new ValueTask(BrowseAvahiAsync(avahi, cancel)), over);
@@ -97,19 +121,29 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
         using var outgrown = CancellationTokenSource.CreateLinkedTokenSource(over);
         await FollowServicesAsync(SourceKind.Avahi, async (table, loop) =>
         {
-            using var audit = new AvahiAudit(table, network, loop, MayFallBack ? outgrown.Cancel : () => ReportTrouble($"browsing, but {MissesPrinters}"));
+            using var audit = new AvahiAudit(
+                table,
+                network,
+                loop,
+                MayFallBack ? outgrown.Cancel : () => ReportTrouble($"browsing, but {MissesPrinters}")
+            );
             using var listener = new UnicastHosts(audit, HostResolver.AskSystemAsync, loop, time);
             await AvahiBrowser.RunAsync(bus, avahi, listener, loop, time, outgrown.Token);
         });
         over.ThrowIfCancellationRequested();
     }
 
-    private Task BrowseBuiltInAsync(CancellationToken over) => FollowServicesAsync(SourceKind.BuiltInMdns, async (table, loop) =>
-    {
-        using var listener = new UnicastHosts(table, HostResolver.AskSystemAsync, loop, time);
-        using var browser = new MdnsBrowser(listener, network, loop, log) { Health = ReportBuiltIn, Refused = ReportRefused };
-        await browser.RunAsync(over);
-    });
+    private Task BrowseBuiltInAsync(CancellationToken over) =>
+        FollowServicesAsync(SourceKind.BuiltInMdns, async (table, loop) =>
+        {
+            using var listener = new UnicastHosts(table, HostResolver.AskSystemAsync, loop, time);
+            using var browser = new MdnsBrowser(listener, network, loop, log)
+            {
+                Health = ReportBuiltIn,
+                Refused = ReportRefused,
+            };
+            await browser.RunAsync(over);
+        });
 
     private async Task FollowServicesAsync(SourceKind kind, Func<ServiceTable, EventLoop, Task> browse)
     {
@@ -119,9 +153,7 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
         {
             await browse(table, new EventLoop(time));
         }
-        catch (OperationCanceledException)
-        {
-        }
+        catch (OperationCanceledException) { }
         finally
         {
             // A browser that failed at once knew nothing, but the sightings of the one before it may still stand.
@@ -136,7 +168,8 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
         sink.Doubt(SourceKind.BuiltInMdns, handover);
     }
 
-    private void ReportAvahi(SourceState state, string detail) => sink.Report(new SourceHealth(SourceKind.Avahi, AvahiName, state, detail));
+    private void ReportAvahi(SourceState state, string detail) =>
+        sink.Report(new SourceHealth(SourceKind.Avahi, AvahiName, state, detail));
 
     /// <summary>Avahi still counts as working, since it runs; so the sink sees no change of state to warn of.</summary>
     private void ReportTrouble(string detail)
@@ -145,8 +178,13 @@ internal sealed class DnsSdSource(Settings settings, ISightingSink sink, SystemB
         ReportAvahi(SourceState.Working, detail);
     }
 
-    private void ReportBuiltIn(SourceState state, string detail) => sink.Report(new SourceHealth(SourceKind.BuiltInMdns, BuiltInName, state, detail));
+    private void ReportBuiltIn(SourceState state, string detail) =>
+        sink.Report(new SourceHealth(SourceKind.BuiltInMdns, BuiltInName, state, detail));
 
     private void ReportRefused(IPAddress sender) =>
-        sink.Skipped(SourceKind.BuiltInMdns, $"announcements from {sender}", "the cache has no more room for this sender's records");
+        sink.Skipped(
+            SourceKind.BuiltInMdns,
+            $"announcements from {sender}",
+            "the cache has no more room for this sender's records"
+        );
 }

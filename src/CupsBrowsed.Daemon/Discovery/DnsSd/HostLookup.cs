@@ -19,7 +19,10 @@ internal sealed class HostLookup(DnsName host, Action done) : IRecordListener
     public void Apply(RecordChange change)
     {
         // Nobody on a real link may point us at this machine's private services.
-        if (change.Data.ToAddress(change.Question.Interface) is { } address && (change.Question.Interface == Question.Loopback || !IPAddress.IsLoopback(address)))
+        if (
+            change.Data.ToAddress(change.Question.Interface) is { } address
+            && (change.Question.Interface == Question.Loopback || !IPAddress.IsLoopback(address))
+        )
         {
             answers.Apply(change);
         }

@@ -9,7 +9,13 @@ using Tmds.DBus.Protocol;
 namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 
 /// <summary>Resolves literals, DNS names, and <c>.local</c> names without nss-mdns. It holds no socket between lookups.</summary>
-internal sealed class HostResolver(Settings settings, SystemBus bus, INetwork network, TimeProvider time, ILogger<HostResolver> log)
+internal sealed class HostResolver(
+    Settings settings,
+    SystemBus bus,
+    INetwork network,
+    TimeProvider time,
+    ILogger<HostResolver> log
+)
 {
     /// <summary>Each takes a connection to the bus, or a socket on every interface.</summary>
     private const int MaxMulticastLookups = 8;
@@ -29,7 +35,9 @@ internal sealed class HostResolver(Settings settings, SystemBus bus, INetwork ne
         try
         {
             // An empty name would give this machine's own addresses, and getaddrinfo cannot be interrupted.
-            return host.Length == 0 || host.Contains('\0') ? [] : [.. (await Dns.GetHostAddressesAsync(host, cancel).WaitAsync(cancel)).Distinct()];
+            return host.Length == 0 || host.Contains('\0')
+                ? []
+                : [.. (await Dns.GetHostAddressesAsync(host, cancel).WaitAsync(cancel)).Distinct()];
         }
         catch (Exception error) when (error is SocketException or ArgumentException)
         {
@@ -80,8 +88,13 @@ internal sealed class HostResolver(Settings settings, SystemBus bus, INetwork ne
 
     private async Task ForgetAsync(DnsName name, Task<ImmutableArray<IPAddress>> lookup)
     {
-        await ((Task)lookup).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
-        await Task.Delay(lookup is { IsCompletedSuccessfully: true, Result.IsEmpty: false } ? SharingTime : TimeSpan.Zero, time);
+        await ((Task)lookup).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding
+        );
+        await Task.Delay(
+            lookup is { IsCompletedSuccessfully: true, Result.IsEmpty: false } ? SharingTime : TimeSpan.Zero,
+            time
+        );
         lock (lookups)
         {
             lookups.Remove(name);
@@ -93,9 +106,14 @@ internal sealed class HostResolver(Settings settings, SystemBus bus, INetwork ne
         await after.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
         try
         {
-            if (settings.DnsSdBrowser != DnsSdBrowser.BuiltIn && await bus.FindOwnerAsync(AvahiClient.BusName) is { } avahi)
+            if (
+                settings.DnsSdBrowser != DnsSdBrowser.BuiltIn
+                && await bus.FindOwnerAsync(AvahiClient.BusName) is { } avahi
+            )
             {
-                return await LookUpAsync(name, (lookup, loop, done) => AvahiBrowser.RunAsync(bus, avahi, lookup, loop, time, done));
+                return await LookUpAsync(name, (lookup, loop, done) =>
+                    AvahiBrowser.RunAsync(bus, avahi, lookup, loop, time, done)
+                );
             }
         }
         catch (DBusExceptionBase error)
@@ -104,13 +122,16 @@ internal sealed class HostResolver(Settings settings, SystemBus bus, INetwork ne
         }
 
         return settings.DnsSdBrowser == DnsSdBrowser.Avahi ? [] : await LookUpAsync(name, async (lookup, loop, done) =>
-        {
-            using var browser = new MdnsBrowser(lookup, network, loop, log);
-            await browser.RunAsync(done);
-        });
+            {
+                using var browser = new MdnsBrowser(lookup, network, loop, log);
+                await browser.RunAsync(done);
+            });
     }
 
-    private async Task<ImmutableArray<IPAddress>> LookUpAsync(DnsName name, Func<HostLookup, EventLoop, CancellationToken, Task> browse)
+    private async Task<ImmutableArray<IPAddress>> LookUpAsync(
+        DnsName name,
+        Func<HostLookup, EventLoop, CancellationToken, Task> browse
+    )
     {
         using var done = new CancellationTokenSource();
         var lookup = new HostLookup(name, done.Cancel);
@@ -118,9 +139,7 @@ internal sealed class HostResolver(Settings settings, SystemBus bus, INetwork ne
         {
             await browse(lookup, new EventLoop(time), done.Token);
         }
-        catch (OperationCanceledException) when (done.IsCancellationRequested)
-        {
-        }
+        catch (OperationCanceledException) when (done.IsCancellationRequested) { }
 
         return lookup.Addresses;
     }

@@ -32,10 +32,17 @@ internal sealed class DirectoryPoller(SourceContext context, SearchDirectory sea
         }
 
         var options = new ParallelOptions { MaxDegreeOfParallelism = ConcurrentLookups, CancellationToken = stop };
-        await Parallel.ForEachAsync(sightings.GroupBy(sighting => sighting.Host, StringComparer.OrdinalIgnoreCase), options, LocateAsync);
+        await Parallel.ForEachAsync(
+            sightings.GroupBy(sighting => sighting.Host, StringComparer.OrdinalIgnoreCase),
+            options,
+            LocateAsync
+        );
         Report(
             listing.IsComplete ? SourceState.Working : SourceState.Failing,
-            listing.IsComplete ? "searching the directory" : "the server's size limit hides some printers; raise it, or narrow the search with BrowseLDAPFilter");
+            listing.IsComplete
+                ? "searching the directory"
+                : "the server's size limit hides some printers; raise it, or narrow the search with BrowseLDAPFilter"
+        );
         return true;
     }
 
@@ -43,11 +50,20 @@ internal sealed class DirectoryPoller(SourceContext context, SearchDirectory sea
     {
         if (QueueUri.Parse(entry.Uri) is { } uri)
         {
-            return ListedQueues.Sight(new SightingId(SourceKind.Ldap, uri.ToString()), uri, entry.Queue, context.Settings.Lease());
+            return ListedQueues.Sight(
+                new SightingId(SourceKind.Ldap, uri.ToString()),
+                uri,
+                entry.Queue,
+                context.Settings.Lease()
+            );
         }
 
         // The URI is left out of the message, since it may hold a password.
-        context.Sink.Skipped(SourceKind.Ldap, entry.Queue.Info.Length > 0 ? entry.Queue.Info : "a directory entry", "its printerURI is not of the form ipp://host/printers/name");
+        context.Sink.Skipped(
+            SourceKind.Ldap,
+            entry.Queue.Info.Length > 0 ? entry.Queue.Info : "a directory entry",
+            "its printerURI is not of the form ipp://host/printers/name"
+        );
         return null;
     }
 
@@ -58,7 +74,11 @@ internal sealed class DirectoryPoller(SourceContext context, SearchDirectory sea
         {
             if (addresses.IsEmpty)
             {
-                context.Sink.Skipped(SourceKind.Ldap, sighting.ServiceName, $"no address is known for {SafeText.Line(server.Key)}");
+                context.Sink.Skipped(
+                    SourceKind.Ldap,
+                    sighting.ServiceName,
+                    $"no address is known for {SafeText.Line(server.Key)}"
+                );
             }
             else
             {
@@ -67,5 +87,6 @@ internal sealed class DirectoryPoller(SourceContext context, SearchDirectory sea
         }
     }
 
-    private void Report(SourceState state, string detail) => context.Sink.Report(new SourceHealth(SourceKind.Ldap, $"LDAP {context.Settings.Ldap.Server}", state, detail));
+    private void Report(SourceState state, string detail) =>
+        context.Sink.Report(new SourceHealth(SourceKind.Ldap, $"LDAP {context.Settings.Ldap.Server}", state, detail));
 }

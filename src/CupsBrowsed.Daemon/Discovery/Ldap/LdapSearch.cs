@@ -12,7 +12,11 @@ internal sealed record DirectoryEntry(string? Uri, ListedQueue Queue);
 internal sealed record DirectoryListing(IReadOnlyList<DirectoryEntry> Entries, bool IsComplete);
 
 /// <exception cref="LdapException">No server gave a listing.</exception>
-internal delegate Task<DirectoryListing> SearchDirectory(LdapSettings settings, TimeSpan timeout, CancellationToken stop);
+internal delegate Task<DirectoryListing> SearchDirectory(
+    LdapSettings settings,
+    TimeSpan timeout,
+    CancellationToken stop
+);
 
 /// <summary>Fetches the printers of a directory, page by page.</summary>
 internal static class LdapSearch
@@ -20,12 +24,25 @@ internal static class LdapSearch
     private const int MaxPages = 1000;
 
     private static readonly TimeSpan MaxTimeout = TimeSpan.FromMinutes(10);
-    private static readonly string[] Attributes = ["printerURI", "printerDescription", "printerLocation", "printerMakeAndModel", "printerType"];
+    private static readonly string[] Attributes =
+    [
+        "printerURI",
+        "printerDescription",
+        "printerLocation",
+        "printerMakeAndModel",
+        "printerType",
+    ];
 
     /// <summary>The library blocks, so it gets a thread, which a stop does not wait for.</summary>
-    public static Task<DirectoryListing> RunAsync(LdapSettings settings, TimeSpan timeout, CancellationToken stop) => Task.Factory
-        .StartNew(() => SearchAny(settings, timeout > TimeSpan.Zero && timeout < MaxTimeout ? timeout : MaxTimeout, stop), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default)
-        .WaitAsync(stop);
+    public static Task<DirectoryListing> RunAsync(LdapSettings settings, TimeSpan timeout, CancellationToken stop) =>
+        Task
+            .Factory.StartNew(
+                () => SearchAny(settings, timeout > TimeSpan.Zero && timeout < MaxTimeout ? timeout : MaxTimeout, stop),
+                stop,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            )
+            .WaitAsync(stop);
 
     private static DirectoryListing SearchAny(LdapSettings settings, TimeSpan timeout, CancellationToken stop)
     {
@@ -60,7 +77,13 @@ internal static class LdapSearch
         var end = new LdapPageEnd([], IsCutShort: false);
         for (var page = 0; page < MaxPages; page++)
         {
-            end = session.SearchPage(settings.BaseDn!, settings.Filter is null ? Printers : $"(&{Printers}{settings.Filter})", Attributes, end.Cookie, Add);
+            end = session.SearchPage(
+                settings.BaseDn!,
+                settings.Filter is null ? Printers : $"(&{Printers}{settings.Filter})",
+                Attributes,
+                end.Cookie,
+                Add
+            );
             if (end.Cookie.Length == 0 || end.IsCutShort)
             {
                 return new DirectoryListing(entries, !end.IsCutShort);
@@ -71,10 +94,16 @@ internal static class LdapSearch
 
         void Add(string?[] values)
         {
-            var type = int.TryParse(values[4], NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : 0;
-            entries.Add(entries.Count < ListedQueues.MaxQueues
-                ? new DirectoryEntry(values[0], ListedQueues.Describe(values[1], values[2], values[3], type))
-                : throw new LdapException($"the directory lists more than {ListedQueues.MaxQueues} printers; narrow the search with BrowseLDAPFilter"));
+            var type = int.TryParse(values[4], NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : 0;
+            entries.Add(
+                entries.Count < ListedQueues.MaxQueues
+                    ? new DirectoryEntry(values[0], ListedQueues.Describe(values[1], values[2], values[3], type))
+                    : throw new LdapException(
+                        $"the directory lists more than {ListedQueues.MaxQueues} printers; narrow the search with BrowseLDAPFilter"
+                    )
+            );
         }
     }
 }

@@ -26,10 +26,17 @@ internal sealed unsafe class LdapSession : IDisposable
 
     public LdapSession(string uri, TimeSpan timeout, CancellationToken stop)
     {
-        (scheme, this.timeout, deadline) = (uri.Split(':')[0], timeout, CancellationTokenSource.CreateLinkedTokenSource(stop));
+        (scheme, this.timeout, deadline) = (
+            uri.Split(':')[0],
+            timeout,
+            CancellationTokenSource.CreateLinkedTokenSource(stop)
+        );
 
         // For ldaps the library would shake hands inside its connect, beyond the reach of our deadline.
-        Check(LibLdap.Initialize(out session, scheme == "ldaps" ? "ldap" + uri[scheme.Length..] : uri), "cannot use the URI");
+        Check(
+            LibLdap.Initialize(out session, scheme == "ldaps" ? "ldap" + uri[scheme.Length..] : uri),
+            "cannot use the URI"
+        );
     }
 
     public void Open(LdapSettings settings)
@@ -59,7 +66,13 @@ internal sealed unsafe class LdapSession : IDisposable
     }
 
     /// <summary>Reports the first value of each attribute, for each entry. A server that cannot page sends everything as one page.</summary>
-    public LdapPageEnd SearchPage(string baseDn, string filter, string[] attributes, byte[] cookie, Action<string?[]> found)
+    public LdapPageEnd SearchPage(
+        string baseDn,
+        string filter,
+        string[] attributes,
+        byte[] cookie,
+        Action<string?[]> found
+    )
     {
         var id = StartSearch(baseDn, filter, attributes, cookie);
         while (true)
@@ -128,7 +141,11 @@ internal sealed unsafe class LdapSession : IDisposable
     {
         var (demand, asServer) = (LibLdap.DemandCertificate, 0);
         Set(LibLdap.OptionRequireCertificate, &demand);
-        if (!File.Exists(file) || LibLdap.SetTextOption(session, LibLdap.OptionCaCertFile, file) != 0 || LibLdap.SetOption(session, LibLdap.OptionNewTlsContext, &asServer) != 0)
+        if (
+            !File.Exists(file)
+            || LibLdap.SetTextOption(session, LibLdap.OptionCaCertFile, file) != 0
+            || LibLdap.SetOption(session, LibLdap.OptionNewTlsContext, &asServer) != 0
+        )
         {
             throw new LdapException($"cannot read the certificates in BrowseLDAPCACertFile {file}");
         }
@@ -139,10 +156,31 @@ internal sealed unsafe class LdapSession : IDisposable
         nint control;
         fixed (byte* start = cookie)
         {
-            Check(LibLdap.CreatePageControl(session, PageSize, new LibLdap.Bytes { Length = (nuint)cookie.Length, Start = start }, 0, out control), "cannot ask for a page");
+            Check(
+                LibLdap.CreatePageControl(
+                    session,
+                    PageSize,
+                    new LibLdap.Bytes { Length = (nuint)cookie.Length, Start = start },
+                    0,
+                    out control
+                ),
+                "cannot ask for a page"
+            );
         }
 
-        var code = LibLdap.Search(session, baseDn, LibLdap.ScopeSubtree, filter, [.. attributes, null], 0, [control, 0], 0, 0, 0, out var id);
+        var code = LibLdap.Search(
+            session,
+            baseDn,
+            LibLdap.ScopeSubtree,
+            filter,
+            [.. attributes, null],
+            0,
+            [control, 0],
+            0,
+            0,
+            0,
+            out var id
+        );
         LibLdap.FreeControl(control);
         Check(code, "the search failed");
         return id;
@@ -151,16 +189,25 @@ internal sealed unsafe class LdapSession : IDisposable
     private string? FirstValue(nint entry, string attribute)
     {
         var values = LibLdap.GetValues(session, entry, attribute);
-        var first = values is null || *values is null || (*values)->Length > MaxValueBytes ? null : Encoding.UTF8.GetString((*values)->Span);
+        var first =
+            values is null || *values is null || (*values)->Length > MaxValueBytes
+                ? null
+                : Encoding.UTF8.GetString((*values)->Span);
         LibLdap.FreeValues(values);
         return first;
     }
 
     private LdapPageEnd ReadEnd(nint message)
     {
-        Check(LibLdap.ParseResult(session, message, out var code, 0, 0, 0, out var controls, 0), "the reply is malformed");
+        Check(
+            LibLdap.ParseResult(session, message, out var code, 0, 0, 0, out var controls, 0),
+            "the reply is malformed"
+        );
         byte[] cookie = [];
-        if (LibLdap.FindControl(LibLdap.PagedResultsControl, controls, 0) is not 0 and var control && LibLdap.ParsePageControl(session, control, out _, out var next) == 0)
+        if (
+            LibLdap.FindControl(LibLdap.PagedResultsControl, controls, 0) is not 0 and var control
+            && LibLdap.ParsePageControl(session, control, out _, out var next) == 0
+        )
         {
             cookie = next.Span.ToArray();
             LibLdap.FreeMemory(next.Start);
@@ -171,14 +218,17 @@ internal sealed unsafe class LdapSession : IDisposable
         return new LdapPageEnd(cookie, code == LibLdap.SizeLimitExceeded);
     }
 
-    private void Set(int option, void* value) => Check(LibLdap.SetOption(session, option, value), "cannot set up the connection");
+    private void Set(int option, void* value) =>
+        Check(LibLdap.SetOption(session, option, value), "cannot set up the connection");
 
     private void Check(int code, string what)
     {
         if (code != 0)
         {
-            var cause = deadline.IsCancellationRequested ? "no answer in time"
-                : code == LibLdap.ConnectError ? "the handshake broke off, or the certificate is not trusted for that name (see BrowseLDAPCACertFile)"
+            var cause =
+                deadline.IsCancellationRequested ? "no answer in time"
+                : code == LibLdap.ConnectError
+                    ? "the handshake broke off, or the certificate is not trusted for that name (see BrowseLDAPCACertFile)"
                 : Marshal.PtrToStringUTF8(LibLdap.ErrorText(code));
             throw new LdapException($"{what}: {cause}");
         }

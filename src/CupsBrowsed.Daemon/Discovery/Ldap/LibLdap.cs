@@ -61,14 +61,39 @@ internal static unsafe partial class LibLdap
     public static partial int StartTls(nint session, nint serverControls, nint clientControls);
 
     [LibraryImport(Library, EntryPoint = "ldap_sasl_bind_s", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int Bind(nint session, string dn, string? mechanism, in Bytes credentials, nint serverControls, nint clientControls, nint serverCredentials);
+    public static partial int Bind(
+        nint session,
+        string dn,
+        string? mechanism,
+        in Bytes credentials,
+        nint serverControls,
+        nint clientControls,
+        nint serverCredentials
+    );
 
     [LibraryImport(Library, EntryPoint = "ldap_create_page_control")]
-    public static partial int CreatePageControl(nint session, int pageSize, in Bytes cookie, int critical, out nint control);
+    public static partial int CreatePageControl(
+        nint session,
+        int pageSize,
+        in Bytes cookie,
+        int critical,
+        out nint control
+    );
 
     [LibraryImport(Library, EntryPoint = "ldap_search_ext", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Search(
-        nint session, string baseDn, int scope, string filter, string?[] attributes, int namesOnly, nint[] serverControls, nint clientControls, nint timeout, int sizeLimit, out int messageId);
+        nint session,
+        string baseDn,
+        int scope,
+        string filter,
+        string?[] attributes,
+        int namesOnly,
+        nint[] serverControls,
+        nint clientControls,
+        nint timeout,
+        int sizeLimit,
+        out int messageId
+    );
 
     [LibraryImport(Library, EntryPoint = "ldap_result")]
     public static partial int NextMessage(nint session, int messageId, int all, nint timeout, out nint message);
@@ -77,7 +102,16 @@ internal static unsafe partial class LibLdap
     public static partial Bytes** GetValues(nint session, nint entry, string attribute);
 
     [LibraryImport(Library, EntryPoint = "ldap_parse_result")]
-    public static partial int ParseResult(nint session, nint message, out int code, nint matchedDn, nint text, nint referrals, out nint controls, int free);
+    public static partial int ParseResult(
+        nint session,
+        nint message,
+        out int code,
+        nint matchedDn,
+        nint text,
+        nint referrals,
+        out nint controls,
+        int free
+    );
 
     [LibraryImport(Library, EntryPoint = "ldap_control_find", StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint FindControl(string oid, nint controls, nint next);
@@ -113,7 +147,9 @@ internal static unsafe partial class LibLdap
         {
             if (NativeLibrary.TryLoad(name, out var handle))
             {
-                NativeLibrary.SetDllImportResolver(typeof(LibLdap).Assembly, (wanted, _, _) => wanted == Library ? handle : 0);
+                NativeLibrary.SetDllImportResolver(typeof(LibLdap).Assembly, (wanted, _, _) =>
+                    wanted == Library ? handle : 0
+                );
                 return true;
             }
         }

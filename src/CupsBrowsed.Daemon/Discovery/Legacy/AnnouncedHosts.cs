@@ -20,7 +20,11 @@ internal sealed class AnnouncedHosts(ResolveHost resolve, TimeProvider time)
             return last.Answer;
         }
 
-        if (last is null && lookups.Count >= MaxNames && (lookups.FirstOrDefault(entry => !IsFresh(entry.Value)).Key is not { } stale || !lookups.Remove(stale)))
+        if (
+            last is null
+            && lookups.Count >= MaxNames
+            && (lookups.FirstOrDefault(entry => !IsFresh(entry.Value)).Key is not { } stale || !lookups.Remove(stale))
+        )
         {
             return Task.FromResult(ImmutableArray<IPAddress>.Empty);
         }
@@ -30,7 +34,11 @@ internal sealed class AnnouncedHosts(ResolveHost resolve, TimeProvider time)
 
     private bool IsFresh(Lookup lookup) => time.GetElapsedTime(lookup.StartedAt) < Lifetime;
 
-    private async Task<ImmutableArray<IPAddress>> RefreshAsync(string name, Task<ImmutableArray<IPAddress>>? last, CancellationToken stop)
+    private async Task<ImmutableArray<IPAddress>> RefreshAsync(
+        string name,
+        Task<ImmutableArray<IPAddress>>? last,
+        CancellationToken stop
+    )
     {
         var answer = await resolve.WithinDeadlineAsync(name, time, stop);
         return answer.IsEmpty && last is { IsCompletedSuccessfully: true } ? await last : answer;

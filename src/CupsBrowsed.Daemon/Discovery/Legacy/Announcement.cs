@@ -14,30 +14,66 @@ internal sealed record Announcement(IPAddress From, IPAddress To, BrowsePacket P
     /// <summary>Stays the same while the queue's description changes.</summary>
     public string Key => $"{To} {Packet.Uri}";
 
-    public static IppMessage SharedQueuesRequest() => IppMessage.Request(
-        IppOperation.CupsGetPrinters,
-        null,
-        IppAttribute.Keyword("requested-attributes", ["printer-uri-supported", "printer-type", "printer-state", "printer-location", "printer-info", "printer-make-and-model", .. PacketOptions.Attributes]),
-        IppAttribute.Enum("printer-type", 0),
-        IppAttribute.Enum("printer-type-mask", PrinterTypeBits.NotShared | PrinterTypeBits.Remote));
+    public static IppMessage SharedQueuesRequest() =>
+        IppMessage.Request(
+            IppOperation.CupsGetPrinters,
+            null,
+            IppAttribute.Keyword(
+                "requested-attributes",
+                [
+                    "printer-uri-supported",
+                    "printer-type",
+                    "printer-state",
+                    "printer-location",
+                    "printer-info",
+                    "printer-make-and-model",
+                    .. PacketOptions.Attributes,
+                ]
+            ),
+            IppAttribute.Enum("printer-type", 0),
+            IppAttribute.Enum("printer-type-mask", PrinterTypeBits.NotShared | PrinterTypeBits.Remote)
+        );
 
     public static IEnumerable<Announcement> Of(IppMessage sharedQueues, NetworkView network, TimeSpan lease)
     {
-        var packets = sharedQueues.GroupsOf(IppGroupTag.Printer).Select(queue => PacketOf(queue, lease)).OfType<BrowsePacket>().ToList();
-        return network.Links
-            .Where(link => !link.IsLoopback)
+        var packets = sharedQueues
+            .GroupsOf(IppGroupTag.Printer)
+            .Select(queue => PacketOf(queue, lease))
+            .OfType<BrowsePacket>()
+            .ToList();
+        return network
+            .Links.Where(link => !link.IsLoopback)
             .SelectMany(link => link.Addresses)
             .Where(own => own.Broadcast is not null)
             .DistinctBy(own => own.Broadcast)
-            .SelectMany(own => packets.Select(packet => new Announcement(own.Address, own.Broadcast!, packet with { Uri = packet.Uri with { Host = own.Address.ToString() } })));
+            .SelectMany(own =>
+                packets.Select(packet => new Announcement(
+                    own.Address,
+                    own.Broadcast!,
+                    packet with
+                    {
+                        Uri = packet.Uri with { Host = own.Address.ToString() },
+                    }
+                ))
+            );
     }
 
-    public Announcement AsDeletion() => this with { Packet = Packet with { Type = Packet.Type | PrinterTypeBits.Delete } };
+    public Announcement AsDeletion() =>
+        this with
+        {
+            Packet = Packet with { Type = Packet.Type | PrinterTypeBits.Delete },
+        };
 
     private static BrowsePacket? PacketOf(IppGroup queue, TimeSpan lease)
     {
-        var (uri, type) = (queue.GetString("printer-uri-supported"), queue.GetInteger("printer-type") ?? PrinterTypeBits.NotShared);
-        if ((type & (PrinterTypeBits.NotShared | PrinterTypeBits.Remote)) != 0 || QueueUri.ResourceOf(uri) is not { } resource)
+        var (uri, type) = (
+            queue.GetString("printer-uri-supported"),
+            queue.GetInteger("printer-type") ?? PrinterTypeBits.NotShared
+        );
+        if (
+            (type & (PrinterTypeBits.NotShared | PrinterTypeBits.Remote)) != 0
+            || QueueUri.ResourceOf(uri) is not { } resource
+        )
         {
             return null;
         }
@@ -48,7 +84,8 @@ internal sealed record Announcement(IPAddress From, IPAddress To, BrowsePacket P
             new QueueUri("", QueueUri.Parse(uri)?.Port ?? QueueUri.DefaultPort, resource),
             queue.GetString("printer-location") ?? "",
             queue.GetString("printer-info") ?? "",
-            queue.GetString("printer-make-and-model") ?? "")
+            queue.GetString("printer-make-and-model") ?? ""
+        )
         {
             Options = PacketOptions.Of(queue, lease),
         };

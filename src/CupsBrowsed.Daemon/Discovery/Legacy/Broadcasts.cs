@@ -18,12 +18,27 @@ internal sealed class Broadcasts(TimeProvider time)
 
     /// <summary>Deletes what is no longer among <paramref name="current"/>, and sends what is new or changed, or all of it.</summary>
     /// <returns>The last error, if a network could not be sent to.</returns>
-    public async Task<string?> UpdateAsync(IReadOnlyList<Announcement> current, bool repeatAll, CancellationToken cancel)
+    public async Task<string?> UpdateAsync(
+        IReadOnlyList<Announcement> current,
+        bool repeatAll,
+        CancellationToken cancel
+    )
     {
         var keys = current.Select(announcement => announcement.Key).ToHashSet();
-        var gone = announced.Values.Where(announcement => !keys.Contains(announcement.Key)).Select(announcement => announcement.AsDeletion());
-        var due = current.Where(next => repeatAll || !announced.TryGetValue(next.Key, out var last) || !last.Packet.ToBytes().SequenceEqual(next.Packet.ToBytes()));
-        var errors = await Task.WhenAll(gone.Concat(due).GroupBy(announcement => announcement.From).ToList().Select(network => SendAsync(network, cancel)));
+        var gone = announced
+            .Values.Where(announcement => !keys.Contains(announcement.Key))
+            .Select(announcement => announcement.AsDeletion());
+        var due = current.Where(next =>
+            repeatAll
+            || !announced.TryGetValue(next.Key, out var last)
+            || !last.Packet.ToBytes().SequenceEqual(next.Packet.ToBytes())
+        );
+        var errors = await Task.WhenAll(
+            gone.Concat(due)
+                .GroupBy(announcement => announcement.From)
+                .ToList()
+                .Select(network => SendAsync(network, cancel))
+        );
         return errors.LastOrDefault(error => error is not null);
     }
 
@@ -32,7 +47,10 @@ internal sealed class Broadcasts(TimeProvider time)
         try
         {
             // Any port will do. The address must be the one in the URI, or careful receivers take us for a relay.
-            using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { EnableBroadcast = true };
+            using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp)
+            {
+                EnableBroadcast = true,
+            };
             socket.Bind(new IPEndPoint(network.Key, 0));
             foreach (var (index, announcement) in network.Index())
             {
@@ -41,7 +59,11 @@ internal sealed class Broadcasts(TimeProvider time)
                     await Task.Delay(Pause, time, cancel);
                 }
 
-                await socket.SendToAsync(announcement.Packet.ToBytes(), new IPEndPoint(announcement.To, BrowsePacket.Port), cancel);
+                await socket.SendToAsync(
+                    announcement.Packet.ToBytes(),
+                    new IPEndPoint(announcement.To, BrowsePacket.Port),
+                    cancel
+                );
                 Remember(announcement);
             }
 
@@ -51,7 +73,9 @@ internal sealed class Broadcasts(TimeProvider time)
         {
             // A network that is gone cannot be told; its clients' leases will end.
             network.Where(announcement => announcement.Packet.IsDeletion).ToList().ForEach(Remember);
-            return network.All(announcement => announcement.Packet.IsDeletion) ? null : $"cannot send from {network.Key}: {error.Message}";
+            return network.All(announcement => announcement.Packet.IsDeletion)
+                ? null
+                : $"cannot send from {network.Key}: {error.Message}";
         }
     }
 

@@ -48,7 +48,12 @@ internal sealed class BrowseListener(SourceContext context)
         // The sender is part of the id, so that nobody can change or delete what another has announced.
         var id = new SightingId(SourceKind.LegacyBrowsing, $"{sender} {packet.Uri}");
         var uri = packet.Uri.Host == "0.0.0.0" ? packet.Uri with { Host = sender.ToString() } : packet.Uri;
-        var sighting = ListedQueues.Sight(id, uri, packet.Listing(), packet.LeaseDuration() ?? context.Settings.BrowseTimeout) with
+        var sighting = ListedQueues.Sight(
+            id,
+            uri,
+            packet.Listing(),
+            packet.LeaseDuration() ?? context.Settings.BrowseTimeout
+        ) with
         {
             Sender = sender,
             Interface = rules.Network.Links.FirstOrDefault(link => link.Index == interfaceIndex)?.Name,
@@ -104,8 +109,15 @@ internal sealed class BrowseListener(SourceContext context)
         // Old servers announce names that only they know; the sender is then the best guess, and a safe one.
         var sender = sighting.Sender!;
         var located = addresses.IsEmpty
-            ? sighting with { Host = sender.ToString(), Addresses = [sender] }
-            : sighting with { Addresses = addresses.Contains(sender) ? [sender] : addresses };
+            ? sighting with
+            {
+                Host = sender.ToString(),
+                Addresses = [sender],
+            }
+            : sighting with
+            {
+                Addresses = addresses.Contains(sender) ? [sender] : addresses,
+            };
         if (!IsEcho(located, sender))
         {
             context.Sink.Seen(located);
@@ -117,9 +129,15 @@ internal sealed class BrowseListener(SourceContext context)
     {
         var network = context.Network.Current;
         var broadcasting = context.Settings.BrowseLocalProtocols != Configuration.BrowseProtocols.None;
-        return sighting.Addresses.Any(address => network.IsOwn(address)
-            && (sighting.Port == QueueUri.DefaultPort || (broadcasting && address.Equals(sender) && !sighting.OnLoopback)));
+        return sighting.Addresses.Any(address =>
+            network.IsOwn(address)
+            && (
+                sighting.Port == QueueUri.DefaultPort
+                || (broadcasting && address.Equals(sender) && !sighting.OnLoopback)
+            )
+        );
     }
 
-    private void Skip(IPAddress sender, string reason) => context.Sink.Skipped(SourceKind.LegacyBrowsing, $"browse packets from {sender}", reason);
+    private void Skip(IPAddress sender, string reason) =>
+        context.Sink.Skipped(SourceKind.LegacyBrowsing, $"browse packets from {sender}", reason);
 }

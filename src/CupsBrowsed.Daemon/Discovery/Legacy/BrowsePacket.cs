@@ -7,7 +7,14 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Daemon.Discovery.Legacy;
 
 /// <summary>One datagram of the CUPS browse protocol: <c>type state uri "location" "info" "model" name=value ...</c></summary>
-internal sealed record BrowsePacket(int Type, int State, QueueUri Uri, string Location, string Info, string MakeAndModel)
+internal sealed record BrowsePacket(
+    int Type,
+    int State,
+    QueueUri Uri,
+    string Location,
+    string Info,
+    string MakeAndModel
+)
 {
     public const int Port = 631;
 
@@ -47,7 +54,10 @@ internal sealed record BrowsePacket(int Type, int State, QueueUri Uri, string Lo
         }
 
         problem = "";
-        return new BrowsePacket(type, state, uri, Text(fields.Quoted()), Text(fields.Quoted()), Text(fields.Quoted())) { Options = [.. fields.Options()] };
+        return new BrowsePacket(type, state, uri, Text(fields.Quoted()), Text(fields.Quoted()), Text(fields.Quoted()))
+        {
+            Options = [.. fields.Options()],
+        };
     }
 
     /// <summary>Options that do not fit are left out, so the ones that matter most should come first.</summary>
@@ -77,9 +87,17 @@ internal sealed record BrowsePacket(int Type, int State, QueueUri Uri, string Lo
     }
 
     private static int? Hex(string word) =>
-        int.TryParse(word.AsSpan(word.StartsWith("0x", StringComparison.Ordinal) ? 2 : 0), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var value) ? value : null;
+        int.TryParse(
+            word.AsSpan(word.StartsWith("0x", StringComparison.Ordinal) ? 2 : 0),
+            NumberStyles.AllowHexSpecifier,
+            CultureInfo.InvariantCulture,
+            out var value
+        )
+            ? value
+            : null;
 
     private static string Text(string text) => SafeText.Line(text, ListedQueues.MaxTextBytes);
 
-    private static string Quote(string text) => $"\"{text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
+    private static string Quote(string text) =>
+        $"\"{text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
 }

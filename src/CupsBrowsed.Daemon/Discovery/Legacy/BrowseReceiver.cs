@@ -19,7 +19,10 @@ internal sealed class BrowseReceiver(SourceContext context) : ISource
         try
         {
             // Servers send all their queues at once, faster than they can be taken in.
-            using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ReceiveBufferSize = BufferBytes };
+            using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp)
+            {
+                ReceiveBufferSize = BufferBytes,
+            };
             var anybody = new IPEndPoint(IPAddress.Any, BrowsePacket.Port);
             socket.SetSocketOption(SocketOptionLevel.IP, SocketOptionName.PacketInformation, true);
             socket.Bind(anybody);
@@ -29,20 +32,31 @@ internal sealed class BrowseReceiver(SourceContext context) : ISource
             while (true)
             {
                 var received = await socket.ReceiveMessageFromAsync(buffer, anybody, stop);
-                listener.Hear(buffer.AsSpan(0, received.ReceivedBytes), ((IPEndPoint)received.RemoteEndPoint).Address, received.PacketInformation.Interface, stop);
+                listener.Hear(
+                    buffer.AsSpan(0, received.ReceivedBytes),
+                    ((IPEndPoint)received.RemoteEndPoint).Address,
+                    received.PacketInformation.Interface,
+                    stop
+                );
             }
         }
         catch (SocketException error)
         {
-            Report(SourceState.Failing, error.SocketErrorCode switch
-            {
-                SocketError.AccessDenied => $"UDP port {BrowsePacket.Port} needs root or the capability CAP_NET_BIND_SERVICE",
-                SocketError.AddressAlreadyInUse => $"UDP port {BrowsePacket.Port} is in use, probably by a cups-browsed that is already running",
-                _ => $"UDP port {BrowsePacket.Port}: {error.Message}",
-            });
+            Report(
+                SourceState.Failing,
+                error.SocketErrorCode switch
+                {
+                    SocketError.AccessDenied =>
+                        $"UDP port {BrowsePacket.Port} needs root or the capability CAP_NET_BIND_SERVICE",
+                    SocketError.AddressAlreadyInUse =>
+                        $"UDP port {BrowsePacket.Port} is in use, probably by a cups-browsed that is already running",
+                    _ => $"UDP port {BrowsePacket.Port}: {error.Message}",
+                }
+            );
             return false;
         }
     }
 
-    private void Report(SourceState state, string detail) => context.Sink.Report(new SourceHealth(SourceKind.LegacyBrowsing, "Legacy browsing", state, detail));
+    private void Report(SourceState state, string detail) =>
+        context.Sink.Report(new SourceHealth(SourceKind.LegacyBrowsing, "Legacy browsing", state, detail));
 }

@@ -24,7 +24,11 @@ internal sealed class BrowseSender(SourceContext context, ILocalCups cups, Broad
         context.Network.Changed += RepeatNow;
         try
         {
-            await rounds.RunAsync(AnnounceAsync, () => UntilRepeat is { Ticks: > 0 } rest ? rest : context.Settings.BrowseInterval, stop);
+            await rounds.RunAsync(
+                AnnounceAsync,
+                () => UntilRepeat is { Ticks: > 0 } rest ? rest : context.Settings.BrowseInterval,
+                stop
+            );
         }
         finally
         {
@@ -35,7 +39,9 @@ internal sealed class BrowseSender(SourceContext context, ILocalCups cups, Broad
         if (!broadcasts.WillContinue)
         {
             using var deadline = new CancellationTokenSource(FarewellDeadline, context.Time);
-            await ((Task)broadcasts.UpdateAsync([], repeatAll: false, deadline.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)broadcasts.UpdateAsync([], repeatAll: false, deadline.Token)).ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing
+            );
         }
     }
 
@@ -69,13 +75,26 @@ internal sealed class BrowseSender(SourceContext context, ILocalCups cups, Broad
             (repeatNow, repeatedAt) = (false, context.Time.GetTimestamp());
         }
 
-        return Report(await broadcasts.UpdateAsync([.. Announcement.Of(reply, context.Network.Current, context.Settings.Lease())], repeatAll, stop));
+        return Report(
+            await broadcasts.UpdateAsync(
+                [.. Announcement.Of(reply, context.Network.Current, context.Settings.Lease())],
+                repeatAll,
+                stop
+            )
+        );
     }
 
     private bool Report(string? failure)
     {
         var state = failure is null ? SourceState.Working : SourceState.Failing;
-        context.Sink.Report(new SourceHealth(SourceKind.LegacyBrowsing, "Legacy broadcasts", state, failure ?? "announcing the shared queues"));
+        context.Sink.Report(
+            new SourceHealth(
+                SourceKind.LegacyBrowsing,
+                "Legacy broadcasts",
+                state,
+                failure ?? "announcing the shared queues"
+            )
+        );
         return failure is null;
     }
 }

@@ -12,7 +12,8 @@ internal sealed class PacketFields(string line)
 
     private bool InWord => !AtEnd && line[position] is not (' ' or '\t');
 
-    public static bool IsOptionName(string name) => name.Length > 0 && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '.');
+    public static bool IsOptionName(string name) =>
+        name.Length > 0 && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '.');
 
     public string Word()
     {
@@ -64,7 +65,12 @@ internal sealed class PacketFields(string line)
         var text = new StringBuilder();
         for (; !AtEnd && line[position] != quote; position++)
         {
-            position += line[position] == '\\' && position + 1 < line.Length && (line[position + 1] == '\\' || line[position + 1] == quote) ? 1 : 0;
+            position +=
+                line[position] == '\\'
+                && position + 1 < line.Length
+                && (line[position + 1] == '\\' || line[position + 1] == quote)
+                    ? 1
+                    : 0;
             text.Append(line[position]);
         }
 

@@ -23,25 +23,65 @@ internal static class PacketOptions
     /// </summary>
     private static readonly string[] JobDefaults =
     [
-        "media", "sides", "copies", "number-up", "number-up-layout", "orientation-requested", "print-quality", "print-color-mode", "print-scaling",
-        "finishings", "output-bin", "printer-resolution", "job-priority", "fit-to-page", "page-border", "outputorder", "cpi", "lpi", "columns",
-        "page-left", "page-right", "page-top", "page-bottom", "prettyprint", "wrap",
-        "PageSize", "Duplex", "ColorModel", "InputSlot", "MediaType", "OutputBin", "Resolution", "Collate",
+        "media",
+        "sides",
+        "copies",
+        "number-up",
+        "number-up-layout",
+        "orientation-requested",
+        "print-quality",
+        "print-color-mode",
+        "print-scaling",
+        "finishings",
+        "output-bin",
+        "printer-resolution",
+        "job-priority",
+        "fit-to-page",
+        "page-border",
+        "outputorder",
+        "cpi",
+        "lpi",
+        "columns",
+        "page-left",
+        "page-right",
+        "page-top",
+        "page-bottom",
+        "prettyprint",
+        "wrap",
+        "PageSize",
+        "Duplex",
+        "ColorModel",
+        "InputSlot",
+        "MediaType",
+        "OutputBin",
+        "Resolution",
+        "Collate",
     ];
 
     /// <summary>What <see cref="Of"/> reads of a local queue.</summary>
     public static IEnumerable<string> Attributes =>
-        ["printer-uuid", AuthInfo, "job-sheets-default", ListedQueues.RelayMark, .. JobDefaults.Select(name => $"{name}-default")];
+        [
+            "printer-uuid",
+            AuthInfo,
+            "job-sheets-default",
+            ListedQueues.RelayMark,
+            .. JobDefaults.Select(name => $"{name}-default"),
+        ];
 
     public static bool IsRelayed(this BrowsePacket packet) => packet[Relayed] is not null;
 
     public static TimeSpan? LeaseDuration(this BrowsePacket packet) =>
-        int.TryParse(packet[Lease], NumberStyles.None, CultureInfo.InvariantCulture, out var seconds) && seconds is > 0 and <= MaxLeaseSeconds ? TimeSpan.FromSeconds(seconds) : null;
+        int.TryParse(packet[Lease], NumberStyles.None, CultureInfo.InvariantCulture, out var seconds)
+        && seconds is > 0 and <= MaxLeaseSeconds
+            ? TimeSpan.FromSeconds(seconds)
+            : null;
 
     public static ListedQueue Listing(this BrowsePacket packet)
     {
         var defaults = JobDefaults.Where(name => IsPlainValue(packet[name])).Select(name => $"{name}={packet[name]}");
-        var queue = ListedQueues.Describe(packet.Info, packet.Location, packet.MakeAndModel, packet.Type).WithIdentity(packet[Uuid], (packet[AuthInfo] ?? "").Split(','));
+        var queue = ListedQueues
+            .Describe(packet.Info, packet.Location, packet.MakeAndModel, packet.Type)
+            .WithIdentity(packet[Uuid], (packet[AuthInfo] ?? "").Split(','));
         return queue with { DefaultOptions = string.Join(' ', defaults), Revision = queue.MakeAndModel };
     }
 
@@ -61,8 +101,14 @@ internal static class PacketOptions
     }
 
     private static bool IsPlainValue(string? value) =>
-        value is { Length: > 0 and <= MaxValueLength } && value.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or ',');
+        value is { Length: > 0 and <= MaxValueLength }
+        && value.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or ',');
 
     private static string Values(IppAttributes queue, string name) =>
-        string.Join(',', queue.GetStrings(name).Concat(queue.GetIntegers(name).Select(value => value.ToString(CultureInfo.InvariantCulture))));
+        string.Join(
+            ',',
+            queue
+                .GetStrings(name)
+                .Concat(queue.GetIntegers(name).Select(value => value.ToString(CultureInfo.InvariantCulture)))
+        );
 }

@@ -40,7 +40,8 @@ internal sealed class SenderLimits(TimeProvider time)
 
         public bool IsFull => Available >= Burst;
 
-        private double Available => Math.Min(Burst, tokens + (time.GetElapsedTime(countedAt).TotalSeconds * PacketsPerSecond));
+        private double Available =>
+            Math.Min(Burst, tokens + (time.GetElapsedTime(countedAt).TotalSeconds * PacketsPerSecond));
 
         public bool Take()
         {

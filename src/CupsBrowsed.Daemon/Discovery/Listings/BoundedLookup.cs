@@ -10,7 +10,12 @@ internal static class BoundedLookup
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(6);
 
     /// <summary>A name server that does not answer gives no addresses, like one that does not know the name.</summary>
-    public static async Task<ImmutableArray<IPAddress>> WithinDeadlineAsync(this ResolveHost resolve, string host, TimeProvider time, CancellationToken stop)
+    public static async Task<ImmutableArray<IPAddress>> WithinDeadlineAsync(
+        this ResolveHost resolve,
+        string host,
+        TimeProvider time,
+        CancellationToken stop
+    )
     {
         if (HostAndPort.ParseAddress(host) is { } literal && !host.Contains('%', StringComparison.Ordinal))
         {

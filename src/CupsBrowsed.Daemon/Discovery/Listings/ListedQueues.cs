@@ -29,37 +29,55 @@ internal static class ListedQueues
     private const int MaxServiceNameBytes = 63;
 
     /// <summary>A relay takes only queues that nobody has relayed yet, so no chain of relays can close.</summary>
-    public static bool IsRelay(this Settings settings) => settings is { AllowResharingRemoteCupsPrinters: true, NewBrowsePollQueuesShared: true };
+    public static bool IsRelay(this Settings settings) =>
+        settings is { AllowResharingRemoteCupsPrinters: true, NewBrowsePollQueuesShared: true };
 
     /// <summary>BrowseTimeout, unless that would end before the next round has renewed it.</summary>
     public static TimeSpan Lease(this Settings settings) =>
         settings.BrowseTimeout > settings.BrowseInterval ? settings.BrowseTimeout : settings.BrowseInterval * 2;
 
     public static ListedQueue Describe(string? info, string? location, string? makeAndModel, int printerType) =>
-        new(SafeText.Line(info, MaxTextBytes), SafeText.Line(location, MaxTextBytes), SafeText.Line(makeAndModel, MaxTextBytes), printerType);
+        new(
+            SafeText.Line(info, MaxTextBytes),
+            SafeText.Line(location, MaxTextBytes),
+            SafeText.Line(makeAndModel, MaxTextBytes),
+            printerType
+        );
 
     /// <summary>Keeps the value only if it is what it should be, because it goes on to cupsd.</summary>
-    public static ListedQueue WithIdentity(this ListedQueue queue, string? uuid, IEnumerable<string> authInfoRequired) => queue with
-    {
-        Uuid = Guid.TryParseExact(uuid?.Split(':')[^1], "D", out var parsed) ? parsed.ToString() : "",
-        AuthInfoRequired = string.Join(',', authInfoRequired.Where(field => field is "domain" or "username" or "password" or "negotiate").Distinct()),
-    };
+    public static ListedQueue WithIdentity(
+        this ListedQueue queue,
+        string? uuid,
+        IEnumerable<string> authInfoRequired
+    ) =>
+        queue with
+        {
+            Uuid = Guid.TryParseExact(uuid?.Split(':')[^1], "D", out var parsed) ? parsed.ToString() : "",
+            AuthInfoRequired = string.Join(
+                ',',
+                authInfoRequired.Where(field => field is "domain" or "username" or "password" or "negotiate").Distinct()
+            ),
+        };
 
     /// <summary>A sighting that is still without addresses.</summary>
-    public static Sighting Sight(SightingId id, QueueUri uri, ListedQueue queue, TimeSpan lease) => new()
-    {
-        Id = id,
-        ServiceName = ServiceName(queue.Info.Length > 0 ? queue.Info : uri.Name, uri.Host),
-        Protocol = uri.Tls ? Protocol.Ipps : Protocol.Ipp,
-        Host = uri.Host,
-        Port = uri.Port,
-        Resource = uri.Resource,
-        Addresses = [],
-        Listing = queue,
-        Lease = lease,
-    };
+    public static Sighting Sight(SightingId id, QueueUri uri, ListedQueue queue, TimeSpan lease) =>
+        new()
+        {
+            Id = id,
+            ServiceName = ServiceName(queue.Info.Length > 0 ? queue.Info : uri.Name, uri.Host),
+            Protocol = uri.Tls ? Protocol.Ipps : Protocol.Ipp,
+            Host = uri.Host,
+            Port = uri.Port,
+            Resource = uri.Resource,
+            Addresses = [],
+            Listing = queue,
+            Lease = lease,
+        };
 
     /// <summary>The name that the server would announce by DNS-SD, so that a queue is called the same by either way.</summary>
     private static string ServiceName(string description, string host) =>
-        SafeText.Line($"{description} @ {(host.EndsWith(".local", StringComparison.OrdinalIgnoreCase) ? host[..^".local".Length] : host)}", MaxServiceNameBytes);
+        SafeText.Line(
+            $"{description} @ {(host.EndsWith(".local", StringComparison.OrdinalIgnoreCase) ? host[..^".local".Length] : host)}",
+            MaxServiceNameBytes
+        );
 }

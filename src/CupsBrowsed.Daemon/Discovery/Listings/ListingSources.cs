@@ -10,7 +10,15 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 /// <summary>Creates the sources other than DNS-SD. It outlives a reload, and so remembers what has been broadcast.</summary>
-internal sealed class ListingSources(ISightingSink sink, INetwork network, ResolveHost resolve, ILocalCups cups, AccessGate gate, TimeProvider time, ILoggerFactory logs)
+internal sealed class ListingSources(
+    ISightingSink sink,
+    INetwork network,
+    ResolveHost resolve,
+    ILocalCups cups,
+    AccessGate gate,
+    TimeProvider time,
+    ILoggerFactory logs
+)
 {
     private readonly Broadcasts broadcasts = new(time);
 
@@ -20,7 +28,10 @@ internal sealed class ListingSources(ISightingSink sink, INetwork network, Resol
     {
         broadcasts.WillContinue = false;
         var context = new SourceContext(settings, sink, network, resolve, gate, time, logs.CreateLogger("Sources"));
-        List<ISource> sources = [.. settings.BrowsePoll.Select(server => new ServerPoller(server, context, subscribe: !dryRun))];
+        List<ISource> sources =
+        [
+            .. settings.BrowsePoll.Select(server => new ServerPoller(server, context, subscribe: !dryRun)),
+        ];
         if (settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups))
         {
             sources.Add(new BrowseReceiver(context));
@@ -40,5 +51,6 @@ internal sealed class ListingSources(ISightingSink sink, INetwork network, Resol
     }
 
     /// <summary>Says that the coming stop is a reload, so that queues which go on being broadcast are not withdrawn from clients.</summary>
-    public void PrepareReload(Settings next) => broadcasts.WillContinue = next.BrowseLocalProtocols.HasFlag(BrowseProtocols.Cups);
+    public void PrepareReload(Settings next) =>
+        broadcasts.WillContinue = next.BrowseLocalProtocols.HasFlag(BrowseProtocols.Cups);
 }

@@ -31,13 +31,15 @@ internal sealed record QueueUri(string Host, int Port, string Resource, bool Tls
     public static string? ResourceOf(string? text) =>
         text?.Split('?')[0].TrimEnd('/').Split('/') is [_, "", _, var kind, var encoded]
         && kind.ToUpperInvariant() is "PRINTERS" or "CLASSES"
-        && Uri.UnescapeDataString(encoded) is var name && IsQueueName(name)
+        && Uri.UnescapeDataString(encoded) is var name
+        && IsQueueName(name)
             ? $"{kind.ToLowerInvariant()}/{name}"
             : null;
 
     public override string ToString() => new IppEndpoint(Host, Port, Resource, Tls).PrinterUri;
 
-    private static bool IsQueueName(string name) => name.Trim('.').Length > 0
+    private static bool IsQueueName(string name) =>
+        name.Trim('.').Length > 0
         && Encoding.UTF8.GetByteCount(name) <= MaxNameBytes
         && SafeText.Printable(name) == name
         && !name.Any(character => character is ' ' or '/' or '\\' or '#' or '?');

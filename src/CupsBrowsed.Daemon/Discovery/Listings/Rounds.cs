@@ -16,7 +16,11 @@ internal sealed class Rounds(TimeProvider time)
     /// <param name="round">Tells whether it succeeded.</param>
     /// <param name="interval">Asked after each round.</param>
     /// <param name="stop">Makes this return, without an exception.</param>
-    public async Task RunAsync(Func<CancellationToken, Task<bool>> round, Func<TimeSpan> interval, CancellationToken stop)
+    public async Task RunAsync(
+        Func<CancellationToken, Task<bool>> round,
+        Func<TimeSpan> interval,
+        CancellationToken stop
+    )
     {
         var retry = FirstRetry;
         try
@@ -27,9 +31,14 @@ internal sealed class Rounds(TimeProvider time)
                 var started = time.GetTimestamp();
                 var succeeded = await round(stop);
                 var early = !succeeded && retry < interval();
-                await woken.Task.WaitAsync(early ? retry : interval(), time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await woken
+                    .Task.WaitAsync(early ? retry : interval(), time, stop)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 stop.ThrowIfCancellationRequested();
-                retry = succeeded || woken.Task.IsCompleted ? FirstRetry : early ? retry * 2 : retry;
+                retry =
+                    succeeded || woken.Task.IsCompleted ? FirstRetry
+                    : early ? retry * 2
+                    : retry;
                 if (MinGap - time.GetElapsedTime(started) is { Ticks: > 0 } rest)
                 {
                     await Task.Delay(rest, time, stop);

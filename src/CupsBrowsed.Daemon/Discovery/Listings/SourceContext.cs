@@ -6,7 +6,15 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Discovery.Listings;
 
 /// <summary>What each source of <see cref="ListingSources"/> works with.</summary>
-internal sealed record SourceContext(Settings Settings, ISightingSink Sink, INetwork Network, ResolveHost Resolve, AccessGate Gate, TimeProvider Time, ILogger Log)
+internal sealed record SourceContext(
+    Settings Settings,
+    ISightingSink Sink,
+    INetwork Network,
+    ResolveHost Resolve,
+    AccessGate Gate,
+    TimeProvider Time,
+    ILogger Log
+)
 {
     /// <summary>Runs a round each BrowseInterval, and at once when the network or the access rules change, as when a VPN comes up.</summary>
     public async Task RunRoundsAsync(Func<CancellationToken, Task<bool>> round, CancellationToken stop)

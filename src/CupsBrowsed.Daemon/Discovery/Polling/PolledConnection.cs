@@ -27,14 +27,17 @@ internal sealed class PolledConnection(PolledServer server, TimeSpan timeout)
     public IppVersion? Version { get; private set; } = server.Version;
 
     /// <summary>cupsd refuses any other name on a loopback connection, as when a server's own name leads to 127.0.1.1.</summary>
-    public string Host => Addresses.All(IPAddress.IsLoopback) && server.Host is not ("127.0.0.1" or "::1") ? "localhost" : server.Host;
+    public string Host =>
+        Addresses.All(IPAddress.IsLoopback) && server.Host is not ("127.0.0.1" or "::1") ? "localhost" : server.Host;
 
     private IppEndpoint Endpoint => new(Host, server.Port, Tls: Tls) { Addresses = Addresses };
 
-    public IppMessage Request(IppOperation operation, params IEnumerable<IppAttribute> attributes) => IppMessage.Request(
-        operation,
-        operation == IppOperation.CupsGetPrinters ? null : Endpoint.PrinterUri,
-        attributes.Prepend(IppAttribute.Named("requesting-user-name", "cups-browsed")));
+    public IppMessage Request(IppOperation operation, params IEnumerable<IppAttribute> attributes) =>
+        IppMessage.Request(
+            operation,
+            operation == IppOperation.CupsGetPrinters ? null : Endpoint.PrinterUri,
+            attributes.Prepend(IppAttribute.Named("requesting-user-name", "cups-browsed"))
+        );
 
     public async Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel)
     {

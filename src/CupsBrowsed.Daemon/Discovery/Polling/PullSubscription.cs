@@ -38,7 +38,10 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
         }
 
         using var limit = new CancellationTokenSource(deadline, time);
-        Task cancellation = server.SendAsync(server.Request(IppOperation.CancelSubscription, IppAttribute.Integer("notify-subscription-id", known)), limit.Token);
+        Task cancellation = server.SendAsync(
+            server.Request(IppOperation.CancelSubscription, IppAttribute.Integer("notify-subscription-id", known)),
+            limit.Token
+        );
         await cancellation.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -49,11 +52,15 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
             var request = server.Request(
                 IppOperation.GetNotifications,
                 IppAttribute.Integer("notify-subscription-ids", known),
-                IppAttribute.Integer("notify-sequence-numbers", lastEvent + 1));
+                IppAttribute.Integer("notify-sequence-numbers", lastEvent + 1)
+            );
             var reply = await AskAsync(request, cancel);
             if (reply is { IsSuccess: true })
             {
-                var events = reply.GroupsOf(IppGroupTag.EventNotification).Select(group => group.GetInteger("notify-sequence-number") ?? 0).ToList();
+                var events = reply
+                    .GroupsOf(IppGroupTag.EventNotification)
+                    .Select(group => group.GetInteger("notify-sequence-number") ?? 0)
+                    .ToList();
                 lastEvent = Math.Min(events.Append(lastEvent).Max(), int.MaxValue - 1);
                 return events.Count > 0;
             }
@@ -73,13 +80,29 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
 
     private async Task SubscribeAsync(CancellationToken cancel)
     {
-        var request = server.Request(IppOperation.CreatePrinterSubscriptions).With(
-            IppGroupTag.Subscription,
-            IppAttribute.Keyword("notify-pull-method", "ippget"),
-            IppAttribute.Keyword("notify-events", "printer-added", "printer-deleted", "printer-modified", "printer-config-changed", "server-started", "server-restarted"),
-            IppAttribute.Integer("notify-lease-duration", (int)Math.Max(MinLease.TotalSeconds, interval.TotalSeconds * 3)));
+        var request = server
+            .Request(IppOperation.CreatePrinterSubscriptions)
+            .With(
+                IppGroupTag.Subscription,
+                IppAttribute.Keyword("notify-pull-method", "ippget"),
+                IppAttribute.Keyword(
+                    "notify-events",
+                    "printer-added",
+                    "printer-deleted",
+                    "printer-modified",
+                    "printer-config-changed",
+                    "server-started",
+                    "server-restarted"
+                ),
+                IppAttribute.Integer(
+                    "notify-lease-duration",
+                    (int)Math.Max(MinLease.TotalSeconds, interval.TotalSeconds * 3)
+                )
+            );
         var reply = await AskAsync(request, cancel);
-        id = reply is { IsSuccess: true } ? reply.Attributes(IppGroupTag.Subscription).GetInteger("notify-subscription-id") : null;
+        id = reply is { IsSuccess: true }
+            ? reply.Attributes(IppGroupTag.Subscription).GetInteger("notify-subscription-id")
+            : null;
         lastEvent = 0;
         refusedAt = id is null ? time.GetTimestamp() : null;
     }
@@ -91,7 +114,15 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
         {
             return await server.SendAsync(request, cancel);
         }
-        catch (IppException error) when (error.Failure is not (IppFailure.Unreachable or IppFailure.Tls or IppFailure.TimedOut or IppFailure.ConnectionLost))
+        catch (IppException error)
+            when (error.Failure
+                    is not (
+                        IppFailure.Unreachable
+                        or IppFailure.Tls
+                        or IppFailure.TimedOut
+                        or IppFailure.ConnectionLost
+                    )
+            )
         {
             return null;
         }

@@ -10,7 +10,8 @@ namespace CupsBrowsed.Daemon.Discovery.Polling;
 /// <summary>One <c>BrowsePoll</c> server. Each has a source of its own, so a dead one delays no other.</summary>
 internal sealed class ServerPoller : ISource
 {
-    private const int UnwantedTypes = PrinterTypeBits.Remote | PrinterTypeBits.ImplicitClass | PrinterTypeBits.NotShared;
+    private const int UnwantedTypes =
+        PrinterTypeBits.Remote | PrinterTypeBits.ImplicitClass | PrinterTypeBits.NotShared;
 
     /// <summary>A server that crashed can have lost events, so the list is fetched this often in any case.</summary>
     private static readonly TimeSpan MaxListAge = TimeSpan.FromMinutes(10);
@@ -19,8 +20,15 @@ internal sealed class ServerPoller : ISource
 
     private static readonly string[] Wanted =
     [
-        "printer-uri-supported", "printer-info", "printer-location", "printer-make-and-model", "printer-type", "printer-uuid",
-        "printer-config-change-time", "auth-info-required", ListedQueues.RelayMark,
+        "printer-uri-supported",
+        "printer-info",
+        "printer-location",
+        "printer-make-and-model",
+        "printer-type",
+        "printer-uuid",
+        "printer-config-change-time",
+        "auth-info-required",
+        ListedQueues.RelayMark,
     ];
 
     private readonly PolledServer server;
@@ -35,7 +43,9 @@ internal sealed class ServerPoller : ISource
     {
         (this.server, this.context) = (server, context);
         connection = new PolledConnection(server, context.Settings.HttpRemoteTimeout);
-        subscription = subscribe ? new PullSubscription(connection, context.Settings.BrowseInterval, context.Time) : null;
+        subscription = subscribe
+            ? new PullSubscription(connection, context.Settings.BrowseInterval, context.Time)
+            : null;
         roster = new Roster(context.Sink);
     }
 
@@ -48,7 +58,12 @@ internal sealed class ServerPoller : ISource
     private async Task<bool> PollAsync(CancellationToken stop)
     {
         var addresses = await context.Resolve.WithinDeadlineAsync(server.Host, context.Time, stop);
-        var admission = context.Gate.Admit(Sight(new QueueUri(server.Host, server.Port, ""), ListedQueues.Describe("", "", "", 0)) with { Addresses = addresses });
+        var admission = context.Gate.Admit(
+            Sight(new QueueUri(server.Host, server.Port, ""), ListedQueues.Describe("", "", "", 0)) with
+            {
+                Addresses = addresses,
+            }
+        );
         if (admission.Refusal is { } refusal)
         {
             return Fail(refusal);
@@ -68,7 +83,10 @@ internal sealed class ServerPoller : ISource
                     return Fail($"the server would not list its queues: {SafeText.Line(reply.StatusText, 200)}");
                 }
 
-                queues = [.. reply.GroupsOf(IppGroupTag.Printer).Take(ListedQueues.MaxQueues).Select(Read).OfType<Sighting>()];
+                queues =
+                [
+                    .. reply.GroupsOf(IppGroupTag.Printer).Take(ListedQueues.MaxQueues).Select(Read).OfType<Sighting>(),
+                ];
                 listedAt = context.Time.GetTimestamp();
                 context.Log.LogDebug("{Server} lists {Count} queues", server.Authority, queues.Count);
             }
@@ -81,15 +99,22 @@ internal sealed class ServerPoller : ISource
         // The server was named by the administrator; whichever host its URIs name, only it is contacted.
         queues.ForEach(queue => context.Sink.Seen(queue with { Host = connection.Host, Addresses = addresses }));
         roster.KeepOnly(queues.Select(queue => queue.Id));
-        Report(SourceState.Working, subscription is { IsActive: true } ? "following changes by subscription" : "fetching the full list each time");
+        Report(
+            SourceState.Working,
+            subscription is { IsActive: true }
+                ? "following changes by subscription"
+                : "fetching the full list each time"
+        );
         return true;
     }
 
-    private IppMessage ListRequest() => connection.Request(
-        IppOperation.CupsGetPrinters,
-        IppAttribute.Keyword("requested-attributes", Wanted),
-        IppAttribute.Enum("printer-type", 0),
-        IppAttribute.Enum("printer-type-mask", UnwantedTypes));
+    private IppMessage ListRequest() =>
+        connection.Request(
+            IppOperation.CupsGetPrinters,
+            IppAttribute.Keyword("requested-attributes", Wanted),
+            IppAttribute.Enum("printer-type", 0),
+            IppAttribute.Enum("printer-type-mask", UnwantedTypes)
+        );
 
     private Sighting? Read(IppGroup printer)
     {
@@ -101,16 +126,32 @@ internal sealed class ServerPoller : ISource
 
         if (QueueUri.ResourceOf(text) is not { } resource)
         {
-            context.Sink.Skipped(SourceKind.BrowsePoll, SafeText.Line(text, 200), $"{server.Authority} lists it, but it is not the URI of a CUPS queue");
+            context.Sink.Skipped(
+                SourceKind.BrowsePoll,
+                SafeText.Line(text, 200),
+                $"{server.Authority} lists it, but it is not the URI of a CUPS queue"
+            );
             return null;
         }
 
-        var queue = ListedQueues.Describe(printer.GetString("printer-info"), printer.GetString("printer-location"), printer.GetString("printer-make-and-model"), type)
+        var queue = ListedQueues
+            .Describe(
+                printer.GetString("printer-info"),
+                printer.GetString("printer-location"),
+                printer.GetString("printer-make-and-model"),
+                type
+            )
             .WithIdentity(printer.GetString("printer-uuid"), printer.GetStrings("auth-info-required"));
         var revision = printer.GetInteger("printer-config-change-time")?.ToString(CultureInfo.InvariantCulture) ?? "";
 
         // The host in the URI gives the name, as it does in the original.
-        var sighting = Sight(new QueueUri(QueueUri.Parse(text)?.Host ?? server.Host, server.Port, resource, connection.Tls), queue with { Revision = revision });
+        var sighting = Sight(
+            new QueueUri(QueueUri.Parse(text)?.Host ?? server.Host, server.Port, resource, connection.Tls),
+            queue with
+            {
+                Revision = revision,
+            }
+        );
         if (context.Settings.IsRelay() && printer.Contains(ListedQueues.RelayMark))
         {
             context.Sink.Skipped(SourceKind.BrowsePoll, sighting.ServiceName, ListedQueues.RelayedReason);
@@ -121,7 +162,15 @@ internal sealed class ServerPoller : ISource
     }
 
     private Sighting Sight(QueueUri uri, ListedQueue queue) =>
-        ListedQueues.Sight(new SightingId(SourceKind.BrowsePoll, $"{server.Authority}/{uri.Resource}"), uri, queue, context.Settings.Lease()) with { IppVersion = connection.Version };
+        ListedQueues.Sight(
+            new SightingId(SourceKind.BrowsePoll, $"{server.Authority}/{uri.Resource}"),
+            uri,
+            queue,
+            context.Settings.Lease()
+        ) with
+        {
+            IppVersion = connection.Version,
+        };
 
     /// <summary>The sightings stay until their leases end, so a short outage disturbs no queue.</summary>
     private bool Fail(string cause)
@@ -131,5 +180,6 @@ internal sealed class ServerPoller : ISource
         return false;
     }
 
-    private void Report(SourceState state, string detail) => context.Sink.Report(new SourceHealth(SourceKind.BrowsePoll, $"BrowsePoll {server.Authority}", state, detail));
+    private void Report(SourceState state, string detail) =>
+        context.Sink.Report(new SourceHealth(SourceKind.BrowsePoll, $"BrowsePoll {server.Authority}", state, detail));
 }

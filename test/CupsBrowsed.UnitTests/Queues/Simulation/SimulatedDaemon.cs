@@ -10,12 +10,24 @@ namespace CupsBrowsed.UnitTests.Queues.Simulation;
 /// <summary>One run of the real registry, planner and reconciler, stepped by hand on one thread.</summary>
 internal sealed class SimulatedDaemon : IDisposable
 {
-    public SimulatedDaemon(Settings settings, FakeCupsd cupsd, MemoryFiles files, Func<PrinterProfile, QueryResult> answer, TimeProvider time)
+    public SimulatedDaemon(
+        Settings settings,
+        FakeCupsd cupsd,
+        MemoryFiles files,
+        Func<PrinterProfile, QueryResult> answer,
+        TimeProvider time
+    )
     {
         var log = NullLogger.Instance;
         var records = new QueueRecords(files, log);
         var original = new OriginalFiles(() => [], log);
-        Printers = new PrinterLoop(settings, sighting => new Admission(sighting.Addresses, null), (printer, _, _) => Task.FromResult(answer(printer)), time, log);
+        Printers = new PrinterLoop(
+            settings,
+            sighting => new Admission(sighting.Addresses, null),
+            (printer, _, _) => Task.FromResult(answer(printer)),
+            time,
+            log
+        );
         Reconciler = new Reconciler(cupsd, records, files, original, time, log);
         Reconciler.Serve(Printers);
         records.Load(capabilities => capabilities);
@@ -37,7 +49,10 @@ internal sealed class SimulatedDaemon : IDisposable
         void NoteForeign(ImmutableArray<ForeignQueue> queues) => reported = true;
         Reconciler.Queues.Reported += NoteReport;
         Reconciler.Queues.ForeignChanged += NoteForeign;
-        var wait = Backoff.Earliest(Printers.Step(CancellationToken.None), await Reconciler.StepAsync(CancellationToken.None));
+        var wait = Backoff.Earliest(
+            Printers.Step(CancellationToken.None),
+            await Reconciler.StepAsync(CancellationToken.None)
+        );
         Reconciler.Queues.Reported -= NoteReport;
         Reconciler.Queues.ForeignChanged -= NoteForeign;
         return reported ? TimeSpan.Zero : wait;

@@ -24,10 +24,15 @@ public class SimulationTests
             }
 
             await world.CalmDownAsync();
-            var faults = world.Cupsd.Violations.Concat(MissingOrSurplusQueues(world)).Concat(LostOrInventedSettings(world)).ToList();
+            var faults = world
+                .Cupsd.Violations.Concat(MissingOrSurplusQueues(world))
+                .Concat(LostOrInventedSettings(world))
+                .ToList();
 
             var writes = world.Cupsd.Writes;
-            faults.AddRange(await world.RunAsync(TimeSpan.FromHours(1), 50) ? [] : ["the daemon does not come to rest"]);
+            faults.AddRange(
+                await world.RunAsync(TimeSpan.FromHours(1), 50) ? [] : ["the daemon does not come to rest"]
+            );
             await world.RestartAsync();
             await world.RunAsync(TimeSpan.FromMinutes(1), 500);
             faults.AddRange(world.Cupsd.Writes == writes ? [] : ["a restart wrote to a queue"]);
@@ -44,7 +49,9 @@ public class SimulationTests
         foreach (var queue in ours)
         {
             var file = new StateFile(StateFile.Routes, StateDirectory.FileNameFor(queue.Name));
-            var members = world.Files.Read(file) is { } route ? JsonDocument.Parse(route).RootElement.GetProperty("members").EnumerateArray().ToList() : [];
+            var members = world.Files.Read(file) is { } route
+                ? JsonDocument.Parse(route).RootElement.GetProperty("members").EnumerateArray().ToList()
+                : [];
             served.AddRange(members.Select(member => member.GetProperty("name").GetString()!));
             if (members.Count == 0 || !queue.Marked || !queue.Accepting || queue.Ppd is null)
             {
@@ -53,9 +60,13 @@ public class SimulationTests
         }
 
         // A printer goes without a queue only when the user has taken both of its names.
-        var expected = world.Announced
-            .Where(path => (path.IsCupsQueue ? path.RemoteQueue : path.ServiceName) is var name && !(IsUsers(name) && IsUsers($"{name}@{path.Host}")))
-            .Select(path => path.ServiceName).Distinct();
+        var expected = world
+            .Announced.Where(path =>
+                (path.IsCupsQueue ? path.RemoteQueue : path.ServiceName) is var name
+                && !(IsUsers(name) && IsUsers($"{name}@{path.Host}"))
+            )
+            .Select(path => path.ServiceName)
+            .Distinct();
         if (!served.Order().SequenceEqual(expected.Order()))
         {
             yield return $"the queues serve [{string.Join(", ", served)}] and not [{string.Join(", ", expected)}]";
@@ -69,7 +80,11 @@ public class SimulationTests
 
     private static IEnumerable<string> LostOrInventedSettings(World world)
     {
-        foreach (var queue in world.Cupsd.Queues.Values.Where(queue => !queue.IsUsers && !world.Disturbed.Contains(queue.Name)))
+        foreach (
+            var queue in world.Cupsd.Queues.Values.Where(queue =>
+                !queue.IsUsers && !world.Disturbed.Contains(queue.Name)
+            )
+        )
         {
             var size = PpdDefaults.Parse(queue.Ppd ?? "").GetValueOrDefault("PageSize");
             (string Setting, string? Actual)[] settings =
@@ -78,13 +93,23 @@ public class SimulationTests
                 (QueueAttributes.State, queue.Options.GetValueOrDefault(QueueAttributes.State)),
                 ("PageSize", size == "Legal" ? size : null),
             ];
-            foreach (var (setting, actual) in settings.Where(pair => pair.Actual != world.Choices.GetValueOrDefault((queue.Name, pair.Setting))))
+            foreach (
+                var (setting, actual) in settings.Where(pair =>
+                    pair.Actual != world.Choices.GetValueOrDefault((queue.Name, pair.Setting))
+                )
+            )
             {
                 yield return $"{setting} of {queue.Name} is \"{actual}\", and the user chose \"{world.Choices.GetValueOrDefault((queue.Name, setting))}\"";
             }
 
             var saved = world.Files.Read(new StateFile("settings", StateDirectory.FileNameFor(queue.Name)));
-            var names = saved is null ? [] : JsonDocument.Parse(saved).RootElement.GetProperty("options").EnumerateObject().Select(option => option.Name);
+            var names = saved is null
+                ? []
+                : JsonDocument
+                    .Parse(saved)
+                    .RootElement.GetProperty("options")
+                    .EnumerateObject()
+                    .Select(option => option.Name);
             foreach (var name in names.Where(name => !world.Choices.ContainsKey((queue.Name, name.TrimStart('*')))))
             {
                 yield return $"{name} of {queue.Name} was saved, and the user never changed it";

@@ -18,8 +18,11 @@ internal sealed partial class World : IDisposable
 
     private static readonly Sighting[] Paths =
     [
-        Sightings.Native("Alpha"), Sightings.Native("Alpha", Protocol.Ipps), Sightings.Native("Beta"),
-        Sightings.Share("pool", "one"), Sightings.Share("pool", "two"),
+        Sightings.Native("Alpha"),
+        Sightings.Native("Alpha", Protocol.Ipps),
+        Sightings.Native("Beta"),
+        Sightings.Share("pool", "one"),
+        Sightings.Share("pool", "two"),
     ];
 
     private readonly Random random;
@@ -53,7 +56,9 @@ internal sealed partial class World : IDisposable
     public async Task RunEventAsync()
     {
         var path = Paths[random.Next(Paths.Length)];
-        var queue = Cupsd.IsDown ? null : Cupsd.Queues.Values.Where(found => found.Name != "Mine").ElementAtOrDefault(random.Next(3));
+        var queue = Cupsd.IsDown
+            ? null
+            : Cupsd.Queues.Values.Where(found => found.Name != "Mine").ElementAtOrDefault(random.Next(3));
         switch (random.Next(26))
         {
             case < 6:
@@ -92,7 +97,10 @@ internal sealed partial class World : IDisposable
                 break;
         }
 
-        await RunAsync(random.Next(3) == 0 ? TimeSpan.Zero : TimeSpan.FromSeconds(random.NextDouble() * 6), random.Next(1, 40));
+        await RunAsync(
+            random.Next(3) == 0 ? TimeSpan.Zero : TimeSpan.FromSeconds(random.NextDouble() * 6),
+            random.Next(1, 40)
+        );
     }
 
     /// <summary>Ends every fault and job, and lets the daemon work.</summary>
@@ -162,13 +170,22 @@ internal sealed partial class World : IDisposable
                 (queue.Jobs, queue.Printing) = (0, false);
                 return;
             case 20:
-                queue.Options = queue.Options.SetItem(QueueAttributes.Location, Choices[(queue.Name, QueueAttributes.Location)] = $"Room {random.Next(100)}");
+                queue.Options = queue.Options.SetItem(
+                    QueueAttributes.Location,
+                    Choices[(queue.Name, QueueAttributes.Location)] = $"Room {random.Next(100)}"
+                );
                 break;
             case 21 when queue.Ppd is not null:
                 queue.Ppd = DefaultSize().Replace(queue.Ppd, "${1}" + (Choices[(queue.Name, "PageSize")] = "Legal"));
                 break;
             case 22:
-                (queue.Options, queue.Printing) = (queue.Options.SetItem(QueueAttributes.State, Choices[(queue.Name, QueueAttributes.State)] = QueueAttributes.Stopped), false);
+                (queue.Options, queue.Printing) = (
+                    queue.Options.SetItem(
+                        QueueAttributes.State,
+                        Choices[(queue.Name, QueueAttributes.State)] = QueueAttributes.Stopped
+                    ),
+                    false
+                );
                 queue.StateMessage = "";
                 break;
             case 23:
@@ -204,7 +221,11 @@ internal sealed partial class World : IDisposable
     {
         try
         {
-            await (cleanly && daemon is not null ? daemon.Reconciler.ShutDownAsync(Settings, CancellationToken.None) : Task.CompletedTask);
+            await (
+                cleanly && daemon is not null
+                    ? daemon.Reconciler.ShutDownAsync(Settings, CancellationToken.None)
+                    : Task.CompletedTask
+            );
         }
         catch (Exception error) when (error is KilledException or IppException)
         {
@@ -215,9 +236,15 @@ internal sealed partial class World : IDisposable
         daemon = null;
     }
 
-    private QueryResult Answer(PrinterProfile printer) => silent.Contains(printer.Best.ServiceName)
-        ? new QueryResult { Problem = "no answer", WorthRetrying = true, TimedOut = true }
-        : Sightings.Answer(upgraded.Contains(printer.Best.ServiceName) ? Sightings.Duplex : Sightings.Simplex);
+    private QueryResult Answer(PrinterProfile printer) =>
+        silent.Contains(printer.Best.ServiceName)
+            ? new QueryResult
+            {
+                Problem = "no answer",
+                WorthRetrying = true,
+                TimedOut = true,
+            }
+            : Sightings.Answer(upgraded.Contains(printer.Best.ServiceName) ? Sightings.Duplex : Sightings.Simplex);
 
     private void Notify(CupsdEvent happened)
     {

@@ -69,16 +69,21 @@ internal sealed class AvahiAudit : IRecordListener, IDisposable
         CloseSockets();
     }
 
-    private void NetworkChanged() => loop.Post(() =>
-    {
-        var before = view;
-        view = network.Current;
-        if (view.Links.Any(link => table.Services.Any(service => service.Link == link.Index) && view.MayHaveMoved(link, before)))
+    private void NetworkChanged() =>
+        loop.Post(() =>
         {
-            missing.Clear();
-            (wakingRounds, due) = (RoundsAfterWaking, loop.Now);
-        }
-    });
+            var before = view;
+            view = network.Current;
+            if (
+                view.Links.Any(link =>
+                    table.Services.Any(service => service.Link == link.Index) && view.MayHaveMoved(link, before)
+                )
+            )
+            {
+                missing.Clear();
+                (wakingRounds, due) = (RoundsAfterWaking, loop.Now);
+            }
+        });
 
     /// <returns>Whether to ask (again).</returns>
     private bool EndRound()
@@ -100,8 +105,14 @@ internal sealed class AvahiAudit : IRecordListener, IDisposable
         // After a wake-up nothing counts as known, since any address may have changed.
         var isWaking = wakingRounds > 0;
         wakingRounds = Math.Max(0, wakingRounds - 1);
-        var resolved = table.Services.Where(service => service.Lack is null).SelectMany(service => service.Pointers.All);
-        foreach (var known in resolved.GroupBy(pointer => new LinkPath(pointer.Question.Interface, pointer.Family)).Where(path => isWaking || path.Count() >= Crowd))
+        var resolved = table
+            .Services.Where(service => service.Lack is null)
+            .SelectMany(service => service.Pointers.All);
+        foreach (
+            var known in resolved
+                .GroupBy(pointer => new LinkPath(pointer.Question.Interface, pointer.Family))
+                .Where(path => isWaking || path.Count() >= Crowd)
+        )
         {
             try
             {
@@ -120,10 +131,21 @@ internal sealed class AvahiAudit : IRecordListener, IDisposable
     {
         var socket = new MdnsSocket(path);
         sockets.Add(socket);
-        loop.After(socket.ReceiveAsync((sender, packet) => loop.PostAsync(() => Hear(socket, path, sender, packet))), () => { });
-        QueryWriter.Write(
-            table.BrowsedNames.Select(type => new Question(path.Interface, type, DnsType.Ptr)),
-            question => known[question.Name].Select(pointer => new DnsRecord(question.Name, DnsType.Ptr, pointer.Data, ClaimedTtl, FlushesCache: false)))
+        loop.After(
+            socket.ReceiveAsync((sender, packet) => loop.PostAsync(() => Hear(socket, path, sender, packet))),
+            () => { }
+        );
+        QueryWriter
+            .Write(table.BrowsedNames.Select(type => new Question(path.Interface, type, DnsType.Ptr)), question =>
+                known[question.Name]
+                    .Select(pointer => new DnsRecord(
+                        question.Name,
+                        DnsType.Ptr,
+                        pointer.Data,
+                        ClaimedTtl,
+                        FlushesCache: false
+                    ))
+            )
             .ForEach(packet => socket.Send(packet));
     }
 
@@ -136,14 +158,24 @@ internal sealed class AvahiAudit : IRecordListener, IDisposable
 
         // A printer that does not say where it is stays unresolved through no fault of Avahi's.
         var records = DnsReader.ReadResponse(packet).FindAll(record => record.Ttl > 0);
-        var hosts = records.Where(record => record.Type is DnsType.A or DnsType.Aaaa).Select(record => record.Name).ToHashSet();
-        var located = records.Where(record => record.Type == DnsType.Srv && hosts.Contains(record.Data.Target)).Select(record => record.Name).ToHashSet();
+        var hosts = records
+            .Where(record => record.Type is DnsType.A or DnsType.Aaaa)
+            .Select(record => record.Name)
+            .ToHashSet();
+        var located = records
+            .Where(record => record.Type == DnsType.Srv && hosts.Contains(record.Data.Target))
+            .Select(record => record.Name)
+            .ToHashSet();
         missing.UnionWith(
             from record in records
-            where record.Type == DnsType.Ptr && table.BrowsedNames.Contains(record.Name) && record.Data.Target.Parent.Equals(record.Name)
+            where
+                record.Type == DnsType.Ptr
+                && table.BrowsedNames.Contains(record.Name)
+                && record.Data.Target.Parent.Equals(record.Name)
             let service = new Question(path.Interface, record.Data.Target, DnsType.Srv)
             where located.Contains(service.Name) ? !table.IsResolved(service) : !table.Contains(service)
-            select service);
+            select service
+        );
     }
 
     private void CloseSockets()

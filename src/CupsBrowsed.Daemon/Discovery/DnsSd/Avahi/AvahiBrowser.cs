@@ -31,15 +31,27 @@ internal sealed class AvahiBrowser : IRecordSource
     private readonly Queue<Subscription> waiting = [];
     private int callsUnderWay;
 
-    private AvahiBrowser(Func<AvahiClient> connect, EventLoop loop, IRecordListener listener) => (this.connect, this.loop, this.listener) = (connect, loop, listener);
+    private AvahiBrowser(Func<AvahiClient> connect, EventLoop loop, IRecordListener listener) =>
+        (this.connect, this.loop, this.listener) = (connect, loop, listener);
 
     public DnsName Domain { get; private set; } = DnsName.Local;
 
     /// <summary>Runs until it is stopped, or fails.</summary>
     /// <exception cref="DBusExceptionBase">Avahi went away, or refuses.</exception>
-    public static async Task RunAsync(SystemBus bus, string owner, IRecordListener listener, EventLoop loop, TimeProvider time, CancellationToken stop)
+    public static async Task RunAsync(
+        SystemBus bus,
+        string owner,
+        IRecordListener listener,
+        EventLoop loop,
+        TimeProvider time,
+        CancellationToken stop
+    )
     {
-        var browser = new AvahiBrowser(() => new AvahiClient(bus, owner, error => loop.Post(() => throw error)), loop, listener);
+        var browser = new AvahiBrowser(
+            () => new AvahiClient(bus, owner, error => loop.Post(() => throw error)),
+            loop,
+            listener
+        );
         try
         {
             var domain = await browser.AccountWithRoom().Client.GetDomainAsync().WaitAsync(GreetingTimeout, time, stop);
@@ -57,7 +69,9 @@ internal sealed class AvahiBrowser : IRecordSource
     }
 
     public void Watch(Question question) =>
-        (question.Type is DnsType.A or DnsType.Aaaa ? urgent : waiting).Enqueue(subscriptions[question] = new Subscription(question));
+        (question.Type is DnsType.A or DnsType.Aaaa ? urgent : waiting).Enqueue(
+            subscriptions[question] = new Subscription(question)
+        );
 
     public void Unwatch(Question question)
     {
@@ -121,13 +135,16 @@ internal sealed class AvahiBrowser : IRecordSource
     {
         try
         {
-            return new Outcome(await client.BrowseAsync(subscription.Question, change => loop.Post(() => Apply(subscription, change))));
+            return new Outcome(
+                await client.BrowseAsync(subscription.Question, change => loop.Post(() => Apply(subscription, change)))
+            );
         }
         catch (DBusErrorReplyException error) when (error.ErrorName == AvahiClient.BusName + ".TooManyObjectsError")
         {
             return new Outcome(null, IsFull: true);
         }
-        catch (DBusErrorReplyException error) when (error.ErrorName.StartsWith(AvahiClient.BusName + ".Invalid", StringComparison.Ordinal))
+        catch (DBusErrorReplyException error)
+            when (error.ErrorName.StartsWith(AvahiClient.BusName + ".Invalid", StringComparison.Ordinal))
         {
             // A name that Avahi will not ask for stays unanswered, which affects its own printer alone.
             return new Outcome(null);
@@ -159,7 +176,11 @@ internal sealed class AvahiBrowser : IRecordSource
             return open;
         }
 
-        accounts.Add(accounts.Count < MaxClients ? new Account(connect()) : throw new DBusConnectFailedException("there are more printers than it will follow for one program"));
+        accounts.Add(
+            accounts.Count < MaxClients
+                ? new Account(connect())
+                : throw new DBusConnectFailedException("there are more printers than it will follow for one program")
+        );
         return accounts[^1];
     }
 

@@ -36,7 +36,9 @@ internal sealed class AvahiClient : IDisposable
     public async Task<string> GetDomainAsync()
     {
         var connection = await connecting;
-        return await connection.CallMethodAsync(Call(connection, "/", Server, "GetDomainName"), (reply, _) => reply.GetBodyReader().ReadString());
+        return await connection.CallMethodAsync(Call(connection, "/", Server, "GetDomainName"), (reply, _) =>
+            reply.GetBodyReader().ReadString()
+        );
     }
 
     /// <summary>Starts a record browser, whose changes are handled on the connection's thread.</summary>
@@ -53,7 +55,11 @@ internal sealed class AvahiClient : IDisposable
                 await connection.CallMethodAsync(Call(connection, path, RecordBrowser, "Start"));
                 return path;
             }
-            catch (DBusErrorReplyException error) when (error.ErrorName is "org.freedesktop.DBus.Error.UnknownMethod" or "org.freedesktop.DBus.Error.AccessDenied")
+            catch (DBusErrorReplyException error)
+                when (error.ErrorName
+                        is "org.freedesktop.DBus.Error.UnknownMethod"
+                            or "org.freedesktop.DBus.Error.AccessDenied"
+                )
             {
                 // Avahi 0.7, or a policy that was written for it.
                 lacksServer2 = true;
@@ -63,9 +69,8 @@ internal sealed class AvahiClient : IDisposable
         return await CreateAsync(Server, "RecordBrowserNew");
 
         // The path is noted while the reply is read, since the browser's first signal can be the very next message.
-        Task<string> CreateAsync(string server, string method) => connection.CallMethodAsync(
-            BrowseCall(connection, server, method, question),
-            (reply, _) =>
+        Task<string> CreateAsync(string server, string method) =>
+            connection.CallMethodAsync(BrowseCall(connection, server, method, question), (reply, _) =>
             {
                 var path = reply.GetBodyReader().ReadObjectPathAsString();
                 browsers[path] = new Browser(question, handle);
@@ -95,11 +100,17 @@ internal sealed class AvahiClient : IDisposable
             {
                 if (notification.IsCompletion)
                 {
-                    failed(new DBusConnectionClosedException("the connection to Avahi ended", notification.CompletionReason));
+                    failed(
+                        new DBusConnectionClosedException(
+                            "the connection to Avahi ended",
+                            notification.CompletionReason
+                        )
+                    );
                 }
             },
             emitOnCapturedContext: false,
-            ObserverFlags.NoSubscribe | ObserverFlags.EmitOnConnectionFailed | ObserverFlags.EmitOnReaderFailed);
+            ObserverFlags.NoSubscribe | ObserverFlags.EmitOnConnectionFailed | ObserverFlags.EmitOnReaderFailed
+        );
         return connection;
     }
 
@@ -143,7 +154,9 @@ internal sealed class AvahiClient : IDisposable
 
     private MessageBuffer BrowseCall(DBusConnection connection, string server, string method, Question question)
     {
-        const int BothFamilies = -1, Internet = 1, MulticastOnly = 2;
+        const int BothFamilies = -1,
+            Internet = 1,
+            MulticastOnly = 2;
         using var writer = connection.GetMessageWriter();
         writer.WriteMethodCallHeader(owner, "/", server, method, "iisqqu", MessageFlags.NoAutoStart);
         writer.WriteInt32(question.Interface);

@@ -3,7 +3,8 @@ using System.Net.Sockets;
 
 namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 
-internal sealed class CachedRecord(Question question, AddressFamily family, RecordData data, IPAddress sender) : Appointment
+internal sealed class CachedRecord(Question question, AddressFamily family, RecordData data, IPAddress sender)
+    : Appointment
 {
     /// <summary>About what the objects that follow one record take, here and in the table of services.</summary>
     private const int Overhead = 400;

@@ -25,11 +25,12 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
     public Action<IPAddress>? Refused { get; init; }
 
     /// <summary>Linux has no IPv6 multicast on loopback. Point-to-point links are left out, as by Avahi: no printer is on a VPN's own link.</summary>
-    public static IEnumerable<LinkPath> PathsOf(NetworkView view) => view.Links
-        .Where(link => link.IsLoopback || (link.CanMulticast && !link.IsPointToPoint))
-        .SelectMany(link => link.Addresses.Select(own => new LinkPath(link.Index, own.Address.AddressFamily)))
-        .Where(path => path is not { Interface: Question.Loopback, Family: AddressFamily.InterNetworkV6 })
-        .Distinct();
+    public static IEnumerable<LinkPath> PathsOf(NetworkView view) =>
+        view
+            .Links.Where(link => link.IsLoopback || (link.CanMulticast && !link.IsPointToPoint))
+            .SelectMany(link => link.Addresses.Select(own => new LinkPath(link.Index, own.Address.AddressFamily)))
+            .Where(path => path is not { Interface: Question.Loopback, Family: AddressFamily.InterNetworkV6 })
+            .Distinct();
 
     public async Task RunAsync(CancellationToken stop)
     {
@@ -72,7 +73,11 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
         {
             if (sockets[path].Send(packet) is not SocketError.Success and var error)
             {
-                log.LogDebug("Cannot send a multicast DNS query on interface {Interface}: {Error}", path.Interface, error);
+                log.LogDebug(
+                    "Cannot send a multicast DNS query on interface {Interface}: {Error}",
+                    path.Interface,
+                    error
+                );
             }
         }
 
@@ -103,12 +108,21 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
             }
         }
 
-        var problem = wanted.Except(sockets.Keys).ToList().Select(TryOpen).ToList().Find(problem => problem is not null);
+        var problem = wanted
+            .Except(sockets.Keys)
+            .ToList()
+            .Select(TryOpen)
+            .ToList()
+            .Find(problem => problem is not null);
         reopen = problem is null ? null : loop.Now + ReopenTime;
-        var listening = view.Links.Where(link => sockets.Keys.Any(path => path.Interface == link.Index)).Select(link => link.Name).ToList();
+        var listening = view
+            .Links.Where(link => sockets.Keys.Any(path => path.Interface == link.Index))
+            .Select(link => link.Name)
+            .ToList();
         Health?.Invoke(
             problem is null ? SourceState.Working : SourceState.Failing,
-            problem ?? (listening.Count == 0 ? "no interface is up" : $"browsing on {string.Join(", ", listening)}"));
+            problem ?? (listening.Count == 0 ? "no interface is up" : $"browsing on {string.Join(", ", listening)}")
+        );
     }
 
     /// <returns>What went wrong, or null.</returns>
@@ -118,7 +132,10 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
         {
             var socket = sockets[path] = new MdnsSocket(path);
             querier.Add(path);
-            loop.After(socket.ReceiveAsync((sender, packet) => loop.PostAsync(() => Receive(path, sender, packet))), () => { });
+            loop.After(
+                socket.ReceiveAsync((sender, packet) => loop.PostAsync(() => Receive(path, sender, packet))),
+                () => { }
+            );
             return null;
         }
         catch (SocketException error)

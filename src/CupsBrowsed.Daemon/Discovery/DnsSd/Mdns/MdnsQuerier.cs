@@ -134,8 +134,7 @@ internal sealed class MdnsQuerier : IRecordSource
             }
 
             listenerDue = listener.Settle(this, now);
-        }
-        while (changes.Count > 0);
+        } while (changes.Count > 0);
 
         var questions = new List<Question>();
         var pause = TimeSpan.FromMilliseconds(random.Next(20, 121));
@@ -156,10 +155,10 @@ internal sealed class MdnsQuerier : IRecordSource
         return
         [
             .. from onLink in questions.GroupBy(question => question.Interface)
-               from path in paths
-               where path.Interface == onLink.Key
-               from packet in QueryWriter.Write(onLink, question => KnownAnswers(question, path, now))
-               select new Query(path, packet),
+            from path in paths
+            where path.Interface == onLink.Key
+            from packet in QueryWriter.Write(onLink, question => KnownAnswers(question, path, now))
+            select new Query(path, packet),
         ];
     }
 
@@ -209,19 +208,21 @@ internal sealed class MdnsQuerier : IRecordSource
     }
 
     /// <summary>A host gives its addresses of both kinds together (section 6.2), so either kind answers both questions.</summary>
-    private bool IsAnswered(Question question) => question.Type is DnsType.A or DnsType.Aaaa
-        ? HasAnswer(question with { Type = DnsType.A }) || HasAnswer(question with { Type = DnsType.Aaaa })
-        : HasAnswer(question);
+    private bool IsAnswered(Question question) =>
+        question.Type is DnsType.A or DnsType.Aaaa
+            ? HasAnswer(question with { Type = DnsType.A }) || HasAnswer(question with { Type = DnsType.Aaaa })
+            : HasAnswer(question);
 
     private bool HasAnswer(Question question) => cache.AnswersTo(question).Any(record => !record.IsLeaving);
 
     /// <summary>Any address may turn out to be a printer's, and its host will not repeat it within a second.</summary>
-    private bool IsOfUse(int link, DnsRecord record) => record.Type switch
-    {
-        DnsType.Ptr => asked.ContainsKey(new Question(link, record.Name, DnsType.Ptr)),
-        DnsType.Srv or DnsType.Txt => asked.ContainsKey(new Question(link, record.Name.Parent, DnsType.Ptr)),
-        _ => true,
-    };
+    private bool IsOfUse(int link, DnsRecord record) =>
+        record.Type switch
+        {
+            DnsType.Ptr => asked.ContainsKey(new Question(link, record.Name, DnsType.Ptr)),
+            DnsType.Srv or DnsType.Txt => asked.ContainsKey(new Question(link, record.Name.Parent, DnsType.Ptr)),
+            _ => true,
+        };
 
     private IEnumerable<DnsRecord> KnownAnswers(Question question, LinkPath path, TimeSpan now) =>
         from record in cache.AnswersTo(question)
@@ -230,7 +231,9 @@ internal sealed class MdnsQuerier : IRecordSource
         select new DnsRecord(question.Name, question.Type, record.Data, (uint)left.TotalSeconds, FlushesCache: false);
 
     private IEnumerable<Question> OnEachLink(Question question) =>
-        question.Interface == Question.Everywhere ? Links.Select(link => question with { Interface = link }) : [question];
+        question.Interface == Question.Everywhere
+            ? Links.Select(link => question with { Interface = link })
+            : [question];
 
     internal sealed record Query(LinkPath Path, byte[] Packet);
 

@@ -11,7 +11,9 @@ namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 internal sealed class MdnsSocket : IDisposable
 {
     private const int MaxPacket = 9000;
-    private const int SocketLevel = 1, ReuseAddress = 2, MemoryInfo = 55;
+    private const int SocketLevel = 1,
+        ReuseAddress = 2,
+        MemoryInfo = 55;
 
     private readonly LinkPath path;
     private readonly IPEndPoint group;
@@ -23,7 +25,10 @@ internal sealed class MdnsSocket : IDisposable
     {
         this.path = path;
         var isIPv4 = path.Family == AddressFamily.InterNetwork;
-        group = new IPEndPoint(IPAddress.Parse(isIPv4 ? "224.0.0.251" : $"ff02::fb%{path.Interface}"), MdnsQuerier.Port);
+        group = new IPEndPoint(
+            IPAddress.Parse(isIPv4 ? "224.0.0.251" : $"ff02::fb%{path.Interface}"),
+            MdnsQuerier.Port
+        );
         socket = new Socket(path.Family, SocketType.Dgram, ProtocolType.Udp);
         try
         {
@@ -41,7 +46,11 @@ internal sealed class MdnsSocket : IDisposable
             else
             {
                 socket.SetSocketOption(level, SocketOptionName.MulticastInterface, path.Interface);
-                socket.SetSocketOption(level, SocketOptionName.AddMembership, new IPv6MulticastOption(group.Address, path.Interface));
+                socket.SetSocketOption(
+                    level,
+                    SocketOptionName.AddMembership,
+                    new IPv6MulticastOption(group.Address, path.Interface)
+                );
             }
 
             socket.Bind(group);
@@ -62,15 +71,18 @@ internal sealed class MdnsSocket : IDisposable
             while (true)
             {
                 var received = await socket.ReceiveMessageFromAsync(buffer.AsMemory(), group);
-                if (received.PacketInformation.Interface == path.Interface && DnsReader.IsResponse(buffer.AsSpan(0, received.ReceivedBytes)))
+                if (
+                    received.PacketInformation.Interface == path.Interface
+                    && DnsReader.IsResponse(buffer.AsSpan(0, received.ReceivedBytes))
+                )
                 {
                     await handle((IPEndPoint)received.RemoteEndPoint, buffer[..received.ReceivedBytes]);
                 }
             }
         }
-        catch (Exception error) when (error is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
-        {
-        }
+        catch (Exception error)
+            when (error is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
+        { }
     }
 
     /// <summary>A query that cannot be sent is as good as lost on the way, and is repeated like one.</summary>
@@ -108,12 +120,22 @@ internal sealed class MdnsSocket : IDisposable
 
     private void JoinIPv4()
     {
-        const int IPLevel = 0, MulticastInterface = 32, HearAllGroups = 49;
+        const int IPLevel = 0,
+            MulticastInterface = 32,
+            HearAllGroups = 49;
 
         // Naming the interface needs no route. On loopback the kernel would borrow another interface's address, or use none.
         var source = path.Interface == Question.Loopback ? IPAddress.Loopback : IPAddress.Any;
-        socket.SetRawSocketOption(IPLevel, MulticastInterface, [0, 0, 0, 0, .. source.GetAddressBytes(), .. BitConverter.GetBytes(path.Interface)]);
+        socket.SetRawSocketOption(
+            IPLevel,
+            MulticastInterface,
+            [0, 0, 0, 0, .. source.GetAddressBytes(), .. BitConverter.GetBytes(path.Interface)]
+        );
         socket.SetRawSocketOption(IPLevel, HearAllGroups, [0, 0, 0, 0]);
-        socket.SetSocketOption(SocketOptionLevel.IP, SocketOptionName.AddMembership, new MulticastOption(group.Address, path.Interface));
+        socket.SetSocketOption(
+            SocketOptionLevel.IP,
+            SocketOptionName.AddMembership,
+            new MulticastOption(group.Address, path.Interface)
+        );
     }
 }

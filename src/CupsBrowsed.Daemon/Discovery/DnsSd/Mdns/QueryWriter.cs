@@ -8,8 +8,11 @@ internal sealed class QueryWriter
     /// <summary>Fits the smallest MTU that IPv6 allows, so no query is fragmented.</summary>
     public const int MaxPacket = 1232;
 
-    private const int Flags = 2, QuestionCount = 4, AnswerCount = 6;
-    private const int Internet = 1, MoreKnownAnswersFollow = 0x0200;
+    private const int Flags = 2,
+        QuestionCount = 4,
+        AnswerCount = 6;
+    private const int Internet = 1,
+        MoreKnownAnswersFollow = 0x0200;
 
     private readonly List<byte[]> packets = [];
     private readonly Dictionary<DnsName, int> offsets = [];
@@ -18,7 +21,10 @@ internal sealed class QueryWriter
     private readonly byte[] buffer = new byte[MaxPacket + (3 * DnsName.MaxLength)];
     private int length = DnsReader.HeaderLength;
 
-    public static List<byte[]> Write(IEnumerable<Question> questions, Func<Question, IEnumerable<DnsRecord>> knownPointers)
+    public static List<byte[]> Write(
+        IEnumerable<Question> questions,
+        Func<Question, IEnumerable<DnsRecord>> knownPointers
+    )
     {
         var writer = new QueryWriter();
         var known = new List<DnsRecord>();

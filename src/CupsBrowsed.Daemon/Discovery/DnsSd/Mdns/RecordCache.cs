@@ -32,7 +32,8 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
 
     public TimeSpan? NextDue => timetable.NextDue;
 
-    public IEnumerable<CachedRecord> AnswersTo(Question question) => sets.TryGetValue(question, out var set) ? set.Values : [];
+    public IEnumerable<CachedRecord> AnswersTo(Question question) =>
+        sets.TryGetValue(question, out var set) ? set.Values : [];
 
     /// <returns>False if there was no room for it.</returns>
     public bool Put(LinkPath path, DnsRecord record, IPAddress sender, TimeSpan now)
@@ -48,7 +49,10 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
         // PTR records are shared between printers, so one that claims to replace the others is mistaken.
         if (record.FlushesCache && record.Type != DnsType.Ptr)
         {
-            foreach (var older in AnswersTo(question).Where(other => other.Family == path.Family && now - other.Received > OneSecond))
+            foreach (
+                var older in AnswersTo(question)
+                    .Where(other => other.Family == path.Family && now - other.Received > OneSecond)
+            )
             {
                 LetLeave(older, now + OneSecond);
             }
@@ -116,9 +120,11 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
         }
     }
 
-    public void Forget(LinkPath path) => RecordsOn(path.Interface).FindAll(record => record.Family == path.Family).ForEach(Remove);
+    public void Forget(LinkPath path) =>
+        RecordsOn(path.Interface).FindAll(record => record.Family == path.Family).ForEach(Remove);
 
-    private List<CachedRecord> RecordsOn(int link) => [.. sets.Where(set => set.Key.Interface == link).SelectMany(set => set.Value.Values)];
+    private List<CachedRecord> RecordsOn(int link) =>
+        [.. sets.Where(set => set.Key.Interface == link).SelectMany(set => set.Value.Values)];
 
     private void LetLeave(CachedRecord? record, TimeSpan deadline)
     {
@@ -149,7 +155,10 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
     {
         // What nobody has asked for must leave room for what somebody has.
         var room = isWatched(record.Question) ? MaxBytes : MaxBytes * 2 / 3;
-        if (Bytes + record.Cost > room || bytesBySender.GetValueOrDefault(record.Sender) + record.Cost > MaxBytesPerSender)
+        if (
+            Bytes + record.Cost > room
+            || bytesBySender.GetValueOrDefault(record.Sender) + record.Cost > MaxBytesPerSender
+        )
         {
             return null;
         }

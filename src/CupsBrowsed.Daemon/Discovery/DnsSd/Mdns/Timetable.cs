@@ -4,7 +4,11 @@ namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 internal sealed class Timetable<T>
     where T : Appointment
 {
-    private readonly SortedSet<T> items = new(Comparer<T>.Create((one, other) => one.Due != other.Due ? one.Due.CompareTo(other.Due) : one.Order.CompareTo(other.Order)));
+    private readonly SortedSet<T> items = new(
+        Comparer<T>.Create(
+            (one, other) => one.Due != other.Due ? one.Due.CompareTo(other.Due) : one.Order.CompareTo(other.Order)
+        )
+    );
     private long lastOrder;
 
     public TimeSpan? NextDue => items.Min?.Due;

@@ -47,29 +47,36 @@ internal sealed class DnsName : IEquatable<DnsName>
     public string FirstLabelText => Decode(FirstLabel);
 
     /// <summary>A name in which every dot separates labels; null if it cannot be one.</summary>
-    public static DnsName? Parse(string dotted) => (dotted.EndsWith('.') ? dotted[..^1] : dotted).Split('.').Reverse()
-        .Aggregate((DnsName?)Root, (name, label) => name?.Prepend(Encoding.UTF8.GetBytes(label)));
+    public static DnsName? Parse(string dotted) =>
+        (dotted.EndsWith('.') ? dotted[..^1] : dotted)
+            .Split('.')
+            .Reverse()
+            .Aggregate((DnsName?)Root, (name, label) => name?.Prepend(Encoding.UTF8.GetBytes(label)));
 
     /// <summary>Null if the label or the result has an impossible length.</summary>
-    public DnsName? Prepend(ReadOnlySpan<byte> label) => label.Length is > 0 and <= MaxLabelLength && 1 + label.Length + wire.Length <= MaxLength
-        ? new DnsName([(byte)label.Length, .. label, .. wire])
-        : null;
+    public DnsName? Prepend(ReadOnlySpan<byte> label) =>
+        label.Length is > 0 and <= MaxLabelLength && 1 + label.Length + wire.Length <= MaxLength
+            ? new DnsName([(byte)label.Length, .. label, .. wire])
+            : null;
 
-    public bool IsBelow(DnsName domain) => wire.Length > domain.wire.Length && Parent is var parent && (parent.Equals(domain) || parent.IsBelow(domain));
+    public bool IsBelow(DnsName domain) =>
+        wire.Length > domain.wire.Length && Parent is var parent && (parent.Equals(domain) || parent.IsBelow(domain));
 
     /// <summary>In lower-case ASCII, with <c>\DDD</c> for any unusual byte: the same for equal names only.</summary>
-    public string ToEscaped() => Join(label =>
-    {
-        var text = new StringBuilder();
-        foreach (var octet in label)
+    public string ToEscaped() =>
+        Join(label =>
         {
-            _ = char.IsAsciiLetterOrDigit((char)octet) || octet is (byte)'-' or (byte)'_'
-                ? text.Append((char)Fold(octet))
-                : text.Append('\\').Append(octet.ToString("D3", CultureInfo.InvariantCulture));
-        }
+            var text = new StringBuilder();
+            foreach (var octet in label)
+            {
+                _ =
+                    char.IsAsciiLetterOrDigit((char)octet) || octet is (byte)'-' or (byte)'_'
+                        ? text.Append((char)Fold(octet))
+                        : text.Append('\\').Append(octet.ToString("D3", CultureInfo.InvariantCulture));
+            }
 
-        return text.ToString();
-    });
+            return text.ToString();
+        });
 
     /// <summary>For people and for URIs, without a final dot.</summary>
     public override string ToString() => Join(Decode);
@@ -97,7 +104,8 @@ internal sealed class DnsName : IEquatable<DnsName>
     // A length byte is at most 63, which is below every letter.
     private static byte Fold(byte octet) => octet is >= (byte)'A' and <= (byte)'Z' ? (byte)(octet | 0x20) : octet;
 
-    private static string Decode(ReadOnlySpan<byte> label) => (Utf8.IsValid(label) ? Encoding.UTF8 : Encoding.Latin1).GetString(label);
+    private static string Decode(ReadOnlySpan<byte> label) =>
+        (Utf8.IsValid(label) ? Encoding.UTF8 : Encoding.Latin1).GetString(label);
 
     private string Join(Func<ReadOnlySpan<byte>, string> format)
     {

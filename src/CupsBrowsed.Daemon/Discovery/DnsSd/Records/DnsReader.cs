@@ -10,7 +10,8 @@ internal static class DnsReader
     private const int MaxPointersInAName = 128;
 
     /// <summary>A response to a standard query without an error: all else is ignored (RFC 6762, section 18).</summary>
-    public static bool IsResponse(ReadOnlySpan<byte> packet) => packet.Length >= HeaderLength && (Word(packet, 2) & 0xF80F) == 0x8000;
+    public static bool IsResponse(ReadOnlySpan<byte> packet) =>
+        packet.Length >= HeaderLength && (Word(packet, 2) & 0xF80F) == 0x8000;
 
     /// <summary>The answers and additional records of the types that we use, as far as the packet is readable.</summary>
     public static List<DnsRecord> ReadResponse(ReadOnlySpan<byte> packet)
@@ -27,7 +28,9 @@ internal static class DnsReader
             at = EndOfName(packet, at) + 4;
         }
 
-        int answers = Word(packet, 6), authorities = Word(packet, 8), total = answers + authorities + Word(packet, 10);
+        int answers = Word(packet, 6),
+            authorities = Word(packet, 8),
+            total = answers + authorities + Word(packet, 10);
         for (var index = 0; index < total; index++)
         {
             var fields = EndOfName(packet, at);
@@ -37,15 +40,26 @@ internal static class DnsReader
                 break;
             }
 
-            const int Internet = 1, Flush = 0x8000;
+            const int Internet = 1,
+                Flush = 0x8000;
             var type = (DnsType)Word(packet, fields);
             var recordClass = Word(packet, fields + 2);
-            if ((index < answers || index >= answers + authorities)
+            if (
+                (index < answers || index >= answers + authorities)
                 && (recordClass & ~Flush) == Internet
                 && ReadData(type, packet, data, end) is { } value
-                && ReadName(packet, at) is { } name)
+                && ReadName(packet, at) is { } name
+            )
             {
-                records.Add(new DnsRecord(name, type, value, BinaryPrimitives.ReadUInt32BigEndian(packet[(fields + 4)..]), (recordClass & Flush) != 0));
+                records.Add(
+                    new DnsRecord(
+                        name,
+                        type,
+                        value,
+                        BinaryPrimitives.ReadUInt32BigEndian(packet[(fields + 4)..]),
+                        (recordClass & Flush) != 0
+                    )
+                );
             }
 
             at = end;
@@ -62,8 +76,12 @@ internal static class DnsReader
         return (type, data.Length) switch
         {
             (DnsType.A, 4) or (DnsType.Aaaa, 16) or (DnsType.Txt, _) => new RecordData(data.ToArray(), DnsName.Root),
-            (DnsType.Ptr or DnsType.Srv, _) when EndOfName(packet, start + beforeName) <= end && ReadName(packet, start + beforeName) is { } target =>
-                new RecordData(data[..beforeName].ToArray(), target),
+            (DnsType.Ptr or DnsType.Srv, _)
+                when EndOfName(packet, start + beforeName) <= end
+                    && ReadName(packet, start + beforeName) is { } target => new RecordData(
+                data[..beforeName].ToArray(),
+                target
+            ),
             _ => null,
         };
     }
@@ -71,7 +89,8 @@ internal static class DnsReader
     public static DnsName? ReadName(ReadOnlySpan<byte> packet, int at)
     {
         Span<byte> name = stackalloc byte[DnsName.MaxLength];
-        int length = 0, pointers = 0;
+        int length = 0,
+            pointers = 0;
         while (at < packet.Length)
         {
             int label = packet[at];

@@ -39,7 +39,8 @@ internal sealed record RecordData(byte[] Bytes, DnsName Target)
         }
     }
 
-    public bool Equals(RecordData? other) => other is not null && Target.Equals(other.Target) && Bytes.AsSpan().SequenceEqual(other.Bytes);
+    public bool Equals(RecordData? other) =>
+        other is not null && Target.Equals(other.Target) && Bytes.AsSpan().SequenceEqual(other.Bytes);
 
     public override int GetHashCode()
     {

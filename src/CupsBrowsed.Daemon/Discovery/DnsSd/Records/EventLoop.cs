@@ -37,28 +37,41 @@ internal sealed class EventLoop(TimeProvider time)
     }
 
     /// <summary>Posts what follows a task. Its failure ends the loop.</summary>
-    public void After(Task task, Action then) => task.ContinueWith(
-        done => Post(() =>
-        {
-            done.GetAwaiter().GetResult();
-            then();
-        }),
-        CancellationToken.None,
-        TaskContinuationOptions.ExecuteSynchronously,
-        TaskScheduler.Default);
+    public void After(Task task, Action then) =>
+        task.ContinueWith(
+            done =>
+                Post(() =>
+                {
+                    done.GetAwaiter().GetResult();
+                    then();
+                }),
+            CancellationToken.None,
+            TaskContinuationOptions.ExecuteSynchronously,
+            TaskScheduler.Default
+        );
 
     /// <param name="step">Is given <see cref="Now"/>, and returns when it must run again if nothing is posted.</param>
     /// <param name="stop">Ends the loop with an <see cref="OperationCanceledException"/>.</param>
     public async Task RunAsync(Func<TimeSpan, TimeSpan?> step, CancellationToken stop)
     {
-        using var timer = time.CreateTimer(_ => Post(() => { }), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        using var timer = time.CreateTimer(
+            _ => Post(() => { }),
+            null,
+            Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
         try
         {
             while (true)
             {
                 // Rounded up, because a timer counts whole milliseconds and an early one would spin.
                 var wait = step(Now) - Now;
-                timer.Change(wait is { } due ? TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling(due.TotalMilliseconds))) : Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+                timer.Change(
+                    wait is { } due
+                        ? TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling(due.TotalMilliseconds)))
+                        : Timeout.InfiniteTimeSpan,
+                    Timeout.InfiniteTimeSpan
+                );
                 await posted.Reader.WaitToReadAsync(stop);
                 for (var count = 0; count < MaxBatch && posted.Reader.TryRead(out var work); count++)
                 {

@@ -41,7 +41,13 @@ internal sealed record Question(int Interface, DnsName Name, DnsType Type)
 /// <param name="Data">The answer.</param>
 /// <param name="IsPresent">False when it has gone.</param>
 /// <param name="Sender">Who sent it, when known.</param>
-internal sealed record RecordChange(Question Question, AddressFamily Family, RecordData Data, bool IsPresent, IPAddress? Sender = null);
+internal sealed record RecordChange(
+    Question Question,
+    AddressFamily Family,
+    RecordData Data,
+    bool IsPresent,
+    IPAddress? Sender = null
+);
 
 /// <summary>One IP version on one interface: multicast DNS treats each as a network of its own.</summary>
 internal sealed record LinkPath(int Interface, AddressFamily Family);

@@ -18,7 +18,11 @@ internal sealed class Answers
 
     public void Apply(RecordChange change)
     {
-        records.RemoveAll(known => known.Family == change.Family && known.Question.Interface == change.Question.Interface && known.Data.Equals(change.Data));
+        records.RemoveAll(known =>
+            known.Family == change.Family
+            && known.Question.Interface == change.Question.Interface
+            && known.Data.Equals(change.Data)
+        );
         if (change.IsPresent)
         {
             records.Add(change);
@@ -28,15 +32,17 @@ internal sealed class Answers
 
     /// <summary>IPv4, then routable IPv6, then link-local, in an order that does not depend on how they arrived.</summary>
     public ImmutableArray<IPAddress> ToAddresses() =>
-    [
-        .. records.Select(record => record.Data.ToAddress(record.Question.Interface))
-            .OfType<IPAddress>()
-            .Distinct()
-            .OrderBy(address => $"{Rank(address)}{address}", StringComparer.Ordinal)
-            .Take(MaxAddresses),
-    ];
+        [
+            .. records
+                .Select(record => record.Data.ToAddress(record.Question.Interface))
+                .OfType<IPAddress>()
+                .Distinct()
+                .OrderBy(address => $"{Rank(address)}{address}", StringComparer.Ordinal)
+                .Take(MaxAddresses),
+        ];
 
-    private static int Rank(IPAddress address) => address.AddressFamily == AddressFamily.InterNetwork
-        ? (address.GetAddressBytes() is [169, 254, ..] ? 2 : 0)
-        : (address.IsIPv6LinkLocal ? 3 : 1);
+    private static int Rank(IPAddress address) =>
+        address.AddressFamily == AddressFamily.InterNetwork
+            ? (address.GetAddressBytes() is [169, 254, ..] ? 2 : 0)
+            : (address.IsIPv6LinkLocal ? 3 : 1);
 }

@@ -38,7 +38,8 @@ internal sealed class Service(int link, DnsName name, ServiceType type)
     public bool IsPlaceholder => Location is { SrvPort: 0 } or { Target.IsRoot: true };
 
     /// <summary>What keeps it from being sighted; null when nothing does.</summary>
-    public string? Lack => IsPlaceholder ? null
+    public string? Lack =>
+        IsPlaceholder ? null
         : Location is null ? "its host and port (SRV record) did not arrive"
         : Txt is null ? "its description (TXT record) did not arrive"
         : Host is { Addresses.IsEmpty: false } ? null

@@ -14,7 +14,8 @@ internal sealed class ServiceReporter(SourceKind browser, ISightingSink sink, IN
     public void Report(Service service)
     {
         // A service that is moving to another host stays where it was until the new address is known.
-        var described = service.IsPlaceholder || service.Pointers.All.Count == 0 ? null
+        var described =
+            service.IsPlaceholder || service.Pointers.All.Count == 0 ? null
             : service.Lack is null ? Describe(service)
             : service.Reported.FirstOrDefault().Sighting;
         var gone = new List<SightingId>();
@@ -47,23 +48,29 @@ internal sealed class ServiceReporter(SourceKind browser, ISightingSink sink, IN
     }
 
     public void ReportUnresolved(Service service, string lack) =>
-        sink.Skipped(browser, service.Name.FirstLabelText, $"it is announced as {service.Type.Name}, but {lack}; still asking");
+        sink.Skipped(
+            browser,
+            service.Name.FirstLabelText,
+            $"it is announced as {service.Type.Name}, but {lack}; still asking"
+        );
 
     private SightingId IdOf(Service service, AddressFamily family) =>
         new(browser, $"{service.Link}/{(family == AddressFamily.InterNetwork ? 4 : 6)}/{service.Name.ToEscaped()}");
 
-    private Sighting Describe(Service service) => new()
-    {
-        Id = default,
-        ServiceName = service.Name.FirstLabelText,
-        Domain = service.Name.Parent.Parent.Parent.ToString(),
-        Protocol = service.Type.Protocol,
-        Host = service.Location!.Target.ToString(),
-        Port = service.Location.SrvPort,
-        Resource = service.Type.Protocol == Protocol.AppSocket ? "" : (service.Txt!["rp"] ?? "").TrimStart('/'),
-        Addresses = service.Host!.Addresses,
-        Interface = service.Reported.FirstOrDefault().Sighting?.Interface ?? network.Current.Links.FirstOrDefault(link => link.Index == service.Link)?.Name,
-        OnLoopback = service.Link == Question.Loopback,
-        Txt = service.Txt!,
-    };
+    private Sighting Describe(Service service) =>
+        new()
+        {
+            Id = default,
+            ServiceName = service.Name.FirstLabelText,
+            Domain = service.Name.Parent.Parent.Parent.ToString(),
+            Protocol = service.Type.Protocol,
+            Host = service.Location!.Target.ToString(),
+            Port = service.Location.SrvPort,
+            Resource = service.Type.Protocol == Protocol.AppSocket ? "" : (service.Txt!["rp"] ?? "").TrimStart('/'),
+            Addresses = service.Host!.Addresses,
+            Interface = service.Reported.FirstOrDefault().Sighting?.Interface
+                ?? network.Current.Links.FirstOrDefault(link => link.Index == service.Link)?.Name,
+            OnLoopback = service.Link == Question.Loopback,
+            Txt = service.Txt!,
+        };
 }

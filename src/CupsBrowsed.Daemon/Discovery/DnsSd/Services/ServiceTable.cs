@@ -35,7 +35,9 @@ internal sealed class ServiceTable(ImmutableArray<ServiceType> types, ServiceRep
         var question = change.Question;
         switch (question.Type)
         {
-            case DnsType.Ptr when browsed.TryGetValue(question.Name, out var type) && change.Data.Target.Parent.Equals(question.Name):
+            case DnsType.Ptr
+                when browsed.TryGetValue(question.Name, out var type)
+                    && change.Data.Target.Parent.Equals(question.Name):
                 var key = new Question(question.Interface, change.Data.Target, DnsType.Srv);
                 if (!services.TryGetValue(key, out var named))
                 {
@@ -45,7 +47,8 @@ internal sealed class ServiceTable(ImmutableArray<ServiceType> types, ServiceRep
                 named.Pointers.Apply(change);
                 changedServices.Add(named);
                 break;
-            case DnsType.Srv or DnsType.Txt when services.TryGetValue(question with { Type = DnsType.Srv }, out var service):
+            case DnsType.Srv
+            or DnsType.Txt when services.TryGetValue(question with { Type = DnsType.Srv }, out var service):
                 (question.Type == DnsType.Srv ? service.Locations : service.Texts).Apply(change);
                 changedServices.Add(service);
                 break;

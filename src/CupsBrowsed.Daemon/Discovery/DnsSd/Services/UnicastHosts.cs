@@ -9,7 +9,10 @@ namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 /// Stands between a listener and its source, and also asks the system's resolver for hosts outside the browsed domain:
 /// a print server may announce its name in ordinary DNS, and a local service <c>localhost</c>.
 /// </summary>
-internal sealed class UnicastHosts(IRecordListener listener, ResolveHost resolve, EventLoop loop, TimeProvider time) : IRecordListener, IRecordSource, IDisposable
+internal sealed class UnicastHosts(IRecordListener listener, ResolveHost resolve, EventLoop loop, TimeProvider time)
+    : IRecordListener,
+        IRecordSource,
+        IDisposable
 {
     public const int MaxHosts = 256;
 
@@ -57,31 +60,45 @@ internal sealed class UnicastHosts(IRecordListener listener, ResolveHost resolve
 
     private async Task FollowAsync(Question question, CancellationToken unwatched)
     {
-        var untilKnown = new ResiliencePipelineBuilder { TimeProvider = time }.AddRetry(new RetryStrategyOptions
-        {
-            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Result is IPAddress[] { Length: 0 }),
-            MaxRetryAttempts = int.MaxValue,
-            BackoffType = DelayBackoffType.Exponential,
-            Delay = TimeSpan.FromSeconds(1),
-            MaxDelay = Lifetime,
-        }).Build();
+        var untilKnown = new ResiliencePipelineBuilder { TimeProvider = time }
+            .AddRetry(
+                new RetryStrategyOptions
+                {
+                    ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Result is IPAddress[] { Length: 0 }),
+                    MaxRetryAttempts = int.MaxValue,
+                    BackoffType = DelayBackoffType.Exponential,
+                    Delay = TimeSpan.FromSeconds(1),
+                    MaxDelay = Lifetime,
+                }
+            )
+            .Build();
         IPAddress[] known = [];
         try
         {
             while (true)
             {
-                var latest = await untilKnown.ExecuteAsync(async cancel => (await resolve(question.Name.ToString(), cancel)).ToArray(), unwatched);
-                var changes = known.Except(latest).Select(address => Change(address, false)).Concat(latest.Select(address => Change(address, true))).ToList();
+                var latest = await untilKnown.ExecuteAsync(
+                    async cancel => (await resolve(question.Name.ToString(), cancel)).ToArray(),
+                    unwatched
+                );
+                var changes = known
+                    .Except(latest)
+                    .Select(address => Change(address, false))
+                    .Concat(latest.Select(address => Change(address, true)))
+                    .ToList();
                 loop.Post(() => changes.ForEach(unwatched.IsCancellationRequested ? _ => { } : listener.Apply));
                 known = latest;
                 await Task.Delay(Lifetime, time, unwatched);
             }
         }
-        catch (OperationCanceledException) when (unwatched.IsCancellationRequested)
-        {
-        }
+        catch (OperationCanceledException) when (unwatched.IsCancellationRequested) { }
 
         RecordChange Change(IPAddress address, bool isPresent) =>
-            new(question, AddressFamily.Unspecified, new RecordData(address.GetAddressBytes(), DnsName.Root), isPresent);
+            new(
+                question,
+                AddressFamily.Unspecified,
+                new RecordData(address.GetAddressBytes(), DnsName.Root),
+                isPresent
+            );
     }
 }
