@@ -1,9 +1,8 @@
 using System.Text;
 using System.Text.Json;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Discovery.DnsSd;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Discovery.Legacy;
-using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 

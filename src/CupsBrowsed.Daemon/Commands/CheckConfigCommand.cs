@@ -1,6 +1,4 @@
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Control;
-using CupsBrowsed.Daemon.Hosting;
 
 namespace CupsBrowsed.Daemon.Commands;
 
@@ -28,7 +26,7 @@ internal static class CheckConfigCommand
             read.Warnings,
             [.. Directives.Effective(read.Settings)]
         );
-        output.Show(report, ReportJson.Default.ConfigurationReport, () => Write(report, output));
+        output.Show(report, CommandJson.Default.ConfigurationReport, () => Write(report, output));
         return read.Warnings.Any(warning => !warning.IsNote) ? ExitCode.Problem : ExitCode.Success;
     }
 
@@ -37,7 +35,7 @@ internal static class CheckConfigCommand
         foreach (var warning in report.Warnings)
         {
             output.Line(
-                warning.IsNote ? new Words("note: ", Tone.Doubtful) : new Words("warning: ", Tone.Bad),
+                warning.IsNote ? new StyledText("note: ", Tone.Doubtful) : new StyledText("warning: ", Tone.Bad),
                 warning.ToString()
             );
         }
@@ -46,12 +44,15 @@ internal static class CheckConfigCommand
         {
             output.Line(
                 $"{report.File}: ",
-                new Words(report.Exists ? "no warnings" : "there is no such file, so the defaults apply", Tone.Good)
+                new StyledText(
+                    report.Exists ? "no warnings" : "there is no such file, so the defaults apply",
+                    Tone.Good
+                )
             );
         }
 
         output.Line();
-        output.Line(new Words("Effective settings", Tone.Heading));
+        output.Line(new StyledText("Effective settings", Tone.Heading));
         var width = report.Settings.Max(setting => setting.Name.Length);
         foreach (var setting in report.Settings)
         {
@@ -59,7 +60,7 @@ internal static class CheckConfigCommand
             {
                 output.Line(
                     setting.Origin is null ? "  " : "* ",
-                    new Words(
+                    new StyledText(
                         $"{setting.Name.PadRight(width)}  {value}",
                         setting.Origin is null ? Tone.Plain : Tone.Heading
                     )

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Hosting;
 
 namespace CupsBrowsed.Daemon.Commands;
 

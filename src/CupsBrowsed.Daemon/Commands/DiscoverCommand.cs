@@ -1,14 +1,18 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Cups;
-using CupsBrowsed.Daemon.Hosting;
-using CupsBrowsed.Daemon.Queues;
+using CupsBrowsed.Daemon.Engine;
+using CupsBrowsed.Daemon.Planning;
+using CupsBrowsed.Daemon.Reconciliation.Updating;
 using CupsBrowsed.Ipp;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace CupsBrowsed.Daemon.Commands;
 
-/// <summary>The daemon's sources, rules and plan without its reconciler. It asks printers and cupsd, and writes nothing anywhere.</summary>
+/// <summary>
+/// The daemon's sources, rules and plan without its reconciler. It asks printers and cupsd, and writes nothing
+/// anywhere.
+/// </summary>
 internal static class DiscoverCommand
 {
     public static async Task<ExitCode> RunAsync(
@@ -30,7 +34,7 @@ internal static class DiscoverCommand
         }
 
         using var cups = new LocalCups(() => read.Settings);
-        using var discoverers = new Discoverers(
+        using var discovery = new DiscoveryEngine(
             read.Settings,
             cups,
             pins: null,
@@ -39,18 +43,18 @@ internal static class DiscoverCommand
         );
         var (existing, cupsdProblem) = await ListAsync(cups, cancel);
         var ours = existing.ToLookup(queue => queue.UsesOurBackend || queue.Marked);
-        discoverers.Printers.UseForeignQueues([
+        discovery.Printers.UseForeignQueues([
             .. ours[false].Select(queue => new ForeignQueue(queue.Name, queue.DeviceUri)),
         ]);
         foreach (var queue in ours[true])
         {
-            discoverers.Printers.UseReport(queue.Name, new QueueReport(QueueCondition.Ready));
+            discovery.Printers.UseReport(queue.Name, new QueueReport(QueueCondition.Ready));
         }
 
         using var over = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        var running = Task.WhenAll(discoverers.Start(over.Token));
+        var running = Task.WhenAll(discovery.Start(over.Token));
         await Task.Delay(listenFor, cancel);
-        var report = await discoverers.Printers.ReadAsync(now => StatusReport.Of(now, null)).WaitAsync(cancel);
+        var report = await discovery.Printers.ReadAsync(now => StatusReport.Of(now, null)).WaitAsync(cancel);
         await over.CancelAsync();
         await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 

@@ -1,10 +1,9 @@
-using CupsBrowsed.Daemon.Bus;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Cups;
-using CupsBrowsed.Daemon.Discovery;
-using CupsBrowsed.Daemon.Hosting;
-using CupsBrowsed.Daemon.Queues;
+using CupsBrowsed.Daemon.Platform.Bus;
+using CupsBrowsed.Daemon.Reconciliation.Scheduling;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -37,7 +36,7 @@ internal static class DoctorCommand
             CheckDaemon(daemon),
         ];
         var report = new Diagnosis(checks.All(check => check.Result != CheckResult.Failed), checks);
-        output.Show(report, ReportJson.Default.Diagnosis, () => Write(report, output));
+        output.Show(report, CommandJson.Default.Diagnosis, () => Write(report, output));
         return report.Healthy ? ExitCode.Success : ExitCode.Problem;
     }
 
@@ -208,7 +207,7 @@ internal static class DoctorCommand
                 _ => Tone.Bad,
             };
             output.Line(
-                new Words(Output.NameOf(check.Result).PadRight(9), tone),
+                new StyledText(Output.NameOf(check.Result).PadRight(9), tone),
                 check.Name.PadRight(15) + check.Detail
             );
             if (check.Remedy is { } remedy)

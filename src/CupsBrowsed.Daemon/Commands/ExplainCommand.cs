@@ -1,6 +1,5 @@
 using System.Globalization;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -54,7 +53,7 @@ internal static class ExplainCommand
                 )),
             ]
         );
-        output.Show(report, ReportJson.Default.Explanation, () => Write(report, output));
+        output.Show(report, CommandJson.Default.Explanation, () => Write(report, output));
         return report.Printable ? ExitCode.Success : ExitCode.Problem;
     }
 
@@ -91,14 +90,14 @@ internal static class ExplainCommand
                 ];
             output.Line(
                 $"{member.Name.PadRight(width)}  ",
-                member.CanPrint ? new Words("yes", Tone.Good) : new Words("no ", Tone.Bad),
+                member.CanPrint ? new StyledText("yes", Tone.Good) : new StyledText("no ", Tone.Bad),
                 $"  {string.Join("; ", facts.OfType<string>())}"
             );
         }
 
         if (report.Refusal is { } refusal)
         {
-            output.Line(new Words(refusal, Tone.Bad));
+            output.Line(new StyledText(refusal, Tone.Bad));
         }
     }
 }

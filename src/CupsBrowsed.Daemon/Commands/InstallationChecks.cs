@@ -1,5 +1,5 @@
 using CupsBrowsed.Daemon.Control;
-using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Commands;
@@ -82,8 +82,8 @@ internal sealed class InstallationChecks(string serverBin)
         var missing = Needs
             .Where(need => !need.Filters.Any(filter => IsProgram(Path.Combine(folder, filter))))
             .ToList();
-        var detail =
-            $"{folder} lacks {string.Join(", ", missing.Select(need => $"{string.Join(" or ", need.Filters)} (for {need.Purpose})"))}";
+        var lacking = missing.Select(need => $"{string.Join(" or ", need.Filters)} (for {need.Purpose})");
+        var detail = $"{folder} lacks {string.Join(", ", lacking)}";
         return missing.Exists(need => need.Essential) ? Check.Fail(Name, detail, Remedy)
             : missing.Count > 0 ? Check.Warn(Name, detail, Remedy)
             : IsProgram(Path.Combine(folder, "gstoraster"))

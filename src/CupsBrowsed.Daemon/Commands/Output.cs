@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
-using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Commands;
@@ -15,9 +14,9 @@ internal enum Tone
 }
 
 /// <summary>A piece of a line. Whatever it holds, it cannot steer the terminal.</summary>
-internal readonly record struct Words(string Text, Tone Tone = Tone.Plain)
+internal readonly record struct StyledText(string Text, Tone Tone = Tone.Plain)
 {
-    public static implicit operator Words(string text) => new(text);
+    public static implicit operator StyledText(string text) => new(text);
 }
 
 /// <summary>Where a command's result goes: as text, coloured only on a terminal, or as JSON.</summary>
@@ -55,7 +54,7 @@ internal sealed class Output(TextWriter stdout, TextWriter stderr, bool json, bo
         }
     }
 
-    public void Line(params IEnumerable<Words> pieces) =>
+    public void Line(params IEnumerable<StyledText> pieces) =>
         stdout.WriteLine(
             string.Concat(
                     pieces.Select(piece =>
@@ -80,7 +79,7 @@ internal sealed class Output(TextWriter stdout, TextWriter stderr, bool json, bo
     public ExitCode Fail(ExitCode code, string message)
     {
         Warn(message);
-        Show(new CommandError(SafeText.Line(message)), ReportJson.Default.CommandError, () => { });
+        Show(new CommandError(SafeText.Line(message)), CommandJson.Default.CommandError, () => { });
         return code;
     }
 }

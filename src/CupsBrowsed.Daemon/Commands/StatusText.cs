@@ -1,6 +1,6 @@
 using CupsBrowsed.Daemon.Control;
-using CupsBrowsed.Daemon.Discovery;
 using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Sightings;
 
 namespace CupsBrowsed.Daemon.Commands;
 
@@ -11,18 +11,18 @@ internal static class StatusText
     {
         if (report.CupsdProblem is { } problem)
         {
-            output.Line(new Words(problem, Tone.Bad));
+            output.Line(new StyledText(problem, Tone.Bad));
             output.Line();
         }
 
-        output.Line(new Words(heading, Tone.Heading), report.Queues.IsEmpty ? ": none" : "");
+        output.Line(new StyledText(heading, Tone.Heading), report.Queues.IsEmpty ? ": none" : "");
         foreach (var queue in report.Queues)
         {
             Write(queue, output);
         }
 
         output.Line();
-        output.Line(new Words("Sources", Tone.Heading));
+        output.Line(new StyledText("Sources", Tone.Heading));
         var width = report.Sources.Select(source => source.Name.Length).DefaultIfEmpty().Max();
         foreach (var source in report.Sources)
         {
@@ -34,7 +34,7 @@ internal static class StatusText
             };
             output.Line(
                 $"  {source.Name.PadRight(width)}  ",
-                new Words(Output.NameOf(source.State), tone),
+                new StyledText(Output.NameOf(source.State), tone),
                 $"  {source.Detail}"
             );
         }
@@ -42,13 +42,13 @@ internal static class StatusText
         if (!report.Skipped.IsEmpty)
         {
             output.Line();
-            output.Line(new Words("Skipped", Tone.Heading));
+            output.Line(new StyledText("Skipped", Tone.Heading));
         }
 
         foreach (var printer in report.Skipped)
         {
             output.Line($"  {printer.Name}", printer.Host is null ? "" : $" ({printer.Host})");
-            output.Line("    ", new Words(printer.Reason, Tone.Doubtful));
+            output.Line("    ", new StyledText(printer.Reason, Tone.Doubtful));
         }
     }
 
@@ -60,11 +60,11 @@ internal static class StatusText
             QueueState.Failing => Tone.Bad,
             _ => Tone.Doubtful,
         };
-        output.Line($"  {queue.Name}  ", new Words(Output.NameOf(queue.State), tone));
+        output.Line($"  {queue.Name}  ", new StyledText(Output.NameOf(queue.State), tone));
         WriteProblem(queue.Problem, "    ", output);
         foreach (var member in queue.Members)
         {
-            var state = new Words(
+            var state = new StyledText(
                 Output.NameOf(member.State),
                 member.State == PrinterState.Confirmed ? Tone.Good : Tone.Doubtful
             );
@@ -81,7 +81,7 @@ internal static class StatusText
     {
         if (problem is not null)
         {
-            output.Line(indent, new Words(problem, Tone.Bad));
+            output.Line(indent, new StyledText(problem, Tone.Bad));
         }
     }
 }

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using CupsBrowsed.Daemon.Control;
-using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Engine;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Commands;
@@ -50,16 +50,19 @@ internal static class TrustCommand
         return report.Members.Any(member => member.Outcome == KeyOutcome.Failed) ? ExitCode.Problem : ExitCode.Success;
     }
 
-    private static Words Describe(KeyDecision member) =>
+    private static StyledText Describe(KeyDecision member) =>
         member.Outcome switch
         {
-            KeyOutcome.Accepted => new Words(
+            KeyOutcome.Accepted => new StyledText(
                 $"accepted the key {member.NewKey}{(member.OldKey is null ? "" : $" in place of {member.OldKey}")}",
                 Tone.Good
             ),
             KeyOutcome.Unchanged => $"its key {member.NewKey} is the pinned one",
             KeyOutcome.NoTls => "it does not use TLS",
-            KeyOutcome.TlsDropped => new Words("it no longer offers TLS; its jobs now go unencrypted", Tone.Doubtful),
-            _ => new Words($"nothing was accepted: {member.Problem}", Tone.Bad),
+            KeyOutcome.TlsDropped => new StyledText(
+                "it no longer offers TLS; its jobs now go unencrypted",
+                Tone.Doubtful
+            ),
+            _ => new StyledText($"nothing was accepted: {member.Problem}", Tone.Bad),
         };
 }

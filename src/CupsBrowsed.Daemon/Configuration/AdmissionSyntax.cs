@@ -1,4 +1,4 @@
-using CupsBrowsed.Daemon.Access;
+using CupsBrowsed.Daemon.Configuration.Rules;
 
 namespace CupsBrowsed.Daemon.Configuration;
 

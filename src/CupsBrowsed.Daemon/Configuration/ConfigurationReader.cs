@@ -139,9 +139,8 @@ internal static class ConfigurationReader
 
                 if (isLatin1 && !Ascii.IsValid(value))
                 {
-                    line.Note(
-                        $"the line is not UTF-8, so it is read as Latin-1{(directive.IsSecret ? "" : $": {DirectiveLine.Quote(value)}")}"
-                    );
+                    var quoted = directive.IsSecret ? "" : $": {DirectiveLine.Quote(value)}";
+                    line.Note($"the line is not UTF-8, so it is read as Latin-1{quoted}");
                 }
 
                 settings = Apply(settings, directive, line);
@@ -187,7 +186,10 @@ internal static class ConfigurationReader
             : new(file, number, $"unknown directive {DirectiveLine.Quote(shown)} is ignored", Meant(word));
     }
 
-    /// <summary>One name that is found in real files is nearer by its letters to the directive for raw queues than to the one meant.</summary>
+    /// <summary>
+    /// One name that is found in real files is nearer by its letters to the directive for raw queues than to the one
+    /// meant.
+    /// </summary>
     private static string? Meant(string name) =>
         name.Equals("CreateRemotePrinters", StringComparison.OrdinalIgnoreCase)
             ? "CreateRemoteCUPSPrinterQueues"

@@ -69,7 +69,8 @@ internal static class Contradictions
             yield return At(
                 settings,
                 "BrowseDeny",
-                "with both kinds of rule and no BrowseOrder, hosts that no rule names are admitted; BrowseOrder Allow,Deny refuses them"
+                "with both kinds of rule and no BrowseOrder, hosts that no rule names are admitted; "
+                    + "BrowseOrder Allow,Deny refuses them"
             ) with
             {
                 IsNote = true,

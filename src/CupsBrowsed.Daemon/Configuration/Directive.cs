@@ -76,7 +76,7 @@ internal sealed record Directive(
 
     public static Directive Choice<T>(
         string name,
-        Keywords<T> keywords,
+        KeywordSet<T> keywords,
         Func<Settings, T> get,
         Func<Settings, T, Settings> set
     )

@@ -29,7 +29,7 @@ internal static class Directives
         {
             StandsFor = ["BrowseRemoteProtocols", "BrowseLocalProtocols"],
         },
-        Choice("DNSSDBrowser", Keywords.Browsers, s => s.DnsSdBrowser, (s, v) => s with { DnsSdBrowser = v }),
+        Choice("DNSSDBrowser", DirectiveKeywords.Browsers, s => s.DnsSdBrowser, (s, v) => s with { DnsSdBrowser = v }),
         new("BrowsePoll", SourceSyntax.AddPolledServers, s => s.BrowsePoll.Select(SourceSyntax.Show)),
         Single(
             "BrowseInterval",
@@ -109,11 +109,16 @@ internal static class Directives
         {
             FailsClosed = true,
         },
-        Choice("BrowseOrder", Keywords.Orders, s => s.EffectiveBrowseOrder, (s, v) => s with { BrowseOrder = v }),
+        Choice(
+            "BrowseOrder",
+            DirectiveKeywords.Orders,
+            s => s.EffectiveBrowseOrder,
+            (s, v) => s with { BrowseOrder = v }
+        ),
         new("BrowseFilter", AdmissionSyntax.AddFilter, s => s.BrowseFilters.Select(filter => filter.ToString())),
         Choice(
             "CreateIPPPrinterQueues",
-            Keywords.PrinterClasses,
+            DirectiveKeywords.PrinterClasses,
             s => s.CreateIppPrinterQueues,
             (s, v) => s with { CreateIppPrinterQueues = v }
         ),
@@ -135,33 +140,33 @@ internal static class Directives
     [
         Choice(
             "LocalQueueNamingRemoteCUPS",
-            Keywords.CupsQueueNames,
+            DirectiveKeywords.CupsQueueNames,
             s => s.LocalQueueNamingRemoteCups,
             (s, v) => s with { LocalQueueNamingRemoteCups = v }
         ),
         Choice(
             "LocalQueueNamingIPPPrinter",
-            Keywords.PrinterNames,
+            DirectiveKeywords.PrinterNames,
             s => s.LocalQueueNamingIppPrinter,
             (s, v) => s with { LocalQueueNamingIppPrinter = v }
         ),
         Flag("DNSSDBasedDeviceURIs", s => s.DnsSdBasedDeviceUris, (s, v) => s with { DnsSdBasedDeviceUris = v }),
         Choice(
             "IPBasedDeviceURIs",
-            Keywords.AddressUris,
+            DirectiveKeywords.AddressUris,
             s => s.IpBasedDeviceUris,
             (s, v) => s with { IpBasedDeviceUris = v }
         ),
         Flag("UseCUPSGeneratedPPDs", s => s.UseCupsGeneratedPpds, (s, v) => s with { UseCupsGeneratedPpds = v }),
         Choice(
             "IPPPrinterQueueType",
-            Keywords.QueueTypes,
+            DirectiveKeywords.QueueTypes,
             s => s.IppPrinterQueueType,
             (s, v) => s with { IppPrinterQueueType = v }
         ),
         Choice(
             "BrowseOptionsUpdate",
-            Keywords.OptionUpdates,
+            DirectiveKeywords.OptionUpdates,
             s => s.BrowseOptionsUpdate,
             (s, v) => s with { BrowseOptionsUpdate = v }
         ),
@@ -188,7 +193,12 @@ internal static class Directives
         new("Cluster", QueueSyntax.AddCluster, s =>
             s.Clusters.Select(cluster => $"{cluster.Name}: {string.Join(' ', cluster.Members)}")
         ),
-        Choice("LoadBalancing", Keywords.Balancing, s => s.LoadBalancing, (s, v) => s with { LoadBalancing = v }),
+        Choice(
+            "LoadBalancing",
+            DirectiveKeywords.Balancing,
+            s => s.LoadBalancing,
+            (s, v) => s with { LoadBalancing = v }
+        ),
         Number(
             "UpdateCUPSQueuesMaxPerCall",
             0,
@@ -208,7 +218,7 @@ internal static class Directives
         new("AutoShutdown", ProcessSyntax.SetAutoShutdown, s => [ProcessSyntax.ShowAutoShutdown(s)]),
         Choice(
             "AutoShutdownOn",
-            Keywords.ShutdownConditions,
+            DirectiveKeywords.ShutdownConditions,
             s => s.AutoShutdownOn,
             (s, v) => s with { AutoShutdownOn = v }
         ),
@@ -246,7 +256,9 @@ internal static class Directives
     public static IEnumerable<string> Changed(Settings old, Settings next) =>
         Differing(All, old, next).Select(directive => directive.Name);
 
-    /// <summary>Whether the sources have to be created again. Access rules reach them through the gate and do not count.</summary>
+    /// <summary>
+    /// Whether the sources have to be created again. Access rules reach them through the gate and do not count.
+    /// </summary>
     public static bool SourcesDiffer(Settings old, Settings next) => Differing(OfSources, old, next).Any();
 
     private static IEnumerable<Directive> Differing(IEnumerable<Directive> directives, Settings old, Settings next) =>

@@ -1,4 +1,4 @@
-using CupsBrowsed.Daemon.Queues;
+using CupsBrowsed.Daemon.Configuration.Rules;
 
 namespace CupsBrowsed.Daemon.Configuration;
 

@@ -1,3 +1,4 @@
+using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Configuration;
@@ -87,7 +88,7 @@ internal sealed record PolledServer(string Host, int Port, IppVersion? Version)
     public string Authority => new IppEndpoint(Host, Port).Authority;
 }
 
-/// <summary>One <c>Cluster</c> line, its name and members already cleaned by <see cref="Queues.NameRules"/>.</summary>
+/// <summary>One <c>Cluster</c> line, its name and members already cleaned by <see cref="NameRules"/>.</summary>
 internal sealed record ClusterLine(string Name, ImmutableArray<string> Members, string Origin);
 
 /// <summary>The <c>BrowseLDAP</c> directives.</summary>

@@ -1,9 +1,11 @@
-using CupsBrowsed.Daemon.Access;
+using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Configuration;
 
-/// <summary>The effective configuration. Each property is named for its directive and starts at that directive's default.</summary>
+/// <summary>
+/// The effective configuration. Each property is named for its directive and starts at that directive's default.
+/// </summary>
 internal sealed record Settings
 {
     public BrowseProtocols BrowseRemoteProtocols { get; init; } = BrowseProtocols.DnsSd;
@@ -79,7 +81,10 @@ internal sealed record Settings
 
     public bool KeepGeneratedQueuesOnShutdown { get; init; }
 
-    /// <summary>How long a DNS-SD printer that is no longer announced keeps its queue; <see cref="TimeSpan.MaxValue"/> is for ever.</summary>
+    /// <summary>
+    /// How long a DNS-SD printer that is no longer announced keeps its queue; <see cref="TimeSpan.MaxValue"/> is for
+    /// ever.
+    /// </summary>
     public TimeSpan KeepSleepingPrinterQueues { get; init; } = TimeSpan.Zero;
 
     /// <summary>Use plain IPP, with a warning, when a printer's TLS does not work. A changed key still holds jobs.</summary>
@@ -127,7 +132,9 @@ internal sealed record Settings
     /// <summary>No directive: the configuration file, if the daemon had to start without it.</summary>
     public string? UnreadableFile { get; init; }
 
-    /// <summary>Where each directive was last set, by its documented name, such as <c>/etc/cups/cups-browsed.conf:12</c>.</summary>
+    /// <summary>
+    /// Where each directive was last set, by its documented name, such as <c>/etc/cups/cups-browsed.conf:12</c>.
+    /// </summary>
     public ImmutableDictionary<string, string> Origins { get; init; } =
         ImmutableDictionary.Create<string, string>(StringComparer.OrdinalIgnoreCase);
 

@@ -1,4 +1,4 @@
-using CupsBrowsed.Daemon.Access;
+using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Configuration;
@@ -111,14 +111,17 @@ internal static class SourceSyntax
         return string.Join(' ', uris);
     }
 
-    /// <summary>A broken filter is kept, so that the search fails: dropping it would admit the printers that it was to keep out.</summary>
+    /// <summary>
+    /// A broken filter is kept, so that the search fails: dropping it would admit the printers that it was to keep out.
+    /// </summary>
     public static string LdapFilter(DirectiveLine line)
     {
         var filter = line.Value.StartsWith('(') ? line.Value : $"({line.Value})";
         if (filter.AsSpan().Count('(') != filter.AsSpan().Count(')') || !filter.Contains('=', StringComparison.Ordinal))
         {
             line.Warn(
-                $"{DirectiveLine.Quote(line.Value)} is not an LDAP filter such as (printerLocation=Lab*), so the directory will give no printers"
+                $"{DirectiveLine.Quote(line.Value)} is not an LDAP filter such as (printerLocation=Lab*), "
+                    + "so the directory will give no printers"
             );
         }
 

@@ -1,6 +1,6 @@
 using System.Net.Sockets;
 using System.Text;
-using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Control;

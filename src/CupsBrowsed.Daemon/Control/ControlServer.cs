@@ -1,8 +1,8 @@
 using System.Net.Sockets;
 using System.Text.Json;
-using CupsBrowsed.Daemon.Hosting;
-using CupsBrowsed.Daemon.Printers;
-using CupsBrowsed.Daemon.Queues;
+using CupsBrowsed.Daemon.Engine;
+using CupsBrowsed.Daemon.Reconciliation.Scheduling;
+using CupsBrowsed.Daemon.Timing;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Control;
@@ -20,7 +20,9 @@ internal sealed class ControlServer(
     public const string WatchRequest = "watch";
     public const string TrustRequest = "trust ";
 
-    /// <summary>A report looks at every printer, so however many users ask, they get them one at a time with a rest between.</summary>
+    /// <summary>
+    /// A report looks at every printer, so however many users ask, they get them one at a time with a rest between.
+    /// </summary>
     private const int RestPerReport = 10;
 
     private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(200);

@@ -1,11 +1,16 @@
-using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Engine;
+using CupsBrowsed.Daemon.Planning;
+using CupsBrowsed.Daemon.Platform;
 using CupsBrowsed.Daemon.Printers;
-using CupsBrowsed.Daemon.Queues;
+using CupsBrowsed.Daemon.Reconciliation.Updating;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Control;
 
-/// <summary>What <c>status</c> and <c>discover</c> show. Its fields are a documented interface, and its texts are safe lines.</summary>
+/// <summary>
+/// What <c>status</c> and <c>discover</c> show. Its fields are a documented interface, and its texts are safe lines.
+/// </summary>
 internal sealed record StatusReport(
     string Version,
     string? CupsdProblem,
@@ -14,7 +19,7 @@ internal sealed record StatusReport(
     ImmutableArray<SkippedPrinter> Skipped
 )
 {
-    public static StatusReport Of(Overview now, string? cupsdProblem)
+    public static StatusReport Of(EngineState now, string? cupsdProblem)
     {
         var queues = now
             .Plan.Queues.Values.Where(queue => queue.Ready.Any() || now.Reports.ContainsKey(queue.Name))
@@ -39,15 +44,15 @@ internal sealed record StatusReport(
                 )
             )
             .Concat(now.Refusals.Select(refusal => Skip(refusal.Sighting, refusal.Reason)))
-            .Concat(now.News.Unusable.Select(note => new SkippedPrinter(note.What, null, note.Source, note.Reason)))
+            .Concat(now.EventLog.Unusable.Select(note => new SkippedPrinter(note.What, null, note.Source, note.Reason)))
             .Distinct()
             .OrderBy(printer => printer.Name, StringComparer.OrdinalIgnoreCase);
         return new StatusReport(
-            Hosting.DaemonProcess.Version,
+            Product.Version,
             cupsdProblem is null ? null : SafeText.Line(cupsdProblem),
             queues,
             [
-                .. now.News.Sources.Select(source => new SourceStatus(
+                .. now.EventLog.Sources.Select(source => new SourceStatus(
                     SafeText.Line(source.Name),
                     source.Kind,
                     source.State,
@@ -66,7 +71,7 @@ internal sealed record StatusReport(
             SafeText.Line(reason)
         );
 
-    private static QueueStatus Describe(string name, PlannedQueue? planned, Overview now)
+    private static QueueStatus Describe(string name, PlannedQueue? planned, EngineState now)
     {
         var report = now.Reports.GetValueOrDefault(name);
         var state = report?.Condition switch
@@ -90,11 +95,11 @@ internal sealed record StatusReport(
         );
     }
 
-    private static MemberStatus Describe(RemotePrinter printer, string queue, Overview now)
+    private static MemberStatus Describe(RemotePrinter printer, string queue, EngineState now)
     {
         var profile = printer.Profile;
         var endpoints = Endpoints.ForJobs(profile, now.Plan.Settings);
-        var problem = printer.ChangedKey is { } key ? PrinterNews.DescribeChangedKey(key, queue) : printer.Problem;
+        var problem = printer.ChangedKey is { } key ? PrinterEventLog.DescribeChangedKey(key, queue) : printer.Problem;
         return new MemberStatus(
             profile.Name,
             printer.State,

@@ -4,7 +4,7 @@ using CupsBrowsed.Ipp;
 namespace CupsBrowsed.Daemon.Cups;
 
 /// <summary>The subscription that makes cupsd send its events to the system bus.</summary>
-internal sealed class CupsdSubscription(ILocalCups cups)
+internal sealed class CupsdSubscription(LocalCups cups)
 {
     private const string Server = "ipp://localhost/";
     private const string Label = "cups-browsed";

@@ -1,7 +1,6 @@
-using CupsBrowsed.Daemon.Bus;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Hosting;
-using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Platform.Bus;
+using CupsBrowsed.Daemon.Timing;
 using CupsBrowsed.Ipp;
 using Microsoft.Extensions.Logging;
 using Tmds.DBus.Protocol;
@@ -93,10 +92,10 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
         {
             OnStarted();
         }
-        else if (happened is { } news)
+        else if (happened is { } eventLog)
         {
-            signalledSinceSave |= news.Kind is not (CupsdEventKind.Activity or CupsdEventKind.JobEnded);
-            Happened?.Invoke(news);
+            signalledSinceSave |= eventLog.Kind is not (CupsdEventKind.Activity or CupsdEventKind.JobEnded);
+            Happened?.Invoke(eventLog);
         }
     }
 

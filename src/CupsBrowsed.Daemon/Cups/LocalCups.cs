@@ -4,11 +4,12 @@ using CupsBrowsed.Ipp;
 namespace CupsBrowsed.Daemon.Cups;
 
 /// <summary>The connection to cupsd. It is the only client that ever holds cupsd's credentials.</summary>
-internal sealed class LocalCups(Func<Settings> settings) : ILocalCups, IDisposable
+internal sealed class LocalCups(Func<Settings> settings) : IDisposable
 {
     private readonly Lock gate = new();
     private (IppClient Client, string? Socket, TimeSpan Timeout)? open;
 
+    /// <summary>A queue was added, changed or removed, or cupsd came back. Raised on any thread.</summary>
     public event Action? QueuesChanged;
 
     public static IppAttribute RequestingUser { get; } =
@@ -18,6 +19,7 @@ internal sealed class LocalCups(Func<Settings> settings) : ILocalCups, IDisposab
 
     public void AnnounceChange() => QueuesChanged?.Invoke();
 
+    /// <exception cref="IppException">There was no reply.</exception>
     public Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel) =>
         SendAsync(request, null, "", cancel);
 

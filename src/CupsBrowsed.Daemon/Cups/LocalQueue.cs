@@ -41,7 +41,9 @@ internal sealed record LocalQueue
     /// <summary>Its settings but for the PPD's, as <see cref="QueueAttributes"/> spells them. Not in a listing.</summary>
     public QueueOptions Options { get; init; } = QueueAttributes.None;
 
-    /// <summary>Whether it prints through our backend and its own route. The mark alone can get lost, and can be left behind.</summary>
+    /// <summary>
+    /// Whether it prints through our backend and its own route. The mark alone can get lost, and can be left behind.
+    /// </summary>
     public bool UsesOurBackend =>
         DeviceUri.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
         && (

@@ -149,8 +149,10 @@ internal static class QueueAttributes
             IppRange range => $"{range.Lower}-{range.Upper}",
             IppResolution dots => (dots.X == dots.Y ? $"{dots.X}" : $"{dots.X}x{dots.Y}")
                 + (dots.Unit == IppResolutionUnit.PerInch ? "dpi" : "dpcm"),
-            IppCollection collection =>
-                $"{{{string.Join(' ', collection.Members.Select(member => $"{member.Name}={string.Join(',', member.Values.Select(TextOf))}"))}}}",
+            IppCollection collection => $"{{{string.Join(' ', collection.Members.Select(TextOfMember))}}}",
             _ => "",
         };
+
+    private static string TextOfMember(IppAttribute member) =>
+        $"{member.Name}={string.Join(',', member.Values.Select(TextOf))}";
 }

@@ -1,4 +1,5 @@
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Timing;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Hosting;

@@ -1,10 +1,13 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Cups;
-using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Engine;
+using CupsBrowsed.Daemon.Platform;
+using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Daemon.Printers;
-using CupsBrowsed.Daemon.Queues;
-using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Daemon.Reconciliation;
+using CupsBrowsed.Daemon.Reconciliation.Records;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;
@@ -22,11 +25,11 @@ internal sealed class BrowsingService : IDisposable
     private readonly CupsQueues queues;
     private readonly PinStore pins;
     private readonly QueueRecords records;
-    private readonly Discoverers discoverers;
+    private readonly DiscoveryEngine discovery;
     private readonly Reconciler reconciler;
     private readonly CupsdWatch watch;
     private readonly ControlServer control;
-    private readonly MemoryThrift memory;
+    private readonly HeapTrimmer memory;
     private readonly SystemdReports systemd;
     private readonly TimeProvider time;
     private readonly ILogger log;
@@ -43,14 +46,14 @@ internal sealed class BrowsingService : IDisposable
         queues = new CupsQueues(cups);
         pins = new PinStore(files, log);
         records = new QueueRecords(files, log);
-        discoverers = new Discoverers(initial, cups, pins, time, logs);
+        discovery = new DiscoveryEngine(initial, cups, pins, time, logs);
         reconciler = new Reconciler(queues, records, files, original, time, log);
-        watch = new CupsdWatch(cups, discoverers.Bus, () => settings, time, log);
+        watch = new CupsdWatch(cups, discovery.Bus, () => settings, time, log);
         control = new ControlServer(Printers, reconciler.Health, new KeyAcceptance(Printers, pins, log), time, log);
-        memory = new MemoryThrift(time);
+        memory = new HeapTrimmer(time);
         AutoShutdown = new AutoShutdown(() => settings, IsIdleAsync, time, log);
 
-        reconciler.Serve(Printers);
+        Printers.Connect(reconciler);
         Printers.Changed += AutoShutdown.Recheck;
         Printers.Changed += memory.NoteActivity;
         Printers.SourceReported += OnSourceReport;
@@ -61,7 +64,7 @@ internal sealed class BrowsingService : IDisposable
 
     public AutoShutdown AutoShutdown { get; }
 
-    private PrinterLoop Printers => discoverers.Printers;
+    private PrinterLoop Printers => discovery.Printers;
 
     /// <summary>False when a fault of our own ended it. The queues then stay, and keep printing.</summary>
     public async Task<bool> RunAsync(CancellationToken stop)
@@ -76,26 +79,26 @@ internal sealed class BrowsingService : IDisposable
         )
         {
             log.LogInformation("Nothing to do: no browse protocol and no BrowsePoll is configured");
-            Recall();
+            LoadLastRun();
             systemd.Ready();
             await CleanUpAsync(Task.CompletedTask, TimeSpan.FromMinutes(1));
             return true;
         }
 
         using var over = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        Recall();
+        LoadLastRun();
         var reconciling = Task.Run(() => reconciler.RunAsync(over.Token), over.Token);
         Task[] parts =
         [
             reconciling,
-            .. discoverers.Start(over.Token),
+            .. discovery.Start(over.Token),
             watch.RunAsync(over.Token),
             control.RunAsync(over.Token),
             memory.RunAsync(over.Token),
             systemd.FeedWatchdogAsync(() => Printers.ReadAsync(_ => true), time, over.Token),
         ];
         systemd.Ready();
-        log.LogInformation("Ready: version {Version}", DaemonProcess.Version);
+        log.LogInformation("Ready: version {Version}", Product.Version);
 
         var idle = AutoShutdown.WaitAsync(over.Token);
         var ended = await Task.WhenAny([idle, .. parts]);
@@ -121,7 +124,7 @@ internal sealed class BrowsingService : IDisposable
     public void Reload(Settings next)
     {
         settings = next;
-        discoverers.Reload(next);
+        discovery.Reload(next);
         AutoShutdown.Recheck();
     }
 
@@ -132,16 +135,16 @@ internal sealed class BrowsingService : IDisposable
         AutoShutdown.Dispose();
         watch.Dispose();
         reconciler.Dispose();
-        discoverers.Dispose();
+        discovery.Dispose();
         cups.Dispose();
     }
 
-    private void Recall()
+    private void LoadLastRun()
     {
         try
         {
             Printers.Yielded.Open(files, log);
-            records.Load(discoverers.Capabilities.Share);
+            records.Load(discovery.Capabilities.Share);
             foreach (var record in records.All)
             {
                 Printers.Remember(

@@ -1,6 +1,6 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Logging;
-using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;
 
@@ -12,8 +12,6 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
     private readonly SystemdReports systemd = new();
     private readonly Lock reloading = new();
     private bool hadFile;
-
-    public static string Version => typeof(DaemonProcess).Assembly.GetName().Version!.ToString(3);
 
     public async Task<int> RunAsync()
     {

@@ -14,7 +14,10 @@ internal static partial class Signals
     private const nint Default = 0;
     private const nint Ignore = 1;
 
-    /// <summary>Handles it even if our parent left it ignored, as nohup and a script's <c>&amp;</c> do, which .NET would respect.</summary>
+    /// <summary>
+    /// Handles it even if our parent left it ignored, as nohup and a script's <c>&amp;</c> do, which .NET would
+    /// respect.
+    /// </summary>
     public static PosixSignalRegistration Handle(int signal, Action handle)
     {
         if (ReadAction(signal, 0, out var action) == 0 && action.Handler == Ignore)

@@ -1,6 +1,8 @@
 namespace CupsBrowsed.Daemon.Logging;
 
-/// <summary>Keeps a fault or a hostile network from filling the disk: limits each line's repeats, and all lines together.</summary>
+/// <summary>
+/// Keeps a fault or a hostile network from filling the disk: limits each line's repeats, and all lines together.
+/// </summary>
 internal sealed class RepeatLimiter(TimeProvider time)
 {
     public const int RepeatsPerWindow = 3;

@@ -2,7 +2,10 @@ using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Printers;
 
-/// <summary>Gives equal capabilities one instance. A site has many printers and few models, and an unchanged answer then changes nothing.</summary>
+/// <summary>
+/// Gives equal capabilities one instance. A site has many printers and few models, and an unchanged answer then changes
+/// nothing.
+/// </summary>
 internal sealed class CapabilityPool
 {
     private const int MaxModels = 512;

@@ -1,5 +1,5 @@
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Printers;
@@ -37,7 +37,9 @@ internal static class Classification
             _ => null,
         };
 
-    /// <summary>By <c>CreateIPPPrinterQueues</c>. A class that depends on the printer's own answer passes until that is known.</summary>
+    /// <summary>
+    /// By <c>CreateIPPPrinterQueues</c>. A class that depends on the printer's own answer passes until that is known.
+    /// </summary>
     public static string? OfNativePrinter(PrinterProfile printer, bool namedByCluster, Settings settings)
     {
         var wanted = settings.CreateIppPrinterQueues;

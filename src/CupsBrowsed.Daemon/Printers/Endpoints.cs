@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Printers;
@@ -88,7 +88,8 @@ internal static class Endpoints
         Settings settings
     )
     {
-        // Servers and printers built on libcups make a key for each IPv6 address that has no name, so each is reached where it was pinned.
+        // Servers and printers built on libcups make a key for each IPv6 address that has no name, so each is reached
+        // where it was pinned.
         var addresses = known
             .Distinct()
             .OrderByDescending(address => printer.Pin?.WasSeenAt(address) == true)

@@ -1,9 +1,11 @@
-using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Daemon.Platform.Storage;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Printers;
 
-/// <summary>The pinned keys, one file for each printer. They outlive the printer's absence, which is when a stand-in would try.</summary>
+/// <summary>
+/// The pinned keys, one file for each printer. They outlive the printer's absence, which is when a stand-in would try.
+/// </summary>
 internal sealed class PinStore(IStateFiles files, ILogger log)
 {
     /// <summary>Old pins are never evicted, or a flood of new printers could flush them.</summary>
@@ -14,7 +16,7 @@ internal sealed class PinStore(IStateFiles files, ILogger log)
     private readonly StoredDocuments<StoredPin> documents = new(
         files,
         "pins",
-        StateJson.Default.StoredPin,
+        PrinterFilesJson.Default.StoredPin,
         Version,
         log
     );

@@ -1,8 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Discovery;
-using CupsBrowsed.Daemon.Network;
+using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Printers;
@@ -54,7 +54,10 @@ internal sealed record PrinterDescription
     public string? Refusal { get; init; }
 }
 
-/// <summary>The key that a printer showed at first use, and where. The place lets us stay on TLS when only plain IPP is announced.</summary>
+/// <summary>
+/// The key that a printer showed at first use, and where. The place lets us stay on TLS when only plain IPP is
+/// announced.
+/// </summary>
 internal sealed record KeyPin(
     string Fingerprint,
     int Port,

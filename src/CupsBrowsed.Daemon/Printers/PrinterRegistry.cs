@@ -1,6 +1,7 @@
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Discovery;
-using CupsBrowsed.Daemon.Queues;
+using CupsBrowsed.Daemon.Configuration.Rules;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Daemon.Timing;
 
 namespace CupsBrowsed.Daemon.Printers;
 
@@ -19,7 +20,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     private readonly Dictionary<string, RemotePrinter> printers = [];
     private readonly Dictionary<string, List<string>> idsByName = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<SightingId, string> idsBySighting = [];
-    private readonly Deadlines<string> expiries = new(time);
+    private readonly Deadlines<string> expiries = new();
 
     /// <summary>Rises whenever the queue plan may have to change.</summary>
     public long Revision { get; private set; }
@@ -30,7 +31,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
 
     public IReadOnlyCollection<RemotePrinter> Printers => printers.Values;
 
-    public TimeSpan? UntilNextTimeout => expiries.UntilNext;
+    public TimeSpan? UntilNextTimeout => time.Until(expiries.Next);
 
     private TimeSpan Now => time.GetElapsedTime(start);
 
@@ -141,7 +142,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     /// <summary>Forgets the printers whose time is up, and names them.</summary>
     public List<string> Expire()
     {
-        var due = expiries.TakeDue();
+        var due = expiries.TakeDue(time.Now());
         due.ForEach(Remove);
         return due;
     }
@@ -156,7 +157,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
             idsByName.Remove(name);
         }
 
-        expiries.Set(id, null);
+        expiries.Cancel(id);
         Queries.Forget(id);
         Revision++;
     }
@@ -189,7 +190,9 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     private void RequestQuery(RemotePrinter printer) =>
         Queries.Request(printer.Id, printer.Profile.Best.SpeaksIpp ? TimeSpan.Zero : WaitForIpp);
 
-    /// <summary>A printer that returns may have a new host and UUID, so one that is not announced matches by its name alone.</summary>
+    /// <summary>
+    /// A printer that returns may have a new host and UUID, so one that is not announced matches by its name alone.
+    /// </summary>
     private RemotePrinter? Namesake(Sighting sighting)
     {
         var namesakes = (idsByName.GetValueOrDefault(sighting.ServiceName) ?? []).Select(id => printers[id]).ToList();
@@ -250,6 +253,6 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
             patience = settings.KeepSleepingPrinterQueues;
         }
 
-        expiries.Set(printer.Id, printer.Profile.Announced ? null : patience - (Now - printer.SilentSince));
+        expiries.Set(printer.Id, time.After(printer.Profile.Announced ? null : patience - (Now - printer.SilentSince)));
     }
 }

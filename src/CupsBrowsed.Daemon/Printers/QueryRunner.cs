@@ -1,5 +1,6 @@
 using System.Net;
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Timing;
 
 namespace CupsBrowsed.Daemon.Printers;
 

@@ -1,3 +1,5 @@
+using CupsBrowsed.Daemon.Timing;
+
 namespace CupsBrowsed.Daemon.Printers;
 
 /// <summary>When each printer is to be asked for its capabilities. A printer that has answered is left alone.</summary>
@@ -9,13 +11,15 @@ internal sealed class QuerySchedule(TimeProvider time)
     public static readonly TimeSpan ShortestPause = TimeSpan.FromSeconds(1);
 
     private readonly Dictionary<string, History> histories = [];
-    private readonly Deadlines<string> deadlines = new(time);
+    private readonly Deadlines<string> deadlines = new();
 
-    public TimeSpan? UntilNext => deadlines.UntilNext;
+    public TimeSpan? UntilNext => time.Until(deadlines.Next);
 
     public bool IsFailing(string printer) => histories.GetValueOrDefault(printer)?.Failures > 0;
 
-    /// <summary>There is news of the printer: ask as soon as the rate allows, and no sooner than <paramref name="delay"/>.</summary>
+    /// <summary>
+    /// There is news of the printer: ask as soon as the rate allows, and no sooner than <paramref name="delay"/>.
+    /// </summary>
     public void Request(string printer, TimeSpan delay = default)
     {
         var history = histories.TryGetValue(printer, out var known) ? known : histories[printer] = new History();
@@ -27,7 +31,10 @@ internal sealed class QuerySchedule(TimeProvider time)
 
         // The second query is free, since a printer's TLS service tends to be seen just after its plain one.
         var pause = history.Queries < 2 ? TimeSpan.Zero : ShortestPause - time.GetElapsedTime(history.StartedAt);
-        deadlines.Set(printer, Backoff.Earliest(pause > delay ? pause : delay, deadlines.Remaining(printer)));
+        deadlines.Set(
+            printer,
+            time.After(Backoff.Earliest(pause > delay ? pause : delay, time.Until(deadlines.Of(printer))))
+        );
     }
 
     /// <summary>The network changed, so earlier failures say little.</summary>
@@ -40,19 +47,21 @@ internal sealed class QuerySchedule(TimeProvider time)
         }
     }
 
-    public List<string> TakeDue() => deadlines.TakeDue();
+    public List<string> TakeDue() => deadlines.TakeDue(time.Now());
 
     public void Started(string printer)
     {
         var history = histories[printer];
         (history.Running, history.AskAgain, history.StartedAt) = (true, false, time.GetTimestamp());
         history.Queries++;
-        deadlines.Set(printer, null);
+        deadlines.Cancel(printer);
     }
 
     /// <param name="printer">Who was asked.</param>
     /// <param name="result">How it ended.</param>
-    /// <param name="maxRetries"><c>HttpMaxRetries</c>. After that many, a poor answer is made do with, and a silent printer is asked rarely.</param>
+    /// <param name="maxRetries">
+    /// <c>HttpMaxRetries</c>. After that many, a poor answer is made do with, and a silent printer is asked rarely.
+    /// </param>
     public void Finished(string printer, QueryResult result, int maxRetries)
     {
         var history = histories[printer];
@@ -67,7 +76,9 @@ internal sealed class QuerySchedule(TimeProvider time)
         {
             deadlines.Set(
                 printer,
-                history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, LongestPause)
+                time.After(
+                    history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, LongestPause)
+                )
             );
         }
     }
@@ -75,7 +86,7 @@ internal sealed class QuerySchedule(TimeProvider time)
     public void Forget(string printer)
     {
         histories.Remove(printer);
-        deadlines.Set(printer, null);
+        deadlines.Cancel(printer);
     }
 
     private sealed class History

@@ -1,4 +1,4 @@
-using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Sightings;
 
 namespace CupsBrowsed.Daemon.Printers;
 

@@ -1,6 +1,7 @@
 using System.Net;
-using CupsBrowsed.Daemon.Access;
-using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Admission;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Daemon.Timing;
 
 namespace CupsBrowsed.Daemon.Printers;
 
@@ -8,7 +9,7 @@ namespace CupsBrowsed.Daemon.Printers;
 /// Admission: holds what the sources report, runs out their leases, and passes to the registry what may pass.
 /// A refused sighting stays with its reason, to be shown, and to be judged again when the rules or the network change.
 /// </summary>
-internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Admission> admit, TimeProvider time)
+internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, AdmissionResult> admit, TimeProvider time)
 {
     public const int MaxPrinters = 5000;
 
@@ -20,11 +21,11 @@ internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Adm
     private readonly Dictionary<SightingId, Sighting> reported = [];
     private readonly Dictionary<SightingId, string> refusals = [];
     private readonly Dictionary<IPAddress, Dictionary<(string, string), int>> namesBySender = [];
-    private readonly Deadlines<SightingId> leases = new(time);
+    private readonly Deadlines<SightingId> leases = new();
 
     public event Action<Sighting, string>? Refused;
 
-    public TimeSpan? UntilNextExpiry => leases.UntilNext;
+    public TimeSpan? UntilNextExpiry => time.Until(leases.Next);
 
     public IEnumerable<(Sighting Sighting, string Reason)> Refusals =>
         refusals.Select(refusal => (reported[refusal.Key], refusal.Value));
@@ -34,17 +35,17 @@ internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Adm
         var earlierRefusal = refusals.GetValueOrDefault(sighting.Id);
         var wasAdmitted = earlierRefusal is null && reported.ContainsKey(sighting.Id);
         Drop(sighting.Id);
-        var verdict = admit(sighting);
-        var refusal = verdict.Refusal ?? LimitReached(sighting, wasAdmitted);
+        var decision = admit(sighting);
+        var refusal = decision.Refusal ?? LimitReached(sighting, wasAdmitted);
         if (refusal is null)
         {
             CountName(sighting, +1);
             registry.Seen(
-                sighting.Addresses.SequenceEqual(verdict.Addresses)
+                sighting.Addresses.SequenceEqual(decision.Addresses)
                     ? sighting
                     : sighting with
                     {
-                        Addresses = verdict.Addresses,
+                        Addresses = decision.Addresses,
                     }
             );
         }
@@ -65,7 +66,7 @@ internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Adm
         }
 
         reported[sighting.Id] = sighting;
-        leases.Set(sighting.Id, sighting.Lease);
+        leases.Set(sighting.Id, time.After(sighting.Lease));
     }
 
     public void Withdrawn(SightingId id)
@@ -74,28 +75,28 @@ internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Adm
         registry.Withdrawn(id);
     }
 
-    public void Doubt(SourceKind source, TimeSpan within)
+    public void ExpireUnlessSeen(SourceKind source, TimeSpan within)
     {
         foreach (var id in reported.Keys.Where(id => id.Source == source))
         {
-            leases.Set(id, Backoff.Earliest(within, leases.Remaining(id)));
+            leases.Set(id, time.After(Backoff.Earliest(within, time.Until(leases.Of(id)))));
         }
     }
 
-    public void Expire() => leases.TakeDue().ForEach(Withdrawn);
+    public void Expire() => leases.TakeDue(time.Now()).ForEach(Withdrawn);
 
     /// <summary>Judges everything again, renewing no lease.</summary>
     public void Reconsider()
     {
         foreach (var sighting in reported.Values.ToList())
         {
-            var verdict = admit(sighting);
+            var decision = admit(sighting);
             var current = registry.Find(sighting.Id)?.Live.First(live => live.Id == sighting.Id);
-            if (verdict.Refusal is not null || current?.Addresses.SequenceEqual(verdict.Addresses) != true)
+            if (decision.Refusal is not null || current?.Addresses.SequenceEqual(decision.Addresses) != true)
             {
-                var remaining = leases.Remaining(sighting.Id);
+                var remaining = time.Until(leases.Of(sighting.Id));
                 Seen(sighting);
-                leases.Set(sighting.Id, remaining);
+                leases.Set(sighting.Id, time.After(remaining));
             }
         }
     }
@@ -124,7 +125,7 @@ internal sealed class SightingTable(PrinterRegistry registry, Func<Sighting, Adm
 
     private void Drop(SightingId id)
     {
-        leases.Set(id, null);
+        leases.Cancel(id);
         if (reported.Remove(id, out var sighting) && !refusals.Remove(id))
         {
             CountName(sighting, -1);

@@ -1,5 +1,5 @@
-using CupsBrowsed.Daemon.Discovery;
-using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Daemon.Platform.Storage;
+using CupsBrowsed.Daemon.Sightings;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Printers;
@@ -21,7 +21,13 @@ internal sealed class YieldedNames
     /// <summary>Takes in earlier runs' entries, and stores further ones there.</summary>
     public void Open(IStateFiles files, ILogger log)
     {
-        documents = new StoredDocuments<StoredNames>(files, "names", StateJson.Default.StoredNames, Version, log);
+        documents = new StoredDocuments<StoredNames>(
+            files,
+            "names",
+            PrinterFilesJson.Default.StoredNames,
+            Version,
+            log
+        );
         entries.UnionWith(documents.Load(Document)?.Entries.OfType<string>() ?? []);
     }
 

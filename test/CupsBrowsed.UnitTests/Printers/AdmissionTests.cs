@@ -1,8 +1,8 @@
 using System.Net;
-using CupsBrowsed.Daemon.Access;
+using CupsBrowsed.Daemon.Admission;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Discovery;
 using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Sightings;
 using Microsoft.Extensions.Time.Testing;
 using static CupsBrowsed.UnitTests.Printers.Sightings;
 
@@ -19,7 +19,7 @@ public class AdmissionTests
     public AdmissionTests()
     {
         registry = new PrinterRegistry(new Settings(), time);
-        table = new SightingTable(registry, sighting => new Admission(sighting.Addresses, refusal), time);
+        table = new SightingTable(registry, sighting => new AdmissionResult(sighting.Addresses, refusal), time);
     }
 
     private IEnumerable<string> Announced =>
@@ -48,7 +48,7 @@ public class AdmissionTests
     {
         table.Seen(Native("Stays"));
         table.Seen(Native("Goes"));
-        table.Doubt(SourceKind.Avahi, TimeSpan.FromSeconds(5));
+        table.ExpireUnlessSeen(SourceKind.Avahi, TimeSpan.FromSeconds(5));
         table.Seen(Native("Stays"));
         Pass(6);
         Assert.That(Announced, Is.EqualTo(["Stays"]));

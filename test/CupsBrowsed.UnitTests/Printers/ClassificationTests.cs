@@ -1,6 +1,7 @@
 using System.Text.Json;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Lab;
 using CupsBrowsed.Printing;
 using static CupsBrowsed.UnitTests.Printers.Sightings;
@@ -50,7 +51,8 @@ public class ClassificationTests
             var txt = TxtRecord.Parse(record.GetProperty("txt").EnumerateArray().Select(item => item.GetString()!));
             var sighting = Native(name, isIpp ? Protocol.Ipp : Protocol.AppSocket) with { Txt = txt };
 
-            // Each IPP service can be printed to; the others speak a vendor's language or raster alone. Printopia only looks like CUPS.
+            // Each IPP service can be printed to; the others speak a vendor's language or raster alone. Printopia only
+            // looks like CUPS.
             using (Assert.EnterMultipleScope())
             {
                 Assert.That(

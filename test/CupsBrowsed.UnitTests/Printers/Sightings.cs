@@ -1,7 +1,7 @@
 using System.Net;
-using CupsBrowsed.Daemon.Discovery;
+using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Daemon.Printers;
-using CupsBrowsed.Daemon.Queues;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.UnitTests.Printers;

@@ -1,4 +1,4 @@
-using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Daemon.Platform.Storage;
 
 namespace CupsBrowsed.UnitTests.Storage;
 

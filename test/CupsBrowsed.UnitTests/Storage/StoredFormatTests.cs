@@ -1,8 +1,9 @@
 using System.Text.Json.Nodes;
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Planning;
+using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Daemon.Printers;
-using CupsBrowsed.Daemon.Queues;
-using CupsBrowsed.Daemon.Storage;
+using CupsBrowsed.Daemon.Reconciliation.Records;
 using CupsBrowsed.Lab;
 using CupsBrowsed.Printing;
 using CupsBrowsed.UnitTests.Printers;
@@ -78,7 +79,7 @@ public sealed class StoredFormatTests : IDisposable
         Assert.That(
             StoredFile.Decode(
                 """{"version":1,"current":"desk","currentIsOurs":true,"fallback":"pdf","displaced":"office"}"""u8.ToArray(),
-                StateJson.Default.DefaultPrinterState,
+                QueueFilesJson.Default.DefaultPrinterState,
                 1
             ),
             Is.EqualTo(
@@ -98,7 +99,7 @@ public sealed class StoredFormatTests : IDisposable
             StoredFile
                 .Decode(
                     """{"version":1,"queue":"Laser","classes":["team"]}"""u8.ToArray(),
-                    StateJson.Default.StoredClasses,
+                    QueueFilesJson.Default.StoredClasses,
                     1
                 )
                 .Classes,

@@ -1,7 +1,12 @@
 using System.Net;
-using CupsBrowsed.Daemon.Bus;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Network;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Avahi;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Services;
+using CupsBrowsed.Daemon.Platform.Bus;
+using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Daemon.Timing;
 using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.Retry;
@@ -24,7 +29,9 @@ internal sealed class DnsSdSource(
     private const string MissesPrinters =
         "it misses printers that answer; if its cache is full, raise cache-entries-max in avahi-daemon.conf";
 
-    /// <summary>How long a browser has to find again what was known before it started, and how much longer for each service.</summary>
+    /// <summary>
+    /// How long a browser has to find again what was known before it started, and how much longer for each service.
+    /// </summary>
     private static readonly TimeSpan HandoverTime = TimeSpan.FromSeconds(10),
         HandoverTimePerService = TimeSpan.FromMilliseconds(20);
 
@@ -164,8 +171,8 @@ internal sealed class DnsSdSource(
     private void DoubtAll()
     {
         var handover = HandoverTime + (HandoverTimePerService * servicesKnown);
-        sink.Doubt(SourceKind.Avahi, handover);
-        sink.Doubt(SourceKind.BuiltInMdns, handover);
+        sink.ExpireUnlessSeen(SourceKind.Avahi, handover);
+        sink.ExpireUnlessSeen(SourceKind.BuiltInMdns, handover);
     }
 
     private void ReportAvahi(SourceState state, string detail) =>

@@ -1,4 +1,7 @@
 using System.Net;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Services;
+using CupsBrowsed.Daemon.Timing;
 
 namespace CupsBrowsed.Daemon.Discovery.DnsSd;
 
@@ -37,7 +40,7 @@ internal sealed class HostLookup(DnsName host, Action done) : IRecordListener
             source.Watch(new Question(Question.Everywhere, host, DnsType.Aaaa));
         }
 
-        deadline = EventLoop.Earliest(deadline, answers.All.Count > 0 ? now + Linger : null);
+        deadline = Backoff.Earliest(deadline, answers.All.Count > 0 ? now + Linger : null);
         if (deadline > now)
         {
             return deadline;

@@ -1,8 +1,13 @@
 using System.Net;
 using System.Net.Sockets;
-using CupsBrowsed.Daemon.Bus;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Network;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Avahi;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Platform.Bus;
+using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Daemon.Timing;
 using Microsoft.Extensions.Logging;
 using Tmds.DBus.Protocol;
 
@@ -20,7 +25,10 @@ internal sealed class HostResolver(
     /// <summary>Each takes a connection to the bus, or a socket on every interface.</summary>
     private const int MaxMulticastLookups = 8;
 
-    /// <summary>Some sites use <c>.local</c> in ordinary DNS or in /etc/hosts, so the system is asked too when multicast is slow.</summary>
+    /// <summary>
+    /// Some sites use <c>.local</c> in ordinary DNS or in /etc/hosts, so the system is asked too when multicast is
+    /// slow.
+    /// </summary>
     private static readonly TimeSpan MulticastHeadStart = TimeSpan.FromMilliseconds(300);
 
     /// <summary>A host does not repeat an answer within a second, so callers that come together share one lookup.</summary>

@@ -1,4 +1,5 @@
 using CupsBrowsed.Daemon.Discovery.Listings;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
@@ -8,7 +9,7 @@ internal sealed class DirectoryPoller(SourceContext context, SearchDirectory sea
 {
     private const int ConcurrentLookups = 16;
 
-    private readonly Roster roster = new(context.Sink);
+    private readonly LastListing lastListing = new(context.Sink);
 
     public Task RunAsync(CancellationToken stop) => context.RunRoundsAsync(SearchAsync, stop);
 
@@ -25,10 +26,14 @@ internal sealed class DirectoryPoller(SourceContext context, SearchDirectory sea
             return false;
         }
 
-        var sightings = listing.Entries.Select(Sight).OfType<Sighting>().DistinctBy(sighting => sighting.Id).ToList();
+        var sightings = listing
+            .Entries.Select(ToSighting)
+            .OfType<Sighting>()
+            .DistinctBy(sighting => sighting.Id)
+            .ToList();
         if (listing.IsComplete)
         {
-            roster.KeepOnly(sightings.Select(sighting => sighting.Id));
+            lastListing.KeepOnly(sightings.Select(sighting => sighting.Id));
         }
 
         var options = new ParallelOptions { MaxDegreeOfParallelism = ConcurrentLookups, CancellationToken = stop };
@@ -46,11 +51,11 @@ internal sealed class DirectoryPoller(SourceContext context, SearchDirectory sea
         return true;
     }
 
-    private Sighting? Sight(DirectoryEntry entry)
+    private Sighting? ToSighting(DirectoryEntry entry)
     {
         if (QueueUri.Parse(entry.Uri) is { } uri)
         {
-            return ListedQueues.Sight(
+            return ListedQueues.ToSighting(
                 new SightingId(SourceKind.Ldap, uri.ToString()),
                 uri,
                 entry.Queue,

@@ -1,6 +1,7 @@
 using System.Globalization;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.Listings;
+using CupsBrowsed.Daemon.Sightings;
 
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
 
@@ -101,7 +102,8 @@ internal static class LdapSearch
                 entries.Count < ListedQueues.MaxQueues
                     ? new DirectoryEntry(values[0], ListedQueues.Describe(values[1], values[2], values[3], type))
                     : throw new LdapException(
-                        $"the directory lists more than {ListedQueues.MaxQueues} printers; narrow the search with BrowseLDAPFilter"
+                        $"the directory lists more than {ListedQueues.MaxQueues} printers; "
+                            + "narrow the search with BrowseLDAPFilter"
                     )
             );
         }

@@ -65,7 +65,10 @@ internal sealed unsafe class LdapSession : IDisposable
         }
     }
 
-    /// <summary>Reports the first value of each attribute, for each entry. A server that cannot page sends everything as one page.</summary>
+    /// <summary>
+    /// Reports the first value of each attribute, for each entry. A server that cannot page sends everything as one
+    /// page.
+    /// </summary>
     public LdapPageEnd SearchPage(
         string baseDn,
         string filter,
@@ -107,7 +110,10 @@ internal sealed unsafe class LdapSession : IDisposable
         _ = LibLdap.Close(session, 0, 0);
     }
 
-    /// <summary>The library's own time limit does not end a stalled TLS handshake, so from here on the deadline shuts the socket.</summary>
+    /// <summary>
+    /// The library's own time limit does not end a stalled TLS handshake, so from here on the deadline shuts the
+    /// socket.
+    /// </summary>
     private void Connect()
     {
         SetOptions();

@@ -1,9 +1,13 @@
 using System.Net;
 using CupsBrowsed.Daemon.Discovery.Listings;
+using CupsBrowsed.Daemon.Sightings;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;
 
-/// <summary>Looks up the host names in packets, each at most once a minute, so that packets cannot flood the name server. Not thread-safe.</summary>
+/// <summary>
+/// Looks up the host names in packets, each at most once a minute, so that packets cannot flood the name server. Not
+/// thread-safe.
+/// </summary>
 internal sealed class AnnouncedHosts(ResolveHost resolve, TimeProvider time)
 {
     public const int MaxNames = 256;

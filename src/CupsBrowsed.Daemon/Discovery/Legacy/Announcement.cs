@@ -1,6 +1,6 @@
 using System.Net;
 using CupsBrowsed.Daemon.Discovery.Listings;
-using CupsBrowsed.Daemon.Network;
+using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;

@@ -16,7 +16,9 @@ internal sealed class Broadcasts(TimeProvider time)
     /// <summary>Another sender takes over after the coming stop.</summary>
     public bool WillContinue { get; set; }
 
-    /// <summary>Deletes what is no longer among <paramref name="current"/>, and sends what is new or changed, or all of it.</summary>
+    /// <summary>
+    /// Deletes what is no longer among <paramref name="current"/>, and sends what is new or changed, or all of it.
+    /// </summary>
     /// <returns>The last error, if a network could not be sent to.</returns>
     public async Task<string?> UpdateAsync(
         IReadOnlyList<Announcement> current,

@@ -1,10 +1,15 @@
 using System.Net;
-using CupsBrowsed.Daemon.Access;
+using CupsBrowsed.Daemon.Admission;
+using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Daemon.Discovery.Listings;
+using CupsBrowsed.Daemon.Sightings;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;
 
-/// <summary>Turns datagrams into sightings. It contacts nobody: the gate later decides whether a sighting may lead beyond its sender.</summary>
+/// <summary>
+/// Turns datagrams into sightings. It contacts nobody: the gate later decides whether a sighting may lead beyond its
+/// sender.
+/// </summary>
 internal sealed class BrowseListener(SourceContext context)
 {
     private const int MaxWaiting = 4096;
@@ -16,7 +21,7 @@ internal sealed class BrowseListener(SourceContext context)
     /// <summary>The latest packet for each queue whose host is being looked up.</summary>
     private readonly Dictionary<SightingId, Sighting> waiting = [];
 
-    public void Hear(ReadOnlySpan<byte> datagram, IPAddress sender, int interfaceIndex, CancellationToken stop)
+    public void Receive(ReadOnlySpan<byte> datagram, IPAddress sender, int interfaceIndex, CancellationToken stop)
     {
         lock (guard)
         {
@@ -26,7 +31,7 @@ internal sealed class BrowseListener(SourceContext context)
             }
             else if (BrowsePacket.Parse(datagram, out var problem) is { } packet)
             {
-                Hear(packet, sender, interfaceIndex, stop);
+                Receive(packet, sender, interfaceIndex, stop);
             }
             else
             {
@@ -35,7 +40,7 @@ internal sealed class BrowseListener(SourceContext context)
         }
     }
 
-    private void Hear(BrowsePacket packet, IPAddress sender, int interfaceIndex, CancellationToken stop)
+    private void Receive(BrowsePacket packet, IPAddress sender, int interfaceIndex, CancellationToken stop)
     {
         // The name is taken on trust only this far; the gate judges the sighting again once the name is looked up.
         var rules = context.Gate.Rules;
@@ -48,7 +53,7 @@ internal sealed class BrowseListener(SourceContext context)
         // The sender is part of the id, so that nobody can change or delete what another has announced.
         var id = new SightingId(SourceKind.LegacyBrowsing, $"{sender} {packet.Uri}");
         var uri = packet.Uri.Host == "0.0.0.0" ? packet.Uri with { Host = sender.ToString() } : packet.Uri;
-        var sighting = ListedQueues.Sight(
+        var sighting = ListedQueues.ToSighting(
             id,
             uri,
             packet.Listing(),

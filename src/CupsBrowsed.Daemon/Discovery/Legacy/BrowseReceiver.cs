@@ -1,10 +1,14 @@
 using System.Net;
 using System.Net.Sockets;
 using CupsBrowsed.Daemon.Discovery.Listings;
+using CupsBrowsed.Daemon.Sightings;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;
 
-/// <summary>The daemon's only socket on UDP port 631. It is created only when the configuration names <c>cups</c>, and never answers.</summary>
+/// <summary>
+/// The daemon's only socket on UDP port 631. It is created only when the configuration names <c>cups</c>, and never
+/// answers.
+/// </summary>
 internal sealed class BrowseReceiver(SourceContext context) : ISource
 {
     private const int BufferBytes = 2 << 20;
@@ -32,7 +36,7 @@ internal sealed class BrowseReceiver(SourceContext context) : ISource
             while (true)
             {
                 var received = await socket.ReceiveMessageFromAsync(buffer, anybody, stop);
-                listener.Hear(
+                listener.Receive(
                     buffer.AsSpan(0, received.ReceivedBytes),
                     ((IPEndPoint)received.RemoteEndPoint).Address,
                     received.PacketInformation.Interface,

@@ -1,11 +1,13 @@
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Discovery.Listings;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Daemon.Timing;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;
 
 /// <summary>Broadcasts cupsd's shared queues: all of them each BrowseInterval, and changes as they happen.</summary>
-internal sealed class BrowseSender(SourceContext context, ILocalCups cups, Broadcasts broadcasts) : ISource
+internal sealed class BrowseSender(SourceContext context, LocalCups cups, Broadcasts broadcasts) : ISource
 {
     private static readonly TimeSpan FarewellDeadline = TimeSpan.FromMilliseconds(600);
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using CupsBrowsed.Daemon.Discovery.Listings;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Legacy;

@@ -1,4 +1,5 @@
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Discovery.Listings;
@@ -60,7 +61,7 @@ internal static class ListedQueues
         };
 
     /// <summary>A sighting that is still without addresses.</summary>
-    public static Sighting Sight(SightingId id, QueueUri uri, ListedQueue queue, TimeSpan lease) =>
+    public static Sighting ToSighting(SightingId id, QueueUri uri, ListedQueue queue, TimeSpan lease) =>
         new()
         {
             Id = id,

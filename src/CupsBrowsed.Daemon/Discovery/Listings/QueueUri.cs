@@ -1,5 +1,5 @@
 using System.Text;
-using CupsBrowsed.Daemon.Access;
+using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 

@@ -1,6 +1,8 @@
-using CupsBrowsed.Daemon.Access;
+using CupsBrowsed.Daemon.Admission;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Network;
+using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Daemon.Timing;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Discovery.Listings;
@@ -16,7 +18,10 @@ internal sealed record SourceContext(
     ILogger Log
 )
 {
-    /// <summary>Runs a round each BrowseInterval, and at once when the network or the access rules change, as when a VPN comes up.</summary>
+    /// <summary>
+    /// Runs a round each BrowseInterval, and at once when the network or the access rules change, as when a VPN comes
+    /// up.
+    /// </summary>
     public async Task RunRoundsAsync(Func<CancellationToken, Task<bool>> round, CancellationToken stop)
     {
         var rounds = new Rounds(Time);

@@ -1,6 +1,5 @@
 using System.Net;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Polling;

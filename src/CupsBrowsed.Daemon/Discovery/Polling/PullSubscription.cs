@@ -1,9 +1,10 @@
-using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Polling;
 
-/// <summary>Asks a server whether its queues changed, which costs it far less than listing them. When in doubt, they did.</summary>
+/// <summary>
+/// Asks a server whether its queues changed, which costs it far less than listing them. When in doubt, they did.
+/// </summary>
 internal sealed class PullSubscription(PolledConnection server, TimeSpan interval, TimeProvider time)
 {
     private static readonly TimeSpan MinLease = TimeSpan.FromHours(1);

@@ -1,6 +1,7 @@
 using System.Globalization;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.Listings;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;
@@ -35,7 +36,7 @@ internal sealed class ServerPoller : ISource
     private readonly SourceContext context;
     private readonly PolledConnection connection;
     private readonly PullSubscription? subscription;
-    private readonly Roster roster;
+    private readonly LastListing lastListing;
     private List<Sighting> queues = [];
     private long? listedAt;
 
@@ -46,7 +47,7 @@ internal sealed class ServerPoller : ISource
         subscription = subscribe
             ? new PullSubscription(connection, context.Settings.BrowseInterval, context.Time)
             : null;
-        roster = new Roster(context.Sink);
+        lastListing = new LastListing(context.Sink);
     }
 
     public async Task RunAsync(CancellationToken stop)
@@ -59,7 +60,7 @@ internal sealed class ServerPoller : ISource
     {
         var addresses = await context.Resolve.WithinDeadlineAsync(server.Host, context.Time, stop);
         var admission = context.Gate.Admit(
-            Sight(new QueueUri(server.Host, server.Port, ""), ListedQueues.Describe("", "", "", 0)) with
+            ToSighting(new QueueUri(server.Host, server.Port, ""), ListedQueues.Describe("", "", "", 0)) with
             {
                 Addresses = addresses,
             }
@@ -98,7 +99,7 @@ internal sealed class ServerPoller : ISource
 
         // The server was named by the administrator; whichever host its URIs name, only it is contacted.
         queues.ForEach(queue => context.Sink.Seen(queue with { Host = connection.Host, Addresses = addresses }));
-        roster.KeepOnly(queues.Select(queue => queue.Id));
+        lastListing.KeepOnly(queues.Select(queue => queue.Id));
         Report(
             SourceState.Working,
             subscription is { IsActive: true }
@@ -145,7 +146,7 @@ internal sealed class ServerPoller : ISource
         var revision = printer.GetInteger("printer-config-change-time")?.ToString(CultureInfo.InvariantCulture) ?? "";
 
         // The host in the URI gives the name, as it does in the original.
-        var sighting = Sight(
+        var sighting = ToSighting(
             new QueueUri(QueueUri.Parse(text)?.Host ?? server.Host, server.Port, resource, connection.Tls),
             queue with
             {
@@ -161,8 +162,8 @@ internal sealed class ServerPoller : ISource
         return sighting;
     }
 
-    private Sighting Sight(QueueUri uri, ListedQueue queue) =>
-        ListedQueues.Sight(
+    private Sighting ToSighting(QueueUri uri, ListedQueue queue) =>
+        ListedQueues.ToSighting(
             new SightingId(SourceKind.BrowsePoll, $"{server.Authority}/{uri.Resource}"),
             uri,
             queue,

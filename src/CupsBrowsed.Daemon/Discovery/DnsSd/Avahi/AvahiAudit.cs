@@ -1,8 +1,12 @@
 using System.Net;
 using System.Net.Sockets;
-using CupsBrowsed.Daemon.Network;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Services;
+using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Timing;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Avahi;
 
 /// <summary>
 /// Avahi misses what is announced during sleep, in a burst that overruns its socket, or once its cache is full, and its next
@@ -60,7 +64,7 @@ internal sealed class AvahiAudit : IRecordListener, IDisposable
             due = EndRound() && StartRound() ? now + Quiet : null;
         }
 
-        return EventLoop.Earliest(tableDue, due);
+        return Backoff.Earliest(tableDue, due);
     }
 
     public void Dispose()
@@ -132,7 +136,7 @@ internal sealed class AvahiAudit : IRecordListener, IDisposable
         var socket = new MdnsSocket(path);
         sockets.Add(socket);
         loop.After(
-            socket.ReceiveAsync((sender, packet) => loop.PostAsync(() => Hear(socket, path, sender, packet))),
+            socket.ReceiveAsync((sender, packet) => loop.PostAsync(() => Receive(socket, path, sender, packet))),
             () => { }
         );
         QueryWriter
@@ -149,7 +153,7 @@ internal sealed class AvahiAudit : IRecordListener, IDisposable
             .ForEach(packet => socket.Send(packet));
     }
 
-    private void Hear(MdnsSocket socket, LinkPath path, IPEndPoint sender, byte[] packet)
+    private void Receive(MdnsSocket socket, LinkPath path, IPEndPoint sender, byte[] packet)
     {
         if (sender.Port != MdnsQuerier.Port || missing.Count >= MaxMissing || !sockets.Contains(socket))
         {

@@ -1,7 +1,9 @@
-using CupsBrowsed.Daemon.Bus;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Platform.Bus;
+using CupsBrowsed.Daemon.Timing;
 using Tmds.DBus.Protocol;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Avahi;
 
 /// <summary>
 /// Gets records from Avahi. Its record browsers report every address and every change at once,

@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
 using System.Net.Sockets;
-using CupsBrowsed.Daemon.Bus;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Platform.Bus;
 using Tmds.DBus.Protocol;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Avahi;
 
 /// <summary>
 /// One connection to one run of Avahi. It is addressed by its unique name, which cannot activate it,

@@ -1,10 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 
 internal sealed class CachedRecord(Question question, AddressFamily family, RecordData data, IPAddress sender)
-    : Appointment
 {
     /// <summary>About what the objects that follow one record take, here and in the table of services.</summary>
     private const int Overhead = 400;

@@ -1,9 +1,12 @@
 using System.Net;
 using System.Net.Sockets;
-using CupsBrowsed.Daemon.Network;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Daemon.Timing;
 using Microsoft.Extensions.Logging;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 
 /// <summary>Connects the built-in querier to the network's interfaces as they come and go.</summary>
 internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, EventLoop loop, ILogger log) : IDisposable
@@ -24,7 +27,10 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
     /// <summary>Is told of a sender for whose records there is no more room.</summary>
     public Action<IPAddress>? Refused { get; init; }
 
-    /// <summary>Linux has no IPv6 multicast on loopback. Point-to-point links are left out, as by Avahi: no printer is on a VPN's own link.</summary>
+    /// <summary>
+    /// Linux has no IPv6 multicast on loopback. Point-to-point links are left out, as by Avahi: no printer is on a
+    /// VPN's own link.
+    /// </summary>
     public static IEnumerable<LinkPath> PathsOf(NetworkView view) =>
         view
             .Links.Where(link => link.IsLoopback || (link.CanMulticast && !link.IsPointToPoint))
@@ -81,7 +87,7 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
             }
         }
 
-        return EventLoop.Earliest(querier.NextDue, EventLoop.Earliest(reopen, askAgain));
+        return Backoff.Earliest(querier.NextDue, reopen, askAgain);
     }
 
     private void FollowNetwork()
@@ -140,7 +146,8 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
         }
         catch (SocketException error)
         {
-            return $"cannot use UDP port {MdnsQuerier.Port} on {view.Links.First(link => link.Index == path.Interface).Name}: {error.Message}";
+            var name = view.Links.First(link => link.Index == path.Interface).Name;
+            return $"cannot use UDP port {MdnsQuerier.Port} on {name}: {error.Message}";
         }
     }
 

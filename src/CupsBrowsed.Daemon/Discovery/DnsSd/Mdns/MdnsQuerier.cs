@@ -1,8 +1,12 @@
 using System.Net;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Timing;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 
-/// <summary>A continuous multicast DNS querier (RFC 6762) without sockets or a clock: packets and times go in, packets come out.</summary>
+/// <summary>
+/// A continuous multicast DNS querier (RFC 6762) without sockets or a clock: packets and times go in, packets come out.
+/// </summary>
 internal sealed class MdnsQuerier : IRecordSource
 {
     public const int Port = 5353;
@@ -18,8 +22,8 @@ internal sealed class MdnsQuerier : IRecordSource
     private readonly RecordCache cache;
     private readonly HashSet<LinkPath> paths = [];
     private readonly HashSet<Question> askedEverywhere = [];
-    private readonly Dictionary<Question, Asking> asked = [];
-    private readonly Timetable<Asking> timetable = new();
+    private readonly Dictionary<Question, OpenQuestion> asked = [];
+    private readonly Deadlines<OpenQuestion> deadlines = new();
     private readonly Queue<RecordChange> changes = [];
     private TimeSpan? listenerDue;
 
@@ -34,7 +38,7 @@ internal sealed class MdnsQuerier : IRecordSource
     public int CachedBytes => cache.Bytes;
 
     /// <summary>When <see cref="Step"/> must next be called, if nothing else happens first.</summary>
-    public TimeSpan? NextDue => EventLoop.Earliest(listenerDue, EventLoop.Earliest(cache.NextDue, timetable.NextDue));
+    public TimeSpan? NextDue => Backoff.Earliest(listenerDue, cache.NextDue, deadlines.Next);
 
     private IEnumerable<int> Links => paths.Select(path => path.Interface).Distinct();
 
@@ -42,7 +46,7 @@ internal sealed class MdnsQuerier : IRecordSource
     {
         foreach (var one in OnEachLink(question))
         {
-            if (asked.TryAdd(one, new Asking(one)))
+            if (asked.TryAdd(one, new OpenQuestion(one)))
             {
                 Restart(asked[one]);
                 cache.Replay(one);
@@ -60,9 +64,9 @@ internal sealed class MdnsQuerier : IRecordSource
         askedEverywhere.Remove(question);
         foreach (var one in OnEachLink(question))
         {
-            if (asked.Remove(one, out var asking))
+            if (asked.Remove(one, out var open))
             {
-                timetable.Cancel(asking);
+                deadlines.Cancel(open);
             }
         }
     }
@@ -93,16 +97,16 @@ internal sealed class MdnsQuerier : IRecordSource
     /// <summary>Starts the back-off of an interface's questions afresh, because answers may have been missed.</summary>
     public void AskAgain(int link)
     {
-        foreach (var asking in asked.Values.Where(asking => asking.Question.Interface == link))
+        foreach (var open in asked.Values.Where(open => open.Question.Interface == link))
         {
-            Restart(asking);
+            Restart(open);
         }
     }
 
     /// <summary>The interface may lead to another network now: what does not answer again is dropped (section 10.3).</summary>
     public void Reconfirm(int link, TimeSpan now)
     {
-        cache.Doubt(link, now + ReconfirmTime);
+        cache.ExpireUnlessSeen(link, now + ReconfirmTime);
         AskAgain(link);
     }
 
@@ -138,16 +142,16 @@ internal sealed class MdnsQuerier : IRecordSource
 
         var questions = new List<Question>();
         var pause = TimeSpan.FromMilliseconds(random.Next(20, 121));
-        while (timetable.TakeDue(now) is { } asking)
+        while (deadlines.TryTakeDue(now, out var open))
         {
-            Ask(asking, now, pause, questions);
+            Ask(open, now, pause, questions);
         }
 
         foreach (var question in stale)
         {
-            if (asked.TryGetValue(question, out var asking) && !(now - asking.LastSent < FirstInterval))
+            if (asked.TryGetValue(question, out var open) && !(now - open.LastSent < FirstInterval))
             {
-                asking.LastSent = now;
+                open.LastSent = now;
                 questions.Add(question);
             }
         }
@@ -162,47 +166,49 @@ internal sealed class MdnsQuerier : IRecordSource
         ];
     }
 
-    private void Ask(Asking asking, TimeSpan now, TimeSpan pause, List<Question> questions)
+    private void Ask(OpenQuestion open, TimeSpan now, TimeSpan pause, List<Question> questions)
     {
-        var isBrowsing = asking.Question.Type == DnsType.Ptr;
-        if (!isBrowsing && IsAnswered(asking.Question))
+        var isBrowsing = open.Question.Type == DnsType.Ptr;
+        if (!isBrowsing && IsAnswered(open.Question))
         {
             // From here on the cache asks, as its answer ages.
             return;
         }
 
-        if (asking.LastSent + FirstInterval is { } soonest && soonest > now)
+        var isFirstQuery = isBrowsing && open.IsRestarted;
+        open.IsRestarted = false;
+        if (open.LastSent + FirstInterval is { } soonest && soonest > now)
         {
-            timetable.Set(asking, soonest);
+            deadlines.Set(open, soonest);
         }
-        else if (isBrowsing && asking.Due == TimeSpan.Zero)
+        else if (isFirstQuery)
         {
             // Machines that one event wakes together must not all ask together (section 5.2).
-            timetable.Set(asking, now + pause);
+            deadlines.Set(open, now + pause);
         }
         else
         {
-            questions.Add(asking.Question);
-            asking.LastSent = now;
-            timetable.Set(asking, now + asking.Interval);
-            asking.Interval = asking.Interval * 2 < LongestInterval ? asking.Interval * 2 : LongestInterval;
+            questions.Add(open.Question);
+            open.LastSent = now;
+            deadlines.Set(open, now + open.Interval);
+            open.Interval = open.Interval * 2 < LongestInterval ? open.Interval * 2 : LongestInterval;
         }
     }
 
-    private void Restart(Asking asking)
+    private void Restart(OpenQuestion open)
     {
-        asking.Interval = FirstInterval;
-        timetable.Set(asking, TimeSpan.Zero);
+        (open.Interval, open.IsRestarted) = (FirstInterval, true);
+        deadlines.Set(open, TimeSpan.Zero);
     }
 
     private void Notice(RecordChange change)
     {
-        if (asked.TryGetValue(change.Question, out var asking))
+        if (asked.TryGetValue(change.Question, out var open))
         {
             changes.Enqueue(change);
             if (!change.IsPresent && change.Question.Type != DnsType.Ptr)
             {
-                Restart(asking);
+                Restart(open);
             }
         }
     }
@@ -237,11 +243,13 @@ internal sealed class MdnsQuerier : IRecordSource
 
     internal sealed record Query(LinkPath Path, byte[] Packet);
 
-    private sealed class Asking(Question question) : Appointment
+    private sealed class OpenQuestion(Question question)
     {
         public Question Question => question;
 
         public TimeSpan Interval { get; set; }
+
+        public bool IsRestarted { get; set; }
 
         public TimeSpan? LastSent { get; set; }
     }

@@ -1,8 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 
 /// <summary>
 /// The multicast DNS group of one IP version on one interface. It is bound to the group's address, so it hears nothing

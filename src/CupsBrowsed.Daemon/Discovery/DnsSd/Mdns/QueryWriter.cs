@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 
 /// <summary>Packs questions and known answers into as few packets as hold them (RFC 6762, section 7).</summary>
 internal sealed class QueryWriter

@@ -1,7 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Timing;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 
 /// <summary>The records heard on all links, with their lifetimes (RFC 6762, sections 5.2 and 10).</summary>
 /// <param name="isWatched">Only the answers to watched questions are refreshed.</param>
@@ -26,11 +28,11 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
 
     private readonly Dictionary<Question, RecordSet> sets = [];
     private readonly Dictionary<IPAddress, int> bytesBySender = [];
-    private readonly Timetable<CachedRecord> timetable = new();
+    private readonly Deadlines<CachedRecord> deadlines = new();
 
     public int Bytes { get; private set; }
 
-    public TimeSpan? NextDue => timetable.NextDue;
+    public TimeSpan? NextDue => deadlines.Next;
 
     public IEnumerable<CachedRecord> AnswersTo(Question question) =>
         sets.TryGetValue(question, out var set) ? set.Values : [];
@@ -87,7 +89,7 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
     public List<Question> Advance(TimeSpan now)
     {
         var stale = new List<Question>();
-        while (timetable.TakeDue(now) is { } record)
+        while (deadlines.TryTakeDue(now, out var record))
         {
             if (record.IsLeaving || record.RefreshesAsked == Refreshes || !isWatched(record.Question))
             {
@@ -104,14 +106,14 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
     }
 
     /// <summary>The interface may now lead elsewhere: its records go at the deadline unless they are heard again.</summary>
-    public void Doubt(int link, TimeSpan deadline)
+    public void ExpireUnlessSeen(int link, TimeSpan deadline)
     {
         foreach (var record in RecordsOn(link).Where(record => !record.IsLeaving))
         {
             if (isWatched(record.Question))
             {
                 record.IsLeaving = true;
-                timetable.Set(record, deadline);
+                deadlines.Set(record, deadline);
             }
             else
             {
@@ -128,10 +130,10 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
 
     private void LetLeave(CachedRecord? record, TimeSpan deadline)
     {
-        if (record is not null && (!record.IsLeaving || deadline < record.Due))
+        if (record is not null && (!record.IsLeaving || deadline < deadlines.Of(record)))
         {
             record.IsLeaving = true;
-            timetable.Set(record, deadline);
+            deadlines.Set(record, deadline);
         }
     }
 
@@ -148,7 +150,7 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
 
         // A process that was frozen finds everything overdue, and must still leave printers the time to answer.
         var soonest = now + (record.Lifetime / 40 < OneSecond ? record.Lifetime / 40 : OneSecond);
-        timetable.Set(record, due > soonest ? due : soonest);
+        deadlines.Set(record, due > soonest ? due : soonest);
     }
 
     private CachedRecord? Add(CachedRecord record)
@@ -187,7 +189,7 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
             sets.Remove(record.Question);
         }
 
-        timetable.Cancel(record);
+        deadlines.Cancel(record);
         Charge(record.Sender, -record.Cost);
         changed(record.ToChange(isPresent: false));
     }

@@ -1,8 +1,10 @@
 using System.Buffers.Binary;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-/// <summary>Reads untrusted DNS messages (RFC 1035, section 4). It never throws, and a bad record does not spoil the others.</summary>
+/// <summary>
+/// Reads untrusted DNS messages (RFC 1035, section 4). It never throws, and a bad record does not spoil the others.
+/// </summary>
 internal static class DnsReader
 {
     public const int HeaderLength = 12;

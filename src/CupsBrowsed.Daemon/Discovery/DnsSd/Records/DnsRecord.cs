@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Net;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
 /// <summary>The record types that service discovery needs.</summary>
 internal enum DnsType : ushort
@@ -20,7 +20,9 @@ internal sealed record RecordData(byte[] Bytes, DnsName Target)
 {
     public int SrvPort => BinaryPrimitives.ReadUInt16BigEndian(Bytes.AsSpan(4));
 
-    /// <summary>The address of an A or AAAA record that was heard on the given interface; null for one that names no host.</summary>
+    /// <summary>
+    /// The address of an A or AAAA record that was heard on the given interface; null for one that names no host.
+    /// </summary>
     public IPAddress? ToAddress(int heardOn)
     {
         var address = new IPAddress(Bytes);

@@ -1,9 +1,13 @@
 using System.Net;
 using System.Net.Sockets;
+using CupsBrowsed.Daemon.Timing;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-/// <summary>Avahi or the built-in querier: it keeps asking the questions that are watched, and reports their answers as they come and go.</summary>
+/// <summary>
+/// Avahi or the built-in querier: it keeps asking the questions that are watched, and reports their answers as they
+/// come and go.
+/// </summary>
 internal interface IRecordSource
 {
     /// <summary>The domain to browse, which is <c>local</c> unless Avahi is set up otherwise.</summary>

@@ -1,7 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Services;
 
 /// <summary>The records that answer a question now, oldest first.</summary>
 internal sealed class Answers

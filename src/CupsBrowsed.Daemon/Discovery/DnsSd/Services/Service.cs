@@ -1,8 +1,10 @@
 using System.Net;
 using System.Net.Sockets;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Services;
 
 /// <summary>
 /// One service instance on one interface. It exists while a PTR record names it. Its other records live for

@@ -1,8 +1,10 @@
 using System.Net.Sockets;
-using CupsBrowsed.Daemon.Network;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Services;
 
 /// <summary>Tells the sink of a service's changes: one sighting for each IP version in which it is announced.</summary>
 internal sealed class ServiceReporter(SourceKind browser, ISightingSink sink, INetwork network)

@@ -1,9 +1,15 @@
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-/// <summary>Follows services from PTR through SRV and TXT to addresses (RFC 6763), whichever browser supplies the records.</summary>
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Services;
+
+/// <summary>
+/// Follows services from PTR through SRV and TXT to addresses (RFC 6763), whichever browser supplies the records.
+/// </summary>
 internal sealed class ServiceTable(ImmutableArray<ServiceType> types, ServiceReporter reporter) : IRecordListener
 {
-    /// <summary>How long a service may stay unresolved before the administrator is told. It is still asked for afterwards.</summary>
+    /// <summary>
+    /// How long a service may stay unresolved before the administrator is told. It is still asked for afterwards.
+    /// </summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
     private readonly Dictionary<DnsName, ServiceType> browsed = [];

@@ -1,7 +1,7 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Services;
 
 /// <summary>A kind of DNS-SD service that printers offer.</summary>
 internal sealed record ServiceType(string Name, Protocol Protocol)

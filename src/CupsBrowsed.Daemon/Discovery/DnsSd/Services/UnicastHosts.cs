@@ -1,9 +1,12 @@
 using System.Net;
 using System.Net.Sockets;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Daemon.Timing;
 using Polly;
 using Polly.Retry;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd;
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Services;
 
 /// <summary>
 /// Stands between a listener and its source, and also asks the system's resolver for hosts outside the browsed domain:

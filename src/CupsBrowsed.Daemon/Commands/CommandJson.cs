@@ -1,0 +1,18 @@
+using System.Text.Json.Serialization;
+using CupsBrowsed.Daemon.Control;
+
+namespace CupsBrowsed.Daemon.Commands;
+
+/// <summary>
+/// What the commands that need no daemon print under <c>--json</c>. Every field is always there, null if need be.
+/// </summary>
+[JsonSourceGenerationOptions(
+    GenerationMode = JsonSourceGenerationMode.Metadata,
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    Converters = [typeof(KebabCase<CheckResult>)]
+)]
+[JsonSerializable(typeof(Explanation))]
+[JsonSerializable(typeof(Diagnosis))]
+[JsonSerializable(typeof(ConfigurationReport))]
+[JsonSerializable(typeof(CommandError))]
+internal sealed partial class CommandJson : JsonSerializerContext;

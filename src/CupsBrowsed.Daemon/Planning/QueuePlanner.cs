@@ -1,0 +1,171 @@
+using CupsBrowsed.Daemon.Admission;
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Sightings;
+
+namespace CupsBrowsed.Daemon.Planning;
+
+/// <summary>
+/// Gives each printer its queue or its reason. A pure function of the registry, the user's queues and earlier names.
+/// </summary>
+internal sealed class QueuePlanner
+{
+    /// <summary>Its route and PPD grow with a cluster.</summary>
+    public const int MaxMembers = 64;
+
+    private readonly Settings settings;
+    private readonly HandMadeQueues handMade;
+    private readonly NamingHistory history;
+    private readonly HashSet<string> ippDevices = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, PlannedQueue> queues = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, string> queueOf = [];
+    private readonly Dictionary<string, string> skipped = [];
+    private readonly List<(string, Sighting)> outranked = [];
+
+    private QueuePlanner(Settings settings, HandMadeQueues handMade, NamingHistory history) =>
+        (this.settings, this.handMade, this.history) = (settings, handMade, history);
+
+    /// <param name="printers">The registry's.</param>
+    /// <param name="handMade">The user's queues.</param>
+    /// <param name="history">A printer keeps its name while it may.</param>
+    /// <param name="settings">The configuration.</param>
+    public static QueuePlan Plan(
+        IReadOnlyList<PrinterProfile> printers,
+        HandMadeQueues handMade,
+        NamingHistory history,
+        Settings settings
+    )
+    {
+        var planner = new QueuePlanner(settings, handMade, history);
+        var namesInUse = history.InUse;
+        if (settings.CreateLpdSocketPrinterQueues)
+        {
+            planner.ippDevices.UnionWith(
+                printers
+                    .Where(printer => printer.Best is { SpeaksIpp: true, IsCupsQueue: false })
+                    .SelectMany(printer => DeviceKeys(printer.Best))
+            );
+        }
+
+        foreach (
+            var printer in printers
+                .Where(printer => namesInUse.ContainsKey(printer.Id))
+                .Concat(printers.Where(printer => !namesInUse.ContainsKey(printer.Id)))
+        )
+        {
+            if (planner.Place(printer, namesInUse.GetValueOrDefault(printer.Id)) is { } reason)
+            {
+                planner.skipped[printer.Id] = reason;
+            }
+        }
+
+        return new QueuePlan(settings, planner.queues, planner.queueOf, planner.skipped)
+        {
+            Outranked = planner.outranked,
+        };
+    }
+
+    /// <summary>A print server can have several devices behind one host, so the host alone does not tell.</summary>
+    private static IEnumerable<string> DeviceKeys(Sighting sighting) =>
+        sighting.Uuid.Length > 0
+            ? [sighting.Uuid, $"{sighting.Host} {sighting.Model}"]
+            : [$"{sighting.Host} {sighting.Model}"];
+
+    private string? Place(PrinterProfile printer, string? nameInUse)
+    {
+        var best = printer.Best;
+        var cluster = QueueNames.ClustersOf(best, settings).FirstOrDefault(line => !handMade.Has(line.Name));
+        if (
+            (printer.Description?.Refusal ?? Classification.OfNativePrinter(printer, cluster is not null, settings)) is
+            { } refusal
+        )
+        {
+            return refusal;
+        }
+
+        if (!best.SpeaksIpp && DeviceKeys(best).Any(ippDevices.Contains))
+        {
+            return "the same device speaks IPP, which is used instead";
+        }
+
+        if (cluster is not null)
+        {
+            return settings.CreateRemoteCupsPrinterQueues
+                ? Join(QueueNames.Fit(cluster.Name), printer, isNamedCluster: true)
+                : $"it belongs to a cluster, and those get no queues ({settings.Cite("CreateRemoteCUPSPrinterQueues")})";
+        }
+
+        var candidates = QueueNames.Candidates(best, settings).ToList();
+        if (
+            settings.Clusters.FirstOrDefault(line =>
+                line.Name.Equals(candidates[0], StringComparison.OrdinalIgnoreCase)
+            )
+                is { } namesake
+            && !handMade.Has(namesake.Name)
+        )
+        {
+            return $"its name is that of a cluster which does not list it (Cluster at {namesake.Origin})";
+        }
+
+        var name = candidates.Find(candidate =>
+            candidate.Equals(nameInUse, StringComparison.OrdinalIgnoreCase) && IsOpenTo(candidate, best)
+        );
+        if (!(name is not null && history.IsOlderThanItsTwin(printer.Id)) && handMade.PointingAt(printer) is { } twin)
+        {
+            return $"it is already set up by hand, as {twin}";
+        }
+
+        name ??= candidates
+            .Skip(candidates.Count > 1 && history.Yielded.Contains(NameKind.Queue, candidates[0], best) ? 1 : 0)
+            .FirstOrDefault(candidate =>
+                IsOpenTo(candidate, best) && !history.IsReservedForAnother(candidate, printer.Id)
+            );
+        if (name is not null && name != candidates[0] && queues.ContainsKey(candidates[0]))
+        {
+            outranked.Add((candidates[0], best));
+        }
+
+        if (name is not null)
+        {
+            return Join(name, printer, isNamedCluster: false);
+        }
+
+        var owner = handMade.Has(candidates[0]) ? "a queue that is not ours" : "another printer's queue";
+        return $"the name {candidates[0]} belongs to {owner}";
+    }
+
+    private bool IsOpenTo(string name, Sighting sighting) =>
+        !handMade.Has(name)
+        && (
+            !queues.TryGetValue(name, out var taken)
+            || (!taken.IsNamedCluster && taken.Members.All(member => ClusterByThemselves(member.Best, sighting)))
+        );
+
+    private bool ClusterByThemselves(Sighting one, Sighting other) =>
+        settings.AutoClustering
+        && one.IsCupsQueue
+        && other.IsCupsQueue
+        && !(
+            settings.LocalQueueNamingRemoteCups == QueueNaming.DnsSd
+            && one.HasHost(other.Host)
+            && one.Resource != other.Resource
+        );
+
+    private string? Join(string name, PrinterProfile printer, bool isNamedCluster)
+    {
+        if (settings.FilterRefusal(name, printer.Best) is { } refusal)
+        {
+            return refusal;
+        }
+
+        var queue = queues.GetValueOrDefault(name);
+        if (queue?.Members.Length >= MaxMembers)
+        {
+            return $"the cluster {name} has {MaxMembers} members, which is the limit";
+        }
+
+        queues[name] = queue?.With(printer) ?? new PlannedQueue(name, isNamedCluster, [printer]);
+        queueOf[printer.Id] = queues[name].Name;
+        return null;
+    }
+}

@@ -1,0 +1,368 @@
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Cups;
+using CupsBrowsed.Daemon.Planning;
+using CupsBrowsed.Daemon.Platform.Storage;
+using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Reconciliation.Records;
+using CupsBrowsed.Ipp;
+using Microsoft.Extensions.Logging;
+
+namespace CupsBrowsed.Daemon.Reconciliation.Updating;
+
+/// <summary>
+/// Makes one queue match its plan. It starts from what cupsd has now, and stores before it writes, so it may be
+/// stopped at any point and simply run again.
+/// </summary>
+internal sealed class QueueUpdater
+{
+    /// <summary>cupsd writes a temporary queue's PPD in the background, and would write it over ours.</summary>
+    private static readonly TimeSpan TemporaryQueueSetUp = TimeSpan.FromSeconds(5);
+
+    private readonly ICupsQueues cups;
+    private readonly QueueRecords records;
+    private readonly SavedSettings saved;
+    private readonly RoutePublisher routes;
+    private readonly QueueReader reader;
+    private readonly ClassMemberships classes;
+    private readonly TimeProvider time;
+    private readonly ILogger log;
+
+    public QueueUpdater(
+        ICupsQueues cups,
+        QueueRecords records,
+        IStateFiles files,
+        OriginalFiles original,
+        TimeProvider time,
+        ILogger log
+    )
+    {
+        (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
+        saved = new SavedSettings(files, original, log);
+        routes = new RoutePublisher(files);
+        RemovalGrace = new RemovalGrace(time);
+        classes = new ClassMemberships(cups, files, log);
+        reader = new QueueReader(cups, records, saved, time, log);
+    }
+
+    public RemovalGrace RemovalGrace { get; }
+
+    public bool IsOurs(LocalQueue queue) =>
+        !queue.Temporary
+        && (
+            queue.UsesOurBackend
+            || (
+                queue.Marked
+                && records.Find(queue.Name) is { } record
+                && (queue.DeviceUri == record.Known.DeviceUri || queue.DeviceUri == record.Intended?.DeviceUri)
+            )
+        );
+
+    /// <summary>Needs no cupsd, so a waiting job learns of a new address whatever else is amiss.</summary>
+    public void PublishRoute(PlannedQueue planned, Settings settings) =>
+        routes.Publish(
+            new QueueDefinition(planned, settings).RouteFor(
+                records.Find(planned.Name)?.Known.Options ?? QueueAttributes.None
+            )
+        );
+
+    public bool HasRoute(string queue) => routes.Exists(queue);
+
+    /// <inheritdoc cref="ClassMemberships.RestoreAsync"/>
+    public Task RejoinClassesAsync(string queue, CancellationToken cancel) => classes.RestoreAsync(queue, cancel);
+
+    /// <param name="name">The queue.</param>
+    /// <param name="planned">Null when it should not exist.</param>
+    /// <param name="mayRemove">False while its printer may still turn up.</param>
+    /// <param name="settings">The configuration.</param>
+    /// <param name="beforeRemoval">Runs while the queue still exists.</param>
+    /// <param name="cancel">Stops it.</param>
+    public async Task<QueueOutcome> ReconcileAsync(
+        string name,
+        PlannedQueue? planned,
+        bool mayRemove,
+        Settings settings,
+        Func<LocalQueue, Task> beforeRemoval,
+        CancellationToken cancel
+    )
+    {
+        var actual = await cups.InspectAsync(name, cancel);
+        if (actual is { Temporary: false } && !IsOurs(actual))
+        {
+            return await LetGoAsync(actual, cancel);
+        }
+
+        if (planned is not null || actual is null)
+        {
+            RemovalGrace.Forget(name);
+        }
+
+        var departed = actual is { Jobs: > 0 } ? DepartedMembers(planned) : [];
+        planned = departed.Count == 0 ? planned : departed.Aggregate(planned!, (queue, member) => queue.With(member));
+        var definition = planned?.Ready.Any() == true ? new QueueDefinition(planned, settings) : null;
+        if (actual is null or { Temporary: true })
+        {
+            return definition is not null && planned!.Ready.Any(member => member.Announced)
+                ? await CreateAsync(planned, definition, actual, settings, cancel)
+                : Forget(name, new QueueOutcome(QueueCondition.Absent));
+        }
+
+        if (definition is not null)
+        {
+            routes.Publish(definition.RouteFor(actual.Options));
+        }
+
+        var record = await reader.ReadAsync(actual, settings, cancel);
+        if (record.Released)
+        {
+            return await UnmarkAsync(new QueueOutcome(QueueCondition.Released, actual), cancel);
+        }
+
+        if (definition is not null)
+        {
+            var outcome = await UpdateAsync(
+                actual,
+                record with
+                {
+                    Members = [.. planned!.Ready],
+                },
+                definition,
+                settings,
+                cancel
+            );
+            return departed.Count == 0 ? outcome : outcome with { Postponed = true };
+        }
+
+        if (planned is null && mayRemove && !RemovalGrace.Keeps(actual))
+        {
+            await beforeRemoval(actual);
+            return await RemoveAsync(actual, record, cancel);
+        }
+
+        var condition = planned is null && mayRemove ? QueueCondition.HoldsJobs : QueueCondition.AwaitsPrinter;
+        return new QueueOutcome(condition, actual) { Wrote = await ReopenAsync(actual, record, cancel) };
+    }
+
+    /// <summary>
+    /// Members that have left a cluster. They stay while it has jobs, one of which may need what only they can do.
+    /// </summary>
+    private List<PrinterProfile> DepartedMembers(PlannedQueue? planned) =>
+        planned?.Ready.Any() == true && records.Find(planned.Name) is { } record
+            ?
+            [
+                .. record.Members.Where(member =>
+                    !member.Announced && planned.Members.All(current => current.Id != member.Id)
+                ),
+            ]
+            : [];
+
+    private async Task<QueueOutcome> CreateAsync(
+        PlannedQueue planned,
+        QueueDefinition definition,
+        LocalQueue? temporary,
+        Settings settings,
+        CancellationToken cancel
+    )
+    {
+        if (
+            temporary is not null
+            && (
+                temporary.State == IppPrinterState.Processing
+                || (
+                    time.GetUtcNow() - temporary.ConfiguredAt < TemporaryQueueSetUp
+                    && await cups.ReadPpdAsync(planned.Name, cancel) is null
+                )
+            )
+        )
+        {
+            return new QueueOutcome(QueueCondition.Absent) { Postponed = true };
+        }
+
+        var changes = SortedChanges(
+            planned.Name,
+            saved.Load(planned.Name, records.Find(planned.Name), settings),
+            definition,
+            settings
+        );
+        var (wanted, ppd) = definition.With(changes);
+        var difference = QueueDifference.ToCreate(wanted, ppd, temporary);
+        var record = records.Save(
+            new QueueRecord(planned.Name, difference.Result)
+            {
+                Generated = definition.Generated,
+                Changes = changes,
+                Members = [.. planned.Ready],
+            }
+        );
+        routes.Publish(definition.RouteFor(wanted.Options));
+        if (await WriteAsync(planned.Name, difference.Write, cancel) is { } refused)
+        {
+            records.Save(record with { Known = record.Known with { Options = record.Known.Options.Remove(refused) } });
+        }
+
+        log.LogInformation(
+            "Created queue {Queue} for {Printers}",
+            planned.Name,
+            string.Join(", ", planned.Ready.Select(member => $"\"{member.Name}\""))
+        );
+        return new QueueOutcome(
+            QueueCondition.Ready,
+            new LocalQueue { Name = planned.Name, ConfiguredAt = time.GetUtcNow() }
+        )
+        {
+            Wrote = true,
+            Postponed = difference.Incomplete,
+        };
+    }
+
+    private async Task<QueueOutcome> UpdateAsync(
+        LocalQueue actual,
+        QueueRecord record,
+        QueueDefinition definition,
+        Settings settings,
+        CancellationToken cancel
+    )
+    {
+        record = record with
+        {
+            Generated = definition.Generated,
+            Changes = SortedChanges(actual.Name, record.Changes, definition, settings),
+        };
+        var (wanted, ppd) = definition.With(record.Changes);
+        var difference = QueueDifference.ToUpdate(actual, record.Known, wanted, ppd, record.Changes);
+        if (!difference.Write.IsEmpty)
+        {
+            records.Save(record with { Intended = difference.Result });
+            if (await WriteAsync(actual.Name, difference.Write, cancel) is not null)
+            {
+                return new QueueOutcome(QueueCondition.Ready, actual);
+            }
+
+            log.LogInformation("Updated queue {Queue}: {What}", actual.Name, difference.Write.Summary);
+        }
+
+        records.Save(record with { Known = difference.Result });
+        return new QueueOutcome(QueueCondition.Ready, actual)
+        {
+            Wrote = !difference.Write.IsEmpty,
+            Postponed = difference.Incomplete,
+        };
+    }
+
+    /// <summary>
+    /// Names the policy that had to be left out, if any. cupsd refuses the whole request over one that no longer
+    /// exists.
+    /// </summary>
+    private async Task<string?> WriteAsync(string queue, QueueWrite write, CancellationToken cancel)
+    {
+        try
+        {
+            await cups.WriteAsync(queue, write, cancel);
+            return null;
+        }
+        catch (CupsRefusedException refusal)
+            when (QueueAttributes.Policies.FirstOrDefault(refusal.Message.Contains) is { } policy)
+        {
+            // Even an empty write raises an event, which would bring us back here for ever.
+            if (
+                write with
+                {
+                    Options = write.Options.Where(option => option.Key != policy).ToDictionary(),
+                } is
+                { IsEmpty: false } rest
+            )
+            {
+                await cups.WriteAsync(queue, rest, cancel);
+            }
+
+            log.LogWarning("Queue {Queue} goes without its saved {Policy}: {Cause}", queue, policy, refusal.Message);
+            return policy;
+        }
+    }
+
+    /// <summary>Deleting a queue purges its jobs, so it is closed first: no job can then slip in after the count.</summary>
+    private async Task<QueueOutcome> RemoveAsync(LocalQueue actual, QueueRecord record, CancellationToken cancel)
+    {
+        await classes.SaveAsync(actual.Name, cancel);
+        if (actual.Accepting)
+        {
+            try
+            {
+                records.Save(record with { Intended = record.Known.Closed() });
+            }
+            catch (IOException) when (actual.State != IppPrinterState.Stopped)
+            {
+                // A full disk is no reason to leave a dead queue, so the note goes on the queue itself.
+                actual = actual with { StateMessage = LocalQueue.ClosingMessage };
+            }
+
+            await cups.CloseAsync(actual, cancel);
+            if (await cups.InspectAsync(actual.Name, cancel) is { } closed && (closed.Jobs > 0 || !IsOurs(closed)))
+            {
+                await cups.WriteAsync(actual.Name, QueueWrite.Reopening, cancel);
+                return new QueueOutcome(QueueCondition.HoldsJobs, closed) { Wrote = true, Postponed = true };
+            }
+        }
+
+        await cups.DeleteAsync(actual.Name, cancel);
+        log.LogInformation("Removed queue {Queue}", actual.Name);
+        return Forget(actual.Name, new QueueOutcome(QueueCondition.Absent) { Wrote = true });
+    }
+
+    /// <summary>Undoes the closing of a removal that broke off.</summary>
+    private async Task<bool> ReopenAsync(LocalQueue actual, QueueRecord record, CancellationToken cancel)
+    {
+        if (actual.Accepting || record.Changes.AttributesOver(record.Generated).ContainsKey(QueueAttributes.Accepting))
+        {
+            return false;
+        }
+
+        await cups.WriteAsync(actual.Name, QueueWrite.Reopening, cancel);
+        return true;
+    }
+
+    private async Task<QueueOutcome> LetGoAsync(LocalQueue actual, CancellationToken cancel)
+    {
+        var outcome = new QueueOutcome(QueueCondition.Foreign, actual);
+        if (records.Find(actual.Name) is null)
+        {
+            return outcome;
+        }
+
+        outcome = await UnmarkAsync(outcome, cancel);
+        log.LogInformation("Queue {Queue} was overwritten and is the user's now", actual.Name);
+        return Forget(actual.Name, outcome);
+    }
+
+    private async Task<QueueOutcome> UnmarkAsync(QueueOutcome outcome, CancellationToken cancel)
+    {
+        if (outcome.Queue is not { Marked: true } queue)
+        {
+            return outcome;
+        }
+
+        await cups.WriteAsync(queue.Name, new QueueWrite { Mark = false }, cancel);
+        return outcome with { Wrote = true };
+    }
+
+    private UserChanges SortedChanges(string queue, UserChanges changes, QueueDefinition definition, Settings settings)
+    {
+        if (changes.Unsorted)
+        {
+            changes = changes.Sort(definition.Generated);
+            saved.Save(queue, changes, settings);
+        }
+
+        return changes;
+    }
+
+    private QueueOutcome Forget(string queue, QueueOutcome outcome)
+    {
+        if (records.Find(queue) is not null)
+        {
+            routes.Withdraw(queue);
+            records.Delete(queue);
+        }
+
+        return outcome;
+    }
+}

@@ -1,0 +1,43 @@
+using CupsBrowsed.Daemon.Platform.Storage;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Daemon.Reconciliation.Updating;
+
+/// <summary>Writes the route files. They are compared with the disk, so one that was lost or damaged comes back.</summary>
+internal sealed class RoutePublisher(IStateFiles files)
+{
+    public void Publish(Route route)
+    {
+        var content = RouteFile.Encode(route);
+        var file = FileFor(route.Queue);
+        try
+        {
+            if (files.Read(file).AsSpan().SequenceEqual(content))
+            {
+                return;
+            }
+        }
+        catch (InvalidDataException)
+        {
+            // Nothing in a route is the user's, so it is simply replaced.
+        }
+
+        files.Write(file, content, durable: false);
+    }
+
+    public bool Exists(string queue)
+    {
+        try
+        {
+            return files.Read(FileFor(queue)) is not null;
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException)
+        {
+            return false;
+        }
+    }
+
+    public void Withdraw(string queue) => files.Delete(FileFor(queue));
+
+    private static StateFile FileFor(string queue) => new(StateFile.Routes, StateDirectory.FileNameFor(queue));
+}

@@ -1,0 +1,122 @@
+using System.Globalization;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Daemon.Sightings;
+
+/// <summary>What a sighting says of its printer, whichever source it came from.</summary>
+internal static class SightingFacts
+{
+    private const int FaxBit = 0x40000;
+    private const int ShortestModel = 3;
+
+    extension(Sighting sighting)
+    {
+        public bool IsDnsSd => sighting.Id.Source is SourceKind.Avahi or SourceKind.BuiltInMdns;
+
+        public bool SpeaksIpp => sighting.Protocol is Protocol.Ipp or Protocol.Ipps;
+
+        public bool IsCupsQueue =>
+            !sighting.IsDnsSd
+            || sighting.Txt["printer-type"]?.StartsWith("0x", StringComparison.OrdinalIgnoreCase) == true;
+
+        /// <summary>A printer that can also fax has both resource keys; a fax queue has no other.</summary>
+        public bool IsFax =>
+            (sighting.PrinterType & FaxBit) != 0
+            || (sighting.Txt["rfo"] is { } fax && (sighting.Txt["rp"] ?? fax) == fax)
+            || sighting.Resource.Equals("ipp/faxout", StringComparison.OrdinalIgnoreCase);
+
+        /// <summary>cupsd puts a driver's product name in parentheses, and has none for a raw queue.</summary>
+        public bool LooksRaw =>
+            sighting is { IsDnsSd: true, IsCupsQueue: true } && sighting.Txt["product"] is not ['(', .., ')'];
+
+        /// <summary>Without a prefix, in lower case; empty when unknown.</summary>
+        public string Uuid =>
+            (sighting.Listing?.Uuid ?? sighting.Txt["UUID"] ?? "")
+                .ToLowerInvariant()
+                .Replace("urn:uuid:", "", StringComparison.Ordinal);
+
+        /// <summary>As the original reads it for queue names; empty when unknown.</summary>
+        public string Model =>
+            sighting.Txt["product"] is { Length: >= ShortestModel } product
+                ? product is ['(', .. var inner, ')']
+                    ? inner
+                    : product
+                : sighting.Txt["usb_MDL"] is { Length: >= ShortestModel } model
+                    ? model
+                    : sighting.Txt["ty"] is { Length: >= ShortestModel } type
+                        ? type
+                        : "";
+
+        public string RemoteQueue => sighting.Resource[(sighting.Resource.LastIndexOf('/') + 1)..];
+
+        public string Info =>
+            sighting.Listing?.Info is { Length: > 0 } info ? info
+            : sighting.ServiceName.IndexOf(" @ ", StringComparison.Ordinal) is > 0 and var at
+                ? sighting.ServiceName[..at]
+            : sighting.ServiceName;
+
+        public string Location => sighting.Listing?.Location ?? sighting.Txt["note"] ?? "";
+
+        /// <summary>Lower is better: IPP before the older protocols, then loopback, then TLS, then DNS-SD.</summary>
+        public int Rank =>
+            (
+                sighting.Protocol switch
+                {
+                    Protocol.AppSocket => 8,
+                    Protocol.Lpd => 16,
+                    _ => 0,
+                }
+            )
+            + (sighting.OnLoopback ? 0 : 4)
+            + (sighting.Protocol == Protocol.Ipps ? 0 : 2)
+            + (sighting.IsDnsSd ? 0 : 1);
+
+        private int PrinterType =>
+            sighting.Listing?.PrinterType
+            ?? (
+                sighting.Txt["printer-type"] is ['0', 'x' or 'X', .. var digits]
+                && int.TryParse(digits, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var bits)
+                    ? bits
+                    : 0
+            );
+
+        public bool HasHost(string host) => sighting.Host.Equals(host, StringComparison.OrdinalIgnoreCase);
+
+        /// <summary>Equality by value, which a record does not give its arrays.</summary>
+        public bool SaysTheSameAs(Sighting other) =>
+            sighting.Addresses.SequenceEqual(other.Addresses) && sighting with { Addresses = other.Addresses } == other;
+
+        /// <summary>Whether the printer's abilities may have changed. A new state is no sign of that.</summary>
+        public bool DescribesOtherwiseThan(Sighting other) =>
+            sighting.Listing?.Revision != other.Listing?.Revision
+            || sighting.Listing?.MakeAndModel != other.Listing?.MakeAndModel
+            || sighting.Resource != other.Resource
+            || sighting.IppVersion != other.IppVersion
+            || !LastingTxt(sighting).SequenceEqual(LastingTxt(other));
+
+        /// <summary>
+        /// For two sightings of one service name. Names are unique only on one link, so two links can each have their
+        /// own.
+        /// </summary>
+        public bool IsSamePrinterAs(Sighting other)
+        {
+            if (!sighting.IsDnsSd || !other.IsDnsSd)
+            {
+                return sighting.Resource.Equals(other.Resource, StringComparison.OrdinalIgnoreCase)
+                    && (sighting.HasHost(other.Host) || sighting.Addresses.Intersect(other.Addresses).Any());
+            }
+
+            return sighting.HasHost(other.Host)
+                || (
+                    sighting.Uuid.Length > 0 && other.Uuid.Length > 0
+                        ? sighting.Uuid == other.Uuid
+                        : sighting.Interface == other.Interface || sighting.OnLoopback || other.OnLoopback
+                );
+        }
+    }
+
+    private static IEnumerable<(string, string)> LastingTxt(Sighting sighting) =>
+        sighting
+            .Txt.Entries.Where(entry => entry.Key is not ("printer-state" or "printer-type"))
+            .Select(entry => (entry.Key, entry.Value));
+}

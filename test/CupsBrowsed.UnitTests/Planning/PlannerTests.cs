@@ -1,0 +1,160 @@
+using System.Text;
+using CsCheck;
+using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Planning;
+using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Printing;
+using static CupsBrowsed.UnitTests.Printers.Sightings;
+
+namespace CupsBrowsed.UnitTests.Planning;
+
+public class PlannerTests
+{
+    [TestCase("", "Büro 2 @ srv-1", "B_ro_2_srv_1")]
+    [TestCase("", "複合機", "Acme_Jet_900_host_local")]
+    [TestCase("LocalQueueNamingIPPPrinter MakeModel", "Laser", "Acme-Jet-900")]
+    [TestCase("Cluster Short: Acme_Jet_900", "Laser", "Short")]
+    [TestCase("Cluster Laser", "Laser", "Laser")]
+    public void A_printers_queue_has_the_originals_name(string configuration, string service, string queue) =>
+        Assert.That(Plan(configuration, [Native(service, host: "host.local")]).Queues.Keys, Is.EqualTo([queue]));
+
+    [TestCase("LocalQueueNamingRemoteCUPS RemoteName", "laser:2")]
+    [TestCase("LocalQueueNamingRemoteCUPS RemoteName\nAutoClustering No", "laser@one.local:1", "laser@two.local:1")]
+    [TestCase("", "laser_one:1", "laser_two:1")]
+    public void Equally_named_cups_queues_cluster(string configuration, params string[] queues) =>
+        Assert.That(
+            Sizes(Plan(configuration, [Share("laser", "one"), Share("laser", "two")])),
+            Is.EquivalentTo(queues)
+        );
+
+    [Test]
+    public void Two_native_printers_of_one_name_never_cluster() =>
+        Assert.That(
+            Sizes(Plan("LocalQueueNamingIPPPrinter MakeModel", [Native("A"), Native("B")])),
+            Is.EquivalentTo(["Acme-Jet-900:1", "Acme-Jet-900@b.local:1"])
+        );
+
+    [Test]
+    public void Two_queues_of_one_server_with_one_description_never_cluster() =>
+        Assert.That(
+            Sizes(Plan("", [Listed("first", "ash", "Laser"), Listed("second", "ash", "Laser")])),
+            Is.EquivalentTo(["Laser_ash:1", "second_ash:1"])
+        );
+
+    [Test]
+    public void A_name_of_the_users_is_left_to_the_user()
+    {
+        var plan = Plan("", [Native("Laser"), Share("q", "one")], [new("laser", "usb://x"), new("q_one", "usb://y")]);
+        Assert.That(plan.Queues.Keys, Is.EqualTo(["Laser@laser.local"]));
+        Assert.That(plan.Skipped.Values.Single(), Does.Contain("q_one belongs to a queue that is not ours"));
+    }
+
+    [TestCase("dnssd://My%20Laser._ipp._tcp.local/?uuid=1", true)]
+    [TestCase("ipps://My%20Laser._ipps._tcp.local/", true)]
+    [TestCase("ipp://my_laser.local/ipp/print", true)]
+    [TestCase("ipps://MY_LASER.local.:443/ipp/print?waitjob=false", true)]
+    [TestCase("http://192.168.0.10:631/ipp/print", true)]
+    [TestCase("beh:/1/3/5/ipp://my_laser.local/ipp/print", true)]
+    [TestCase("dnssd://My%20Laser%202._ipp._tcp.local/", false)]
+    [TestCase("ipp://192.168.0.10:632/ipp/print", false)]
+    [TestCase("ipp://192.168.0.10/ipp/print2", false)]
+    [TestCase("socket://192.168.0.10", false)]
+    [TestCase("ipp://._tcp", false)]
+    [TestCase("", false)]
+    public void A_printer_set_up_by_hand_gets_no_twin_where_its_identity_is_certain(string uri, bool same) =>
+        Assert.That(
+            Plan("", [Native("My Laser")], [new("Mine", uri)]).Skipped.Values,
+            same ? Is.EqualTo(["it is already set up by hand, as Mine"]) : Is.Empty
+        );
+
+    [Test]
+    public void A_printer_keeps_its_name_when_a_better_one_comes_free()
+    {
+        var printer = Profile(Native("Laser"));
+        var plan = QueuePlanner.Plan(
+            [printer],
+            new HandMadeQueues([]),
+            new NamingHistory { InUse = new Dictionary<string, string> { [printer.Id] = "Laser@laser.local" } },
+            new Settings()
+        );
+        Assert.That(plan.Queues.Keys, Is.EqualTo(["Laser@laser.local"]));
+    }
+
+    [Test]
+    public void A_twin_that_only_a_later_sighting_reveals_goes_but_a_queue_older_than_the_hand_made_one_stays()
+    {
+        var printer = Profile(Native("Laser"));
+        var history = new NamingHistory { InUse = new Dictionary<string, string> { [printer.Id] = "Laser" } };
+        var handMade = new HandMadeQueues([new("Mine", "ipp://laser.local/ipp/print")]);
+        Assert.That(QueuePlanner.Plan([printer], handMade, history, new Settings()).Queues, Is.Empty);
+        history.NoteHandMade(new HandMadeQueues([]), handMade, [printer]);
+        Assert.That(QueuePlanner.Plan([printer], handMade, history, new Settings()).Queues.Keys, Is.EqualTo(["Laser"]));
+    }
+
+    [Test]
+    public void A_queue_that_stays_for_its_jobs_does_not_pass_to_another_printer_of_the_same_model()
+    {
+        var (settings, history) = (
+            new Settings { LocalQueueNamingIppPrinter = QueueNaming.MakeModel },
+            new NamingHistory()
+        );
+        QueuePlan PlanFor(params PrinterProfile[] printers) =>
+            QueuePlanner.Plan(printers, new HandMadeQueues([]), history, settings);
+        var (owner, other) = (Profile(Native("A")), Profile(Native("B")));
+        history.NotePlan(PlanFor(owner with { Announced = false }), PlanFor(), exists: _ => true);
+        Assert.That(
+            PlanFor(other, owner).QueueOf,
+            Is.EqualTo(
+                new Dictionary<string, string> { [owner.Id] = "Acme-Jet-900", [other.Id] = "Acme-Jet-900@b.local" }
+            )
+        );
+    }
+
+    [Test]
+    public void A_device_with_ipp_gets_no_second_queue_for_its_lpd_service() =>
+        Assert.That(
+            Plan(
+                "CreateLPDSocketPrinterQueues Yes",
+                [Native("Laser LPD", Protocol.Lpd, host: "p.local"), Native("Laser", host: "p.local")]
+            ).Queues.Keys,
+            Is.EqualTo(["Laser"])
+        );
+
+    [Test]
+    public void No_announced_text_gives_a_name_that_cups_refuses_or_that_leaves_the_state_folder()
+    {
+        var text = Gen.OneOf(Gen.String[0, 300], Gen.String[Gen.Char["./#% \n\\a"], 0, 6]);
+        var naming = Gen.OneOfConst("DNS-SD", "MakeModel", "RemoteName");
+        Gen.Select(text, text, naming, Gen.Bool)
+            .Sample(
+                (name, host, mode, clustering) =>
+                {
+                    var sighting = Share("q", "s", $"product=({name})") with
+                    {
+                        ServiceName = name,
+                        Host = host,
+                        Resource = name,
+                    };
+                    var queue = Plan($"LocalQueueNamingRemoteCUPS {mode}\nAutoClustering {clustering}", [sighting])
+                        .Queues.Keys.Single();
+                    Assert.That(queue, Does.Match(@"\A(?!\.+\z)[A-Za-z0-9_.,@-]{1,127}\z"));
+                    Assert.That(StateDirectory.FileNameFor(name), Does.Match(@"\A[^./][^/\0]{0,254}\z|\A\.json\z"));
+                },
+                seed: "0000000000001",
+                iter: 500,
+                threads: 1
+            );
+    }
+
+    private static QueuePlan Plan(string configuration, Sighting[] sightings, ForeignQueue[]? foreign = null) =>
+        QueuePlanner.Plan(
+            [.. sightings.Select(sighting => Profile(sighting))],
+            new HandMadeQueues(foreign ?? []),
+            new NamingHistory(),
+            ConfigurationReader.Parse(Encoding.UTF8.GetBytes(configuration), "test.conf", []).Settings
+        );
+
+    private static IEnumerable<string> Sizes(QueuePlan plan) =>
+        plan.Queues.Values.Select(queue => $"{queue.Name}:{queue.Members.Length}");
+}
