@@ -20,6 +20,9 @@ public sealed record Rendering
     /// <summary>The options of the converting filters.</summary>
     public required string Options { get; init; }
 
+    /// <summary>Null for a format other than Apple Raster and PWG Raster.</summary>
+    public RasterSetup? Raster { get; init; }
+
     /// <summary>PJL commands to wrap PDF in, for a printer that takes no IPP attributes. Null for none.</summary>
     public string? JobLanguage { get; init; }
 }

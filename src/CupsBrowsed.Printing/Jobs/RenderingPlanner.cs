@@ -92,7 +92,28 @@ internal static class RenderingPlanner
             Layout = needsPass ? CupsOptions.Write(layout) : null,
             Copies = copies,
             Options = quality is null ? "" : $"print-quality={quality}",
+            Raster = RasterFor(settings, format, resolution),
             JobLanguage = overIpp || format.Format != DocumentFormat.Pdf ? null : JobLanguageFor(settings),
+        };
+    }
+
+    private static RasterSetup? RasterFor(JobSettings settings, FormatSupport format, Resolution? resolution)
+    {
+        if (format.Format is not (DocumentFormat.AppleRaster or DocumentFormat.PwgRaster) || resolution is null)
+        {
+            return null;
+        }
+
+        var sides = settings.Item(OptionNames.Duplex)?.Choice;
+        var isColor = settings.ChoiceOf(OptionNames.ColorModel) == Choices.Rgb;
+        return new RasterSetup
+        {
+            Resolution = resolution,
+            ColorSpace = isColor ? format.Color ?? format.Monochrome : format.Monochrome,
+            IsTwoSided = sides is Choices.LongEdge or Choices.ShortEdge,
+            Tumbles = sides == Choices.ShortEdge,
+            BackSide = format.BackSide,
+            Quality = int.TryParse(settings.Item(OptionNames.Quality)?.Keyword, out var quality) ? quality : 0,
         };
     }
 
