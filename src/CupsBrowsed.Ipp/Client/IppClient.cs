@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Buffers.Binary;
 using System.Net;
 using System.Runtime.ExceptionServices;
 
@@ -11,6 +12,8 @@ namespace CupsBrowsed.Ipp;
 public sealed class IppClient : IDisposable
 {
     private const int MaxAuthenticationAttempts = 3;
+
+    private static readonly HttpRequestOptionsKey<IppOperation> Operation = new(nameof(Operation));
 
     private readonly IppClientOptions options;
     private readonly IppConnector connector;
@@ -27,7 +30,7 @@ public sealed class IppClient : IDisposable
         http = new HttpMessageInvoker(
             new SocketsHttpHandler
             {
-                ConnectCallback = async (_, cancel) => await connector.ConnectAsync(cancel),
+                ConnectCallback = ConnectAsync,
                 AllowAutoRedirect = false,
                 UseProxy = false,
                 UseCookies = false,
@@ -42,6 +45,9 @@ public sealed class IppClient : IDisposable
 
     /// <summary>The key of the latest TLS handshake, accepted or not.</summary>
     public ServerKey? ServerKey => connector.ServerKey;
+
+    /// <summary>The address that took the latest connection. Null before the first, and for a Unix socket.</summary>
+    public IPAddress? Address => connector.Address;
 
     public Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel) =>
         SendAsync(request, null, null, cancel);
@@ -83,6 +89,12 @@ public sealed class IppClient : IDisposable
     }
 
     public void Dispose() => http.Dispose();
+
+    private async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
+    {
+        context.InitialRequestMessage.Options.TryGetValue(Operation, out var operation);
+        return await connector.ConnectAsync(operation, cancel);
+    }
 
     private async Task<MemoryStream> ExchangeAsync(
         string path,
@@ -139,6 +151,7 @@ public sealed class IppClient : IDisposable
         // The connector decides where to connect and whether with TLS; this URI only carries the path.
         using var request = new HttpRequestMessage(HttpMethod.Post, new Uri("http://printer" + target.Path));
         request.Content = new IppContent(message, document, options, deadline);
+        request.Options.Set(Operation, (IppOperation)BinaryPrimitives.ReadUInt16BigEndian(message.AsSpan(2)));
         request.Headers.TryAddWithoutValidation("Host", Endpoint.Authority);
         request.Headers.TryAddWithoutValidation("User-Agent", "cups-browsed IPP/2.0");
         if (authorization is not null)

@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
@@ -20,6 +22,15 @@ public sealed record IppClientOptions
     public Func<ServerKey, bool> AcceptKey { get; init; } = key => key.TrustedBySystem;
 
     public IIppCredentials? Credentials { get; init; }
+
+    /// <summary>Whether later connections go only to the address that took the first. Another may be another device's.</summary>
+    public bool KeepAddress { get; init; }
+
+    /// <summary>
+    /// Runs before each connection but the first, with the operation that needs it, so that the caller can check who
+    /// has the address by now. An <see cref="IppException"/> from it ends the exchange with nothing sent.
+    /// </summary>
+    public Func<IppOperation, CancellationToken, Task>? BeforeReconnect { get; init; }
 }
 
 /// <summary>What a TLS server proved.</summary>
@@ -27,6 +38,14 @@ public sealed record IppClientOptions
 /// <param name="TrustedBySystem">Whether the system trusts its certificate for the endpoint's host name.</param>
 public sealed record ServerKey(string Fingerprint, bool TrustedBySystem)
 {
+    /// <summary>Whether its certificate is made out to the IPv6 address that showed it, as libcups does.</summary>
+    public bool IsForOneAddress { get; init; }
+
     public static string FingerprintOf(X509Certificate2 certificate) =>
         "sha256:" + Convert.ToHexStringLower(SHA256.HashData(certificate.PublicKey.ExportSubjectPublicKeyInfo()));
+
+    internal static bool IsMadeOutTo(X509Certificate2 certificate, IPAddress? address) =>
+        address is { AddressFamily: AddressFamily.InterNetworkV6 }
+        && IPAddress.TryParse(certificate.GetNameInfo(X509NameType.SimpleName, false).Split('%')[0], out var named)
+        && named.GetAddressBytes().AsSpan().SequenceEqual(address.GetAddressBytes());
 }

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
@@ -12,8 +13,15 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
 
     public ServerKey? ServerKey { get; private set; }
 
-    public async Task<Stream> ConnectAsync(CancellationToken cancel)
+    public IPAddress? Address { get; private set; }
+
+    public async Task<Stream> ConnectAsync(IppOperation operation, CancellationToken cancel)
     {
+        if (Address is not null && options.BeforeReconnect is { } check)
+        {
+            await check(operation, cancel);
+        }
+
         try
         {
             return await ConnectOnceAsync(cancel);
@@ -33,7 +41,9 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
         NetworkStream? stream = null;
         try
         {
-            stream = new NetworkStream(await endpoint.ConnectAsync(deadline.Token), ownsSocket: true);
+            var target = options.KeepAddress && Address is { } kept ? endpoint with { Addresses = [kept] } : endpoint;
+            stream = new NetworkStream(await target.ConnectAsync(deadline.Token), ownsSocket: true);
+            Address = (stream.Socket.RemoteEndPoint as IPEndPoint)?.Address;
             return endpoint.Tls ? await SecureAsync(stream, deadline.Token) : stream;
         }
         catch (Exception error)
@@ -84,7 +94,10 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
                             return false;
                         }
 
-                        var key = new ServerKey(ServerKey.FingerprintOf(presented), errors == SslPolicyErrors.None);
+                        var key = new ServerKey(ServerKey.FingerprintOf(presented), errors == SslPolicyErrors.None)
+                        {
+                            IsForOneAddress = ServerKey.IsMadeOutTo(presented, Address),
+                        };
                         ServerKey = key;
                         refused = options.AcceptKey(key) ? null : key;
                         return refused is null;

@@ -23,4 +23,13 @@ public sealed record Member
 
     /// <summary>The fingerprint of the key seen at first use, or null before that.</summary>
     public string? PinnedKey { get; init; }
+
+    /// <summary>Further keys that are as good: libcups makes one for each name or address by which it is reached.</summary>
+    public ImmutableArray<string>? OtherKeys { get; init; }
+
+    /// <summary>Who has to answer before a document is sent. Null in a route that an earlier release wrote.</summary>
+    public DeviceIdentity? Identity { get; init; }
+
+    public bool Accepts(string fingerprint) =>
+        PinnedKey is null || fingerprint == PinnedKey || OtherKeys?.Contains(fingerprint) == true;
 }
