@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Discovery.DnsSd.WideArea;
 using CupsBrowsed.Daemon.Discovery.Legacy;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -30,7 +31,7 @@ internal static class Targets
             "txt" => Txt,
             "options" => Options,
             "configuration" => Configuration,
-            "mdns" => bytes => DnsReader.ReadResponse(bytes),
+            "mdns" => Dns,
             _ => throw new ArgumentException($"There is no target \"{target}\"."),
         };
         run(input);
@@ -51,6 +52,27 @@ internal static class Targets
         var report = PrinterReport.Of(reply.Attributes(IppGroupTag.Printer), null, reply.Version);
         ExpectSafe(report.Problem, report.Info, report.Location, report.Uuid);
         Use(report.Capabilities);
+    }
+
+    /// <summary>One message as a multicast response, and as a name server's reply to its own question.</summary>
+    private static void Dns(byte[] input)
+    {
+        DnsReader.ReadResponse(input);
+        if (DnsReader.ReadName(input, DnsReader.HeaderLength) is not { } name)
+        {
+            return;
+        }
+
+        var id = (ushort)((input[0] << 8) | input[1]);
+        foreach (var type in Enum.GetValues<DnsType>())
+        {
+            if (
+                UnicastMessages.IsReplyTo(input, id, new Question(0, name, type)) && !UnicastMessages.CallsForTcp(input)
+            )
+            {
+                UnicastMessages.Read(input, type);
+            }
+        }
     }
 
     private static void Txt(byte[] input) =>

@@ -80,7 +80,7 @@ internal static class AddressPolicy
         {
             AddressKind.Group => $"{address} is a multicast or broadcast address",
             AddressKind.CloudMetadata => $"{address} is a cloud's metadata service",
-            _ when sighting.Id.Source is SourceKind.BrowsePoll or SourceKind.Ldap => null,
+            _ when sighting.Id.Source is SourceKind.BrowsePoll or SourceKind.Ldap or SourceKind.BrowsePrinter => null,
             AddressKind.Loopback when !sighting.OnLoopback =>
                 $"{address} is this machine's loopback, but was announced from the network",
             AddressKind.Own

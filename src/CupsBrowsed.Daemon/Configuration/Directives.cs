@@ -31,6 +31,8 @@ internal static class Directives
         },
         Choice("DNSSDBrowser", DirectiveKeywords.Browsers, s => s.DnsSdBrowser, (s, v) => s with { DnsSdBrowser = v }),
         new("BrowsePoll", SourceSyntax.AddPolledServers, s => s.BrowsePoll.Select(SourceSyntax.Show)),
+        new("BrowseDomain", PlaceSyntax.AddDomains, s => s.BrowseDomains),
+        new("BrowsePrinter", PlaceSyntax.AddPrinters, s => s.BrowsePrinters.Select(printer => printer.ToString())),
         Single(
             "BrowseInterval",
             SourceSyntax.Period,

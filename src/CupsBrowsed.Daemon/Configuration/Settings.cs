@@ -8,6 +8,9 @@ namespace CupsBrowsed.Daemon.Configuration;
 /// </summary>
 internal sealed record Settings
 {
+    /// <summary>Among <see cref="BrowseDomains"/>: those that the network recommends.</summary>
+    public const string AutomaticDomains = "auto";
+
     public BrowseProtocols BrowseRemoteProtocols { get; init; } = BrowseProtocols.DnsSd;
 
     public BrowseProtocols BrowseLocalProtocols { get; init; } = BrowseProtocols.None;
@@ -15,6 +18,14 @@ internal sealed record Settings
     public DnsSdBrowser DnsSdBrowser { get; init; } = DnsSdBrowser.Auto;
 
     public ImmutableArray<PolledServer> BrowsePoll { get; init; } = [];
+
+    /// <summary>In lower case, without a final dot.</summary>
+    public ImmutableArray<string> BrowseDomains { get; init; } = [];
+
+    public ImmutableArray<PrinterAddress> BrowsePrinters { get; init; } = [];
+
+    /// <summary>Whether a line names a server, a domain or a printer, which are used whatever the protocols are.</summary>
+    public bool NamesSources => !(BrowsePoll.IsEmpty && BrowseDomains.IsEmpty && BrowsePrinters.IsEmpty);
 
     public TimeSpan BrowseInterval { get; init; } = TimeSpan.FromSeconds(60);
 

@@ -1,6 +1,8 @@
 using CupsBrowsed.Daemon.Admission;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
+using CupsBrowsed.Daemon.Discovery.Direct;
+using CupsBrowsed.Daemon.Discovery.DnsSd.WideArea;
 using CupsBrowsed.Daemon.Discovery.Ldap;
 using CupsBrowsed.Daemon.Discovery.Legacy;
 using CupsBrowsed.Daemon.Discovery.Listings;
@@ -11,7 +13,7 @@ using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Discovery;
 
-/// <summary>Creates the sources other than DNS-SD. It outlives a reload, and so remembers what has been broadcast.</summary>
+/// <summary>Creates the sources other than multicast DNS. It outlives a reload, and so remembers what has been broadcast.</summary>
 internal sealed class ListingSources(
     ISightingSink sink,
     INetwork network,
@@ -33,7 +35,14 @@ internal sealed class ListingSources(
         List<ISource> sources =
         [
             .. settings.BrowsePoll.Select(server => new ServerPoller(server, context, subscribe: !dryRun)),
+            .. settings.BrowsePrinters.Select(printer => new PrinterPoller(printer, context)),
         ];
+        if (!settings.BrowseDomains.IsEmpty)
+        {
+            AskDns ask = new DnsClient(time).AskAsync;
+            sources.Add(new WideAreaSource(settings, sink, network, ask, ResolverConfiguration.Read, time));
+        }
+
         if (settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups))
         {
             sources.Add(new BrowseReceiver(context));

@@ -142,6 +142,8 @@ internal sealed class DiscoveryEngine : IDisposable
             (SourceKind.LegacyBrowsing, now.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups), null),
             (SourceKind.Ldap, now.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Ldap), "BrowseLDAP"),
             (SourceKind.BrowsePoll, !now.BrowsePoll.IsEmpty, "BrowsePoll"),
+            (SourceKind.WideArea, !now.BrowseDomains.IsEmpty, ""),
+            (SourceKind.BrowsePrinter, !now.BrowsePrinters.IsEmpty, "BrowsePrinter"),
         ];
         foreach (var (kind, isOn, prefix) in kinds)
         {

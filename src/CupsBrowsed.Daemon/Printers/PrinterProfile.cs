@@ -26,9 +26,17 @@ internal sealed record PrinterProfile(string Id, ImmutableArray<Sighting> Sighti
     /// <summary>Whether <c>KeepSleepingPrinterQueues</c> covers it. What leaves loopback was unplugged or shut down.</summary>
     public bool MayBeAsleep(Settings settings) =>
         settings.KeepSleepingPrinterQueues > TimeSpan.Zero
-        && settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.DnsSd)
+        && IsLookedFor(settings)
         && Best is { IsDnsSd: true, OnLoopback: false }
         && Description is { Refusal: null };
+
+    private bool IsLookedFor(Settings settings) =>
+        Best.Id.Source switch
+        {
+            SourceKind.WideArea => !settings.BrowseDomains.IsEmpty,
+            SourceKind.BrowsePrinter => settings.BrowsePrinters.Any(printer => Best.HasHost(printer.Host)),
+            _ => settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.DnsSd),
+        };
 }
 
 /// <summary>What asking a printer brought.</summary>

@@ -59,6 +59,8 @@ internal enum SourceKind
     LegacyBrowsing,
     BrowsePoll,
     Ldap,
+    WideArea,
+    BrowsePrinter,
 }
 
 /// <summary>A CUPS queue as a browse packet, a polled server or a directory lists it.</summary>

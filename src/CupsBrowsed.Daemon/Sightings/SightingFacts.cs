@@ -11,7 +11,11 @@ internal static class SightingFacts
 
     extension(Sighting sighting)
     {
-        public bool IsDnsSd => sighting.Id.Source is SourceKind.Avahi or SourceKind.BuiltInMdns;
+        /// <summary>It has a service's name and TXT record, which a printer that is named by address is given too.</summary>
+        public bool IsDnsSd =>
+            sighting.IsMulticast || sighting.Id.Source is SourceKind.WideArea or SourceKind.BrowsePrinter;
+
+        public bool IsMulticast => sighting.Id.Source is SourceKind.Avahi or SourceKind.BuiltInMdns;
 
         public bool SpeaksIpp => sighting.Protocol is Protocol.Ipp or Protocol.Ipps;
 
@@ -69,7 +73,7 @@ internal static class SightingFacts
             )
             + (sighting.OnLoopback ? 0 : 4)
             + (sighting.Protocol == Protocol.Ipps ? 0 : 2)
-            + (sighting.IsDnsSd ? 0 : 1);
+            + (sighting.IsMulticast ? 0 : 1);
 
         private int PrinterType =>
             sighting.Listing?.PrinterType

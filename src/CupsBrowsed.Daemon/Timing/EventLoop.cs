@@ -57,6 +57,15 @@ internal sealed class EventLoop(TimeProvider time)
             TaskScheduler.Default
         );
 
+    /// <summary>Does one batch of the posted work.</summary>
+    public void RunPosted()
+    {
+        for (var count = 0; count < MaxBatch && posted.Reader.TryRead(out var work); count++)
+        {
+            work();
+        }
+    }
+
     /// <param name="step">Is given <see cref="Now"/>, and returns when it must run again if nothing is posted.</param>
     /// <param name="stop">Ends the loop with an <see cref="OperationCanceledException"/>.</param>
     public async Task RunAsync(Func<TimeSpan, TimeSpan?> step, CancellationToken stop)
@@ -80,10 +89,7 @@ internal sealed class EventLoop(TimeProvider time)
                     Timeout.InfiniteTimeSpan
                 );
                 await posted.Reader.WaitToReadAsync(stop);
-                for (var count = 0; count < MaxBatch && posted.Reader.TryRead(out var work); count++)
-                {
-                    work();
-                }
+                RunPosted();
             }
         }
         finally

@@ -18,7 +18,7 @@ internal sealed class CachedRecord(Question question, AddressFamily family, Reco
     /// <summary>The first to send it, whose allowance it counts against.</summary>
     public IPAddress Sender => sender;
 
-    public int Cost => Overhead + question.Name.Wire.Length + data.Bytes.Length + data.Target.Wire.Length;
+    public int Cost => CostOf(question, data);
 
     public TimeSpan Received { get; set; }
 
@@ -28,6 +28,9 @@ internal sealed class CachedRecord(Question question, AddressFamily family, Reco
 
     /// <summary>It goes when it is due, unless it is heard again, and until then it is no known answer.</summary>
     public bool IsLeaving { get; set; }
+
+    public static int CostOf(Question question, RecordData data) =>
+        Overhead + question.Name.Wire.Length + data.Bytes.Length + data.Target.Wire.Length;
 
     public RecordChange ToChange(bool isPresent) => new(question, family, data, isPresent, sender);
 }

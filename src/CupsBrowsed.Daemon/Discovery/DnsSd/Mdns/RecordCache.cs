@@ -20,7 +20,7 @@ internal sealed class RecordCache(Func<Question, bool> isWatched, Action<RecordC
     public const int MaxRecordsPerName = 32;
 
     /// <summary>The longest that the standard recommends. It limits how long a flood can occupy the cache.</summary>
-    private const uint MaxTtl = 4500;
+    public const uint MaxTtl = 4500;
 
     private const int Refreshes = 4;
 

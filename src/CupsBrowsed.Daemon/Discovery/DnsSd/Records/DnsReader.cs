@@ -18,11 +18,22 @@ internal static class DnsReader
     /// <summary>The answers and additional records of the types that we use, as far as the packet is readable.</summary>
     public static List<DnsRecord> ReadResponse(ReadOnlySpan<byte> packet)
     {
-        var records = new List<DnsRecord>();
         if (!IsResponse(packet))
         {
-            return records;
+            return [];
         }
+
+        var sections = ReadSections(packet);
+        sections.Answers.AddRange(sections.Additional);
+        return sections.Answers;
+    }
+
+    /// <param name="packet">With a whole header.</param>
+    public static DnsSections ReadSections(ReadOnlySpan<byte> packet)
+    {
+        const int Internet = 1;
+        const int Flush = 0x8000;
+        const DnsType StartOfAuthority = (DnsType)6;
 
         var at = HeaderLength;
         for (var questions = Word(packet, 4); questions > 0 && at < packet.Length; questions--)
@@ -30,44 +41,41 @@ internal static class DnsReader
             at = EndOfName(packet, at) + 4;
         }
 
-        int answers = Word(packet, 6),
-            authorities = Word(packet, 8),
-            total = answers + authorities + Word(packet, 10);
+        var sections = new DnsSections();
+        var answers = Word(packet, 6);
+        var firstAdditional = answers + Word(packet, 8);
+        var total = firstAdditional + Word(packet, 10);
         for (var index = 0; index < total; index++)
         {
             var fields = EndOfName(packet, at);
             var data = fields + 10;
             if (data > packet.Length || data + Word(packet, fields + 8) is var end && end > packet.Length)
             {
+                sections.HasAllAnswers = index >= answers;
                 break;
             }
 
-            const int Internet = 1,
-                Flush = 0x8000;
             var type = (DnsType)Word(packet, fields);
             var recordClass = Word(packet, fields + 2);
-            if (
-                (index < answers || index >= answers + authorities)
-                && (recordClass & ~Flush) == Internet
+            var ttl = BinaryPrimitives.ReadUInt32BigEndian(packet[(fields + 4)..]);
+            if (index >= answers && index < firstAdditional)
+            {
+                sections.NegativeTtl ??= type == StartOfAuthority ? ttl : null;
+            }
+            else if (
+                (recordClass & ~Flush) == Internet
                 && ReadData(type, packet, data, end) is { } value
                 && ReadName(packet, at) is { } name
             )
             {
-                records.Add(
-                    new DnsRecord(
-                        name,
-                        type,
-                        value,
-                        BinaryPrimitives.ReadUInt32BigEndian(packet[(fields + 4)..]),
-                        (recordClass & Flush) != 0
-                    )
-                );
+                var section = index < answers ? sections.Answers : sections.Additional;
+                section.Add(new DnsRecord(name, type, value, ttl, (recordClass & Flush) != 0));
             }
 
             at = end;
         }
 
-        return records;
+        return sections;
     }
 
     /// <summary>Null for data that is malformed, or of a type that we do not use.</summary>
@@ -132,4 +140,18 @@ internal static class DnsReader
     }
 
     private static int Word(ReadOnlySpan<byte> packet, int at) => BinaryPrimitives.ReadUInt16BigEndian(packet[at..]);
+}
+
+/// <summary>The records of one message.</summary>
+internal sealed class DnsSections
+{
+    public List<DnsRecord> Answers { get; } = [];
+
+    public List<DnsRecord> Additional { get; } = [];
+
+    /// <summary>False when the message ends before its answers do.</summary>
+    public bool HasAllAnswers { get; set; } = true;
+
+    /// <summary>For how many seconds "there is no such record" holds (RFC 2308).</summary>
+    public uint? NegativeTtl { get; set; }
 }

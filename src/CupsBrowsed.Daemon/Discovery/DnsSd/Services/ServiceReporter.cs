@@ -39,7 +39,7 @@ internal sealed class ServiceReporter(SourceKind browser, ISightingSink sink, IN
                 sink.Seen(sighting);
             }
 
-            if (before is null)
+            if (before is null && browser != SourceKind.WideArea)
             {
                 // After a change of browser the old twin would hide a goodbye until its time ran out.
                 gone.Add(sighting.Id with { Source = OtherBrowser });
