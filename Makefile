@@ -16,7 +16,7 @@ MAKEFLAGS += --no-print-directory
 BUILD = dotnet build --verbosity quiet
 PUBLISH = dotnet publish --configuration Release --use-current-runtime --verbosity quiet
 PROGRAMS = artifacts/native/cups-browsed artifacts/native/implicitclass
-SHARED_SOURCES := $(wildcard *.props src/*.props) $(shell find src/CupsBrowsed.Ipp src/CupsBrowsed.Printing)
+SHARED_SOURCES := $(wildcard *.props src/*.props) $(shell find src/CupsBrowsed.Ipp src/CupsBrowsed.NameLookup src/CupsBrowsed.Printing)
 SCRIPTS = $(shell grep -rlE '^.!/.*sh$$' .ci packaging scripts test) packaging/cups-browsed.bash
 
 .NOTPARALLEL:

@@ -5,6 +5,7 @@ using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Discovery.DnsSd.WideArea;
 using CupsBrowsed.Daemon.Discovery.Legacy;
 using CupsBrowsed.Ipp;
+using CupsBrowsed.NameLookup;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Fuzz;

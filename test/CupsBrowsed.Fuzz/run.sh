@@ -21,7 +21,7 @@ work=artifacts/fuzz
 mkdir -p "$work"
 rm -rf "${work:?}/bin"
 cp -r "$built" "$work/bin"
-dotnet "$built/CupsBrowsed.Fuzz.dll" instrument "$work"/bin/{CupsBrowsed.Ipp,CupsBrowsed.Printing,cups-browsed}.dll
+dotnet "$built/CupsBrowsed.Fuzz.dll" instrument "$work"/bin/{CupsBrowsed.Ipp,CupsBrowsed.NameLookup,CupsBrowsed.Printing,cups-browsed}.dll
 
 # The instrumentation is SharpFuzz's and so is the reporting of crashes, so AFL's checks of the host do not apply.
 export AFL_SKIP_BIN_CHECK=1 AFL_SKIP_CPUFREQ=1 AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES=1 AFL_NO_AFFINITY=1 AFL_NO_UI=1

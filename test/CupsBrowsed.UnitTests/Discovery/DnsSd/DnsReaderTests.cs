@@ -1,5 +1,6 @@
 using CsCheck;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.NameLookup;
 using static CupsBrowsed.UnitTests.Discovery.DnsSd.Wire;
 
 namespace CupsBrowsed.UnitTests.Discovery.DnsSd;

@@ -1,5 +1,6 @@
 using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.NameLookup;
 using static CupsBrowsed.UnitTests.Discovery.DnsSd.SimulatedLink;
 using static CupsBrowsed.UnitTests.Discovery.DnsSd.Wire;
 

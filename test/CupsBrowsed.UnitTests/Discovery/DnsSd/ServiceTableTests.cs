@@ -4,6 +4,7 @@ using CsCheck;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.DnsSd;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.NameLookup;
 using CupsBrowsed.Printing;
 using static CupsBrowsed.UnitTests.Discovery.DnsSd.SimulatedLink;
 using static CupsBrowsed.UnitTests.Discovery.DnsSd.Wire;

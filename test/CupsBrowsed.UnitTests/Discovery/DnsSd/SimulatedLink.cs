@@ -6,6 +6,7 @@ using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Services;
 using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.NameLookup;
 
 namespace CupsBrowsed.UnitTests.Discovery.DnsSd;
 

@@ -4,6 +4,7 @@ using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Services;
 using CupsBrowsed.Daemon.Timing;
+using CupsBrowsed.NameLookup;
 using Microsoft.Extensions.Time.Testing;
 
 namespace CupsBrowsed.UnitTests.Discovery.DnsSd;

@@ -2,6 +2,7 @@ using System.Net;
 using System.Text;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.NameLookup;
 
 namespace CupsBrowsed.UnitTests.Discovery.DnsSd;
 

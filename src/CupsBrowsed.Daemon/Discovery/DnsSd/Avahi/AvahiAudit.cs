@@ -155,7 +155,7 @@ internal sealed class AvahiAudit : IRecordListener, IDisposable
 
     private void Receive(MdnsSocket socket, LinkPath path, IPEndPoint sender, byte[] packet)
     {
-        if (sender.Port != MdnsQuerier.Port || missing.Count >= MaxMissing || !sockets.Contains(socket))
+        if (sender.Port != MdnsSocket.Port || missing.Count >= MaxMissing || !sockets.Contains(socket))
         {
             return;
         }

@@ -147,7 +147,7 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
         catch (SocketException error)
         {
             var name = view.Links.First(link => link.Index == path.Interface).Name;
-            return $"cannot use UDP port {MdnsQuerier.Port} on {name}: {error.Message}";
+            return $"cannot use UDP port {MdnsSocket.Port} on {name}: {error.Message}";
         }
     }
 

@@ -9,8 +9,6 @@ namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 /// </summary>
 internal sealed class MdnsQuerier : IRecordSource
 {
-    public const int Port = 5353;
-
     /// <summary>Long enough for four queries.</summary>
     public static readonly TimeSpan ReconfirmTime = TimeSpan.FromSeconds(10);
 
@@ -115,7 +113,7 @@ internal sealed class MdnsQuerier : IRecordSource
     public bool Receive(LinkPath path, IPEndPoint sender, ReadOnlySpan<byte> packet, TimeSpan now)
     {
         var fits = true;
-        if (sender.Port == Port && paths.Contains(path))
+        if (sender.Port == MdnsSocket.Port && paths.Contains(path))
         {
             foreach (var record in DnsReader.ReadResponse(packet).Where(record => IsOfUse(path.Interface, record)))
             {

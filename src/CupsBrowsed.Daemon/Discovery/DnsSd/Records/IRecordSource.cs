@@ -29,17 +29,6 @@ internal interface IRecordListener
     TimeSpan? Settle(IRecordSource source, TimeSpan now);
 }
 
-/// <param name="Interface">An interface's index, or <see cref="Everywhere"/>.</param>
-/// <param name="Name">The records' owner.</param>
-/// <param name="Type">The records' type.</param>
-internal sealed record Question(int Interface, DnsName Name, DnsType Type)
-{
-    public const int Everywhere = -1;
-
-    /// <summary>Linux gives the loopback interface this index in every network namespace.</summary>
-    public const int Loopback = 1;
-}
-
 /// <param name="Question">What it answers, with the interface that it was heard on.</param>
 /// <param name="Family">The IP version that carried it.</param>
 /// <param name="Data">The answer.</param>
@@ -52,6 +41,3 @@ internal sealed record RecordChange(
     bool IsPresent,
     IPAddress? Sender = null
 );
-
-/// <summary>One IP version on one interface: multicast DNS treats each as a network of its own.</summary>
-internal sealed record LinkPath(int Interface, AddressFamily Family);

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
-using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
+namespace CupsBrowsed.NameLookup;
 
 /// <summary>Packs questions and known answers into as few packets as hold them (RFC 6762, section 7).</summary>
 internal sealed class QueryWriter

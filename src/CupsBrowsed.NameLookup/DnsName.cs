@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Unicode;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+namespace CupsBrowsed.NameLookup;
 
 /// <summary>
 /// A domain name as the bytes that were sent, so that a label with dots or in any encoding can be asked for again.

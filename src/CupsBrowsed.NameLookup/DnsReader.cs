@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+namespace CupsBrowsed.NameLookup;
 
 /// <summary>
 /// Reads untrusted DNS messages (RFC 1035, section 4). It never throws, and a bad record does not spoil the others.

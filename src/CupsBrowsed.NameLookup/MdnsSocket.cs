@@ -1,9 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
-using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
+namespace CupsBrowsed.NameLookup;
 
 /// <summary>
 /// The multicast DNS group of one IP version on one interface. It is bound to the group's address, so it hears nothing
@@ -11,6 +10,8 @@ namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 /// </summary>
 internal sealed class MdnsSocket : IDisposable
 {
+    public const int Port = 5353;
+
     private const int MaxPacket = 9000;
     private const int SocketLevel = 1,
         ReuseAddress = 2,
@@ -21,15 +22,14 @@ internal sealed class MdnsSocket : IDisposable
     private readonly Socket socket;
     private uint lostPackets;
 
+    /// <param name="path">Where it listens and asks.</param>
+    /// <param name="oneShot">Ask from a port of its own instead, to which hosts answer directly.</param>
     /// <exception cref="SocketException">The port is held exclusively, or the interface has gone.</exception>
-    public MdnsSocket(LinkPath path)
+    public MdnsSocket(LinkPath path, bool oneShot = false)
     {
         this.path = path;
         var isIPv4 = path.Family == AddressFamily.InterNetwork;
-        group = new IPEndPoint(
-            IPAddress.Parse(isIPv4 ? "224.0.0.251" : $"ff02::fb%{path.Interface}"),
-            MdnsQuerier.Port
-        );
+        group = new IPEndPoint(IPAddress.Parse(isIPv4 ? "224.0.0.251" : $"ff02::fb%{path.Interface}"), Port);
         socket = new Socket(path.Family, SocketType.Dgram, ProtocolType.Udp);
         try
         {
@@ -54,7 +54,7 @@ internal sealed class MdnsSocket : IDisposable
                 );
             }
 
-            socket.Bind(group);
+            socket.Bind(oneShot ? new IPEndPoint(isIPv4 ? IPAddress.Any : IPAddress.IPv6Any, 0) : group);
         }
         catch
         {

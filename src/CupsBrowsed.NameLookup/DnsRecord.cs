@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Net;
 
-namespace CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+namespace CupsBrowsed.NameLookup;
 
 /// <summary>The record types that service discovery needs.</summary>
 internal enum DnsType : ushort

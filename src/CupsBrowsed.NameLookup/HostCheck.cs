@@ -1,0 +1,163 @@
+using System.Net;
+using System.Net.NetworkInformation;
+using System.Net.Sockets;
+using System.Threading.Channels;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.NameLookup;
+
+/// <summary>
+/// Finds out whether a device's host name has an address at this moment, for a device that cannot show who it is.
+/// It asks the link itself: a cache, such as Avahi's, may still hold what was true on the last network.
+/// </summary>
+internal sealed class HostCheck(TimeProvider time)
+{
+    /// <summary>A host does not repeat a multicast answer within a second, so one that is missed takes that long.</summary>
+    private static readonly TimeSpan[] Rounds =
+    [
+        TimeSpan.FromSeconds(0.25),
+        TimeSpan.FromSeconds(1),
+        TimeSpan.FromSeconds(1.25),
+    ];
+
+    /// <param name="device">Whom we are looking for.</param>
+    /// <param name="addresses">Where it may be.</param>
+    /// <param name="service">Its DNS-SD service, whose TXT record must not tell of another device; or null.</param>
+    /// <param name="cancel">Ends the check.</param>
+    /// <returns>Those of the addresses that are its own, in their order.</returns>
+    public async Task<ImmutableArray<IPAddress>> ConfirmAsync(
+        DeviceIdentity device,
+        ImmutableArray<IPAddress> addresses,
+        DnsName? service,
+        CancellationToken cancel
+    )
+    {
+        if (device.HostOrigin == HostOrigin.ThisMachine && addresses.Any(IPAddress.IsLoopback))
+        {
+            return addresses.RemoveAll(address => !IPAddress.IsLoopback(address));
+        }
+
+        if (device.Host is not { } host || IPAddress.TryParse(host, out _))
+        {
+            return addresses;
+        }
+
+        if (DnsName.Parse(host) is { } name && name.IsBelow(DnsName.Local))
+        {
+            var answers = await AskLinksAsync(new HostAnswers(device, name, service, addresses), cancel);
+
+            // A configured name may stand in /etc/hosts, or in a site's own DNS.
+            if (answers.HasHeardHost || device.HostOrigin != HostOrigin.Configured)
+            {
+                return answers.Confirmed;
+            }
+        }
+
+        var resolved = await AskSystemAsync(host, cancel);
+        return addresses.RemoveAll(address => !resolved.Contains(address));
+    }
+
+    private static async Task<IPAddress[]> AskSystemAsync(string host, CancellationToken cancel)
+    {
+        try
+        {
+            return await Dns.GetHostAddressesAsync(host, cancel).WaitAsync(cancel);
+        }
+        catch (Exception error) when (error is SocketException or ArgumentException)
+        {
+            return [];
+        }
+    }
+
+    private static IEnumerable<LinkPath> Paths()
+    {
+        foreach (var link in NetworkInterface.GetAllNetworkInterfaces().Where(link => link.SupportsMulticast))
+        {
+            var properties = link.GetIPProperties();
+            foreach (var family in properties.UnicastAddresses.Select(own => own.Address.AddressFamily).Distinct())
+            {
+                var isIPv4 = family == AddressFamily.InterNetwork;
+                var index = isIPv4 ? properties.GetIPv4Properties().Index : properties.GetIPv6Properties().Index;
+                yield return new LinkPath(index, family);
+            }
+        }
+    }
+
+    private async Task<HostAnswers> AskLinksAsync(HostAnswers answers, CancellationToken cancel)
+    {
+        var heard = Channel.CreateBounded<(int Link, byte[] Packet)>(
+            new BoundedChannelOptions(256) { FullMode = BoundedChannelFullMode.DropOldest }
+        );
+
+        // A one-shot question is answered at once and to us alone (RFC 6762, section 6.7), but firewalls drop such answers.
+        var oneShot = Open(oneShot: true, heard.Writer);
+        var group = Open(oneShot: false, heard.Writer);
+        try
+        {
+            var packet = QueryWriter.Write(answers.Questions, _ => [])[0];
+            for (var round = 0; round < Rounds.Length && !answers.IsComplete(round); round++)
+            {
+                var sockets = round == 0 || group.Count == 0 ? oneShot : group;
+                sockets.ForEach(socket => socket.Send(packet));
+                await ListenAsync(heard.Reader, answers, round, cancel);
+            }
+
+            return answers;
+        }
+        finally
+        {
+            oneShot.ForEach(socket => socket.Dispose());
+            group.ForEach(socket => socket.Dispose());
+        }
+    }
+
+    private async Task ListenAsync(
+        ChannelReader<(int Link, byte[] Packet)> heard,
+        HostAnswers answers,
+        int round,
+        CancellationToken cancel
+    )
+    {
+        using var timeout = new CancellationTokenSource(Rounds[round], time);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancel, timeout.Token);
+        try
+        {
+            while (!answers.IsComplete(round))
+            {
+                var (link, packet) = await heard.ReadAsync(either.Token);
+                answers.Take(link, DnsReader.ReadResponse(packet));
+            }
+        }
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
+        {
+            // The round is over.
+        }
+    }
+
+    private static List<MdnsSocket> Open(bool oneShot, ChannelWriter<(int Link, byte[] Packet)> heard)
+    {
+        var sockets = new List<MdnsSocket>();
+        foreach (var path in Paths())
+        {
+            try
+            {
+                sockets.Add(new MdnsSocket(path, oneShot));
+            }
+            catch (SocketException)
+            {
+                // The interface has gone, or Avahi holds the port alone.
+                continue;
+            }
+
+            _ = sockets[^1]
+                .ReceiveAsync(
+                    (sender, packet) =>
+                        sender.Port == MdnsSocket.Port
+                            ? heard.WriteAsync((path.Interface, packet)).AsTask()
+                            : Task.CompletedTask
+                );
+        }
+
+        return sockets;
+    }
+}
