@@ -32,23 +32,36 @@ public sealed record PrintedDocument(string Format, ImmutableArray<PrintedPage> 
     public static PrintedDocument Inspect(byte[] data)
     {
         var body = WithoutPjl(data);
-        return body switch
+        var format = FormatOf(body);
+        var pages = format switch
         {
-            _ when body.StartsWith("UNIRAST\0"u8) => new("image/urf", RasterPages.OfApple(body)),
-            _ when body.StartsWith("RaS2"u8) => new("image/pwg-raster", RasterPages.OfPwg(body)),
-            _ when body.StartsWith("%PDF"u8) && body[..Math.Min(64, body.Length)].IndexOf("%PCLm"u8) > 0 => new(
-                "application/PCLm",
-                PdfPages.OfPclm([.. body])
-            ),
-            _ when body.StartsWith("%PDF"u8) => new("application/pdf", PdfPages.Of([.. body])),
-            _ when body.StartsWith("%!"u8) => new("application/postscript", PdfPages.OfPostScript([.. body])),
-            _ when body.StartsWith(") HP-PCL XL"u8) => new("application/vnd.hp-PCLXL", PclPages.OfPclXl(body)),
-            [0x1B, ..] => new("application/vnd.hp-PCL", PclPages.OfPcl(body)),
-            _ => new("application/octet-stream", []),
+            "image/urf" => RasterPages.OfApple(body),
+            "image/pwg-raster" => RasterPages.OfPwg(body),
+            "application/PCLm" => PdfPages.OfPclm([.. body]),
+            "application/pdf" => PdfPages.Of([.. body]),
+            "application/postscript" => PdfPages.OfPostScript([.. body]),
+            "application/vnd.hp-PCLXL" => PclPages.OfPclXl(body),
+            "application/vnd.hp-PCL" => PclPages.OfPcl(body),
+            _ => [],
         };
+        return new(format, pages);
     }
 
-    private static ReadOnlySpan<byte> WithoutPjl(ReadOnlySpan<byte> data)
+    internal static string FormatOf(ReadOnlySpan<byte> body) =>
+        body switch
+        {
+            _ when body.StartsWith("UNIRAST\0"u8) => "image/urf",
+            _ when body.StartsWith("RaS2"u8) => "image/pwg-raster",
+            _ when body.StartsWith("%PDF"u8) && body[..Math.Min(64, body.Length)].IndexOf("%PCLm"u8) > 0 =>
+                "application/PCLm",
+            _ when body.StartsWith("%PDF"u8) => "application/pdf",
+            _ when body.StartsWith("%!"u8) => "application/postscript",
+            _ when body.StartsWith(") HP-PCL XL"u8) => "application/vnd.hp-PCLXL",
+            [0x1B, ..] => "application/vnd.hp-PCL",
+            _ => "application/octet-stream",
+        };
+
+    internal static ReadOnlySpan<byte> WithoutPjl(ReadOnlySpan<byte> data)
     {
         var exitLanguage = "\e%-12345X"u8;
         while (data.StartsWith(exitLanguage) || (data.StartsWith("@PJL"u8) && data.Contains((byte)'\n')))

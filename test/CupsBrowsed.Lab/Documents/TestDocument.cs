@@ -6,21 +6,34 @@ namespace CupsBrowsed.Lab;
 public static class TestDocument
 {
     /// <summary>A PDF whose pages read "Page 1", "Page 2" and so on, above a red bar. The size is in points, and A4 by default.</summary>
-    public static byte[] Pdf(int pages = 1, string label = "Page", int width = 595, int height = 842)
+    public static byte[] Pdf(int pages = 1, string label = "Page", int width = 595, int height = 842) =>
+        PdfOf(
+            Enumerable
+                .Range(1, pages)
+                .Select(page =>
+                    (
+                        (double)width,
+                        (double)height,
+                        $"BT /F 36 Tf 50 {height - 100} Td ({label} {page}) Tj ET 1 0 0 rg 50 {height - 140} 150 20 re f"
+                    )
+                )
+        );
+
+    /// <summary>From each page's size in points and its content stream, in which <c>/F</c> is a font.</summary>
+    internal static byte[] PdfOf(IEnumerable<(double Width, double Height, string Content)> pages)
     {
-        var numbers = Enumerable.Range(1, pages).ToArray();
+        var kids = pages.Select((_, index) => $"{4 + (2 * index)} 0 R").ToList();
         List<string> objects =
         [
             "<< /Type /Catalog /Pages 2 0 R >>",
-            $"<< /Type /Pages /Count {pages} /Kids [{string.Join(' ', numbers.Select(page => $"{2 + (2 * page)} 0 R"))}] >>",
+            $"<< /Type /Pages /Count {kids.Count} /Kids [{string.Join(' ', kids)}] >>",
             "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>",
         ];
-        foreach (var page in numbers)
+        foreach (var (width, height, content) in pages)
         {
-            var content =
-                $"BT /F 36 Tf 50 {height - 100} Td ({label} {page}) Tj ET 1 0 0 rg 50 {height - 140} 150 20 re f";
             objects.Add(
-                $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {width} {height}] /Resources << /Font << /F 3 0 R >> >> /Contents {objects.Count + 2} 0 R >>"
+                $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {width:0.##} {height:0.##}] "
+                    + $"/Resources << /Font << /F 3 0 R >> >> /Contents {objects.Count + 2} 0 R >>"
             );
             objects.Add($"<< /Length {content.Length} >>\nstream\n{content}\nendstream");
         }
