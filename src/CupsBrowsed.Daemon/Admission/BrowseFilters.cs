@@ -7,8 +7,22 @@ namespace CupsBrowsed.Daemon.Admission;
 internal static class BrowseFilters
 {
     /// <summary>The first filter that the printer fails, as a reason for the administrator; null when it passes all.</summary>
-    public static string? FilterRefusal(this Settings settings, string queueName, Sighting sighting)
+    /// <param name="settings">The filters.</param>
+    /// <param name="queueName">The name that its queue would have.</param>
+    /// <param name="sighting">What was announced.</param>
+    /// <param name="answer">What the printer said when asked. A location or model that was not announced passes until then.</param>
+    public static string? FilterRefusal(
+        this Settings settings,
+        string queueName,
+        Sighting sighting,
+        (string Location, string Model)? answer = null
+    )
     {
+        if (settings.BrowseFilters.IsEmpty)
+        {
+            return null;
+        }
+
         var printer = new FilterFields(
             queueName,
             sighting.Host,
@@ -16,9 +30,26 @@ internal static class BrowseFilters
             sighting.ServiceName,
             sighting.Domain,
             sighting.Txt
-        );
+        )
+        {
+            Info = sighting.Info,
+            Location = sighting.Location.Length > 0 ? sighting.Location : answer?.Location,
+            Models = ModelsOf(sighting, answer?.Model),
+        };
         return settings.BrowseFilters.FirstOrDefault(filter => !filter.Passes(printer)) is { } failed
             ? $"it does not pass BrowseFilter {failed} at {failed.Origin}"
             : null;
+    }
+
+    private static string[]? ModelsOf(Sighting sighting, string? answered)
+    {
+        string[] spellings = [sighting.Listing?.MakeAndModel ?? "", sighting.Txt["ty"] ?? "", sighting.Model];
+        var announced = Array.FindAll(spellings, model => model.Length > 0);
+        if (announced.Length > 0)
+        {
+            return announced;
+        }
+
+        return answered is null ? null : [answered];
     }
 }

@@ -5,33 +5,75 @@ namespace CupsBrowsed.Daemon.Configuration;
 /// <summary>The values of the access rules and filters.</summary>
 internal static class AdmissionSyntax
 {
+    private const string AdmitsNobody = "so it admits nobody";
+    private const string DeniesAll = "so to be safe it counts as All";
+    private const string StricterOrder = "so to be safe it counts as Allow,Deny";
+
     public static Settings AddAllowed(Settings settings, DirectiveLine line) =>
         settings with
         {
-            BrowseAllow = [.. settings.BrowseAllow, .. Rules(line, "so it admits nobody")],
+            BrowseAllow = [.. settings.BrowseAllow, .. Rules(line, AdmitsNobody)],
         };
 
     public static Settings AddDenied(Settings settings, DirectiveLine line) =>
         settings with
         {
-            BrowseDeny = [.. settings.BrowseDeny, .. Rules(line, "so to be safe it counts as All")],
+            BrowseDeny = [.. settings.BrowseDeny, .. Rules(line, DeniesAll)],
+        };
+
+    public static Settings SetOrder(Settings settings, DirectiveLine line) =>
+        settings with
+        {
+            BrowseOrder = DirectiveKeywords.Orders.Read(line, StricterOrder) ?? BrowseOrder.AllowDeny,
+        };
+
+    /// <summary>The safe reading of an access directive whose name is garbled, and what that means.</summary>
+    public static (Settings Settings, string Consequence) Close(
+        Settings settings,
+        string directive,
+        AccessRule garbled
+    ) =>
+        directive switch
+        {
+            "BrowseAllow" => (settings with { BrowseAllow = settings.BrowseAllow.Add(garbled) }, AdmitsNobody),
+            "BrowseDeny" => (settings with { BrowseDeny = settings.BrowseDeny.Add(garbled) }, DeniesAll),
+            _ => (settings with { BrowseOrder = BrowseOrder.AllowDeny }, StricterOrder),
         };
 
     public static Settings? AddFilter(Settings settings, DirectiveLine line)
     {
+        BrowseFilter filter;
         try
         {
-            return settings with
-            {
-                BrowseFilters = settings.BrowseFilters.Add(BrowseFilter.Parse(line.Text, line.Origin)),
-            };
+            filter = BrowseFilter.Parse(line.Text, line.Origin);
         }
         catch (FormatException error)
         {
             line.Warn($"{DirectiveLine.Quote(line.Text)} {error.Message}, so the line is ignored");
             return null;
         }
+
+        if (HoldsList(filter))
+        {
+            line.Warn("a comma is part of the pattern; for one of several values, write A|B without EXACT");
+        }
+
+        if (filter.Key.Any(QuotedText.IsMark) || (filter.Value is [var first, ..] && QuotedText.IsDoubleMark(first)))
+        {
+            line.Warn("these quotation marks count as text; put one pair around the whole pattern, or none");
+        }
+
+        return settings with
+        {
+            BrowseFilters = settings.BrowseFilters.Add(filter),
+        };
     }
+
+    /// <summary>Names, hosts and ports have no commas, and a pattern has its own between braces or brackets.</summary>
+    private static bool HoldsList(BrowseFilter filter) =>
+        filter.Field is FilterField.Name or FilterField.Host or FilterField.Port or FilterField.Domain
+        && filter.Value.Contains(',', StringComparison.Ordinal)
+        && !filter.Value.AsSpan().ContainsAny('{', '[');
 
     private static List<AccessRule> Rules(DirectiveLine line, string consequence)
     {

@@ -1,4 +1,5 @@
 using System.Text;
+using CupsBrowsed.Daemon.Configuration.Rules;
 
 namespace CupsBrowsed.Daemon.Configuration;
 
@@ -51,7 +52,8 @@ internal static class ConfigurationReader
     {
         try
         {
-            return Parse(ReadBounded(path), path, overrides);
+            var read = Parse(ReadBounded(path), path, overrides);
+            return read with { Warnings = read.Warnings.AddRange(NamedFiles.Check(read.Settings)) };
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -70,7 +72,7 @@ internal static class ConfigurationReader
     public static ReadConfiguration Parse(ReadOnlySpan<byte> content, string path, IEnumerable<string> overrides)
     {
         var warnings = new List<ConfigurationWarning>();
-        var settings = Apply(new Settings(), path, ConfigurationText.Lines(content), warnings);
+        var settings = Apply(new Settings(), path, EncodedLines.Read(content), warnings);
         settings = Apply(settings, DirectiveLine.CommandLine, overrides.Select(line => (line, false)), warnings);
         warnings.AddRange(Contradictions.In(settings));
         if (warnings.Count > MaxWarnings)
@@ -80,7 +82,7 @@ internal static class ConfigurationReader
                 .. warnings.Take(MaxWarnings),
                 warnings[MaxWarnings] with
                 {
-                    Cause = "further warnings are left out",
+                    Cause = $"the warnings after the first {MaxWarnings} are left out",
                     Suggestion = null,
                     IsNote = false,
                 },
@@ -105,7 +107,7 @@ internal static class ConfigurationReader
             content.Write(buffer[..count]);
             if (content.Length > MaxFileBytes)
             {
-                throw new IOException($"it is larger than {MaxFileBytes >> 20} MiB");
+                throw new IOException($"it is larger than {MaxFileBytes >> 20} MiB, the limit");
             }
         }
 
@@ -128,6 +130,8 @@ internal static class ConfigurationReader
 
             if (Directives.Find(name) is { } directive)
             {
+                // Only a password can begin with the sign in "Name =value".
+                value = value.StartsWith('=') && !directive.IsSecret ? value[1..].TrimStart() : value;
                 var line = new DirectiveLine(file, index + 1, directive.Name, value, warnings);
                 if (
                     ConfigurationText.IsCutShort(text)
@@ -144,6 +148,10 @@ internal static class ConfigurationReader
                 }
 
                 settings = Apply(settings, directive, line);
+            }
+            else if (GarbledAccessRule(name, value) is { } meant)
+            {
+                settings = Close(settings, meant, new DirectiveLine(file, index + 1, meant, name, warnings));
             }
             else if (warnings.Count <= MaxWarnings)
             {
@@ -163,13 +171,39 @@ internal static class ConfigurationReader
         }
 
         return directive.Apply(settings, line) is { } applied
-            ? applied with
-            {
-                Origins = applied.Origins.SetItems(
-                    directive.StandsFor.Add(directive.Name).Select(name => KeyValuePair.Create(name, line.Origin))
-                ),
-            }
+            ? WithOrigin(applied, directive.StandsFor.Add(directive.Name), line)
             : settings;
+    }
+
+    private static Settings WithOrigin(Settings settings, IEnumerable<string> directives, DirectiveLine line) =>
+        settings with
+        {
+            Origins = settings.Origins.SetItems(directives.Select(name => KeyValuePair.Create(name, line.Origin))),
+        };
+
+    /// <summary>The access directive that an unknown name was meant to be, such as <c>BrowseAlow</c> or <c>Browse Deny</c>.</summary>
+    private static string? GarbledAccessRule(string name, string value)
+    {
+        var whole = name.Equals("Browse", StringComparison.OrdinalIgnoreCase) ? name + value : name;
+        var letters = string.Concat(whole.Where(char.IsAsciiLetter));
+        return Array.Find(["BrowseAllow", "BrowseDeny", "BrowseOrder"], directive =>
+            letters.StartsWith(directive, StringComparison.OrdinalIgnoreCase) || Spelling.IsSlipFor(letters, directive)
+        );
+    }
+
+    /// <summary>Ignoring the line would let everybody in.</summary>
+    private static Settings Close(Settings settings, string directive, DirectiveLine line)
+    {
+        var (closed, consequence) = AdmissionSyntax.Close(
+            settings,
+            directive,
+            AccessRule.Garbled(line.Text, line.Origin)
+        );
+        line.Warn(
+            $"{DirectiveLine.Quote(line.Text)} is no directive but looks like this one, {consequence}",
+            directive
+        );
+        return WithOrigin(closed, [directive], line);
     }
 
     private static ConfigurationWarning Unknown(string file, int number, string name)

@@ -1,18 +1,10 @@
-using System.Text;
-using System.Text.Unicode;
-
 namespace CupsBrowsed.Daemon.Configuration;
 
-/// <summary>Turns a file, however an editor saved it, into lines, and a line into its name and value.</summary>
+/// <summary>Splits a line into its name and its value.</summary>
 internal static class ConfigurationText
 {
     /// <summary>Invisible characters that come along when text is pasted or files are joined.</summary>
     private const string Invisible = "\0\u001A\u00AD\u200B\u200C\u200D\u200E\u200F\u202A\u202B\u202C\u2060\uFEFF";
-
-    public static IEnumerable<(string Text, bool IsLatin1)> Lines(ReadOnlySpan<byte> content) =>
-        WideEncoding(content) is { } wide
-            ? SplitLines(wide.GetString(content)).Select(line => (line, false))
-            : SplitLines(Encoding.Latin1.GetString(content)).Select(DecodeLine);
 
     /// <summary>Null for a blank line or a comment. The name ends at a space or an equals sign.</summary>
     public static (string Name, string Value)? Split(string line)
@@ -51,28 +43,5 @@ internal static class ConfigurationText
             < 0 => line,
             > 0 and var mark when line[mark - 1] == '\\' => line.Remove(mark - 1, 1),
             var mark => line[..mark],
-        };
-
-    private static string[] SplitLines(string text) =>
-        text.Split(["\r\r\n", "\r\n", "\n", "\r"], StringSplitOptions.None);
-
-    /// <summary>Line by line, since one Latin-1 comment must not spoil the UTF-8 of other lines.</summary>
-    private static (string, bool) DecodeLine(string latin1) =>
-        Encoding.Latin1.GetBytes(latin1) is var bytes && Utf8.IsValid(bytes)
-            ? (Encoding.UTF8.GetString(bytes), false)
-            : (latin1.Replace("\u00EF\u00BB\u00BF", "", StringComparison.Ordinal), true);
-
-    /// <summary>By the byte-order mark or, since every line begins with ASCII, by where the zero bytes fall.</summary>
-    private static Encoding? WideEncoding(ReadOnlySpan<byte> content) =>
-        content switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, not 0, 0, 0, 0, ..] => Encoding.UTF32,
-            [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, 0, 0, 0, not 0, ..] => new UTF32Encoding(
-                bigEndian: true,
-                byteOrderMark: true
-            ),
-            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => null,
         };
 }

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace CupsBrowsed.Daemon.Configuration;
 
 /// <param name="File">The path, or <c>-o</c> for the command line.</param>
@@ -13,6 +15,14 @@ internal sealed record ConfigurationWarning(
     bool IsNote = false
 )
 {
+    /// <param name="origin">A file and a line, as in <see cref="Settings.Origins"/>.</param>
+    /// <param name="cause">What is wrong there.</param>
+    public static ConfigurationWarning At(string origin, string cause)
+    {
+        var colon = origin.LastIndexOf(':');
+        return new(origin[..colon], int.Parse(origin.AsSpan(colon + 1), CultureInfo.InvariantCulture), cause);
+    }
+
     public override string ToString() =>
         $"{File}:{Line}: {Cause}{(Suggestion is null ? "" : $"; did you mean \"{Suggestion}\"?")}";
 }

@@ -1,11 +1,14 @@
-using System.Globalization;
+using CupsBrowsed.Daemon.Configuration.Rules;
 
 namespace CupsBrowsed.Daemon.Configuration;
 
 /// <summary>Lines that are each valid, but that together do not do what they seem to.</summary>
 internal static class Contradictions
 {
-    public static IEnumerable<ConfigurationWarning> In(Settings settings)
+    public static IEnumerable<ConfigurationWarning> In(Settings settings) =>
+        AmongDirectives(settings).Concat(FiltersBesideTheirSources(settings));
+
+    private static IEnumerable<ConfigurationWarning> AmongDirectives(Settings settings)
     {
         var ldap = settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Ldap);
         if (ldap && settings.Ldap.BaseDn is null)
@@ -78,14 +81,46 @@ internal static class Contradictions
         }
     }
 
-    private static ConfigurationWarning At(Settings settings, string directive, string cause)
+    /// <summary>Only DNS-SD has TXT keys and a domain.</summary>
+    private static IEnumerable<ConfigurationWarning> FiltersBesideTheirSources(Settings settings)
     {
-        var origin = settings.Origins[directive];
-        var colon = origin.LastIndexOf(':');
-        return new(
-            origin[..colon],
-            int.Parse(origin.AsSpan(colon + 1), CultureInfo.InvariantCulture),
-            $"{directive}: {cause}"
-        );
+        var protocols = settings.BrowseRemoteProtocols;
+        string?[] inUse =
+        [
+            settings.BrowsePoll.IsEmpty ? null : "BrowsePoll",
+            protocols.HasFlag(BrowseProtocols.Cups) ? "legacy browsing" : null,
+            protocols.HasFlag(BrowseProtocols.Ldap) ? "LDAP" : null,
+        ];
+        var sources = string.Join(" or ", inUse.OfType<string>());
+        return settings
+            .BrowseFilters.Where(filter => sources.Length > 0 && filter.Field is FilterField.None or FilterField.Domain)
+            .Select(filter =>
+                ConfigurationWarning.At(filter.Origin, WhyNotFor(filter, sources)) with
+                {
+                    Suggestion = FieldInsteadOf(filter.Key),
+                    IsNote = protocols.HasFlag(BrowseProtocols.DnsSd),
+                }
+            );
     }
+
+    private static string WhyNotFor(BrowseFilter filter, string sources)
+    {
+        var (kind, result) =
+            filter.Field == FilterField.Domain
+                ? ("is known only by DNS-SD", "for which it is empty")
+                : ("is a TXT key of DNS-SD", "which all pass");
+        return $"BrowseFilter: {DirectiveLine.Quote(filter.Key)} {kind}, so it cannot apply to printers from {sources}, {result}";
+    }
+
+    private static string? FieldInsteadOf(string key) =>
+        key.ToUpperInvariant() switch
+        {
+            "NOTE" => "location",
+            "TY" or "PRODUCT" or "USB_MDL" => "model",
+            "DESCRIPTION" => "info",
+            _ => Array.Find(["location", "model", "service"], field => Spelling.IsSlipFor(key, field)),
+        };
+
+    private static ConfigurationWarning At(Settings settings, string directive, string cause) =>
+        ConfigurationWarning.At(settings.Origins[directive], $"{directive}: {cause}");
 }

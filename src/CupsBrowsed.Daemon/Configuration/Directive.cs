@@ -72,7 +72,7 @@ internal sealed record Directive(
         );
 
     public static Directive Path(string name, Func<Settings, string?> get, Func<Settings, string, Settings> set) =>
-        Text(name, line => line.Value, get, set);
+        Text(name, line => line.Path(), get, set);
 
     public static Directive Choice<T>(
         string name,

@@ -8,14 +8,21 @@ internal sealed class KeywordSet<T>(params (T Value, string Spelling, Func<strin
 {
     public string Spell(T value) => Array.Find(choices, choice => choice.Value.Equals(value)).Spelling;
 
-    public T? Read(DirectiveLine line)
+    public T? Read(DirectiveLine line) => Read(line, "so the line is ignored");
+
+    /// <param name="line">The line.</param>
+    /// <param name="consequence">What a warning says is done about a value that is none of them.</param>
+    public T? Read(DirectiveLine line, string consequence)
     {
         var text = line.Value.ToUpperInvariant();
         var fitting = Array.FindAll(choices, choice => choice.Accepts(text));
         if (fitting.Length == 0)
         {
             var spellings = Array.ConvertAll(choices, choice => choice.Spelling);
-            line.Reject($"one of {string.Join(", ", spellings)}", Spelling.Nearest(line.Value, spellings));
+            line.Warn(
+                $"{DirectiveLine.Quote(line.Value)} is not one of {string.Join(", ", spellings)}, {consequence}",
+                Spelling.Nearest(line.Value, spellings)
+            );
             return null;
         }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Configuration;
@@ -17,21 +18,17 @@ internal sealed class DirectiveLine(
     /// <summary>About 23 days; a timer can count little further.</summary>
     public const int MaxSeconds = 2_000_000;
 
-    private const string Quotes = "\"'\u2018\u2019\u201C\u201D";
-
     /// <summary>The value exactly as written.</summary>
     public string Text => text;
 
     /// <summary>The value with plain spaces, and without quotes around it.</summary>
     public string Value { get; } =
-        Unquoted(string.Concat(text.Select(character => char.IsWhiteSpace(character) ? ' ' : character)));
+        QuotedText.Unquote(string.Concat(text.Select(character => char.IsWhiteSpace(character) ? ' ' : character)));
 
+    /// <summary>The items of a list in which none can hold a space.</summary>
     public string[] Words =>
-        [
-            .. Value
-                .Split([' ', ','], StringSplitOptions.RemoveEmptyEntries)
-                .Select(word => word.Trim(Quotes.ToCharArray())),
-        ];
+        string.Join('=', Value.Split('=', StringSplitOptions.TrimEntries))
+            .Split([.. Value.Where(QuotedText.IsMark), ' ', ',', ';'], StringSplitOptions.RemoveEmptyEntries);
 
     public string Origin => $"{file}:{number}";
 
@@ -102,7 +99,7 @@ internal sealed class DirectiveLine(
         var value = (int)Math.Min(written, max);
         if (written > max)
         {
-            Warn($"{Quote(Value)} is too large, so {value} is used");
+            Warn($"{Quote(Value)} is too large, so the limit of {value} is used");
         }
         else if (digits.Length < Value.Length)
         {
@@ -114,11 +111,13 @@ internal sealed class DirectiveLine(
 
     public TimeSpan? Seconds(int min) => Number(min, MaxSeconds) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
 
-    private static string Unquoted(string value) =>
-        value is [var first, .. var inner, var last]
-        && Quotes.Contains(first)
-        && Quotes.Contains(last)
-        && !inner.Any(Quotes.Contains)
-            ? inner.Trim()
-            : value;
+    public string Path()
+    {
+        if (QuotedText.IsMark(Value[0]) || QuotedText.IsMark(Value[^1]) || Value[^1] is ',' or ';')
+        {
+            Warn($"{Quote(Value)} begins or ends with punctuation, which counts as part of the name");
+        }
+
+        return Value;
+    }
 }

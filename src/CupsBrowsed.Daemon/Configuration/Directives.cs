@@ -65,7 +65,7 @@ internal static class Directives
         ),
         Text(
             "BrowseLDAPPassword",
-            line => line.Text,
+            SourceSyntax.Password,
             s => s.Ldap.Password,
             (s, v) => s with { Ldap = s.Ldap with { Password = v } }
         ) with
@@ -111,12 +111,10 @@ internal static class Directives
         {
             FailsClosed = true,
         },
-        Choice(
-            "BrowseOrder",
-            DirectiveKeywords.Orders,
-            s => s.EffectiveBrowseOrder,
-            (s, v) => s with { BrowseOrder = v }
-        ),
+        new("BrowseOrder", AdmissionSyntax.SetOrder, s => [DirectiveKeywords.Orders.Spell(s.EffectiveBrowseOrder)])
+        {
+            FailsClosed = true,
+        },
         new("BrowseFilter", AdmissionSyntax.AddFilter, s => s.BrowseFilters.Select(filter => filter.ToString())),
         Choice(
             "CreateIPPPrinterQueues",

@@ -17,14 +17,14 @@ internal static class QueueSyntax
 
         return settings with
         {
-            DefaultOptions = line.Text,
+            DefaultOptions = TypedOptions.ToCupsSyntax(line.Value),
         };
     }
 
     public static Settings? AddCluster(Settings settings, DirectiveLine line)
     {
-        var parts = line.Value.Split([' ', ':'], 2);
-        var name = NameRules.Dotted(parts[0]);
+        var (written, rest) = SplitClusterName(line.Value);
+        var name = NameRules.Dotted(written);
         if (name.Length is 0 or > MaxQueueNameLength)
         {
             line.Reject($"a queue name of 1 to {MaxQueueNameLength} letters and digits, followed by the members");
@@ -40,11 +40,17 @@ internal static class QueueSyntax
             return null;
         }
 
-        var members = parts
-            .Skip(1)
-            .SelectMany(rest => rest.Split(' '))
-            .Select(NameRules.Plain)
-            .Where(member => member.Length > 0);
+        var items = QuotedText.Items(rest, " ,;");
+        if (items is [var only] && only.AsSpan().ContainsAny(' ', ','))
+        {
+            line.Note($"{DirectiveLine.Quote(only)} is one member; for several, quote each by itself");
+        }
+        if (items.Exists(item => item.Length > 1 && item.EndsWith(':')))
+        {
+            line.Warn($"a name ends at the first space, so this cluster is {name}; put a name with spaces in quotes");
+        }
+
+        var members = items.Select(NameRules.Plain).Where(member => member.Length > 0);
         var added = new ClusterLine(name, [.. members.DefaultIfEmpty(NameRules.Plain(name))], line.Origin);
         return settings with
         {
@@ -67,4 +73,11 @@ internal static class QueueSyntax
         time == TimeSpan.Zero ? "No"
         : time == TimeSpan.MaxValue ? "Yes"
         : Directive.ShowSeconds(time);
+
+    private static (string Name, string Members) SplitClusterName(string value)
+    {
+        var afterQuotation = QuotedText.EndOfQuotation(value, 0) + 1;
+        var end = value.IndexOfAny([' ', ':', '=', ','], afterQuotation);
+        return end < 0 ? (value, "") : (value[..end], value[end..].TrimStart(' ', ':', '=', ','));
+    }
 }

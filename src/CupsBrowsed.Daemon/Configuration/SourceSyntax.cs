@@ -96,9 +96,26 @@ internal static class SourceSyntax
     public static string Show(PolledServer server) =>
         HostAndPort.Join(server.Host, server.Port) + (server.Version is { } version ? $"/version={version}" : "");
 
+    public static string Password(DirectiveLine line)
+    {
+        if (QuotedText.Unquote(line.Text) != line.Text)
+        {
+            line.Note("the quotation marks are part of the password");
+        }
+
+        return line.Text;
+    }
+
     public static string? LdapServers(DirectiveLine line)
     {
-        var uris = line.Value.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(LdapUri).ToList();
+        // A URI may end in a base, whose commas separate no servers.
+        var uris = line
+            .Words.Where(word =>
+                word.Contains("://", StringComparison.Ordinal) || !word.Contains('=', StringComparison.Ordinal)
+            )
+            .Select(LdapUri)
+            .DefaultIfEmpty()
+            .ToList();
         if (uris.Contains(null))
         {
             // The value is left out, since it may be a URI with a password in it.
@@ -116,7 +133,8 @@ internal static class SourceSyntax
     /// </summary>
     public static string LdapFilter(DirectiveLine line)
     {
-        var filter = line.Value.StartsWith('(') ? line.Value : $"({line.Value})";
+        var enclosed = line.Value.StartsWith('(') ? line.Value : $"({line.Value})";
+        var filter = string.Join('(', enclosed.Split('(').Select(PlainComparison));
         if (filter.AsSpan().Count('(') != filter.AsSpan().Count(')') || !filter.Contains('=', StringComparison.Ordinal))
         {
             line.Warn(
@@ -126,6 +144,20 @@ internal static class SourceSyntax
         }
 
         return filter;
+    }
+
+    /// <summary>LDAP would take spaces around the sign, and quotation marks around the value, as text to look for.</summary>
+    private static string PlainComparison(string item)
+    {
+        if (
+            item.Split(')', 2) is not [var comparison, var rest]
+            || comparison.Split('=', 2) is not [var name, var value]
+        )
+        {
+            return item;
+        }
+
+        return $"{name.Trim()}={QuotedText.Unquote(value.Trim())}){rest}";
     }
 
     private static PolledServer? PolledServer(string word, DirectiveLine line)
@@ -157,7 +189,7 @@ internal static class SourceSyntax
     {
         var parts = word.Split("://", 2);
         var scheme = parts.Length == 2 ? parts[0].ToLowerInvariant() : "ldap";
-        var authority = parts[^1].Split('/')[0].TrimEnd(',');
+        var authority = parts[^1].Split('/')[0];
         return scheme switch
         {
             _ when word.Equals("localhost", StringComparison.OrdinalIgnoreCase) => LdapSettings.LocalServer,

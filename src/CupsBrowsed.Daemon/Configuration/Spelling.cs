@@ -17,6 +17,9 @@ internal static class Spelling
                 .Select(candidate => candidate.Text)
                 .FirstOrDefault();
 
+    public static bool IsSlipFor(string word, string meant) =>
+        word.Length <= MaxLength && Edits(word.ToUpperInvariant(), meant.ToUpperInvariant()) <= 1;
+
     /// <summary>Insertions, deletions, replacements, and swaps of neighbours.</summary>
     private static int Edits(string from, string to)
     {

@@ -153,7 +153,10 @@ internal sealed class QueuePlanner
 
     private string? Join(string name, PrinterProfile printer, bool isNamedCluster)
     {
-        if (settings.FilterRefusal(name, printer.Best) is { } refusal)
+        (string, string)? answer = printer.Description is { } told
+            ? (told.Location, told.Capabilities?.MakeAndModel ?? "")
+            : null;
+        if (settings.FilterRefusal(name, printer.Best, answer) is { } refusal)
         {
             return refusal;
         }

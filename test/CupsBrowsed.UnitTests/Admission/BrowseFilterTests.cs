@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using CsCheck;
 using CupsBrowsed.Daemon.Admission;
 using CupsBrowsed.Daemon.Configuration.Rules;
@@ -97,6 +98,60 @@ public class BrowseFilterTests
     }
 
     [Test]
+    public void Patterns_match_what_the_runtimes_engine_matches()
+    {
+        var atom = Gen.OneOfConst("a", "B", ".", "[ab]", "[^a]", "(a|bc)", "(a*b)", "(^a|c$)", "(|c)");
+        var piece = Gen.Select(atom, Gen.OneOfConst("", "", "*", "+", "?", "{2}", "{1,2}", "{2,}", "|"), (one, other) =>
+            one + other
+        );
+
+        Gen.Select(
+                piece.Array[1, 4].Select(pieces => string.Concat(pieces)),
+                Gen.String[Gen.Char["abcA"], 0, 6],
+                Gen.Bool
+            )
+            .Sample(
+                (inner, text, anchored) =>
+                    (anchored ? $"^({inner})$" : inner) is var pattern
+                    && PosixPattern.Compile(pattern).IsMatch(text)
+                        == Regex.IsMatch(text, pattern, RegexOptions.IgnoreCase),
+                seed: "0000000000004",
+                iter: 3000
+            );
+    }
+
+    [TestCase("location ^Building A", true)]
+    [TestCase("NOT location Building A", false)]
+    [TestCase("location Building B", false)]
+    [TestCase("EXACT info Lobby", true)]
+    [TestCase("model ^Acme Jet", true)]
+    [TestCase("model Zeta", false)]
+    public void Location_info_and_model_are_the_same_for_every_source(string filter, bool passes)
+    {
+        var announced = Scene.Announced("192.0.2.7") with
+        {
+            ServiceName = "Lobby @ server",
+            Txt = TxtRecord.Parse("note=Building A, hall", "ty=Acme Jet 900"),
+        };
+        var listed = announced with
+        {
+            Txt = TxtRecord.Empty,
+            Listing = new("Lobby", "Building A, hall", "Acme Jet 900", 0),
+        };
+        var silent = announced with { Txt = TxtRecord.Empty };
+        var settings = Conf.Of($"BrowseFilter {filter}");
+
+        string?[] refusals =
+        [
+            settings.FilterRefusal("q", announced),
+            settings.FilterRefusal("q", listed),
+            settings.FilterRefusal("q", silent, ("Building A, hall", "Acme Jet 900")),
+        ];
+        Assert.That(refusals, passes ? Has.All.Null : Has.None.Null);
+        Assert.That(settings.FilterRefusal("q", silent), Is.Null, "a printer that announces neither is asked first");
+    }
+
+    [Test]
     public void A_pattern_that_would_backtrack_for_ever_ends(
         [Values("^(a+)+$", "(a|aa)*b", "^(.*a){30}$")] string pattern
     ) => Assert.That(PosixPattern.Compile(pattern).IsMatch(new string('a', 5000) + "!"), Is.False);
@@ -124,7 +179,7 @@ public class BrowseFilterTests
         Gen.String[Gen.Char["ab()[]{}|*+?^$\\.,:-=12"], 0, 12]
             .Sample(
                 pattern =>
-                    Conf.Read($"BrowseFilter name {pattern}") is var read
+                    Conf.Read($"BrowseFilter info {pattern}") is var read
                     && read.Settings.BrowseFilters.Length + read.Warnings.Length == 1,
                 seed: "0000000000002",
                 iter: 1000

@@ -9,7 +9,7 @@ namespace CupsBrowsed.UnitTests.Configuration;
 public class ConfigurationFileTests
 {
     private const string Clean =
-        "BrowsePoll print.example.org\n# Büro\nBrowseFilter NOT note Büro 2\nBrowseInterval 10\n";
+        "BrowsePoll print.example.org\n# Büro\nBrowseFilter NOT location Büro 2\nBrowseInterval 10\n";
 
     private static readonly Dictionary<string, byte[]> Savings = new()
     {
@@ -77,7 +77,10 @@ public class ConfigurationFileTests
         // Other code pages look the same as Latin-1, so that guess is told.
         string[] notes =
             saving == "Latin-1"
-                ? ["test.conf:3: BrowseFilter: the line is not UTF-8, so it is read as Latin-1: \"NOT note Büro 2\""]
+                ?
+                [
+                    "test.conf:3: BrowseFilter: the line is not UTF-8, so it is read as Latin-1: \"NOT location Büro 2\"",
+                ]
                 : [];
         Assert.That(
             read.Warnings.Select(warning => warning.IsNote ? warning.ToString() : "a warning"),
@@ -85,7 +88,7 @@ public class ConfigurationFileTests
         );
         Assert.That(
             Conf.Changes(read.Settings),
-            Is.EqualTo("BrowsePoll print.example.org:631; BrowseInterval 10; BrowseFilter NOT note Büro 2")
+            Is.EqualTo("BrowsePoll print.example.org:631; BrowseInterval 10; BrowseFilter NOT location Büro 2")
         );
         Assert.That(read.Settings.Origins["BrowseInterval"], Is.EqualTo("test.conf:4"));
     }
@@ -113,7 +116,7 @@ public class ConfigurationFileTests
 
     [TestCase("/nonexistent/cups-browsed.conf", "Missing", null)]
     [TestCase("/dev/null", "Read", null)]
-    [TestCase("/dev/zero", "Unreadable", "it is larger than 1 MiB")]
+    [TestCase("/dev/zero", "Unreadable", "it is larger than 1 MiB, the limit")]
     [TestCase("/", "Unreadable", "it is a folder")]
     public void Without_a_usable_file_the_defaults_and_the_command_line_apply(string path, string state, string? error)
     {

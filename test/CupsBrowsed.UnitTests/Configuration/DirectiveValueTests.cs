@@ -14,7 +14,7 @@ public class DirectiveValueTests
         BrowseLDAPServer ldaps://ldap.example.org:636/
         BrowseLDAPDN ou=Drucker Büro,dc=example
         BrowseLDAPBindDN cn=reader,dc=example
-        BrowseLDAPPassword "s3 cret"
+        BrowseLDAPPassword s3 "cret"
         BrowseLDAPFilter (printerLocation=Lab*)
         BrowseLDAPCACertFile /etc/ca.pem
         CreateLPDSocketPrinterQueues Yes
@@ -24,7 +24,7 @@ public class DirectiveValueTests
         BrowseAllow 192.0.2.0/24
         BrowseDeny 192.0.2.9
         BrowseOrder Allow,Deny
-        BrowseFilter NOT EXACT note Back office
+        BrowseFilter NOT EXACT location Back office
         CreateIPPPrinterQueues Driverless
         CreateRemoteCUPSPrinterQueues No
         CreateRemoteRawPrinterQueues Yes

@@ -18,6 +18,8 @@ internal abstract record AccessRule
 
     public static AccessRule Parse(string text, string origin) => Recognize(text) with { Text = text, Origin = origin };
 
+    public static AccessRule Garbled(string text, string origin) => new Malformed { Text = text, Origin = origin };
+
     private static AccessRule Recognize(string text) =>
         text.ToUpperInvariant() switch
         {

@@ -1,185 +1,130 @@
-using System.Text;
-using System.Text.RegularExpressions;
-
 namespace CupsBrowsed.Daemon.Configuration.Rules;
 
 /// <summary>
-/// Compiles a POSIX extended regular expression, as the GNU C library reads it, to one that matches in linear time.
+/// A POSIX extended regular expression that ignores case. All ways through it are followed together, so a match takes
+/// linear time. .NET's linear engine does that too, but takes a quarter of a megabyte for each pattern.
 /// </summary>
-internal sealed class PosixPattern
+internal sealed class PosixPattern(PatternStep[] steps, Func<char, bool>[] sets)
 {
-    public const int MaxLength = 2048;
-
-    private readonly string pattern;
-    private readonly StringBuilder output = new();
-    private int position;
-
-    private PosixPattern(string pattern) => this.pattern = pattern;
+    private const int MaxStepsOnStack = 256;
 
     /// <exception cref="FormatException">The message says what the pattern has that is wrong.</exception>
-    public static Regex Compile(string pattern)
+    public static PosixPattern Compile(string pattern) => new PatternParser(pattern).Parse();
+
+    public static bool IsWordCharacter(char character) => char.IsLetterOrDigit(character) || character == '_';
+
+    /// <summary>Whether it is found anywhere in the text.</summary>
+    public bool IsMatch(string text)
     {
-        try
+        // The step after the last stands for a match.
+        var count = steps.Length + 1;
+        var memory = count <= MaxStepsOnStack ? stackalloc int[count * 3] : new int[count * 3];
+        var visits = new Visits(memory[..count], memory.Slice(count, count));
+        var survivors = memory[(count * 2)..];
+        var surviving = 0;
+        for (var position = 0; position <= text.Length; position++)
         {
-            return pattern.Length > MaxLength
-                ? throw new FormatException($"has a pattern of more than {MaxLength} characters")
-                : new Regex(
-                    new PosixPattern(pattern).Translate(),
-                    RegexOptions.NonBacktracking
-                        | RegexOptions.IgnoreCase
-                        | RegexOptions.CultureInvariant
-                        | RegexOptions.Singleline
-                );
-        }
-        catch (ArgumentException error)
-        {
-            throw new FormatException("has a range that runs backwards or is too large", error);
-        }
-        catch (NotSupportedException error)
-        {
-            throw new FormatException("has a pattern that repeats too much", error);
-        }
-    }
-
-    private static string Literal(char character) =>
-        char.IsAsciiLetterOrDigit(character) ? character.ToString() : $"\\u{(int)character:X4}";
-
-    private static string ClassMembers(string name) =>
-        name switch
-        {
-            "alpha" or "upper" or "lower" => @"\p{L}",
-            "digit" => "0-9",
-            "alnum" => @"\p{L}0-9",
-            "xdigit" => "0-9A-F",
-            "space" => @"\s",
-            "blank" => @" \t",
-            "punct" => @"!-/:-@\[-`{-~",
-            "cntrl" => @"\p{Cc}",
-            "graph" => @"!-~\u00A1-\uFFFF",
-            "print" => @" -~\u00A0-\uFFFF",
-            _ => throw new FormatException("has an unknown character class"),
-        };
-
-    private string Translate()
-    {
-        const int MaxNesting = 50;
-        var groups = new Stack<int>();
-        int? atom = null;
-        var repeats = 0;
-        while (position < pattern.Length)
-        {
-            var (start, character) = (output.Length, pattern[position++]);
-            if (character is '*' or '+' or '?' or '{')
+            if (surviving == 0 && !MayStartAt(text, position))
             {
-                // In POSIX a second repetition repeats the first; in .NET it would make it lazy, or be an error.
-                output.Insert(
-                    atom
-                        ?? throw new FormatException(
-                            $"has a {character} with nothing before it to repeat (any text is written .*)"
-                        ),
-                    "(?:"
-                );
-                output.Append(')').Append(character == '{' ? Interval() : character.ToString());
-                repeats++;
-            }
-            else
-            {
-                repeats = 0;
-                atom = character is '(' or '|' or '^' or '$' ? null : start;
-                if (character == '(')
-                {
-                    groups.Push(start);
-                }
-
-                var closes = character == ')' && groups.Count > 0;
-                atom = closes ? groups.Pop() : atom;
-                output.Append(closes ? ")" : Element(character));
-            }
-
-            if (groups.Count + repeats > MaxNesting)
-            {
-                throw new FormatException("has a pattern that nests too deeply");
-            }
-        }
-
-        return groups.Count == 0 ? output.ToString() : throw new FormatException("has a ( that is never closed");
-    }
-
-    private string Element(char character) =>
-        character switch
-        {
-            '(' => "(?:",
-            '|' or '^' or '.' => character.ToString(),
-            '$' => @"\z",
-            '[' => Bracket(),
-            '\\' => Next("ends in a backslash") switch
-            {
-                >= '1' and <= '9' => throw new FormatException(
-                    "has a back-reference, which could take exponential time"
-                ),
-                var letter and ('w' or 'W' or 's' or 'S' or 'b' or 'B') => $"\\{letter}",
-                '<' or '>' => @"\b",
-                var other => Literal(other),
-            },
-            _ => Literal(character),
-        };
-
-    private string Interval()
-    {
-        var bounds = Until("}", "has a { that is never closed").Split(',');
-        return bounds is not [""] && bounds.Length <= 2 && bounds.All(bound => bound.All(char.IsAsciiDigit))
-            ? $"{{0{string.Join(',', bounds)}}}"
-            : throw new FormatException("has a { } that holds no count");
-    }
-
-    /// <summary>Here a backslash is itself, and a <c>]</c> that comes first is a member.</summary>
-    private string Bracket()
-    {
-        const string Unclosed = "has a [ that is never closed";
-        var set = new StringBuilder(Take("^") ? "[^" : "[");
-        for (var first = true; first || !Take("]"); first = false)
-        {
-            if (Take("[:"))
-            {
-                set.Append(ClassMembers(Until(":]", Unclosed)));
                 continue;
             }
 
-            set.Append(Literal(Member()));
-            if (!pattern.AsSpan(position).StartsWith("-]") && Take("-"))
+            visits.StartRound();
+            visits.Add(0);
+            foreach (var survivor in survivors[..surviving])
             {
-                set.Append('-').Append(Literal(Member()));
+                visits.Add(survivor);
+            }
+
+            surviving = 0;
+            while (visits.TryTake(out var index))
+            {
+                if (index == steps.Length)
+                {
+                    return true;
+                }
+
+                FollowWithoutReading(index, text, position, ref visits);
+                if (position < text.Length && Reads(steps[index], text[position]))
+                {
+                    survivors[surviving++] = index + 1;
+                }
             }
         }
 
-        return set.Append(']').ToString();
-
-        char Member() =>
-            (
-                Take("[.") ? Until(".]", Unclosed)
-                : Take("[=") ? Until("=]", Unclosed)
-                : Next(Unclosed).ToString()
-            )
-                is [var single]
-                ? single
-                : throw new FormatException("has an unknown collating element");
+        return false;
     }
 
-    private char Next(string problem) =>
-        position < pattern.Length ? pattern[position++] : throw new FormatException(problem);
-
-    private bool Take(string text)
+    private static bool IsWordBoundary(string text, int position)
     {
-        var found = pattern.AsSpan(position).StartsWith(text);
-        position += found ? text.Length : 0;
-        return found;
+        var afterWord = position > 0 && IsWordCharacter(text[position - 1]);
+        var beforeWord = position < text.Length && IsWordCharacter(text[position]);
+        return afterWord != beforeWord;
     }
 
-    private string Until(string end, string problem)
+    /// <summary>A quick test that spares most positions the work.</summary>
+    private bool MayStartAt(string text, int position) =>
+        steps switch
+        {
+            [{ Kind: StepKind.Character }, ..] => position < text.Length && Reads(steps[0], text[position]),
+            [{ Kind: StepKind.TextStart }, ..] => position == 0,
+            _ => true,
+        };
+
+    private void FollowWithoutReading(int index, string text, int position, ref Visits visits)
     {
-        var length = pattern.AsSpan(position).IndexOf(end);
-        var text = length < 0 ? throw new FormatException(problem) : pattern.Substring(position, length);
-        position += length + end.Length;
-        return text;
+        var step = steps[index];
+        if (step.Kind is StepKind.Fork or StepKind.Jump)
+        {
+            visits.Add(index + step.Value);
+        }
+
+        var goesOn = step.Kind switch
+        {
+            StepKind.Fork => true,
+            StepKind.TextStart => position == 0,
+            StepKind.TextEnd => position == text.Length,
+            StepKind.WordBoundary => IsWordBoundary(text, position),
+            StepKind.NoWordBoundary => !IsWordBoundary(text, position),
+            _ => false,
+        };
+        if (goesOn)
+        {
+            visits.Add(index + 1);
+        }
+    }
+
+    private bool Reads(PatternStep step, char character) =>
+        step.Kind switch
+        {
+            StepKind.Character => char.ToUpperInvariant(character) == step.Value,
+            StepKind.Set => sets[step.Value](character),
+            _ => step.Kind == StepKind.AnyCharacter,
+        };
+
+    /// <summary>The steps to visit at one position of the text, each at most once.</summary>
+    private ref struct Visits(Span<int> lastRounds, Span<int> pending)
+    {
+        private readonly Span<int> lastRounds = lastRounds;
+        private readonly Span<int> pending = pending;
+        private int round;
+        private int count;
+
+        public void StartRound() => round++;
+
+        public void Add(int step)
+        {
+            if (lastRounds[step] != round)
+            {
+                lastRounds[step] = round;
+                pending[count++] = step;
+            }
+        }
+
+        public bool TryTake(out int step)
+        {
+            step = count > 0 ? pending[--count] : -1;
+            return step >= 0;
+        }
     }
 }
