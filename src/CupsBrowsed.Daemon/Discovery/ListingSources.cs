@@ -13,7 +13,7 @@ using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Discovery;
 
-/// <summary>Creates the sources other than multicast DNS. It outlives a reload, and so remembers what has been broadcast.</summary>
+/// <summary>Creates all sources but multicast DNS. It outlives a reload, and so remembers what has been broadcast.</summary>
 internal sealed class ListingSources(
     ISightingSink sink,
     INetwork network,

@@ -3,6 +3,7 @@ using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Discovery.DnsSd.WideArea;
 using CupsBrowsed.Daemon.Timing;
+using CupsBrowsed.NameLookup;
 using Microsoft.Extensions.Time.Testing;
 using static CupsBrowsed.UnitTests.Discovery.DnsSd.Wire;
 
@@ -63,7 +64,8 @@ public class WideAreaTests
     public void The_resolvers_are_read_as_the_C_library_reads_them()
     {
         var read = ResolverConfiguration.Parse(
-            "# note\ndomain old.example\nnameserver 10.0.0.1 # ours\nnameserver\tfd00::1\r\nnameserver x\nsearch a.example b.example.\n"
+            "# note\ndomain old.example\nnameserver 10.0.0.1 # ours\nnameserver\tfd00::1\r\n"
+                + "nameserver x\nsearch a.example b.example.\n"
         );
 
         using var scope = Assert.EnterMultipleScope();
