@@ -15,4 +15,4 @@ if (DaemonArguments.Parse(args, out var mistake) is not { } configuration)
 }
 
 using var log = DaemonLog.ToStandardError();
-return await new DaemonProcess(configuration, log).RunAsync();
+return await DaemonHost.RunAsync(configuration, log);

@@ -10,16 +10,16 @@ using CupsBrowsed.Daemon.Reconciliation.Records;
 using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Hosting;
 
 /// <summary>Puts the daemon's parts together, and runs them from start to stop.</summary>
-internal sealed class BrowsingService : IDisposable
+internal sealed class BrowsingService : IHostedService, IDisposable
 {
-    /// <summary>Queues that are not removed by then stay, and the next run adopts them.</summary>
-    private static readonly TimeSpan StopTime = TimeSpan.FromSeconds(1.5);
-
+    private readonly CancellationTokenSource stop = new();
+    private readonly CancellationTokenSource ended = new();
     private readonly StateFolder files = new(StateDirectory.Default);
     private readonly LocalCups cups;
     private readonly CupsQueues queues;
@@ -34,6 +34,8 @@ internal sealed class BrowsingService : IDisposable
     private readonly TimeProvider time;
     private readonly ILogger log;
     private volatile Settings settings;
+    private Task[] parts = [];
+    private Task? reconciling;
 
     public BrowsingService(Settings initial, SystemdReports systemd, TimeProvider time, ILoggerFactory logs)
     {
@@ -64,61 +66,58 @@ internal sealed class BrowsingService : IDisposable
 
     public AutoShutdown AutoShutdown { get; }
 
+    /// <summary>Asks the host to stop: there is nothing left to do, or a part has failed.</summary>
+    public CancellationToken Ended => ended.Token;
+
+    /// <summary>Whether a fault of our own ended it. The queues then stay, and keep printing.</summary>
+    public bool HasFailed { get; private set; }
+
     private PrinterLoop Printers => discovery.Printers;
 
-    /// <summary>False when a fault of our own ended it. The queues then stay, and keep printing.</summary>
-    public async Task<bool> RunAsync(CancellationToken stop)
+    private bool HasNothingToDo =>
+        settings.BrowseRemoteProtocols == BrowseProtocols.None
+        && settings.BrowseLocalProtocols == BrowseProtocols.None
+        && settings.BrowsePoll.IsEmpty;
+
+    public Task StartAsync(CancellationToken cancellationToken)
     {
-        if (
-            settings is
-            {
-                BrowseRemoteProtocols: BrowseProtocols.None,
-                BrowseLocalProtocols: BrowseProtocols.None,
-                BrowsePoll.IsEmpty: true
-            }
-        )
+        LoadLastRun();
+        if (HasNothingToDo)
         {
             log.LogInformation("Nothing to do: no browse protocol and no BrowsePoll is configured");
-            LoadLastRun();
-            systemd.Ready();
-            await CleanUpAsync(Task.CompletedTask, TimeSpan.FromMinutes(1));
-            return true;
+            _ = EndWithTheFirstAsync(RemoveLastRunsQueuesAsync());
+            return Task.CompletedTask;
         }
 
-        using var over = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        LoadLastRun();
-        var reconciling = Task.Run(() => reconciler.RunAsync(over.Token), over.Token);
-        Task[] parts =
+        reconciling = Task.Run(() => reconciler.RunAsync(stop.Token), stop.Token);
+        parts =
         [
             reconciling,
-            .. discovery.Start(over.Token),
-            watch.RunAsync(over.Token),
-            control.RunAsync(over.Token),
-            memory.RunAsync(over.Token),
-            systemd.FeedWatchdogAsync(() => Printers.ReadAsync(_ => true), time, over.Token),
+            .. discovery.Start(stop.Token),
+            watch.RunAsync(stop.Token),
+            control.RunAsync(stop.Token),
+            memory.RunAsync(stop.Token),
+            systemd.FeedWatchdogAsync(() => Printers.ReadAsync(_ => true), time, stop.Token),
         ];
-        systemd.Ready();
         log.LogInformation("Ready: version {Version}", Product.Version);
+        _ = EndWithTheFirstAsync(AutoShutdown.WaitAsync(stop.Token));
+        return Task.CompletedTask;
+    }
 
-        var idle = AutoShutdown.WaitAsync(over.Token);
-        var ended = await Task.WhenAny([idle, .. parts]);
-        var failed = !stop.IsCancellationRequested && !(ended == idle && idle.IsCompletedSuccessfully);
-        systemd.Stopping();
-        _ = over.CancelAsync();
-        if (failed)
+    /// <param name="cancellationToken">The host's deadline for stopping.</param>
+    public async Task StopAsync(CancellationToken cancellationToken)
+    {
+        _ = stop.CancelAsync();
+        if (HasFailed || reconciling is null)
         {
-            log.LogCritical(ended.Exception?.GetBaseException(), "A part of the daemon failed");
-            return false;
+            return;
         }
 
         // The legacy sender says its goodbyes while the queues go.
-        await Task.WhenAll(
-                CleanUpAsync(reconciling, StopTime),
-                Task.WhenAll(parts).WaitAsync(StopTime, time, CancellationToken.None)
-            )
+        var ending = Task.WhenAll(parts).WaitAsync(cancellationToken);
+        await Task.WhenAll(CleanUpAsync(reconciling, cancellationToken), ending)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         log.LogInformation("Stopped");
-        return true;
     }
 
     public void Reload(Settings next)
@@ -137,6 +136,32 @@ internal sealed class BrowsingService : IDisposable
         reconciler.Dispose();
         discovery.Dispose();
         cups.Dispose();
+        stop.Dispose();
+        ended.Dispose();
+    }
+
+    /// <param name="finished">The one task whose end is no fault.</param>
+    private async Task EndWithTheFirstAsync(Task finished)
+    {
+        var first = await Task.WhenAny([finished, .. parts]);
+        if (stop.IsCancellationRequested)
+        {
+            return;
+        }
+
+        HasFailed = first != finished || !finished.IsCompletedSuccessfully;
+        if (HasFailed)
+        {
+            log.LogCritical(first.Exception?.GetBaseException(), "A part of the daemon failed");
+        }
+
+        await ended.CancelAsync();
+    }
+
+    private async Task RemoveLastRunsQueuesAsync()
+    {
+        using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(1), time);
+        await CleanUpAsync(Task.CompletedTask, deadline.Token);
     }
 
     private void LoadLastRun()
@@ -159,13 +184,12 @@ internal sealed class BrowsingService : IDisposable
         }
     }
 
-    private async Task CleanUpAsync(Task reconciling, TimeSpan limit)
+    private async Task CleanUpAsync(Task lastWork, CancellationToken deadline)
     {
-        using var deadline = new CancellationTokenSource(limit, time);
         try
         {
-            await reconciling.WaitAsync(deadline.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await watch.UnsubscribeAsync(deadline.Token);
+            await lastWork.WaitAsync(deadline).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await watch.UnsubscribeAsync(deadline);
         }
         catch (Exception error) when (error is IppException or OperationCanceledException)
         {
@@ -174,7 +198,7 @@ internal sealed class BrowsingService : IDisposable
 
         try
         {
-            await reconciler.ShutDownAsync(settings, deadline.Token);
+            await reconciler.ShutDownAsync(settings, deadline);
         }
         catch (Exception error) when (error is IppException or CupsRefusedException or OperationCanceledException)
         {

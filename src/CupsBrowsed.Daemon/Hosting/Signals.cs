@@ -15,22 +15,26 @@ internal static partial class Signals
     private const nint Ignore = 1;
 
     /// <summary>
-    /// Handles it even if our parent left it ignored, as nohup and a script's <c>&amp;</c> do, which .NET would
-    /// respect.
+    /// nohup and a script's <c>&amp;</c> leave signals ignored, which .NET would respect. Call it before any is handled,
+    /// since the runtime decides about SIGINT when it is asked for the first.
     /// </summary>
-    public static PosixSignalRegistration Handle(int signal, Action handle)
+    public static void StopIgnoring()
     {
-        if (ReadAction(signal, 0, out var action) == 0 && action.Handler == Ignore)
+        foreach (var signal in (int[])[HangUp, Interrupt, User1, User2, Terminate])
         {
-            _ = SetHandler(signal, Default);
+            if (ReadAction(signal, 0, out var action) == 0 && action.Handler == Ignore)
+            {
+                _ = SetHandler(signal, Default);
+            }
         }
+    }
 
-        return PosixSignalRegistration.Create((PosixSignal)signal, context =>
+    public static PosixSignalRegistration Handle(int signal, Action handle) =>
+        PosixSignalRegistration.Create((PosixSignal)signal, context =>
         {
             context.Cancel = true;
             handle();
         });
-    }
 
     [LibraryImport("libc", EntryPoint = "sigaction")]
     private static partial int ReadAction(int signal, nint replacement, out SignalAction action);

@@ -4,14 +4,14 @@ using Microsoft.Extensions.Hosting.Systemd;
 
 namespace CupsBrowsed.Daemon.Hosting;
 
-/// <summary>What systemd is told. Without it, nothing happens.</summary>
-internal sealed class SystemdReports
+/// <summary>What systemd is told, by the host and by us. Without systemd, nothing happens.</summary>
+internal sealed class SystemdReports : ISystemdNotifier
 {
     private readonly SystemdNotifier notifier = new();
 
-    public void Ready() => Tell("READY=1");
+    public bool IsEnabled => notifier.IsEnabled;
 
-    public void Stopping() => Tell("STOPPING=1");
+    public void Reloaded() => Notify(ServiceState.Ready);
 
     public void Reloading() =>
         Tell($"RELOADING=1\nMONOTONIC_USEC={Stopwatch.GetTimestamp() / (Stopwatch.Frequency / 1_000_000)}");
@@ -38,15 +38,17 @@ internal sealed class SystemdReports
         }
     }
 
-    private void Tell(string state)
+    public void Notify(ServiceState state)
     {
         try
         {
-            notifier.Notify(new ServiceState(state));
+            notifier.Notify(state);
         }
         catch (System.Net.Sockets.SocketException)
         {
             // Printing matters more than a service manager that has gone away.
         }
     }
+
+    private void Tell(string state) => Notify(new ServiceState(state));
 }

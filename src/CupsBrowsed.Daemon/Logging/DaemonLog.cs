@@ -10,7 +10,7 @@ namespace CupsBrowsed.Daemon.Logging;
 /// <param name="stderr">Standard error.</param>
 /// <param name="toJournal">Whether that is the journal, which wants a priority and adds the time by itself.</param>
 /// <param name="time">The clock.</param>
-internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time) : ILoggerFactory, ILogger
+internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time) : ILoggerProvider, ILogger
 {
     private const int MaxLineBytes = 2000;
 
@@ -92,8 +92,6 @@ internal sealed class DaemonLog(Stream stderr, bool toJournal, TimeProvider time
         where TState : notnull => null;
 
     public ILogger CreateLogger(string categoryName) => this;
-
-    public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
     public void Dispose()
     {

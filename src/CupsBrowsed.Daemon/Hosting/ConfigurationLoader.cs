@@ -1,26 +1,17 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Logging;
-using CupsBrowsed.Daemon.Platform.Storage;
-using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Hosting;
 
-/// <summary>The daemon as a process: its configuration, its log, its signals and its exit code.</summary>
-internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog log)
+/// <summary>Reads the configuration at the start and at each reload, and decides what applies when it cannot.</summary>
+internal sealed class ConfigurationLoader(ConfigurationSource configuration, DaemonLog log)
 {
-    private readonly SystemdReports systemd = new();
     private readonly Lock reloading = new();
     private bool hadFile;
 
-    public async Task<int> RunAsync()
+    public Settings Load()
     {
-        using var stop = new CancellationTokenSource();
-
-        // First, since the runtime decides about SIGINT when it is asked for any signal.
-        using var interrupt = Signals.Handle(Signals.Interrupt, () => _ = stop.CancelAsync());
-        using var terminate = Signals.Handle(Signals.Terminate, () => _ = stop.CancelAsync());
-
         var read = configuration.Read();
         hadFile = read.File != FileState.Missing;
         ConfigureLog(read.Settings);
@@ -48,22 +39,10 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
             );
         }
 
-        if (!TryLockStateFolder(out var exclusive))
-        {
-            return 1;
-        }
-
-        using (exclusive)
-        {
-            using var service = new BrowsingService(read.Settings, systemd, TimeProvider.System, log);
-            using var hangUp = Signals.Handle(Signals.HangUp, () => Reload(service));
-            using var stayUp = Signals.Handle(Signals.User1, () => service.AutoShutdown.Switch(on: false));
-            using var mayStop = Signals.Handle(Signals.User2, () => service.AutoShutdown.Switch(on: true));
-            return await service.RunAsync(stop.Token) ? 0 : 1;
-        }
+        return read.Settings;
     }
 
-    private void Reload(BrowsingService service)
+    public void Reload(BrowsingService service, SystemdReports systemd)
     {
         lock (reloading)
         {
@@ -93,7 +72,7 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
                 );
             }
 
-            systemd.Ready();
+            systemd.Reloaded();
         }
     }
 
@@ -112,48 +91,5 @@ internal sealed class DaemonProcess(ConfigurationSource configuration, DaemonLog
                 error.Message
             );
         }
-    }
-
-    /// <summary>False when another daemon runs, since two would undo each other's work. Any other fault may still heal.</summary>
-    private bool TryLockStateFolder(out FileStream? exclusive)
-    {
-        const int WouldBlock = 11;
-        exclusive = null;
-        try
-        {
-            StateFolder.Create(StateDirectory.Default, StateFolder.PublicFolder);
-            var path = Path.Combine(StateDirectory.Default, "lock");
-            if (new FileInfo(path).LinkTarget is not null)
-            {
-                File.Delete(path);
-            }
-
-            exclusive = new FileStream(
-                path,
-                new FileStreamOptions
-                {
-                    Mode = FileMode.OpenOrCreate,
-                    Access = FileAccess.Write,
-                    Share = FileShare.None,
-                    UnixCreateMode = StoredFile.Private,
-                }
-            );
-        }
-        catch (IOException error) when (error.HResult == WouldBlock)
-        {
-            log.LogError("Another cups-browsed is running already");
-            return false;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            log.LogError(
-                "Cannot write to {Folder}, so no queue can be made ({Cause}); it must exist and belong to {Account}",
-                StateDirectory.Default,
-                error.Message,
-                Environment.UserName
-            );
-        }
-
-        return true;
     }
 }
