@@ -45,7 +45,10 @@ internal sealed class HttpRequestReader(Stream stream)
             }
         }
 
-        return IppReader.Read([.. message]);
+        // The codec takes an unknown version for nonsense, but a printer has to answer it.
+        var request = IppReader.Read([2, .. message[1..]]);
+        request.Version = new IppVersion(message[0], message[1]);
+        return request;
 
         async Task<byte[]> TakeAsync(int count)
         {

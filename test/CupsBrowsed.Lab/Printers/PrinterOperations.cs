@@ -16,6 +16,11 @@ internal sealed class PrinterOperations(EmulatedPrinter printer, ReceivedRequest
     /// <param name="receive">Reads the request's document into a job.</param>
     public async Task<byte[]> ReplyAsync(Func<ReceivedJob, Task> receive)
     {
+        if (RequestChecks.Refusal(request.Message) is { } malformed)
+        {
+            return IppWriter.Write(request.Reply(malformed));
+        }
+
         if (
             request.Operation == IppOperation.GetPrinterAttributes
             && WantsAll()
@@ -111,8 +116,13 @@ internal sealed class PrinterOperations(EmulatedPrinter printer, ReceivedRequest
 
     private IppMessage About(params ReceivedJob[] jobs) =>
         jobs.Aggregate(request.Reply(IppStatus.Ok), (reply, job) =>
-            reply.With(IppGroupTag.Job, job.Describe(PrinterUri))
+            reply.With(IppGroupTag.Job, job.Describe(PrinterUri).Where(IsRequested))
         );
+
+    private bool IsRequested(IppAttribute ofJob) =>
+        operation.Contains("requested-attributes")
+            ? operation.GetStrings("requested-attributes").Intersect(["all", "job-description", ofJob.Name]).Any()
+            : request.Operation != IppOperation.GetJobs || ofJob.Name is "job-id" or "job-uri";
 
     private bool WantsAll() =>
         !operation.Contains("requested-attributes")

@@ -54,6 +54,12 @@ public sealed class ReceivedJob
         [
             IppAttribute.Integer("job-id", Id),
             IppAttribute.Uri("job-uri", $"{printerUri}/{Id}"),
+            IppAttribute.Uri("job-printer-uri", printerUri),
+            // The printer's clock stands still, and 0 is a time that it does not know.
+            IppAttribute.Integer("job-printer-up-time", 1),
+            IppAttribute.Integer("time-at-creation", 0),
+            IppAttribute.Integer("time-at-processing", 0),
+            IppAttribute.Integer("time-at-completed", 0),
             IppAttribute.Named("job-name", Name ?? "Untitled"),
             IppAttribute.Named("job-originating-user-name", User ?? "anonymous"),
             IppAttribute.Enum("job-state", (int)State),

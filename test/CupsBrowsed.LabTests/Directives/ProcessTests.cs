@@ -1,4 +1,7 @@
 using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using CupsBrowsed.LabTests.Listings;
 
 namespace CupsBrowsed.LabTests.Directives;
 
@@ -156,12 +159,36 @@ public class ProcessTests : LabTest
 
     [Test]
     [EffectOf("FrequentNetifUpdate")]
-    public void A_new_interface_is_used_whether_or_not_the_list_is_checked_at_each_use(
-        [Values("Yes", "No")] string frequent
-    )
+    public void The_first_packet_from_a_new_network_is_judged_by_the_interfaces_as_they_are_then()
     {
         var client = Lab.StartClient(avahi: false);
-        client.StartDaemon($"FrequentNetifUpdate {frequent}").WaitForLog("Ready");
+        var daemon = client.StartDaemon("FrequentNetifUpdate Yes\nBrowseRemoteProtocols cups\nBrowseAllow @LOCAL");
+        var (link, far) = (Lab.AddLink(), Lab.AddUnconnectedHost("far"));
+        far.Connect(link);
+        var printer = new EmulatedPrinter(far, "Jet", PrinterModel.PdfOnly);
+        printer.Listen();
+        Eventually.True(client.HasBrowseSocket);
+        Eventually.Stays(() => daemon.IsRunning, TimeSpan.FromMilliseconds(300));
+
+        // Its first look at the interfaces is over. The packet and the new interface now reach it at one moment.
+        daemon.Freeze();
+        var receiver = new IPEndPoint(client.Connect(link).Address, 631);
+        var packet = "6 3 ipp://0.0.0.0/printers/jet"u8;
+        far.CreateSocket(AddressFamily.InterNetwork, SocketType.Dgram).SendTo(packet, receiver);
+        Eventually.True(() =>
+            client.Run("ss", "-Huln", "sport = 631").Split(' ', StringSplitOptions.RemoveEmptyEntries)[1] != "0"
+        );
+        daemon.Thaw();
+
+        Eventually.True(() => printer.Requests.Count > 0 || daemon.LogLines("Skipped") is not []);
+        Assert.That(daemon.LogLines("Skipped"), Is.Empty);
+    }
+
+    [Test]
+    public void A_new_interface_is_used_also_when_the_list_is_not_checked_at_each_use()
+    {
+        var client = Lab.StartClient(avahi: false);
+        client.StartDaemon("FrequentNetifUpdate No").WaitForLog("Ready");
         var (link, far) = (Lab.AddLink(), Lab.AddUnconnectedHost("far"));
         far.Connect(link);
         new EmulatedPrinter(far, "Jet", PrinterModel.PdfOnly).SwitchOn();

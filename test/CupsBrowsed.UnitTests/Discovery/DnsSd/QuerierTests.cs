@@ -26,7 +26,7 @@ public class QuerierTests
             Is.EqualTo([1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 3600, 3600]).Within(0.001)
         );
         Assert.That(link.Queries, Has.Count.EqualTo(times.Length), "all types share one packet");
-        Assert.That(link.ResumeDetector, Is.EqualTo(times.Length));
+        Assert.That(link.WakeUps, Is.EqualTo(times.Length));
     }
 
     [Test]
@@ -98,11 +98,11 @@ public class QuerierTests
             link.Wait(0.97);
         }
 
-        var before = link.ResumeDetector;
+        var before = link.WakeUps;
         link.Wait(2 * 3600);
 
         Assert.That((link.TimesSeen, link.TimesWithdrawn), Is.EqualTo((100, 0)));
-        Assert.That((link.ResumeDetector - before) / 120.0, Is.LessThan(26), "wake-ups a minute");
+        Assert.That((link.WakeUps - before) / 120.0, Is.LessThan(26), "wake-ups a minute");
     }
 
     [Test]

@@ -57,7 +57,7 @@ internal sealed class SimulatedLink : ISightingSink, INetwork
 
     public int TimesWithdrawn { get; private set; }
 
-    public int ResumeDetector { get; private set; }
+    public int WakeUps { get; private set; }
 
     /// <summary>Gives the records with which the network answers a question.</summary>
     public Func<Question, byte[][]> Responder { get; set; } = _ => [];
@@ -95,7 +95,7 @@ internal sealed class SimulatedLink : ISightingSink, INetwork
         while (Querier.NextDue is { } due && due <= end)
         {
             Now = due > Now ? due : Now;
-            ResumeDetector++;
+            WakeUps++;
             Step();
         }
 
