@@ -2,7 +2,7 @@ using System.ComponentModel;
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 
-namespace CupsBrowsed.Backend;
+namespace CupsBrowsed.Backend.Conversion;
 
 /// <summary>
 /// Starts programs as <see cref="System.Diagnostics.Process"/> cannot: joined by their own pipes, so that raster

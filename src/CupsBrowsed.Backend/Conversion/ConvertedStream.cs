@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace CupsBrowsed.Backend;
+namespace CupsBrowsed.Backend.Conversion;
 
 /// <summary>A document as it is being made: read once, forwards, from a series of blocks.</summary>
 /// <param name="blocks">Taking the next may block. Each is valid until then.</param>
@@ -70,6 +70,14 @@ internal sealed class ConvertedStream(IEnumerable<ReadOnlyMemory<byte>> blocks) 
             {
                 pending = source.Current;
             }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // A sender would take these for a fault of its connection.
+            failure = ExceptionDispatchInfo.Capture(
+                new ConversionException($"a temporary file cannot be used: {error.Message}", error)
+            );
+            failure.Throw();
         }
         catch (Exception error)
         {

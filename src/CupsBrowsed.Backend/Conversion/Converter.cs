@@ -1,8 +1,8 @@
-using System.Collections;
 using System.Text;
+using CupsBrowsed.Backend.Conversion.Raster;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Backend;
+namespace CupsBrowsed.Backend.Conversion;
 
 /// <summary>Brings a spooled document into the form that a plan calls for, with the system's CUPS filters.</summary>
 /// <param name="debug">Takes the filters' messages, each as one safe line, on another thread.</param>
@@ -11,29 +11,17 @@ internal sealed class Converter(Action<string> debug)
     private const int BlockSize = 64 * 1024;
     private const string UniversalExit = "\e%-12345X";
 
-    /// <summary>The job's credentials, its destination and its classification banner are no business of these filters.</summary>
-    private static readonly string[] InheritedPrefixes =
-    [
-        "CUPS_",
-        "LANG=",
-        "LC_",
-        "PATH=",
-        "TMPDIR=",
-        "HOME=",
-        "TZ=",
-        "CHARSET=",
-        "PRINTER=",
-        "RIP_MAX_CACHE=",
-        "LD_LIBRARY_PATH=",
-    ];
+    /// <summary>Read anew for each conversion, so that a job which waits for a package finds it.</summary>
+    public Func<InstalledFilters> Installed { get; init; } = () => new(Environment.GetEnvironmentVariable);
 
-    public string ServerBin { get; init; } = Environment.GetEnvironmentVariable("CUPS_SERVERBIN") ?? "/usr/lib/cups";
+    public Func<int> MostRenderers { get; init; } = RendererLimit.OfThisProcess;
 
     /// <summary>
     /// Returns once the first bytes exist: the file itself when there is nothing to do, or else a stream that
     /// cannot seek. That throws in place of its end if a filter fails, and disposing of it ends the filters.
     /// </summary>
-    /// <exception cref="ConversionException">A filter is missing or failed.</exception>
+    /// <exception cref="MissingFilterException">A filter is not installed.</exception>
+    /// <exception cref="ConversionException">A filter failed.</exception>
     public async Task<Stream> OpenAsync(
         PrintPlan plan,
         string documentPath,
@@ -42,71 +30,75 @@ internal sealed class Converter(Action<string> debug)
         CancellationToken cancel
     )
     {
-        var filters = plan.Rendering is null ? [] : FiltersFor(plan.Rendering).ToList();
-        if (filters.Count == 0)
+        var installed = new Lazy<InstalledFilters>(Installed);
+        if (plan.Rendering is not { } rendering || FilterChain.For(rendering, () => installed.Value) is not { All: [_, ..] } chain)
         {
-            var file = new FileStream(
-                documentPath,
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite | FileShare.Delete,
-                bufferSize: 0
-            );
-            return plan is { Repeats: 1, Rendering: null or { JobLanguage: null } }
-                ? file
-                : new ConvertedStream(Wrapped(plan, Repeated(file, plan.Repeats))) { Owned = [file] };
+            return Unconverted(plan, documentPath);
         }
 
-        var ppd = WritePpd(plan.Rendering!.Ppd);
-        Stream owner = ppd;
+        debug($"Converting to {plan.MimeType} with {string.Join(", ", chain.All.Select(filter => filter.Step.Name))}");
+        FilterRunner runner;
         try
         {
-            debug($"Converting to {plan.MimeType} with {string.Join(", ", filters.Select(filter => filter.Name))}");
-            var pipeline = new FilterPipeline(
-                filters,
-                documentPath,
-                SafeText.Line(user, 255),
-                SafeText.Line(title, 255),
-                EnvironmentFor(plan.Rendering, ppd.Name),
-                debug
-            );
-            var stream = new ConvertedStream(Wrapped(plan, Blocks(pipeline.Read)))
-            {
-                Interrupt = pipeline.Kill,
-                Owned = [pipeline, ppd],
-            };
-            owner = stream;
+            runner = new FilterRunner(rendering, installed.Value.ServerBin, user, title, debug);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new ConversionException($"the filters' settings cannot be written: {error.Message}", error);
+        }
+
+        var stream = rendering.Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster
+            ? Rastered(rendering, chain, runner, documentPath)
+            : Piped(plan, chain, runner, documentPath);
+        try
+        {
             await stream.FillAsync(cancel);
             return stream;
         }
         catch
         {
-            await owner.DisposeAsync();
+            await stream.DisposeAsync();
             throw;
         }
     }
 
-    private static FileStream WritePpd(string text)
+    private static Stream Unconverted(PrintPlan plan, string documentPath)
     {
-        FileStream? file = null;
-        try
+        const FileShare Share = FileShare.ReadWrite | FileShare.Delete;
+        var file = new FileStream(documentPath, FileMode.Open, FileAccess.Read, Share, bufferSize: 0);
+        return plan is { Repeats: 1, Rendering: null or { JobLanguage: null } }
+            ? file
+            : new ConvertedStream(Wrapped(plan, Repeated(file, plan.Repeats))) { Owned = [file] };
+    }
+
+    private static ConvertedStream Piped(PrintPlan plan, FilterChain chain, FilterRunner runner, string documentPath) =>
+        new(Wrapped(plan, OutputOf(runner, chain.All, documentPath))) { Interrupt = runner.Stop, Owned = [runner] };
+
+    private static IEnumerable<ReadOnlyMemory<byte>> OutputOf(FilterRunner runner, Filter[] filters, string documentPath)
+    {
+        foreach (var block in Blocks(runner.Start(filters, documentPath).Read))
         {
-            file = new FileStream(
-                Path.GetTempFileName(),
-                FileMode.Open,
-                FileAccess.Write,
-                FileShare.Read,
-                bufferSize: 0,
-                FileOptions.DeleteOnClose
-            );
-            file.Write(Encoding.ASCII.GetBytes(text));
-            return file;
+            yield return block;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+
+        runner.ThrowIfStopped();
+    }
+
+    /// <summary>The renderers each need the laid-out document as a file.</summary>
+    private static string Prepared(FilterRunner runner, Filter[] filters, string documentPath)
+    {
+        if (filters.Length == 0)
         {
-            file?.Dispose();
-            throw new ConversionException($"the filters' settings cannot be written: {error.Message}", error);
+            return documentPath;
         }
+
+        using var file = File.Create(runner.PathOf("laid-out.pdf"));
+        foreach (var block in OutputOf(runner, filters, documentPath))
+        {
+            file.Write(block.Span);
+        }
+
+        return file.Name;
     }
 
     private static IEnumerable<ReadOnlyMemory<byte>> Blocks(Func<Span<byte>, int> read)
@@ -137,76 +129,25 @@ internal sealed class Converter(Action<string> debug)
                 .Append(Encoding.ASCII.GetBytes(UniversalExit))
             : document;
 
-    private string[] EnvironmentFor(Rendering rendering, string ppdPath)
+    private ConvertedStream Rastered(Rendering rendering, FilterChain chain, FilterRunner runner, string documentPath)
     {
-        // The raster filters tell their output formats apart by this.
-        var finalType = rendering.Format switch
-        {
-            DocumentFormat.AppleRaster => "image/urf",
-            DocumentFormat.PwgRaster => "image/pwg-raster",
-            DocumentFormat.Pdf => "application/pdf",
-            DocumentFormat.Pclm => "application/PCLm",
-            DocumentFormat.PostScript => "application/postscript",
-            DocumentFormat.PclXl => "application/vnd.hp-PCLXL",
-            _ => "application/vnd.hp-PCL",
-        };
-        var inherited = Environment
-            .GetEnvironmentVariables()
-            .Cast<DictionaryEntry>()
-            .Select(entry => $"{entry.Key}={entry.Value}")
-            .Where(entry =>
-                InheritedPrefixes.Any(prefix => entry.StartsWith(prefix, StringComparison.Ordinal))
-                && !entry.StartsWith("CUPS_SERVERBIN=", StringComparison.Ordinal)
-            );
-        return
-        [
-            .. inherited,
-            $"CUPS_SERVERBIN={ServerBin}",
-            $"PPD={ppdPath}",
-            $"CONTENT_TYPE={rendering.SourceType}",
-            $"FINAL_CONTENT_TYPE={finalType}",
-        ];
-    }
+        var renderer = new RasterRenderer(
+            rendering.Raster!,
+            isApple: rendering.Format == DocumentFormat.AppleRaster,
+            path => runner.Start(chain.Output, path).Read,
+            debug
+        );
+        return new ConvertedStream(Pages()) { Interrupt = runner.Stop, Owned = [runner, renderer] };
 
-    private IEnumerable<Filter> FiltersFor(Rendering rendering)
-    {
-        string? toPdf = rendering.SourceType switch
+        IEnumerable<ReadOnlyMemory<byte>> Pages()
         {
-            "application/pdf" => null,
-            "application/postscript" => "gstopdf",
-            "text/plain" => "texttopdf",
-            _ => "imagetopdf",
-        };
+            var path = Prepared(runner, chain.Preparation, documentPath);
+            foreach (var block in renderer.Render(path, MostRenderers, runner.PathOf))
+            {
+                yield return block;
+            }
 
-        // Only text needs the layout options this early, for its columns and its line length.
-        if (toPdf is not null)
-        {
-            yield return new Filter(PathOf(toPdf), 1, toPdf == "texttopdf" ? rendering.Layout ?? "" : "");
-        }
-
-        if (rendering.Layout is not null)
-        {
-            yield return new Filter(PathOf("pdftopdf"), rendering.Copies, rendering.Layout);
-        }
-
-        // Poppler renders where Ghostscript is not installed.
-        var toRaster =
-            rendering.Format == DocumentFormat.Pdf || File.Exists(PathOf("gstoraster")) ? "gstoraster" : "pdftoraster";
-        string[] converters = rendering.Format switch
-        {
-            DocumentFormat.AppleRaster => [toRaster, "rastertopwg"],
-            DocumentFormat.PwgRaster => [toRaster],
-            DocumentFormat.Pclm => [toRaster, "rastertopclm"],
-            DocumentFormat.PclXl => ["gstopxl"],
-            DocumentFormat.PostScript => ["pdftops"],
-            DocumentFormat.Pcl => [toRaster, "rastertohp"],
-            _ => [],
-        };
-        foreach (var name in converters)
-        {
-            yield return new Filter(PathOf(name), 1, rendering.Options);
+            runner.ThrowIfStopped();
         }
     }
-
-    private string PathOf(string filter) => Path.Combine(ServerBin, "filter", filter);
 }

@@ -3,16 +3,20 @@ using System.Text;
 using CupsBrowsed.Printing;
 using Microsoft.Win32.SafeHandles;
 
-namespace CupsBrowsed.Backend;
+namespace CupsBrowsed.Backend.Conversion;
 
 /// <summary>One run of a CUPS filter.</summary>
-/// <param name="Path">The program.</param>
+/// <param name="Step">The program, and what it is to make of what.</param>
 /// <param name="Copies">Its fourth argument.</param>
 /// <param name="Options">Its fifth.</param>
-internal sealed record Filter(string Path, int Copies, string Options)
-{
-    public string Name => System.IO.Path.GetFileName(Path);
-}
+internal sealed record Filter(FilterStep Step, int Copies, string Options);
+
+/// <summary>What all filters of one conversion are told.</summary>
+/// <param name="User">Their second argument.</param>
+/// <param name="Title">Their third.</param>
+/// <param name="Environment">As <c>NAME=value</c>, but for the types, which are each filter's own.</param>
+/// <param name="Debug">Takes their messages, each as one safe line, on another thread.</param>
+internal sealed record FilterContext(string User, string Title, string[] Environment, Action<string> Debug);
 
 /// <summary>Running filters, each feeding the next. Disposing of it ends them.</summary>
 internal sealed class FilterPipeline : IDisposable
@@ -21,67 +25,35 @@ internal sealed class FilterPipeline : IDisposable
     private const int MaxLoggedLines = 2000;
 
     private readonly Lock reaping = new();
-    private readonly List<(string Name, int Id)> running = [];
+    private readonly List<(FilterStep Step, int Id)> running = [];
     private readonly FileStream output;
     private readonly Task<string?> lastError;
     private volatile int group;
 
     /// <exception cref="ConversionException">A filter could not be started.</exception>
-    public FilterPipeline(
-        IReadOnlyList<Filter> filters,
-        string documentPath,
-        string user,
-        string title,
-        string[] environment,
-        Action<string> debug
-    )
+    public FilterPipeline(IEnumerable<Filter> filters, string documentPath, FilterContext context)
     {
         var (errors, errorWriter) = ChildProcesses.Pipe();
-        lastError = Task.Factory.StartNew(() => Drain(errors, debug), TaskCreationOptions.LongRunning);
+        lastError = Task.Factory.StartNew(() => Drain(errors, context.Debug), TaskCreationOptions.LongRunning);
         var input = File.OpenHandle("/dev/null");
         using (errorWriter)
         {
             foreach (var filter in filters)
             {
-                string[] arguments =
-                [
-                    filter.Name,
-                    "1",
-                    user,
-                    title,
-                    $"{filter.Copies}",
-                    filter.Options,
-                    .. running.Count == 0 ? [documentPath] : Array.Empty<string>(),
-                ];
                 var (reader, writer) = ChildProcesses.Pipe();
                 using (input)
                 using (writer)
                 {
                     try
                     {
-                        running.Add(
-                            (
-                                filter.Name,
-                                ChildProcesses.Start(
-                                    filter.Path,
-                                    arguments,
-                                    environment,
-                                    [input, writer, errorWriter],
-                                    group
-                                )
-                            )
-                        );
-                        group = running[0].Id;
+                        Start(filter, running.Count == 0 ? [documentPath] : [], context, [input, writer, errorWriter]);
                     }
                     catch (Win32Exception error)
                     {
                         reader.Dispose();
                         Kill();
                         Reap();
-                        throw new ConversionException(
-                            $"the filter {filter.Path} cannot be run: {error.Message}",
-                            error
-                        );
+                        throw new ConversionException($"the filter {filter.Step.Path} cannot be run: {error.Message}", error);
                     }
                 }
 
@@ -97,16 +69,7 @@ internal sealed class FilterPipeline : IDisposable
     public int Read(Span<byte> buffer)
     {
         var count = output.Read(buffer);
-        if (count == 0 && Reap() is { } failure)
-        {
-            throw new ConversionException(
-                lastError.Wait(TimeSpan.FromSeconds(1)) && lastError.Result is { } words
-                    ? $"{failure}: {words}"
-                    : failure
-            );
-        }
-
-        return count;
+        return count == 0 && Reap() is [_, ..] failures ? throw ErrorFor(failures) : count;
     }
 
     /// <summary>Also releases a blocked <see cref="Read"/>.</summary>
@@ -136,7 +99,11 @@ internal sealed class FilterPipeline : IDisposable
         {
             if (next is not ('\n' or -1))
             {
-                line.AddRange(line.Count < MaxLineBytes ? [(byte)next] : []);
+                if (line.Count < MaxLineBytes)
+                {
+                    line.Add((byte)next);
+                }
+
                 continue;
             }
 
@@ -152,23 +119,45 @@ internal sealed class FilterPipeline : IDisposable
         return lastError;
     }
 
+    /// <summary>cups-filters 2.x goes by the two types, so each filter is told only of its own conversion.</summary>
+    private void Start(Filter filter, string[] file, FilterContext context, SafeFileHandle[] streams)
+    {
+        var step = filter.Step;
+        string[] arguments = [step.Name, "1", context.User, context.Title, $"{filter.Copies}", filter.Options, .. file];
+        string[] environment = [.. context.Environment, $"CONTENT_TYPE={step.Input}", $"FINAL_CONTENT_TYPE={step.Output}"];
+        running.Add((step, ChildProcesses.Start(step.Path, arguments, environment, streams, group)));
+        group = running[0].Id;
+    }
+
+    private ConversionException ErrorFor(List<(FilterStep Step, string How)> failures)
+    {
+        if (failures[0].Step is { LackingPackage: { } package } first)
+        {
+            return new MissingFilterException($"the filter {first.Name} has no renderer", package);
+        }
+
+        var what = string.Join(", and ", failures.Select(failure => $"the filter {failure.Step.Name} {failure.How}"));
+        var words = lastError.Wait(TimeSpan.FromSeconds(1)) ? lastError.Result : null;
+        return new ConversionException(words is null ? what : $"{what}: {words}");
+    }
+
     /// <summary>Waits for all, and says which failed. The leader goes last: its id names the group until then.</summary>
-    private string? Reap()
+    private List<(FilterStep Step, string How)> Reap()
     {
         lock (reaping)
         {
-            var failures = new List<string>();
+            var failures = new List<(FilterStep, string)>();
             for (var i = running.Count - 1; i >= 0; i--)
             {
                 if (ChildProcesses.Wait(running[i].Id) is { } how)
                 {
-                    failures.Insert(0, $"the filter {running[i].Name} {how}");
+                    failures.Insert(0, (running[i].Step, how));
                 }
             }
 
             group = 0;
             running.Clear();
-            return failures.Count == 0 ? null : string.Join(", and ", failures);
+            return failures;
         }
     }
 }

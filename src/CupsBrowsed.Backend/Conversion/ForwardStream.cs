@@ -1,4 +1,4 @@
-namespace CupsBrowsed.Backend;
+namespace CupsBrowsed.Backend.Conversion;
 
 /// <summary>A stream that can only be read, once, from start to end.</summary>
 internal abstract class ForwardStream : Stream

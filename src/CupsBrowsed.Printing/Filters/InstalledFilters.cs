@@ -101,7 +101,7 @@ public sealed class InstalledFilters
         return null;
     }
 
-    /// <summary>An alias may only lead into a filter: CUPS's own table calls Apple Raster PDF, which holds on macOS alone.</summary>
+    /// <summary>An alias may only lead into the first filter: CUPS's table calls Apple Raster PDF, as on macOS.</summary>
     private Chain? Extend(Chain chain, ConversionRule rule, string source)
     {
         if (rule.IsAlias)

@@ -1,24 +1,15 @@
-using System.Collections.Concurrent;
 using System.Text;
-using CupsBrowsed.Backend;
 using CupsBrowsed.Lab;
 using CupsBrowsed.Printing;
+using CupsBrowsed.UnitTests.Printing;
 using static CupsBrowsed.Ipp.IppAttribute;
 using static CupsBrowsed.UnitTests.Printing.Printers;
 
-namespace CupsBrowsed.UnitTests.Printing;
+namespace CupsBrowsed.UnitTests.Conversion;
 
-[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
-public sealed class ConverterTests : IDisposable
+/// <summary>With the filters that this system has.</summary>
+public sealed class ConverterTests : ConversionTest
 {
-    private static readonly PrintPlan ToAppleRaster = new TestQueue(Photo).Plans()[0];
-
-    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("converter-");
-    private readonly ConcurrentQueue<string> log = [];
-    private string serverBin = "/usr/lib/cups";
-
-    public void Dispose() => folder.Delete(recursive: true);
-
     [TestCase("application/pdf", null)]
     [TestCase("image/urf", 300)]
     [TestCase("image/pwg-raster", 300)]
@@ -159,91 +150,19 @@ public sealed class ConverterTests : IDisposable
         Assert.That(await ConvertAsync(plan, [0, 27, 255]), Is.EqualTo(new byte[] { 0, 27, 255, 0, 27, 255 }));
     }
 
-    [Test]
-    public void A_filter_that_fails_late_is_an_error_and_not_an_end()
-    {
-        UseFilters("echo half; printf 'ERROR: out of\\rSTATE: +memory\\n' >&2; exit 3");
-        var error = Assert.ThrowsAsync<ConversionException>(() => ConvertAsync(ToAppleRaster, [1]));
-        Assert.That(error!.Message, Is.EqualTo("the filter gstoraster failed with status 3: out of STATE: +memory"));
-    }
-
-    [Test]
-    public void A_missing_filter_is_named()
-    {
-        UseFilters("exec sleep 600");
-        File.Delete(Path.Combine(serverBin, "filter/rastertopwg"));
-        Assert.That(
-            Assert.ThrowsAsync<ConversionException>(() => ConvertAsync(ToAppleRaster, [1]))!.Message,
-            Does.Contain("rastertopwg cannot be run")
-        );
-    }
-
-    [Test]
-    public void Cancelling_ends_the_filters_and_their_children_and_leaves_no_file()
-    {
-        UseFilters("sleep 600 & echo \"child $! $PPD\" >&2; wait");
-        using var cancel = new CancellationTokenSource();
-        var conversion = ConvertAsync(ToAppleRaster, [1], cancel.Token);
-        var words = Eventually
-            .Get(() => log.FirstOrDefault(line => line.StartsWith("child", StringComparison.Ordinal)))
-            .Split(' ');
-        cancel.Cancel();
-        Assert.CatchAsync<OperationCanceledException>(() => conversion);
-        Eventually.True(() => !File.Exists($"/proc/{words[1]}/cwd") && !Directory.Exists($"/proc/{words[1]}/cwd"));
-        Assert.That(words[2], Does.Not.Exist);
-    }
-
     /// <summary>The quarter of a page in which its first mark lies.</summary>
     private string InkOf(byte[] document, int page)
     {
         const int Side = 40;
-        var image = Path.Combine(folder.FullName, "page");
-        var toPdf = document is [(byte)'%', ..] ? "cat" : "/usr/lib/cups/filter/rastertopdf 1 user title 1 ''";
-        new Command(
-            "sh",
-            "-c",
-            $"{toPdf} | pdftoppm -gray -f {page} -singlefile -scale-to-x {Side} -scale-to-y {Side} - \"$0\"",
-            image
-        )
-        {
-            Input = document,
-        }.Run();
+        var image = Path.Combine(Folder, "page");
+        var reader = Installed().ToPdf("image/pwg-raster")![0];
+        var types = $"CONTENT_TYPE={reader.Input} FINAL_CONTENT_TYPE={reader.Output}";
+        var toPdf = document is [(byte)'%', ..] ? "cat" : $"{types} {reader.Path} 1 user title 1 ''";
+        var toImage = $"pdftoppm -gray -f {page} -singlefile -scale-to-x {Side} -scale-to-y {Side} - \"$0\"";
+        new Command("sh", "-c", $"{toPdf} | {toImage}", image) { Input = document }.Run();
         var mark = File.ReadAllBytes(image + ".pgm").AsSpan()[^(Side * Side)..].IndexOfAnyInRange((byte)0, (byte)200);
         return mark < 0
             ? "nowhere"
             : $"{(mark / Side < Side / 2 ? "top" : "bottom")} {(mark % Side < Side / 2 ? "left" : "right")}";
-    }
-
-    private void UseFilters(string renderer)
-    {
-        serverBin = folder.FullName;
-        var filters = folder.CreateSubdirectory("filter").FullName;
-
-        // Written by another process: a descriptor of ours, open while a parallel test forks, would make them "text file busy".
-        new Command(
-            "sh",
-            "-c",
-            "cd \"$0\" && cat >gstoraster && printf '#!/bin/sh\\nexec cat\\n' >rastertopwg && chmod +x ./*",
-            filters
-        )
-        {
-            Input = Encoding.ASCII.GetBytes($"#!/bin/sh\n{renderer}\n"),
-        }.Run();
-    }
-
-    private async Task<byte[]> ConvertAsync(PrintPlan plan, byte[] document, CancellationToken cancel = default)
-    {
-        var path = Path.Combine(folder.FullName, "document");
-        await File.WriteAllBytesAsync(path, document, cancel);
-        await using var stream = await new Converter(log.Enqueue) { ServerBin = serverBin }.OpenAsync(
-            plan,
-            path,
-            "user",
-            "title",
-            cancel
-        );
-        var result = new MemoryStream();
-        await stream.CopyToAsync(result, cancel);
-        return result.ToArray();
     }
 }
