@@ -31,7 +31,10 @@ internal sealed class Converter(Action<string> debug)
     )
     {
         var installed = new Lazy<InstalledFilters>(Installed);
-        if (plan.Rendering is not { } rendering || FilterChain.For(rendering, () => installed.Value) is not { All: [_, ..] } chain)
+        if (
+            plan.Rendering is not { } rendering
+            || FilterChain.For(rendering, () => installed.Value) is not { All: [_, ..] } chain
+        )
         {
             return Unconverted(plan, documentPath);
         }
@@ -74,7 +77,11 @@ internal sealed class Converter(Action<string> debug)
     private static ConvertedStream Piped(PrintPlan plan, FilterChain chain, FilterRunner runner, string documentPath) =>
         new(Wrapped(plan, OutputOf(runner, chain.All, documentPath))) { Interrupt = runner.Stop, Owned = [runner] };
 
-    private static IEnumerable<ReadOnlyMemory<byte>> OutputOf(FilterRunner runner, Filter[] filters, string documentPath)
+    private static IEnumerable<ReadOnlyMemory<byte>> OutputOf(
+        FilterRunner runner,
+        Filter[] filters,
+        string documentPath
+    )
     {
         foreach (var block in Blocks(runner.Start(filters, documentPath).Read))
         {

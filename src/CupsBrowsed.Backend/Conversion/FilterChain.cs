@@ -18,10 +18,12 @@ internal sealed record FilterChain(Filter[] Preparation, Filter[] Output)
         }
 
         var filters = installed();
-        var toPdf = filters.ToPdf(rendering.SourceType) ?? throw Missing($"reads {rendering.SourceType}", "cups-filters");
-        var layout = rendering.Layout is null ? [] : filters.Layout() ?? throw Missing("lays out pages", "cups-filters");
-        var output =
-            filters.ToPrinter(rendering.Format)
+        var toPdf = filters.ToPdf(rendering.SourceType)
+            ?? throw Missing($"reads {rendering.SourceType}", "cups-filters");
+        var layout = rendering.Layout is null
+            ? []
+            : filters.Layout() ?? throw Missing("lays out pages", "cups-filters");
+        var output = filters.ToPrinter(rendering.Format)
             ?? throw Missing("makes the printer's format", filters.PackageFor(rendering.Format));
 
         // Only text needs the layout options this early, for its columns and its line length.

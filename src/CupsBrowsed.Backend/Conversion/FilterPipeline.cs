@@ -53,7 +53,10 @@ internal sealed class FilterPipeline : IDisposable
                         reader.Dispose();
                         Kill();
                         Reap();
-                        throw new ConversionException($"the filter {filter.Step.Path} cannot be run: {error.Message}", error);
+                        throw new ConversionException(
+                            $"the filter {filter.Step.Path} cannot be run: {error.Message}",
+                            error
+                        );
                     }
                 }
 
@@ -124,7 +127,12 @@ internal sealed class FilterPipeline : IDisposable
     {
         var step = filter.Step;
         string[] arguments = [step.Name, "1", context.User, context.Title, $"{filter.Copies}", filter.Options, .. file];
-        string[] environment = [.. context.Environment, $"CONTENT_TYPE={step.Input}", $"FINAL_CONTENT_TYPE={step.Output}"];
+        string[] environment =
+        [
+            .. context.Environment,
+            $"CONTENT_TYPE={step.Input}",
+            $"FINAL_CONTENT_TYPE={step.Output}",
+        ];
         running.Add((step, ChildProcesses.Start(step.Path, arguments, environment, streams, group)));
         group = running[0].Id;
     }

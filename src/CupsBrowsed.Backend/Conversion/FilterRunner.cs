@@ -13,6 +13,9 @@ internal sealed class FilterRunner : IDisposable
     /// <summary>Without such a line, libppd ignores the PPD's resolution, colour space and sides for raster.</summary>
     private const string RasterLine = "*cupsFilter: \"application/vnd.cups-raster 0 -\"\n";
 
+    /// <summary>And without this one, the PPD's strip height and compression for PCLm.</summary>
+    private const string PclmLine = "*cupsFilter: \"application/PCLm 0 -\"\n";
+
     /// <summary>The job's credentials, its destination and its classification banner are no business of these filters.</summary>
     private static readonly string[] InheritedPrefixes =
     [
@@ -47,10 +50,15 @@ internal sealed class FilterRunner : IDisposable
             .Where(entry => InheritedPrefixes.Any(prefix => entry.StartsWith(prefix, StringComparison.Ordinal)));
         string[] environment = [.. inherited, $"CUPS_SERVERBIN={serverBin}", $"PPD={ppd}", $"TMPDIR={folder}"];
         context = new FilterContext(SafeText.Line(user, 255), SafeText.Line(title, 255), environment, debug);
-        var isRendered = rendering.Format is not (DocumentFormat.Pdf or DocumentFormat.PostScript);
+        var filterLines = rendering.Format switch
+        {
+            DocumentFormat.Pdf or DocumentFormat.PostScript => "",
+            DocumentFormat.Pclm => RasterLine + PclmLine,
+            _ => RasterLine,
+        };
         try
         {
-            File.WriteAllText(ppd, rendering.Ppd + (isRendered ? RasterLine : ""), Encoding.ASCII);
+            File.WriteAllText(ppd, rendering.Ppd + filterLines, Encoding.ASCII);
         }
         catch
         {

@@ -139,7 +139,9 @@ internal static class RenderingPlanner
         ppd.Option(Only(OptionNames.ColorModel, color), choice => DeviceCode.ForColor(format, choice));
         if (sides is not null)
         {
-            ppd.Option(Only(OptionNames.Duplex, sides), DeviceCode.ForDuplex);
+            // libppd turns no back side unless the long edge is among the choices.
+            ImmutableArray<string> choices = sides == Choices.ShortEdge ? [sides, Choices.LongEdge] : [sides];
+            ppd.Option(new PpdOption(OptionNames.Duplex, choices, sides), DeviceCode.ForDuplex);
         }
 
         if (resolution is not null)

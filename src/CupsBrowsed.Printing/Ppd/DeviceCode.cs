@@ -44,13 +44,44 @@ internal static class DeviceCode
         }
     }
 
+    /// <summary>Where cupsd itself converts, libppd takes a raster page's header from the PPD only with these lines.</summary>
+    public static void DescribeRaster(PpdWriter ppd, FormatSupport format)
+    {
+        ColorSpace[] spaces = format.Color is { } color ? [format.Monochrome, color] : [format.Monochrome];
+        if (format.Format == DocumentFormat.AppleRaster)
+        {
+            var resolutions = string.Join('-', format.Resolutions.Select(resolution => resolution.X));
+            var names = string.Join(',', spaces.Select(space => NamesOf(space).Apple));
+            ppd.Quoted("cupsUrfSupported", $"{names},RS{resolutions},DM{(int)format.BackSide + 1}");
+        }
+        else if (format.Format == DocumentFormat.PwgRaster)
+        {
+            ppd.Quoted(
+                "cupsPwgRasterDocumentTypeSupported",
+                string.Join(',', spaces.Select(space => NamesOf(space).Pwg))
+            );
+        }
+
+        static (string Apple, string Pwg) NamesOf(ColorSpace space) =>
+            space switch
+            {
+                ColorSpace.DeviceGray => ("DEVW8", "black_8"),
+                ColorSpace.DeviceRgb => ("DEVRGB24", "rgb_8"),
+                ColorSpace.Black => ("DEVW8", "black_1"),
+                ColorSpace.Cmyk => ("DEVCMYK32", "cmyk_8"),
+                ColorSpace.Rgb => ("SRGB24", "srgb_8"),
+                ColorSpace.AdobeRgb => ("ADOBERGB24", "adobe-rgb_8"),
+                _ => ("W8", "sgray_8"),
+            };
+    }
+
     /// <summary>The filter line with which cupsd itself converts to the format.</summary>
     public static string FilterFor(DocumentFormat format) =>
         format switch
         {
             DocumentFormat.AppleRaster => "image/urf image/urf 0 -",
             DocumentFormat.PwgRaster => "image/pwg-raster image/pwg-raster 0 -",
-            DocumentFormat.Pclm => "application/vnd.cups-raster application/PCLm 0 rastertopclm",
+            DocumentFormat.Pclm => "application/PCLm application/PCLm 0 -",
             DocumentFormat.PclXl => "application/vnd.cups-pdf application/vnd.hp-PCLXL 0 gstopxl",
             DocumentFormat.PostScript => "application/vnd.cups-postscript application/postscript 0 -",
             DocumentFormat.Pcl => "application/vnd.cups-raster application/vnd.hp-PCL 0 rastertohp",

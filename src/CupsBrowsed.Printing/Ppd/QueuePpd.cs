@@ -170,6 +170,7 @@ public sealed class QueuePpd
                 direct is { Format: DocumentFormat.Pdf, MaxCopies: > 1 } ? Choices.False : Choices.True
             );
             DeviceCode.Describe(ppd, direct, direct.ResolutionFor(Choices.Normal));
+            DeviceCode.DescribeRaster(ppd, direct);
         }
 
         if (request.RemoteMarker)

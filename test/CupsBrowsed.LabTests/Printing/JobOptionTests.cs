@@ -116,7 +116,9 @@ public class JobOptionTests : LabTest
         (string?, string?, int?, PrintedPage Page) Print(params string[] options)
         {
             var next = printer.Jobs.Count + 1;
-            client.Cups.Print("Office", TestDocument.Pdf(1), options);
+
+            // To its end, since cupsd starts a running job again when lpadmin changes the PPD.
+            client.Cups.WaitForJob(client.Cups.Print("Office", TestDocument.Pdf(1), options));
             var job = printer.WaitForJob(next);
             var width = job
                 .Attributes.GetCollection("media-col")

@@ -26,9 +26,15 @@ public abstract class ConversionTest
     /// <summary>Replaces the system's MIME tables, and its filters by shell scripts.</summary>
     protected void UseFilters(string table, string script, params string[] names)
     {
-        environment = new[] { "CUPS_SERVERBIN", "CUPS_DATADIR", "CUPS_SERVERROOT" }.ToDictionary(name => name, _ => Folder);
+        environment = new[] { "CUPS_SERVERBIN", "CUPS_DATADIR", "CUPS_SERVERROOT" }.ToDictionary(
+            name => name,
+            _ => Folder
+        );
         environment["PATH"] = Path.Combine(Folder, "filter");
-        File.WriteAllText(Path.Combine(Directory.CreateDirectory(Path.Combine(Folder, "mime")).FullName, "a.convs"), table);
+        File.WriteAllText(
+            Path.Combine(Directory.CreateDirectory(Path.Combine(Folder, "mime")).FullName, "a.convs"),
+            table
+        );
 
         // Written by another process: a descriptor of ours, open while a parallel test forks, would make them "text file busy".
         const string Install = "mkdir -p \"$0\" && cd \"$0\" && cat >script && for name; do install script $name; done";

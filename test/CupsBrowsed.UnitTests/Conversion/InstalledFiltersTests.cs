@@ -50,7 +50,14 @@ public sealed class InstalledFiltersTests : ConversionTest
     [Test]
     public void Universal_is_told_the_real_type_of_its_input_at_each_step()
     {
-        string[] inputs = ["application/pdf", "application/postscript", "text/plain", "image/jpeg", "application/vnd.cups-pdf"];
+        string[] inputs =
+        [
+            "application/pdf",
+            "application/postscript",
+            "text/plain",
+            "image/jpeg",
+            "application/vnd.cups-pdf",
+        ];
         string[] outputs = ["pdf", "vnd.cups-pdf", "vnd.cups-postscript", "vnd.cups-raster", "PCLm"];
         var table =
             string.Concat(inputs.Select(type => $"{type}\tapplication/vnd.universal-input\t0\t-\n"))

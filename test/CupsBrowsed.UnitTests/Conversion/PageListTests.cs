@@ -17,7 +17,10 @@ public sealed class PageListTests : ConversionTest
         File.AppendAllBytes(PdfPath, pages.UpdateFor([1, 2, 1999]));
         new Command("qpdf", "--check", PdfPath).Run();
         Assert.That(pages.Count, Is.EqualTo(2000));
-        Assert.That(PrintedDocument.Inspect(File.ReadAllBytes(PdfPath)).PageTexts, Is.EqualTo(["Page 2", "Page 3", "Page 2000"]));
+        Assert.That(
+            PrintedDocument.Inspect(File.ReadAllBytes(PdfPath)).PageTexts,
+            Is.EqualTo(["Page 2", "Page 3", "Page 2000"])
+        );
     }
 
     [TestCase("--linearize")]

@@ -55,15 +55,21 @@ public sealed class RendererFaultTests : ConversionTest
     public void A_missing_filter_or_renderer_names_its_package()
     {
         UseFilters(Table, "exit 1", "another");
-        Assert.That(Missing(), Is.EqualTo("no installed filter makes the printer's format; install the package cups-filters"));
+        Assert.That(
+            Missing(),
+            Is.EqualTo("no installed filter makes the printer's format; install the package cups-filters")
+        );
         UseFilters(Table, "exit 1", "gstoraster");
         Assert.That(Missing(), Is.EqualTo("the filter gstoraster has no renderer; install the package ghostscript"));
 
-        string Missing() => Assert.ThrowsAsync<MissingFilterException>(() => OpenAsync(Plan, TestDocument.Pdf()))!.Message;
+        string Missing() =>
+            Assert.ThrowsAsync<MissingFilterException>(() => OpenAsync(Plan, TestDocument.Pdf()))!.Message;
     }
 
     [Test]
-    public async Task Cancelling_or_disposing_ends_every_renderer_with_its_children_and_leaves_no_file([Values] bool begun)
+    public async Task Cancelling_or_disposing_ends_every_renderer_with_its_children_and_leaves_no_file(
+        [Values] bool begun
+    )
     {
         UseRenderer($"pages {(begun ? 1 : 0)}; touch $TMPDIR/litter; sleep 600 & echo \"child $! $TMPDIR\" >&2; wait");
         using var cancel = new CancellationTokenSource();
@@ -79,8 +85,10 @@ public sealed class RendererFaultTests : ConversionTest
             Assert.CatchAsync<OperationCanceledException>(() => opening);
         }
 
-        Eventually.True(() => !Children().Exists(child => Directory.Exists($"/proc/{child[1]}/fd/1")
-            || File.Exists($"/proc/{child[1]}/fd/1")));
+        Eventually.True(() =>
+            !Children()
+                .Exists(child => Directory.Exists($"/proc/{child[1]}/fd/1") || File.Exists($"/proc/{child[1]}/fd/1"))
+        );
         Assert.That(Children()[0][2], Does.Not.Exist);
 
         List<string[]> Children() => [.. Log.Select(line => line.Split(' ')).Where(words => words[0] == "child")];

@@ -13,7 +13,12 @@ public sealed class SideBySideTests : ConversionTest
     [TestCase("image/pwg-raster", "sides=two-sided-long-edge", 1, 7)]
     [TestCase("image/urf", "sides=two-sided-long-edge", 2, 16)]
     [TestCase("image/pwg-raster", "output-bin=face-up", 1, 7)]
-    public async Task Three_renderers_make_the_very_bytes_that_one_does(string format, string options, int copies, int pages)
+    public async Task Three_renderers_make_the_very_bytes_that_one_does(
+        string format,
+        string options,
+        int copies,
+        int pages
+    )
     {
         var printer = Make(
             Formats(format),
@@ -22,7 +27,10 @@ public sealed class SideBySideTests : ConversionTest
             Range("copies-supported", 1, 1)
         );
         var plan = new TestQueue(printer).Plans(options, copies)[0];
-        var (alone, together) = (await RenderAsync(plan, 1, TestDocument.Pdf(7)), await RenderAsync(plan, 3, TestDocument.Pdf(7)));
+        var (alone, together) = (
+            await RenderAsync(plan, 1, TestDocument.Pdf(7)),
+            await RenderAsync(plan, 3, TestDocument.Pdf(7))
+        );
         Assert.That(together.AsSpan().SequenceEqual(alone));
         Assert.That(PrintedDocument.Inspect(together).PageCount, Is.EqualTo(pages));
     }
@@ -58,7 +66,12 @@ public sealed class SideBySideTests : ConversionTest
     [TestCase(8, "20000 100000", "max", 1)]
     [TestCase(8, "max 100000", "805306368", 3)]
     [TestCase(8, "max 100000", "1000", 1)]
-    public void The_renderers_are_as_many_as_the_slice_above_cupsd_allows(int cores, string cpu, string memory, int most)
+    public void The_renderers_are_as_many_as_the_slice_above_cupsd_allows(
+        int cores,
+        string cpu,
+        string memory,
+        int most
+    )
     {
         var files = new Dictionary<string, string>
         {
@@ -75,7 +88,10 @@ public sealed class SideBySideTests : ConversionTest
         MostRenderers = renderers;
         Log.Clear();
         var data = await ConvertAsync(plan, document);
-        Assert.That(Log.Where(line => line.StartsWith("Rendering", StringComparison.Ordinal)).Single(), Does.EndWith($" {renderers}"));
+        Assert.That(
+            Log.Where(line => line.StartsWith("Rendering", StringComparison.Ordinal)).Single(),
+            Does.EndWith($" {renderers}")
+        );
         return data;
     }
 }

@@ -62,8 +62,9 @@ internal static partial class PpdChecks
                 |APRemoteQueueID|cupsJobPassword|HWMargins|MaxMediaWidth|MaxMediaHeight|cupsPclm[A-Za-z]+):\ "[A-Za-z0-9\ .,/+()-]*"
               | (LanguageVersion|LanguageEncoding|ColorDevice|LandscapeOrientation|cupsSingleFile|cupsSNMPSupplies|cupsManualCopies|cupsBackSide|cupsJobAccountId
                 |cupsJobAccountingUserId|Default[A-Za-z]+):\ [A-Za-z0-9._]+
+              | cups(Urf|PwgRasterDocumentType)Supported:\ "[A-Za-z0-9,_-]+"
               | cupsFilter:\ "application/vnd.cups-pdf\ 0\ -"
-              | cupsFilter2:\ "[A-Za-z/.-]+\ [A-Za-z/.-]+\ 0\ (-|rastertopclm|gstopxl|rastertohp)"
+              | cupsFilter2:\ "[A-Za-z/.-]+\ [A-Za-z/.-]+\ 0\ (-|gstopxl|rastertohp)"
               | OpenUI\ \*[A-Za-z]+/[A-Za-z\ -]+:\ (PickOne|Boolean) | CloseUI:\ \*[A-Za-z]+ | OrderDependency:\ 10\ AnySetup\ \*[A-Za-z]+
               | (PageSize|PageRegion|InputSlot|MediaType|ColorModel|Duplex|cupsPrintQuality|Resolution|OutputBin|Collate|StapleLocation|FoldType|PunchMedia|CutMedia|Booklet)
                 \ [A-Za-z0-9._]{1,40}(/[A-Za-z0-9\ .,+()\#-]+)?:\ "(<<(/[A-Za-z]+(\[[0-9.\ ]+\]|\ [0-9]+|\ true|\ false|/DeviceGray))+>>setpagedevice)?"

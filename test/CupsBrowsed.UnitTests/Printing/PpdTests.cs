@@ -172,7 +172,7 @@ public class PpdTests
     [TestCase("application/pdf", "application/vnd.cups-pdf application/pdf 0 -")]
     [TestCase("image/urf", "image/urf image/urf 0 -")]
     [TestCase("image/pwg-raster", "image/pwg-raster image/pwg-raster 0 -")]
-    [TestCase("application/PCLm", "rastertopclm")]
+    [TestCase("application/PCLm", "application/PCLm 0 -")]
     [TestCase("application/postscript", "application/postscript 0 -")]
     [TestCase("application/vnd.hp-PCLXL", "gstopxl")]
     [TestCase("application/vnd.hp-PCL", "rastertohp")]

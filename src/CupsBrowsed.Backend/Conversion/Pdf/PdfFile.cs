@@ -52,7 +52,9 @@ internal sealed class PdfFile
     public PdfValue Trailer { get; }
 
     public PdfValue Resolve(PdfValue? value) =>
-        value?.Reference is { } number ? Object(number) : value ?? throw new InvalidDataException("an entry is missing");
+        value?.Reference is { } number
+            ? Object(number)
+            : value ?? throw new InvalidDataException("an entry is missing");
 
     private static void Require(bool condition)
     {
@@ -63,7 +65,9 @@ internal sealed class PdfFile
     }
 
     private static int Count(PdfValue? value) =>
-        value?.Number is <= int.MaxValue and var count ? (int)count : throw new InvalidDataException("a count is missing");
+        value?.Number is <= int.MaxValue and var count
+            ? (int)count
+            : throw new InvalidDataException("a count is missing");
 
     /// <summary>Undoes PNG's predictors "none" and "up", the two that writers use for such rows.</summary>
     private static byte[] WithoutPredictor(byte[] data, int columns)
@@ -109,7 +113,9 @@ internal sealed class PdfFile
     /// <summary>An object's offset, or the number of the stream that it is packed in.</summary>
     private (bool IsPacked, long Place) Locate(long number)
     {
-        var (first, count, offset) = sections.Find(section => number >= section.First && number - section.First < section.Count);
+        var (first, count, offset) = sections.Find(section =>
+            number >= section.First && number - section.First < section.Count
+        );
         Require(count > 0);
         if (index is not var (rows, widths))
         {

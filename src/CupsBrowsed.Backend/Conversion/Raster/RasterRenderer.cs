@@ -34,16 +34,23 @@ internal sealed class RasterRenderer(
     /// <param name="mostRenderers">Asked only for a document that is worth sharing out.</param>
     /// <param name="scratchPath">Where a temporary file of a given name may go.</param>
     /// <exception cref="ConversionException">A renderer failed, or its pages are not the document's.</exception>
-    public IEnumerable<ReadOnlyMemory<byte>> Render(string path, Func<int> mostRenderers, Func<string, string> scratchPath)
+    public IEnumerable<ReadOnlyMemory<byte>> Render(
+        string path,
+        Func<int> mostRenderers,
+        Func<string, string> scratchPath
+    )
     {
         var pages = PageList.Read(path);
-        var limit = pages is { Count: > 2 } ? Math.Min(mostRenderers(), RendererLimit.ForDocument(pages.FileLength)) : 1;
+        var limit = pages is { Count: > 2 }
+            ? Math.Min(mostRenderers(), RendererLimit.ForDocument(pages.FileLength))
+            : 1;
         var shares = new PageShares(pages?.Count ?? 0, setup.IsTwoSided, limit);
         debug($"Rendering {(pages is null ? "the" : pages.Count)} pages; renderers: {shares.Renderers}");
         for (var renderer = 0; renderer < shares.Renderers; renderer++)
         {
             var own = shares.PagesOf(renderer);
-            var input = shares.Renderers == 1 ? path : CopyWith(pages!.UpdateFor(own), path, scratchPath($"{renderer}.pdf"));
+            var input =
+                shares.Renderers == 1 ? path : CopyWith(pages!.UpdateFor(own), path, scratchPath($"{renderer}.pdf"));
             Begin(start(input), BytesAhead / Math.Max(2, shares.Renderers));
         }
 

@@ -47,7 +47,9 @@ internal static class RendererLimit
     private static long[] Numbers(string text) =>
         [
             .. text.Split([' ', '\n'])
-                .Select(word => long.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out var n) ? n : -1)
+                .Select(word =>
+                    long.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out var n) ? n : -1
+                )
                 .Where(number => number >= 0),
         ];
 
