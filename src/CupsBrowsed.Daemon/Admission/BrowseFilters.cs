@@ -37,9 +37,11 @@ internal static class BrowseFilters
             Models = ModelsOf(sighting, answer?.Model),
         };
         return settings.BrowseFilters.FirstOrDefault(filter => !filter.Passes(printer)) is { } failed
-            ? $"it does not pass BrowseFilter {failed} at {failed.Origin}"
+            ? RefusalBy(failed)
             : null;
     }
+
+    public static string RefusalBy(BrowseFilter filter) => $"it does not pass BrowseFilter {filter} at {filter.Origin}";
 
     private static string[]? ModelsOf(Sighting sighting, string? answered)
     {

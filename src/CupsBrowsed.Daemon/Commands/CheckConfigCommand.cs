@@ -1,10 +1,16 @@
+using System.Globalization;
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Control;
 
 namespace CupsBrowsed.Daemon.Commands;
 
 internal static class CheckConfigCommand
 {
-    public static ExitCode Run(ConfigurationSource configuration, Output output)
+    public static async Task<ExitCode> RunAsync(
+        ConfigurationSource configuration,
+        Output output,
+        CancellationToken cancel
+    )
     {
         var read = configuration.Read();
 
@@ -23,11 +29,25 @@ internal static class CheckConfigCommand
         var report = new ConfigurationReport(
             configuration.Path,
             read.File == FileState.Read,
-            read.Warnings,
+            [.. read.Warnings, .. NotesOfDaemon(read.Settings, await StatusCommand.AskAsync(cancel))],
             [.. Directives.Effective(read.Settings)]
         );
         output.Show(report, CommandJson.Default.ConfigurationReport, () => Write(report, output));
         return read.Warnings.Any(warning => !warning.IsNote) ? ExitCode.Problem : ExitCode.Success;
+    }
+
+    /// <summary>Only the daemon knows the printers. What it says of a line holds while that line is as it read it.</summary>
+    private static IEnumerable<ConfigurationWarning> NotesOfDaemon(Settings settings, StatusReport? daemon)
+    {
+        foreach (var line in daemon?.Ineffective ?? [])
+        {
+            var colon = line.Origin.LastIndexOf(':');
+            if (IneffectiveLines.ValueAt(settings, line.Origin) == line.Value)
+            {
+                var number = int.Parse(line.Origin.AsSpan(colon + 1), CultureInfo.InvariantCulture);
+                yield return new(line.Origin[..colon], number, $"{line.Directive}: {line.Cause}", IsNote: true);
+            }
+        }
     }
 
     private static void Write(ConfigurationReport report, Output output)

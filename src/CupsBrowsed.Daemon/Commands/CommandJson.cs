@@ -9,10 +9,11 @@ namespace CupsBrowsed.Daemon.Commands;
 [JsonSourceGenerationOptions(
     GenerationMode = JsonSourceGenerationMode.Metadata,
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
-    Converters = [typeof(KebabCase<CheckResult>)]
+    Converters = [typeof(KebabCase<CheckResult>), typeof(KebabCase<ProblemKind>), typeof(KebabCase<Severity>)]
 )]
 [JsonSerializable(typeof(Explanation))]
 [JsonSerializable(typeof(Diagnosis))]
+[JsonSerializable(typeof(MonitoringResult))]
 [JsonSerializable(typeof(ConfigurationReport))]
 [JsonSerializable(typeof(CommandError))]
 internal sealed partial class CommandJson : JsonSerializerContext;

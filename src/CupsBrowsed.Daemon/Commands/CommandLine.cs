@@ -36,15 +36,29 @@ internal static class CommandLine
     private static Command Status()
     {
         var watch = new Option<bool>("--watch") { Description = "Keep running, and show each change" };
-        return Build(
-            new Command(
-                "status",
-                "Show the queues and their members, each source's health, and every skipped printer with the reason"
-            )
+        var check = new Option<bool>("--check")
+        {
+            Description = "Print one line, and exit as a monitoring plug-in does: 0 OK, 1 warning, 2 critical",
+        };
+        var command = new Command(
+            "status",
+            "Show the queues, their members, the sources, the skipped printers, and all problems"
+        )
+        {
+            watch,
+            check,
+        };
+        command.Validators.Add(given =>
+        {
+            if (given.GetValue(watch) && given.GetValue(check))
             {
-                watch,
-            },
-            (given, output, cancel) => StatusCommand.RunAsync(given.GetValue(watch), output, cancel)
+                given.AddError("--watch and --check exclude each other.");
+            }
+        });
+        return Build(command, (given, output, cancel) =>
+            given.GetValue(check)
+                ? StatusCommand.CheckAsync(output, cancel)
+                : StatusCommand.RunAsync(given.GetValue(watch), output, cancel)
         );
     }
 
@@ -102,7 +116,7 @@ internal static class CommandLine
     {
         var command = new Command(
             "doctor",
-            "Check cupsd, admin rights, Avahi, the backend, the filters, the state folder and the configuration"
+            "Check cupsd, admin rights, Avahi, the backend, the filters, the configuration, the queues and their jobs"
         );
         var configuration = AddConfigurationOptions(command);
         return Build(command, (given, output, cancel) => DoctorCommand.RunAsync(configuration(given), output, cancel));
@@ -116,12 +130,11 @@ internal static class CommandLine
             file,
         };
         var configuration = AddConfigurationOptions(command);
-        return Build(command, (given, output, _) =>
-            Task.FromResult(
-                CheckConfigCommand.Run(
-                    given.GetValue(file) is { } path ? configuration(given) with { Path = path } : configuration(given),
-                    output
-                )
+        return Build(command, (given, output, cancel) =>
+            CheckConfigCommand.RunAsync(
+                given.GetValue(file) is { } path ? configuration(given) with { Path = path } : configuration(given),
+                output,
+                cancel
             )
         );
     }

@@ -35,7 +35,7 @@ internal static class DaemonArguments
               -h, --help, --version       show this text
 
             Commands:
-              status                      queues, their members, sources, and skipped printers
+              status [--check]            queues, members, sources, skipped printers, and problems
               explain QUEUE [-o OPTION]   which members could take a job, and why not the others
               discover                    list the queues that would be made, changing nothing
               doctor                      check all that printing depends on

@@ -63,6 +63,7 @@ internal static class DiscoverCommand
             CupsdProblem = cupsdProblem,
             Queues = report.Queues.RemoveAll(queue => queue.Members.IsEmpty),
         };
+        report = Problems.AddTo(report, []);
         output.Show(report, ReportJson.Default.StatusReport, () =>
             StatusText.Write(report, "Queues that the daemon would keep", output)
         );

@@ -11,6 +11,8 @@ namespace CupsBrowsed.Daemon.Commands;
 
 internal static class DoctorCommand
 {
+    private const int MaxQueueChecks = 20;
+
     public static async Task<ExitCode> RunAsync(
         ConfigurationSource configuration,
         Output output,
@@ -22,20 +24,22 @@ internal static class DoctorCommand
         var daemon = await StatusCommand.AskAsync(cancel);
         var cupsd = await CheckCupsdAsync(cups, cancel);
         var installation = new InstallationChecks(InstallationChecks.FindServerBin());
+        var hasCupsd = cupsd.Result == CheckResult.Ok;
+        var ofSpool = hasCupsd ? await SpoolProblems.ReadAsync(cups, cancel) : [];
+        var problems = daemon is null ? [Problems.DaemonAbsent, .. ofSpool] : Problems.AddTo(daemon, ofSpool).Problems;
         ImmutableArray<Check> checks =
         [
             cupsd,
-            cupsd.Result == CheckResult.Ok
-                ? await CheckRightsAsync(cups, daemon, cancel)
-                : Check.Warn("admin-rights", "cannot be checked without cupsd", "start cupsd, and run this again"),
-            await CheckAvahiAsync(read.Settings, cancel),
+            hasCupsd ? CheckRights(daemon) : WithoutCupsd("admin-rights"),
+            await CheckAvahiAsync(read, daemon, cancel),
             installation.Backend(),
             installation.Filters(),
             InstallationChecks.State(),
             CheckConfiguration(configuration.Path, read, daemon),
-            CheckDaemon(daemon),
+            CheckDaemon(daemon, problems),
+            .. hasCupsd ? CheckQueues(problems) : [WithoutCupsd("queues")],
         ];
-        var report = new Diagnosis(checks.All(check => check.Result != CheckResult.Failed), checks);
+        var report = new Diagnosis(checks.All(check => check.Result != CheckResult.Failed), checks, problems);
         output.Show(report, CommandJson.Default.Diagnosis, () => Write(report, output));
         return report.Healthy ? ExitCode.Success : ExitCode.Problem;
     }
@@ -60,8 +64,11 @@ internal static class DoctorCommand
         }
     }
 
-    /// <summary>It is the daemon's rights that count. Without one, those of the user who might start it.</summary>
-    private static async Task<Check> CheckRightsAsync(LocalCups cups, StatusReport? daemon, CancellationToken cancel)
+    private static Check WithoutCupsd(string name) =>
+        Check.Warn(name, "cannot be checked without cupsd", "start cupsd, and run this again");
+
+    /// <summary>It is the service's rights that count, and never those of whoever asks.</summary>
+    private static Check CheckRights(StatusReport? daemon)
     {
         const string Name = "admin-rights";
         if (daemon is not null)
@@ -71,40 +78,58 @@ internal static class DoctorCommand
                 : Check.Ok(Name, "cupsd has refused the daemon nothing");
         }
 
-        try
+        if (!ServiceAccount.Exists || ServiceAccount.AdminGroups() is not { } groups)
         {
-            // The one harmless request under the same policy as adding a queue. It runs no backend but ours.
-            var probe = IppMessage.Request(
-                IppOperation.CupsGetDevices,
-                null,
-                LocalCups.RequestingUser,
-                IppAttribute.Named("include-schemes", "implicitclass"),
-                IppAttribute.Integer("timeout", 1)
-            );
-            if (
-                (await cups.SendAsync(probe, cancel)).Status
-                is not (IppStatus.Forbidden or IppStatus.NotAuthorized or IppStatus.NotAuthenticated)
-            )
-            {
-                return Check.Ok(Name, $"{Environment.UserName} may manage queues");
-            }
-        }
-        catch (IppException error) when (error.Failure is not (IppFailure.Unauthorized or IppFailure.Forbidden))
-        {
-            return Check.Warn(Name, $"cannot be checked: {error.Message}", "see cupsd's error_log");
-        }
-        catch (IppException)
-        {
-            // A denial, like the statuses above.
+            return Check.Ok(Name, "will show once the daemon runs");
         }
 
-        return Check.Fail(Name, $"{Environment.UserName} may not manage queues", CupsdHealth.RightsRemedy);
+        return groups.FirstOrDefault(ServiceAccount.IsMemberOf) is { } joined
+            ? Check.Ok(Name, $"the account {ServiceAccount.Name} is in the group {joined}")
+            : Check.Fail(
+                Name,
+                $"the account {ServiceAccount.Name} is in none of CUPS's admin groups",
+                ServiceAccount.RemedyFor(ServiceAccount.Name)
+            );
     }
 
-    private static async Task<Check> CheckAvahiAsync(Settings settings, CancellationToken cancel)
+    /// <summary>One check for each queue or job that is stuck, since each has its own remedy.</summary>
+    private static IEnumerable<Check> CheckQueues(ImmutableArray<Problem> problems)
+    {
+        const string Name = "queues";
+        return problems
+            .Where(problem =>
+                Problems.IsOfSpool(problem) || problem is { Kind: ProblemKind.Cupsd, Severity: Severity.Warning }
+            )
+            .Take(MaxQueueChecks)
+            .Select(problem => new Check(
+                Name,
+                Problems.IsOfSpool(problem) ? CheckResult.Failed : CheckResult.Warning,
+                $"{problem}",
+                problem.Remedy
+            ))
+            .DefaultIfEmpty(Check.Ok(Name, "none is paused or rejecting, and no job is held or stuck"));
+    }
+
+    private static async Task<Check> CheckAvahiAsync(
+        ReadConfiguration read,
+        StatusReport? daemon,
+        CancellationToken cancel
+    )
     {
         const string Name = "avahi";
         const string Remedy = "install avahi-daemon, and start it with: systemctl start avahi-daemon";
+        var settings = read.Settings;
+        if (
+            read.File == FileState.Unreadable
+            && daemon?.Sources.FirstOrDefault(source => source.Kind == SourceKind.Avahi) is { } known
+        )
+        {
+            // Only the daemon knows whether the configuration needs it.
+            return known.State == SourceState.Failing
+                ? Check.Fail(Name, known.Detail, Remedy)
+                : Check.Ok(Name, known.Detail);
+        }
+
         if (
             !settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.DnsSd)
             || settings.DnsSdBrowser == DnsSdBrowser.BuiltIn
@@ -133,42 +158,42 @@ internal static class DoctorCommand
     private static Check CheckConfiguration(string path, ReadConfiguration read, StatusReport? daemon)
     {
         const string Name = "configuration";
-        if (
-            daemon?.Skipped.FirstOrDefault(skip =>
-                skip.Reason.StartsWith(ConfigurationSource.Unreadable, StringComparison.Ordinal)
-            ) is
-            { } skipped
-        )
+        if (daemon?.UnreadableFile is { } closed)
         {
-            return Check.Fail(
-                Name,
-                skipped.Reason,
-                $"make it readable, and reload, as in: chmod 644 {path}; systemctl reload cups-browsed"
-            );
+            var detail = $"{ConfigurationSource.Unreadable} {closed}, so no printer is admitted";
+            return Check.Fail(Name, detail, Problems.UnreadableFileRemedy(closed));
         }
 
-        var mistakes = read.Warnings.Where(warning => !warning.IsNote).ToList();
-        return read.File == FileState.Unreadable
-                ? Check.Fail(
-                    Name,
-                    $"cannot read {path}: {read.FileError}",
-                    $"make it readable, as in: chmod 644 {path}"
-                )
-            : mistakes.Count > 0
-                ? Check.Fail(
-                    Name,
-                    $"{mistakes.Count} warning(s), the first: {mistakes[0]}",
-                    "correct the lines that \"cups-browsed check-config\" lists"
-                )
-            : Check.Ok(
-                Name,
-                read.File == FileState.Missing
-                    ? $"there is no {path}, so the defaults apply"
-                    : $"{path} has no warnings"
-            );
+        var isPrivate = read.FileError == "permission denied" && !Environment.IsPrivilegedProcess;
+        if (read.File == FileState.Unreadable && !isPrivate)
+        {
+            return Check.Fail(Name, $"cannot read {path}: {read.FileError}", "put a plain text file in its place");
+        }
+
+        if (read.Warnings.Where(warning => !warning.IsNote).ToList() is [var first, ..] mistakes)
+        {
+            var detail = $"{mistakes.Count} warning(s), the first: {first}";
+            return Check.Fail(Name, detail, "correct the lines that \"cups-browsed check-config\" lists");
+        }
+
+        if (daemon?.Ineffective is [var idle, ..] ineffective)
+        {
+            var detail = $"{ineffective.Length} line(s) without effect, the first: {idle}";
+            return Check.Warn(Name, detail, "correct the lines that \"cups-browsed status\" lists");
+        }
+
+        return Check.Ok(
+            Name,
+            read.File switch
+            {
+                FileState.Unreadable => $"{path} is private, as it may hold a password; root can check its lines",
+                FileState.Missing => $"there is no {path}, so the defaults apply",
+                _ => $"{path} has no warnings",
+            }
+        );
     }
 
-    private static Check CheckDaemon(StatusReport? daemon)
+    private static Check CheckDaemon(StatusReport? daemon, ImmutableArray<Problem> problems)
     {
         const string Name = "daemon";
         if (daemon is null)
@@ -176,24 +201,12 @@ internal static class DoctorCommand
             return Check.Warn(Name, "is not running", "start it with: systemctl start cups-browsed");
         }
 
-        var trouble = daemon
-            .Queues.Where(queue => queue.Problem is not null)
-            .Select(queue => $"queue {queue.Name}: {queue.Problem}")
-            .Concat(
-                daemon
-                    .Sources.Where(source => source.State == SourceState.Failing)
-                    .Select(source => $"{source.Name}: {source.Detail}")
-            )
-            .Concat(
-                daemon
-                    .Queues.SelectMany(queue => queue.Members)
-                    .Where(member => member.Problem is not null)
-                    .Select(member => $"{member.Name}: {member.Problem}")
-            )
-            .FirstOrDefault();
+        var trouble = problems.FirstOrDefault(problem =>
+            problem.Kind is ProblemKind.QueueFailing or ProblemKind.Member or ProblemKind.Source
+        );
         return trouble is null
             ? Check.Ok(Name, $"is running, with {daemon.Queues.Length} queue(s)")
-            : Check.Warn(Name, trouble, "see: cups-browsed status");
+            : Check.Warn(Name, $"{trouble}", "see: cups-browsed status");
     }
 
     private static void Write(Diagnosis report, Output output)
@@ -218,7 +231,7 @@ internal static class DoctorCommand
     }
 }
 
-internal sealed record Diagnosis(bool Healthy, ImmutableArray<Check> Checks);
+internal sealed record Diagnosis(bool Healthy, ImmutableArray<Check> Checks, ImmutableArray<Problem> Problems);
 
 internal sealed record Check(string Name, CheckResult Result, string Detail, string? Remedy)
 {

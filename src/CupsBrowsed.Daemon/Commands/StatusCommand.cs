@@ -1,5 +1,7 @@
 using System.Text.Json;
+using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Control;
+using CupsBrowsed.Daemon.Cups;
 
 namespace CupsBrowsed.Daemon.Commands;
 
@@ -8,12 +10,20 @@ internal static class StatusCommand
     public const string NotRunning = "the daemon is not running; start it with: systemctl start cups-browsed";
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan JobInterval = TimeSpan.FromSeconds(2);
 
     /// <summary>Null when the daemon does not run, or does not answer.</summary>
     public static async Task<StatusReport?> AskAsync(CancellationToken cancel)
     {
         using var replies = await OpenAsync(ControlServer.StatusRequest, cancel);
         return replies is null ? null : await ReadAsync(replies, Patience, cancel);
+    }
+
+    /// <summary>The cupsd that the daemon serves, as far as this user can tell.</summary>
+    public static LocalCups OpenCups()
+    {
+        var settings = ConfigurationReader.Read(ConfigurationReader.DefaultPath, []).Settings;
+        return new LocalCups(() => settings);
     }
 
     public static async Task<ExitCode> RunAsync(bool watch, Output output, CancellationToken cancel)
@@ -24,24 +34,78 @@ internal static class StatusCommand
             return output.Fail(ExitCode.Unavailable, NotRunning);
         }
 
-        var shown = false;
-        while (await ReadAsync(replies, shown ? Timeout.InfiniteTimeSpan : Patience, cancel) is { } report)
+        if (await ReadAsync(replies, Patience, cancel) is not { } report)
         {
-            if (watch)
-            {
-                output.StartOver();
-            }
-
-            output.Show(report, ReportJson.Default.StatusReport, () => StatusText.Write(report, "Queues", output));
-            shown = true;
-            if (!watch)
-            {
-                return ExitCode.Success;
-            }
+            return output.Fail(ExitCode.Unavailable, "the daemon does not answer");
         }
 
-        return output.Fail(ExitCode.Unavailable, shown ? "the daemon stopped" : "the daemon does not answer");
+        using var cups = OpenCups();
+        if (watch)
+        {
+            await WatchAsync(report, replies, cups, output, cancel);
+            return output.Fail(ExitCode.Unavailable, "the daemon stopped");
+        }
+
+        Show(Problems.AddTo(report, await SpoolProblems.ReadAsync(cups, cancel)), output);
+        return ExitCode.Success;
     }
+
+    /// <summary>One line and an exit code, as Nagios and its kin expect of a plug-in.</summary>
+    public static async Task<ExitCode> CheckAsync(Output output, CancellationToken cancel)
+    {
+        using var cups = OpenCups();
+        var report = await AskAsync(cancel);
+        var ofSpool = await SpoolProblems.ReadAsync(cups, cancel);
+        var problems = report is null ? [Problems.DaemonAbsent, .. ofSpool] : Problems.AddTo(report, ofSpool).Problems;
+        var severity = problems.IsEmpty ? Severity.Ok : problems[0].Severity;
+        var summary = problems switch
+        {
+            [] => $"{report!.Queues.Length} queue(s), no problem",
+            [var only] => $"{only}",
+            [var first, ..] => $"{first}; and {problems.Length - 1} more",
+        };
+
+        // What follows a bar would be read as performance data.
+        var line = $"CUPS-BROWSED {Output.NameOf(severity).ToUpperInvariant()} - {summary.Replace('|', '/')}";
+        output.Show(new MonitoringResult(severity, summary, problems), CommandJson.Default.MonitoringResult, () =>
+            output.Line(line)
+        );
+        return (ExitCode)severity;
+    }
+
+    /// <summary>The daemon tells of its own changes. Those of jobs have to be asked for.</summary>
+    private static async Task WatchAsync(
+        StatusReport first,
+        StreamReader replies,
+        LocalCups cups,
+        Output output,
+        CancellationToken cancel
+    )
+    {
+        var report = first;
+        var next = ReadAsync(replies, Timeout.InfiniteTimeSpan, cancel);
+        var shown = "";
+        while (report is not null)
+        {
+            var whole = Problems.AddTo(report, await SpoolProblems.ReadAsync(cups, cancel));
+            var json = JsonSerializer.Serialize(whole, ReportJson.Default.StatusReport);
+            if (json != shown)
+            {
+                shown = json;
+                output.StartOver();
+                Show(whole, output);
+            }
+
+            if (await Task.WhenAny(next, Task.Delay(JobInterval, cancel)) == next)
+            {
+                report = await next;
+                next = report is null ? next : ReadAsync(replies, Timeout.InfiniteTimeSpan, cancel);
+            }
+        }
+    }
+
+    private static void Show(StatusReport report, Output output) =>
+        output.Show(report, ReportJson.Default.StatusReport, () => StatusText.Write(report, "Queues", output));
 
     private static async Task<StreamReader?> OpenAsync(string request, CancellationToken cancel)
     {
@@ -73,3 +137,5 @@ internal static class StatusCommand
         }
     }
 }
+
+internal sealed record MonitoringResult(Severity Status, string Summary, ImmutableArray<Problem> Problems);

@@ -7,6 +7,8 @@ namespace CupsBrowsed.Daemon.Commands;
 /// <summary>A status report, for people.</summary>
 internal static class StatusText
 {
+    private const int MaxProblems = 50;
+
     public static void Write(StatusReport report, string heading, Output output)
     {
         if (report.CupsdProblem is { } problem)
@@ -50,6 +52,36 @@ internal static class StatusText
             output.Line($"  {printer.Name}", printer.Host is null ? "" : $" ({printer.Host})");
             output.Line("    ", new StyledText(printer.Reason, Tone.Doubtful));
         }
+
+        Write(report.Problems, output);
+    }
+
+    /// <summary>Last, where a long report leaves them on the screen.</summary>
+    private static void Write(ImmutableArray<Problem> problems, Output output)
+    {
+        if (problems.IsEmpty)
+        {
+            return;
+        }
+
+        output.Line();
+        output.Line(new StyledText("Problems", Tone.Heading));
+        foreach (var problem in problems.Take(MaxProblems))
+        {
+            output.Line(
+                "  ",
+                new StyledText($"{problem}", problem.Severity == Severity.Critical ? Tone.Bad : Tone.Doubtful)
+            );
+            if (problem.Remedy is { } remedy)
+            {
+                output.Line($"    remedy: {remedy}");
+            }
+        }
+
+        if (problems.Length > MaxProblems)
+        {
+            output.Line($"  and {problems.Length - MaxProblems} more, which --json lists");
+        }
     }
 
     private static void Write(QueueStatus queue, Output output)
@@ -57,7 +89,7 @@ internal static class StatusText
         var tone = queue.State switch
         {
             QueueState.Ready => Tone.Good,
-            QueueState.Failing => Tone.Bad,
+            QueueState.Failing or QueueState.Paused or QueueState.Rejecting or QueueState.JobsStuck => Tone.Bad,
             _ => Tone.Doubtful,
         };
         output.Line($"  {queue.Name}  ", new StyledText(Output.NameOf(queue.State), tone));

@@ -26,7 +26,7 @@ internal static class TrustCommand
         {
             return output.Fail(
                 ExitCode.NotPermitted,
-                $"only root and members of the group {Accounts.CupsAdminGroup()} may accept a certificate"
+                $"only root and members of the group {Accounts.CupsAdminGroups()[0]} may accept a certificate"
             );
         }
         catch (Exception error) when (error is IOException or JsonException)

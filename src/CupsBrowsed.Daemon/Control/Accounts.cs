@@ -10,22 +10,13 @@ internal static partial class Accounts
     private const int SocketLevel = 1;
     private const int PeerCredentials = 17;
 
-    /// <summary>CUPS's admin group: the first of its <c>SystemGroup</c> line but for root's.</summary>
-    public static string CupsAdminGroup()
-    {
-        try
-        {
-            return File.ReadLines(Path.Combine(CupsdAddress.ServerRoot, "cups-files.conf"))
-                .Select(line => line.Split('#')[0].Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries))
-                .Where(words => words.Length > 0 && words[0].Equals("SystemGroup", StringComparison.OrdinalIgnoreCase))
-                .SelectMany(words => words.Skip(1))
-                .FirstOrDefault(group => group is not ("root" or "sys"), "lpadmin");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return "lpadmin";
-        }
-    }
+    /// <summary>The groups whose members may delete queues, those that are meant for it first.</summary>
+    public static string[] CupsAdminGroups() =>
+        [
+            .. (ServiceAccount.AdminGroups() ?? ["lpadmin"]).OrderBy(group =>
+                group is "root" or "sys" or ServiceAccount.Name
+            ),
+        ];
 
     public static uint PeerOf(Socket socket)
     {
@@ -43,15 +34,51 @@ internal static partial class Accounts
         return ReadStatus(CurrentFolder, path, 0, WantUser, status) == 0 ? status[UserField] : null;
     }
 
-    public static bool TryGiveToGroup(string path, string group)
+    /// <summary>Lets the members of these groups, and nobody else but its owner, read and write a private file.</summary>
+    public static void ShareWithGroups(string path, string[] groups)
     {
-        // struct group begins with two pointers, followed by the id.
-        var entry = FindGroup(group);
-        return entry != 0 && ChangeOwner(path, uint.MaxValue, (uint)Marshal.ReadInt32(entry, 2 * nint.Size)) == 0;
+        var ids = groups.Select(ServiceAccount.IdOfGroup).OfType<uint>().Distinct().ToArray();
+        if (ids.Length == 0)
+        {
+            return;
+        }
+
+        // A file has one group, which also has to be one of ours. An access control list can name any.
+        var isOwnedByFirst = ChangeOwner(path, uint.MaxValue, ids[0]) == 0;
+        var list = AccessList(ids);
+        if (SetAttribute(path, "system.posix_acl_access", list, (nuint)list.Length, 0) != 0 && isOwnedByFirst)
+        {
+            File.SetUnixFileMode(path, File.GetUnixFileMode(path) | UnixFileMode.GroupRead | UnixFileMode.GroupWrite);
+        }
     }
 
-    [LibraryImport("libc", EntryPoint = "getgrnam", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial nint FindGroup(string name);
+    /// <summary>In the kernel's form: a version, then the entries in the order of their tags and ids.</summary>
+    private static byte[] AccessList(uint[] groups)
+    {
+        const uint Version = 2;
+        const ushort ReadAndWrite = 6;
+        const uint NoId = uint.MaxValue;
+        (ushort Tag, ushort Rights, uint Id) owner = (0x01, ReadAndWrite, NoId);
+        (ushort Tag, ushort Rights, uint Id) owningGroup = (0x04, 0, NoId);
+        (ushort Tag, ushort Rights, uint Id) mask = (0x10, ReadAndWrite, NoId);
+        (ushort Tag, ushort Rights, uint Id) others = (0x20, 0, NoId);
+        var named = groups.Order().Select(id => (Tag: (ushort)0x08, Rights: ReadAndWrite, Id: id));
+
+        using var list = new MemoryStream();
+        using var writer = new BinaryWriter(list);
+        writer.Write(Version);
+        foreach (var (tag, rights, id) in named.Prepend(owningGroup).Prepend(owner).Append(mask).Append(others))
+        {
+            writer.Write(tag);
+            writer.Write(rights);
+            writer.Write(id);
+        }
+
+        return list.ToArray();
+    }
+
+    [LibraryImport("libc", EntryPoint = "lsetxattr", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int SetAttribute(string path, string name, ReadOnlySpan<byte> value, nuint size, int flags);
 
     [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int ReadStatus(int folder, string path, int flags, uint mask, Span<uint> status);

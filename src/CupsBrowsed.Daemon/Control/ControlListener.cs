@@ -19,23 +19,16 @@ internal sealed class ControlListener : IDisposable
     private readonly List<uint> clients = [];
 
     /// <param name="name">The socket's file name.</param>
-    /// <param name="group">Who may connect beside the daemon's account and root; null is everybody.</param>
+    /// <param name="groups">Who may connect beside the daemon's account and root; null is everybody.</param>
     /// <exception cref="IOException">No folder takes the socket.</exception>
-    public ControlListener(string name, string? group)
+    public ControlListener(string name, string[]? groups)
     {
         var path = Bind(name);
-        var mode = StoredFile.Private;
-        if (group is null)
-        {
-            mode |= UnixFileMode.GroupRead | UnixFileMode.GroupWrite | UnixFileMode.OtherRead | UnixFileMode.OtherWrite;
-        }
-        else if (Accounts.TryGiveToGroup(path, group))
-        {
-            mode |= UnixFileMode.GroupRead | UnixFileMode.GroupWrite;
-        }
 
         // Nobody can connect before it listens, so the mode is never too wide.
-        File.SetUnixFileMode(path, mode);
+        const UnixFileMode Everybody = StoredFile.Public | UnixFileMode.GroupWrite | UnixFileMode.OtherWrite;
+        File.SetUnixFileMode(path, groups is null ? Everybody : StoredFile.Private);
+        Accounts.ShareWithGroups(path, groups ?? []);
         listener.Listen(MaxClients);
     }
 

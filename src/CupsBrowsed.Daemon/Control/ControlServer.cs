@@ -35,8 +35,8 @@ internal sealed class ControlServer(
     {
         try
         {
-            listeners.Add(new ControlListener(ControlSockets.Status, group: null));
-            listeners.Add(new ControlListener(ControlSockets.Admin, Accounts.CupsAdminGroup()));
+            listeners.Add(new ControlListener(ControlSockets.Status, groups: null));
+            listeners.Add(new ControlListener(ControlSockets.Admin, Accounts.CupsAdminGroups()));
         }
         catch (IOException error)
         {

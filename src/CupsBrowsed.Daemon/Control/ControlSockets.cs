@@ -16,6 +16,20 @@ internal static class ControlSockets
     /// <summary>The second is for a daemon that was started without the right to make the first.</summary>
     public static ImmutableArray<string> Folders { get; } = ["/run/cups-browsed", StateDirectory.Default];
 
+    /// <summary>Whether a daemon is listening.</summary>
+    public static bool IsServed()
+    {
+        try
+        {
+            using var replies = RequestAsync(Status, "", CancellationToken.None).GetAwaiter().GetResult();
+            return replies is not null;
+        }
+        catch (UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+
     /// <summary>Sends a request, and gives the lines of the reply. Null when no daemon runs.</summary>
     /// <exception cref="UnauthorizedAccessException">The socket is not for this user.</exception>
     public static async Task<StreamReader?> RequestAsync(string socketName, string request, CancellationToken cancel)

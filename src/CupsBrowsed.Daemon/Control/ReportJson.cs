@@ -19,6 +19,8 @@ namespace CupsBrowsed.Daemon.Control;
         typeof(KebabCase<SourceKind>),
         typeof(KebabCase<SourceState>),
         typeof(KebabCase<KeyOutcome>),
+        typeof(KebabCase<ProblemKind>),
+        typeof(KebabCase<Severity>),
     ]
 )]
 [JsonSerializable(typeof(StatusReport))]

@@ -19,6 +19,22 @@ internal sealed record StatusReport(
     ImmutableArray<SkippedPrinter> Skipped
 )
 {
+    public ImmutableArray<IneffectiveLine> Ineffective
+    {
+        get => field.IsDefault ? [] : field;
+        init;
+    }
+
+    /// <summary>The configuration file, if the daemon had to start without it.</summary>
+    public string? UnreadableFile { get; init; }
+
+    /// <summary>All that is amiss, worst first. The command fills it in, with what cupsd tells its user.</summary>
+    public ImmutableArray<Problem> Problems
+    {
+        get => field.IsDefault ? [] : field;
+        init;
+    }
+
     public static StatusReport Of(EngineState now, string? cupsdProblem)
     {
         var queues = now
@@ -60,7 +76,14 @@ internal sealed record StatusReport(
                 )),
             ],
             [.. skipped]
-        );
+        )
+        {
+            Ineffective = IneffectiveLines.Find(
+                now.Plan,
+                [.. now.Registry.Printers.Select(printer => printer.Profile)]
+            ),
+            UnreadableFile = now.Plan.Settings.UnreadableFile,
+        };
     }
 
     private static SkippedPrinter Skip(Sighting sighting, string reason) =>
@@ -92,7 +115,10 @@ internal sealed record StatusReport(
             state,
             report?.Problem is { } problem ? SafeText.Line(problem) : null,
             [.. members]
-        );
+        )
+        {
+            RejectingSince = report?.RejectingSince,
+        };
     }
 
     private static MemberStatus Describe(RemotePrinter printer, string queue, EngineState now)
@@ -120,12 +146,11 @@ internal sealed record StatusReport(
     }
 }
 
-internal sealed record QueueStatus(
-    string Name,
-    QueueState State,
-    string? Problem,
-    ImmutableArray<MemberStatus> Members
-);
+internal sealed record QueueStatus(string Name, QueueState State, string? Problem, ImmutableArray<MemberStatus> Members)
+{
+    /// <summary>When the daemon first saw it rejecting jobs, of which cupsd keeps no time.</summary>
+    public DateTimeOffset? RejectingSince { get; init; }
+}
 
 internal sealed record MemberStatus(
     string Name,
@@ -150,4 +175,7 @@ internal enum QueueState
     HoldingJobs,
     Released,
     Failing,
+    Paused,
+    Rejecting,
+    JobsStuck,
 }

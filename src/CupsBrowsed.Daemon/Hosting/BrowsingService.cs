@@ -77,7 +77,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
     private bool HasNothingToDo =>
         settings.BrowseRemoteProtocols == BrowseProtocols.None
         && settings.BrowseLocalProtocols == BrowseProtocols.None
-        && settings.BrowsePoll.IsEmpty;
+        && !settings.NamesSources;
 
     public Task StartAsync(CancellationToken cancellationToken)
     {

@@ -1,3 +1,5 @@
+using CupsBrowsed.Daemon.Control;
+using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;
@@ -35,6 +37,17 @@ internal static class StateFolderLock
         catch (IOException error) when (error.HResult == WouldBlock)
         {
             log.LogError("Another cups-browsed is running already");
+            return false;
+        }
+        catch (UnauthorizedAccessException) when (ControlSockets.IsServed())
+        {
+            log.LogError("Another cups-browsed is running already; to see what it does, run: cups-browsed status");
+            return false;
+        }
+        catch (UnauthorizedAccessException)
+            when (ServiceAccount.Exists && Environment.UserName is not (ServiceAccount.Name or "root"))
+        {
+            log.LogError("The daemon runs under its own account; start it with: systemctl start cups-browsed");
             return false;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

@@ -18,18 +18,17 @@ internal static class QueueNames
             return [];
         }
 
-        string[] aliases =
-        [
-            NameRules.Plain(sighting.RemoteQueue),
-            NameRules.Plain(sighting.Model),
-            NameRules.Plain(sighting.ServiceName),
-        ];
+        var aliases = AliasesOf(sighting);
         return settings.Clusters.Where(cluster =>
             (cluster.Members.IsEmpty ? [NameRules.Plain(cluster.Name)] : cluster.Members).Any(member =>
                 member.Length > 0 && aliases.Contains(member, StringComparer.OrdinalIgnoreCase)
             )
         );
     }
+
+    /// <summary>What a line of the configuration may call the printer.</summary>
+    public static string[] AliasesOf(Sighting sighting) =>
+        [NameRules.Plain(sighting.RemoteQueue), NameRules.Plain(sighting.Model), NameRules.Plain(sighting.ServiceName)];
 
     /// <summary>The names outside a <c>Cluster</c> line, best first.</summary>
     public static IEnumerable<string> Candidates(Sighting sighting, Settings settings)

@@ -161,7 +161,7 @@ public class CommandTests : LabTest
         );
         Assert.That(
             client.Try(LabHost.As("nobody", Daemons.Program, "doctor")).Output,
-            Does.Match("failed +admin-rights.*\n.*lpadmin nobody")
+            Does.Not.Contain("failed").And.Not.Contain("usermod")
         );
 
         client.Cups.Stop();

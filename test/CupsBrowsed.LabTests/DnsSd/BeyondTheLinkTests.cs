@@ -33,7 +33,7 @@ public class BeyondTheLinkTests : LabTest
             "/etc/resolv.conf",
             $"search campus.example\nnameserver 127.0.0.9\nnameserver {dns.Host.Address}\n"
         );
-        var rules = $"BrowseDeny {denied.Address}\n";
+        var rules = $"BrowseRemoteProtocols none\nBrowseDeny {denied.Address}\n";
         var daemon = client.StartDaemon($"{rules}BrowseDomain auto");
 
         client.Cups.WaitForQueue("annex");

@@ -1,3 +1,4 @@
+using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Timing;
 using CupsBrowsed.Ipp;
 using Microsoft.Extensions.Logging;
@@ -18,10 +19,6 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
 
     public event Action? Changed;
 
-    public static string RightsRemedy =>
-        $"add the account {Environment.UserName} to CUPS's admin group (SystemGroup in cups-files.conf), "
-        + $"as in: usermod -aG lpadmin {Environment.UserName}";
-
     /// <summary>Null while all is well.</summary>
     public string? Problem => problem;
 
@@ -39,7 +36,7 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
         {
             denied = isDenial;
             problem = isDenial
-                ? $"{Denial}; {RightsRemedy}"
+                ? $"{Denial}; {ServiceAccount.RemedyFor(Environment.UserName)}"
                 : $"cupsd is not available ({error.Message}); waiting for it";
             log.Log(isDenial ? LogLevel.Error : LogLevel.Warning, "{Problem}", problem);
             Changed?.Invoke();

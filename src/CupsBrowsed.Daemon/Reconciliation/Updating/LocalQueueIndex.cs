@@ -97,10 +97,12 @@ internal sealed class LocalQueueIndex
             ForeignChanged?.Invoke([.. foreign.Values]);
         }
 
+        var rejects = outcome is { Queue.Accepting: false, Condition: not QueueCondition.Foreign };
+        var rejectingSince = entries.GetValueOrDefault(queue)?.Report.RejectingSince ?? lookedAt;
         return Set(
             queue,
             new Entry(
-                new QueueReport(outcome.Condition),
+                new QueueReport(outcome.Condition) { RejectingSince = rejects ? rejectingSince : null },
                 lookedAt,
                 outcome.Queue?.ConfiguredAt ?? default,
                 outcome.Queue is null ? default : SwitchesOf(outcome.Queue)

@@ -37,5 +37,8 @@ internal sealed record QueueOutcome(QueueCondition Condition, LocalQueue? Queue 
 /// <param name="Problem">Why the latest attempt on it failed.</param>
 internal sealed record QueueReport(QueueCondition Condition, string? Problem = null)
 {
+    /// <summary>When it was first seen to reject jobs; null while it accepts them.</summary>
+    public DateTimeOffset? RejectingSince { get; init; }
+
     public bool Exists => Condition is not (QueueCondition.Absent or QueueCondition.Foreign);
 }

@@ -1,0 +1,28 @@
+namespace CupsBrowsed.Daemon.Commands;
+
+/// <summary>Reads the state messages that the backend leaves on queues and jobs.</summary>
+internal static class BackendMessages
+{
+    private const string Waiting = "Waiting";
+
+    /// <summary>What a member is said to be when the job only has to wait its turn.</summary>
+    private static readonly string[] Harmless = [" is busy", " is idle", " has not answered yet"];
+
+    /// <summary>A cluster's job that is held only so that the next one can run.</summary>
+    public static bool IsParked(string message) =>
+        message.StartsWith("Sent to ", StringComparison.Ordinal)
+        || message.StartsWith(Waiting, StringComparison.Ordinal);
+
+    /// <summary>Whether the job goes no further until somebody sees to a printer.</summary>
+    public static bool TellsOfFault(string message)
+    {
+        if (!message.StartsWith($"{Waiting}: ", StringComparison.Ordinal))
+        {
+            return message.Contains(" has the job, but ", StringComparison.Ordinal);
+        }
+
+        return !message
+            .Split("; ")
+            .Any(member => Harmless.Any(state => member.EndsWith(state, StringComparison.Ordinal)));
+    }
+}
