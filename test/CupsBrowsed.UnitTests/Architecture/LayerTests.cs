@@ -33,7 +33,7 @@ public class LayerTests
     };
 
     private static readonly Assembly[] Assemblies = Array.ConvertAll(
-        ["cups-browsed", "implicitclass", "CupsBrowsed.Printing", "CupsBrowsed.Ipp"],
+        ["cups-browsed", "implicitclass", "CupsBrowsed.NameLookup", "CupsBrowsed.Printing", "CupsBrowsed.Ipp"],
         Assembly.Load
     );
 

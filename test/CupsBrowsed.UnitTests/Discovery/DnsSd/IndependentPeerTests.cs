@@ -1,5 +1,4 @@
 using System.Net;
-using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 using Makaretu.Dns;
 using Makaretu.Dns.Resolving;
 
@@ -64,7 +63,7 @@ public class IndependentPeerTests
 
     private async Task ConverseAsync(double seconds)
     {
-        var sender = new IPEndPoint(Addresses[0], MdnsQuerier.Port);
+        var sender = new IPEndPoint(Addresses[0], 5353);
         for (var end = now + TimeSpan.FromSeconds(seconds); now < end; now += TimeSpan.FromMilliseconds(50))
         {
             foreach (var sent in link.Querier.Step(now))
