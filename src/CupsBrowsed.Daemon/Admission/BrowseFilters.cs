@@ -10,7 +10,9 @@ internal static class BrowseFilters
     /// <param name="settings">The filters.</param>
     /// <param name="queueName">The name that its queue would have.</param>
     /// <param name="sighting">What was announced.</param>
-    /// <param name="answer">What the printer said when asked. A location or model that was not announced passes until then.</param>
+    /// <param name="answer">
+    /// What the printer said when asked. A location or model that was not announced passes until then.
+    /// </param>
     public static string? FilterRefusal(
         this Settings settings,
         string queueName,

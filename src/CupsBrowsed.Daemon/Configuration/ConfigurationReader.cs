@@ -181,7 +181,9 @@ internal static class ConfigurationReader
             Origins = settings.Origins.SetItems(directives.Select(name => KeyValuePair.Create(name, line.Origin))),
         };
 
-    /// <summary>The access directive that an unknown name was meant to be, such as <c>BrowseAlow</c> or <c>Browse Deny</c>.</summary>
+    /// <summary>
+    /// The access directive that an unknown name was meant to be, such as <c>BrowseAlow</c> or <c>Browse Deny</c>.
+    /// </summary>
     private static string? GarbledAccessRule(string name, string value)
     {
         var whole = name.Equals("Browse", StringComparison.OrdinalIgnoreCase) ? name + value : name;

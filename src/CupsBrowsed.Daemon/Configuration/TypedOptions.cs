@@ -2,7 +2,9 @@ using CupsBrowsed.Daemon.Configuration.Rules;
 
 namespace CupsBrowsed.Daemon.Configuration;
 
-/// <summary>Job options as people type them: with commas between, spaces around the sign, in quotes, or after <c>-o</c>.</summary>
+/// <summary>
+/// Job options as people type them: with commas between, spaces around the sign, in quotes, or after <c>-o</c>.
+/// </summary>
 internal sealed class TypedOptions
 {
     /// <summary>After one of these, a comma and a space lead to a further value and not to another option.</summary>

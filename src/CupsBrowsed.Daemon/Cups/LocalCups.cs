@@ -7,7 +7,7 @@ namespace CupsBrowsed.Daemon.Cups;
 internal sealed class LocalCups(Func<Settings> settings) : IDisposable
 {
     private readonly Lock gate = new();
-    private (IppClient Client, string? Socket, TimeSpan Timeout)? open;
+    private Clients? open;
 
     /// <summary>A queue was added, changed or removed, or cupsd came back. Raised on any thread.</summary>
     public event Action? QueuesChanged;
@@ -20,38 +20,52 @@ internal sealed class LocalCups(Func<Settings> settings) : IDisposable
     public void AnnounceChange() => QueuesChanged?.Invoke();
 
     /// <exception cref="IppException">There was no reply.</exception>
-    public Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel) =>
-        SendAsync(request, null, "", cancel);
+    public async Task<IppMessage> SendAsync(IppMessage request, CancellationToken cancel)
+    {
+        if (request.Operation is IppOperation.CupsGetPrinters or IppOperation.CupsGetClasses)
+        {
+            try
+            {
+                return await UseAsync(clients => clients.Anonymous.SendAsync(request, null, "", cancel));
+            }
+            catch (IppException error) when (error.Failure == IppFailure.Unauthorized)
+            {
+                // Its policy shows the list only to a user with a name.
+            }
+        }
+
+        return await SendAsync(request, null, "", cancel);
+    }
 
     public Task<IppMessage> SendAsync(
         IppMessage request,
         IppDocument? document,
         string resource,
         CancellationToken cancel
-    ) => UseAsync(client => client.SendAsync(request, document, resource, cancel));
+    ) => UseAsync(clients => clients.Authenticated.SendAsync(request, document, resource, cancel));
 
     public Task<(IppMessage Reply, ReadOnlyMemory<byte> Document)> FetchAsync(
         IppMessage request,
         CancellationToken cancel
-    ) => UseAsync(client => client.FetchAsync(request, cancel));
+    ) => UseAsync(clients => clients.Authenticated.FetchAsync(request, cancel));
 
-    public void Dispose() => open?.Client.Dispose();
+    public void Dispose() => open?.Dispose();
 
-    private async Task<T> UseAsync<T>(Func<IppClient, Task<T>> exchange)
+    private async Task<T> UseAsync<T>(Func<Clients, Task<T>> exchange)
     {
-        var client = CurrentClient();
+        var clients = CurrentClients();
         try
         {
-            return await exchange(client);
+            return await exchange(clients);
         }
         catch (IppException error) when (error.Failure == IppFailure.Unreachable)
         {
             // Its socket may exist by the next try.
             lock (gate)
             {
-                if (open?.Client == client)
+                if (open == clients)
                 {
-                    client.Dispose();
+                    clients.Dispose();
                     open = null;
                 }
             }
@@ -60,26 +74,51 @@ internal sealed class LocalCups(Func<Settings> settings) : IDisposable
         }
     }
 
-    private IppClient CurrentClient()
+    private Clients CurrentClients()
     {
         var now = settings();
         lock (gate)
         {
-            if (open is not { } kept || kept.Socket != now.DomainSocket || kept.Timeout != now.HttpLocalTimeout)
+            if (open is null || open.Socket != now.DomainSocket || open.Timeout != now.HttpLocalTimeout)
             {
-                open?.Client.Dispose();
-                var endpoint = Endpoint;
-                var options = new IppClientOptions
-                {
-                    ReplyTimeout = now.HttpLocalTimeout,
-                    StallTimeout = now.HttpLocalTimeout,
-                    Limits = IppLimits.Listing,
-                    Credentials = new LocalCupsCredentials(endpoint, CupsdAddress.StateDirectory),
-                };
-                open = kept = (new IppClient(endpoint, options), now.DomainSocket, now.HttpLocalTimeout);
+                open?.Dispose();
+                open = new Clients(Endpoint, now);
             }
 
-            return kept.Client;
+            return open;
+        }
+    }
+
+    private sealed class Clients : IDisposable
+    {
+        public Clients(IppEndpoint endpoint, Settings settings)
+        {
+            Socket = settings.DomainSocket;
+            Timeout = settings.HttpLocalTimeout;
+            var options = new IppClientOptions
+            {
+                ReplyTimeout = Timeout,
+                StallTimeout = Timeout,
+                Limits = IppLimits.Listing,
+            };
+            var credentials = new LocalCupsCredentials(endpoint, CupsdAddress.StateDirectory);
+            Anonymous = new IppClient(endpoint, options);
+            Authenticated = new IppClient(endpoint, options with { Credentials = credentials });
+        }
+
+        public string? Socket { get; }
+
+        public TimeSpan Timeout { get; }
+
+        /// <summary>For lists, from which cupsd drops each queue on which an authenticated user may not print.</summary>
+        public IppClient Anonymous { get; }
+
+        public IppClient Authenticated { get; }
+
+        public void Dispose()
+        {
+            Anonymous.Dispose();
+            Authenticated.Dispose();
         }
     }
 }

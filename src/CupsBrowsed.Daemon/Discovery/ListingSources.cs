@@ -13,7 +13,9 @@ using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Discovery;
 
-/// <summary>Creates all sources but multicast DNS. It outlives a reload, and so remembers what has been broadcast.</summary>
+/// <summary>
+/// Creates all sources but multicast DNS. It outlives a reload, and so remembers what was listed and broadcast.
+/// </summary>
 internal sealed class ListingSources(
     ISightingSink sink,
     INetwork network,
@@ -25,16 +27,44 @@ internal sealed class ListingSources(
 )
 {
     private readonly Broadcasts broadcasts = new(time);
+    private readonly Dictionary<string, SourceListing> polled = new(StringComparer.OrdinalIgnoreCase);
+    private readonly SourceListing directory = new(sink, time);
+
+    /// <summary>Gives each source what it listed in an earlier run, to stand while it does not answer.</summary>
+    public void Remember(IEnumerable<Sighting> stored, Settings settings)
+    {
+        foreach (var sighting in stored)
+        {
+            if (sighting.Id.Source == SourceKind.Ldap)
+            {
+                directory.Remember(sighting with { Id = DirectoryEntry.IdOf(sighting) });
+            }
+
+            foreach (var server in sighting.Id.Source == SourceKind.BrowsePoll ? settings.BrowsePoll : [])
+            {
+                if (ServerPoller.IdOf(sighting, server) is { } id)
+                {
+                    ListingOf(server).Remember(sighting with { Id = id });
+                }
+            }
+        }
+    }
 
     /// <param name="settings">Which sources, and how.</param>
     /// <param name="dryRun">Send no broadcast and create no subscription.</param>
     public ImmutableArray<ISource> Create(Settings settings, bool dryRun = false)
     {
         broadcasts.WillContinue = false;
+        WithdrawDroppedSources(settings);
         var context = new SourceContext(settings, sink, network, resolve, gate, time, logs.CreateLogger("Sources"));
         List<ISource> sources =
         [
-            .. settings.BrowsePoll.Select(server => new ServerPoller(server, context, subscribe: !dryRun)),
+            .. settings.BrowsePoll.Select(server => new ServerPoller(
+                server,
+                context,
+                ListingOf(server),
+                subscribe: !dryRun
+            )),
             .. settings.BrowsePrinters.Select(printer => new PrinterPoller(printer, context)),
         ];
         if (!settings.BrowseDomains.IsEmpty)
@@ -48,9 +78,9 @@ internal sealed class ListingSources(
             sources.Add(new BrowseReceiver(context));
         }
 
-        if (settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Ldap) && settings.Ldap.BaseDn is not null)
+        if (SearchesDirectory(settings))
         {
-            sources.Add(new DirectoryPoller(context, LdapSearch.RunAsync));
+            sources.Add(new DirectoryPoller(context, directory, new LdapSearch().RunAsync));
         }
 
         if (settings.BrowseLocalProtocols.HasFlag(BrowseProtocols.Cups) && !dryRun)
@@ -67,4 +97,27 @@ internal sealed class ListingSources(
     /// </summary>
     public void PrepareReload(Settings next) =>
         broadcasts.WillContinue = next.BrowseLocalProtocols.HasFlag(BrowseProtocols.Cups);
+
+    private static bool SearchesDirectory(Settings settings) =>
+        settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Ldap) && settings.Ldap.BaseDn is not null;
+
+    private SourceListing ListingOf(PolledServer server) =>
+        polled.TryGetValue(server.Authority, out var known)
+            ? known
+            : polled[server.Authority] = new SourceListing(sink, time);
+
+    private void WithdrawDroppedSources(Settings settings)
+    {
+        var named = settings.BrowsePoll.Select(server => server.Authority);
+        foreach (var server in polled.Keys.Except(named, StringComparer.OrdinalIgnoreCase).ToList())
+        {
+            polled[server].KeepOnly([]);
+            polled.Remove(server);
+        }
+
+        if (!SearchesDirectory(settings))
+        {
+            directory.KeepOnly([]);
+        }
+    }
 }

@@ -95,6 +95,7 @@ internal sealed class DiscoveryEngine : IDisposable
 
     private async Task RunSourcesAsync(CancellationToken stop)
     {
+        listings.Remember(Printers.TakeRememberedSightings(), settings);
         while (true)
         {
             var used = settings;
@@ -140,8 +141,6 @@ internal sealed class DiscoveryEngine : IDisposable
             (SourceKind.Avahi, now.BrowseRemoteProtocols.HasFlag(BrowseProtocols.DnsSd), null),
             (SourceKind.BuiltInMdns, now.BrowseRemoteProtocols.HasFlag(BrowseProtocols.DnsSd), null),
             (SourceKind.LegacyBrowsing, now.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups), null),
-            (SourceKind.Ldap, now.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Ldap), "BrowseLDAP"),
-            (SourceKind.BrowsePoll, !now.BrowsePoll.IsEmpty, "BrowsePoll"),
             (SourceKind.WideArea, !now.BrowseDomains.IsEmpty, ""),
             (SourceKind.BrowsePrinter, !now.BrowsePrinters.IsEmpty, "BrowsePrinter"),
         ];

@@ -30,6 +30,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     private readonly NamingHistory history;
     private readonly ILogger log;
     private readonly long start;
+    private List<Sighting> rememberedSightings = [];
     private bool hasRememberedPrinters;
     private Settings settings;
     private QueuePlan plan;
@@ -101,11 +102,15 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         foreach (var member in members)
         {
             registry.Remember(member);
+            rememberedSightings.AddRange(member.Sightings);
             names[member.Id] = queue;
         }
 
         (history.InUse, hasRememberedPrinters) = (names, true);
     }
+
+    /// <summary>The last sightings of an earlier run's printers, once.</summary>
+    public List<Sighting> TakeRememberedSightings() => Interlocked.Exchange(ref rememberedSightings, []);
 
     public void Reconfigure(Settings next) =>
         Post(() =>

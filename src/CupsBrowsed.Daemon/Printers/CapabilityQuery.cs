@@ -179,7 +179,7 @@ internal sealed class CapabilityQuery(
     /// <summary>The last resort: capabilities from the announcement alone. Every CUPS server takes PDF.</summary>
     private QueryResult Guess(Sighting sighting, string? problem, bool worthRetrying)
     {
-        var txt = sighting.Listing is { } listing
+        var txt = sighting is { Listing: { } listing, IsCupsQueue: true }
             ? TxtRecord.Parse(
                 $"ty={listing.MakeAndModel}",
                 "pdl=application/pdf",

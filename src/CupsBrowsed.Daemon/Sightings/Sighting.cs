@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text.Json.Serialization;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 
@@ -77,4 +78,11 @@ internal sealed record ListedQueue(string Info, string Location, string MakeAndM
 
     /// <summary>Any text that changes when the queue's configuration does, so that its capabilities are fetched again.</summary>
     public string Revision { get; init; } = "";
+
+    /// <summary>Null while it is at work, or when its state is unknown.</summary>
+    public ServerState? State { get; init; }
+
+    /// <summary>Another queue of its server has a description that gives the same name.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool SharesName { get; init; }
 }

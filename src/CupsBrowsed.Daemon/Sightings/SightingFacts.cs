@@ -20,8 +20,13 @@ internal static class SightingFacts
         public bool SpeaksIpp => sighting.Protocol is Protocol.Ipp or Protocol.Ipps;
 
         public bool IsCupsQueue =>
-            !sighting.IsDnsSd
+            (!sighting.IsDnsSd && !sighting.IsDirectorysPrinter)
             || sighting.Txt["printer-type"]?.StartsWith("0x", StringComparison.OrdinalIgnoreCase) == true;
+
+        /// <summary>A directory's entry that names a printer's own address, and not a queue of a CUPS server.</summary>
+        private bool IsDirectorysPrinter =>
+            sighting.Id.Source == SourceKind.Ldap
+            && !(sighting.SpeaksIpp && sighting.Resource.Split('/') is ["printers" or "classes", _]);
 
         /// <summary>A printer that can also fax has both resource keys; a fax queue has no other.</summary>
         public bool IsFax =>

@@ -53,7 +53,9 @@ public sealed class IppClient : IDisposable
         SendAsync(request, null, null, cancel);
 
     /// <param name="request">The message.</param>
-    /// <param name="document">Data to follow it. An exception from its stream aborts the request and is passed on as it is.</param>
+    /// <param name="document">
+    /// Data to follow it. An exception from its stream aborts the request and is passed on as it is.
+    /// </param>
     /// <param name="resource">A path other than the endpoint's.</param>
     /// <param name="cancel">Aborts the connection.</param>
     public async Task<IppMessage> SendAsync(
@@ -152,7 +154,11 @@ public sealed class IppClient : IDisposable
         using var request = new HttpRequestMessage(HttpMethod.Post, new Uri("http://printer" + target.Path));
         request.Content = new IppContent(message, document, options, deadline);
         request.Options.Set(Operation, (IppOperation)BinaryPrimitives.ReadUInt16BigEndian(message.AsSpan(2)));
-        request.Headers.TryAddWithoutValidation("Host", Endpoint.Authority);
+        // cupsd repeats this port in its URIs, and gives its own where there is none.
+        request.Headers.TryAddWithoutValidation(
+            "Host",
+            Endpoint.SocketPath is null ? Endpoint.Authority : Endpoint.Host
+        );
         request.Headers.TryAddWithoutValidation("User-Agent", "cups-browsed IPP/2.0");
         if (authorization is not null)
         {
@@ -202,7 +208,7 @@ public sealed class IppClient : IDisposable
             ArrayPool<byte>.Shared.Return(buffer);
         }
 
-        throw new IppException(IppFailure.TooLarge, $"the reply is larger than {limit} bytes");
+        throw new IppException(IppFailure.TooLarge, $"the reply is larger than {limit} bytes, the limit");
     }
 
     private IppException Refusal(HttpResponseMessage response)
@@ -224,6 +230,13 @@ public sealed class IppClient : IDisposable
                 return new IppException(IppFailure.Forbidden, "access is forbidden") { HttpStatus = status };
             case HttpStatusCode.UpgradeRequired:
                 return new IppException(IppFailure.TlsRequired, "the server insists on TLS") { HttpStatus = status };
+            case HttpStatusCode.BadRequest when MayRefuseTheName(response):
+                var remedy =
+                    $"if it does not know itself as {Endpoint.Host}, add \"ServerAlias {Endpoint.Host}\" to its cupsd.conf";
+                return new IppException(IppFailure.Http, $"the server answered HTTP {status}; {remedy}")
+                {
+                    HttpStatus = status,
+                };
             default:
                 var note = status is >= 300 and < 400 ? ", a redirect, which is never followed" : "";
                 return new IppException(IppFailure.Http, $"the server answered HTTP {status}{note}")
@@ -232,6 +245,13 @@ public sealed class IppClient : IDisposable
                 };
         }
     }
+
+    /// <summary>cupsd answers only to its addresses and to names that it knows, and gives no reason for the others.</summary>
+    private bool MayRefuseTheName(HttpResponseMessage response) =>
+        Endpoint.Host != "localhost"
+        && !IPAddress.TryParse(Endpoint.Host, out _)
+        && response.Headers.NonValidated.TryGetValues("Server", out var server)
+        && server.ToString().StartsWith("CUPS", StringComparison.Ordinal);
 
     private static IppException Explain(Exception error, bool timedOut)
     {

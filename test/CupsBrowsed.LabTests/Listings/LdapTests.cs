@@ -1,4 +1,5 @@
 using CupsBrowsed.LabTests.Directives;
+using CupsBrowsed.LabTests.Queues;
 
 namespace CupsBrowsed.LabTests.Listings;
 
@@ -12,7 +13,7 @@ public class LdapTests : LabTest
 
     [Test]
     [EffectOf("BrowseLDAPServer", "BrowseLDAPDN", "BrowseLDAPFilter")]
-    public void A_queue_on_the_last_page_of_a_directory_prints_and_expires_with_it()
+    public void A_queue_on_the_last_page_of_a_directory_prints_and_goes_with_its_entry()
     {
         var (client, server) = (Lab.StartClient(avahi: false), Lab.StartServer(avahi: false));
         var printer = server.Share("lobby");
@@ -27,7 +28,7 @@ public class LdapTests : LabTest
             .Range(0, 450)
             .Select(number => Slapd.Printer($"alias{number}", $"ipp://{others.Address}/printers/popular"));
         slapd.Serve([
-            Slapd.Printer("odd", "lpd://somewhere/queue"),
+            Slapd.Printer("odd", "smb://somewhere/queue"),
             Other("filtered", "Attic"),
             Other("outside", unit: "other"),
             .. padding,
@@ -43,10 +44,86 @@ public class LdapTests : LabTest
 
         slapd.Serve(lobby, Other("added"));
         client.WaitForQueues("lobby", "added");
+    }
 
-        daemon.RestartWith($"{LoggedIn}{Trusting}BrowseLDAPServer ldaps://{Slapd.HostName}\nBrowseTimeout 3");
-        client.WaitForQueues("lobby", "added");
+    [Test]
+    public void Printers_own_addresses_become_queues_whatever_pages_the_directory_grants()
+    {
+        var (client, gateway) = (Lab.StartClient(avahi: false), Lab.StartServer(avahi: false));
+        var slapd = DirectoryFor(client, gateway);
+        var laser = Lab.AddPrinter("laser", announce: Schemes.None);
+        var secure = Lab.AddPrinter("secure", announce: Schemes.None);
+        var port = new SocketPrinter(Lab.Devices);
+        var behindLpd = gateway.Share("text");
+        gateway.StartCupsLpd();
+        string[] entries =
+        [
+            Slapd.Printer("laser", laser.Uri),
+            Slapd.Printer("port", port.Uri),
+            Slapd.Printer("line", $"lpd://{gateway.Address}/text"),
+            $"dn: printer-name=secure,ou=printers,dc=example\nobjectClass: printerService\nprinter-name: secure\n"
+                + $"printer-location: Attic\nprinter-xri-supported: uri={secure.Uri}< auth=none< sec=tls<",
+            "dn: ou=branch,ou=printers,dc=example\nobjectClass: referral\nobjectClass: extensibleObject\nou: branch\n"
+                + "ref: ldap://branch.example.org/ou=branch,ou=printers,dc=example",
+        ];
+        slapd.Rules = "sizelimit size.soft=2 size.hard=2 size.pr=3 size.prtotal=unlimited";
+        slapd.Serve(entries);
+        var configuration = $"{LoggedIn}BrowseLDAPServer {Slapd.HostName}\n";
+        var daemon = client.StartDaemon(configuration);
+
+        client.WaitForQueues("laser", "secure");
+        daemon.WaitForSkips("CreateLPDSocketPrinterQueues", "port", "line");
+        daemon.WaitForSkips("refers there", "ldap://branch.example.org");
+        Assert.That(client.Cups.Queue("secure")!.GetString("printer-location"), Is.EqualTo("Attic"));
+
+        slapd.Rules = "sizelimit size.prtotal=disabled";
+        slapd.Serve([.. entries, Slapd.Printer("unpaged", $"ipp://{gateway.Address}/printers/unpaged")]);
+        gateway.Cups.AddQueue("unpaged", laser.Uri);
+        gateway.Run("cupsdisable", "-r", "No toner", "unpaged");
+        daemon.ReloadWith($"{configuration}CreateLPDSocketPrinterQueues Yes");
+        client.WaitForQueues("laser", "secure", "port", "line", "unpaged");
+        client.PrintsAPage("laser", laser);
+        client.PrintsAPage("secure", secure);
+        client.PrintsAPage("line", behindLpd);
+        client.PrintPage("port");
+        Assert.That(PrintedDocument.Inspect(port.WaitForJob()).PageTexts, Is.EqualTo(["Page 1"]));
+        Assert.That(
+            secure.Requests.Select(request => request.Tls),
+            Has.None.EqualTo(System.Security.Authentication.SslProtocols.None)
+        );
+
+        slapd.Rules = "security ssf=128";
+        slapd.Serve(entries);
+        Eventually.True(() =>
+            client
+                .CupsBrowsed("status")
+                .Output.Contains("Confidentiality required: confidentiality required", StringComparison.Ordinal)
+        );
+    }
+
+    [Test]
+    public void Queues_outlast_the_directory_and_a_restart_while_their_server_answers()
+    {
+        var (client, server) = (Lab.StartClient(avahi: false), Lab.StartServer(avahi: false));
+        var printer = server.Share("lobby");
+        var slapd = DirectoryFor(client, server);
+        slapd.Serve(Slapd.Printer("lobby", $"ipp://{server.Address}/printers/lobby"));
+        var daemon = client.StartDaemon(
+            $"{LoggedIn}BrowseLDAPServer {Slapd.HostName}\nBrowseTimeout 2\nKeepGeneratedQueuesOnShutdown Yes"
+        );
+        client.WaitUntilConfirmed(1);
+
         slapd.Process.Stop();
+        daemon.Restart();
+        client.WaitUntilConfirmed(1);
+        int Probes() => server.Cups.Requests.Count(request => request == "Get-Printer-Attributes");
+        var earlier = Probes();
+        Eventually.True(() => Probes() > earlier + 6);
+        client.PrintsAPage("lobby", printer);
+        Assert.That(client.Cups.TimesQueueWas("deleted", "lobby"), Is.Zero);
+
+        Eventually.True(() => client.Run("lpstat", "-o") == "");
+        server.Cups.Stop();
         client.WaitForQueues();
     }
 

@@ -136,7 +136,7 @@ public class LegacyBrowsingTests : LabTest
         Assert.That(
             near.First(),
             Does.Match(
-                $"""^[0-9a-f]+ 3 ipp://{server.Address}:631/printers/lobby "Büro" "The \\"big\\" one" ".+" lease-duration=7200 uuid=urn:uuid:\S+ job-sheets=none,none .*\n$"""
+                $"""^[0-9a-f]+ 3 ipp://{server.Address}:631/printers/lobby "Büro" "The ”big” one" ".+" lease-duration=7200 uuid=urn:uuid:\S+ job-sheets=none,none .*\n$"""
             )
         );
         Assert.That(far.First(), Does.Contain($" ipp://{second.Address}:631/printers/lobby "));
@@ -157,6 +157,59 @@ public class LegacyBrowsingTests : LabTest
         daemon.Stop();
         Eventually.True(() => Deleted().Contains("lobby"));
         Assert.That(near, Has.None.Contain("/private"));
+    }
+
+    [Test]
+    public void A_restricted_queue_stays_broadcast_under_the_port_that_cupsd_serves()
+    {
+        var server = Lab.StartServer(avahi: false);
+        var heard = Lab.AddHost("listener").OverhearBrowsePackets();
+        server.Cups.Stop();
+        server.Shell("sed -i 's/^Port 631/Port 8631/' /etc/cups/cupsd.conf");
+        server.Cups.Start();
+        server.Run("chmod", "600", "/etc/cups/cupsd.conf");
+        server.Share("payroll", "-u", "allow:bob", "-D", "24\" plotter");
+        var byHand = Lab.AddPrinter("Laser", announce: Schemes.None);
+        server.Cups.AddQueue("mine", byHand.Uri, shared: false, arguments: ["-u", "allow:bob"]);
+        Lab.AddPrinter("Other");
+        var daemon = server.StartUnprivilegedDaemon("BrowseLocalProtocols cups\nBrowseInterval 1");
+
+        // Making a queue needs the daemon's name, by which cupsd then filters its lists.
+        server.Cups.WaitForQueue("Other");
+        heard.Clear();
+        Eventually.True(() => heard.Count >= 3);
+        byHand.Announce(Schemes.Ipp);
+
+        daemon.WaitForSkips("by hand, as mine", "Laser");
+        Assert.That(heard.Where(BrowsePort.IsDeletion), Is.Empty);
+        var fields = heard.Last().Split('"');
+        Assert.That(fields[0], Does.Contain($"ipp://{server.Address}:8631/printers/payroll"));
+        Assert.That(
+            (fields[3], fields[6].Contains("lease-duration=", StringComparison.Ordinal)),
+            Is.EqualTo(("24” plotter", true))
+        );
+    }
+
+    [Test]
+    public void A_server_that_demands_encryption_gets_it()
+    {
+        var (client, server) = (Lab.StartClient(avahi: false), Lab.StartServer(avahi: false));
+        var printer = server.Share("lobby");
+        client.StartDaemon(Hearing);
+        Eventually.True(client.HasBrowseSocket);
+
+        server.SendBrowsePacket(
+            server.Address,
+            client,
+            "6 3 ipp://0.0.0.0/printers/lobby \"\" \"\" \"\" ipp-options=encryption=required\n"
+        );
+
+        client.PrintsAPage("lobby", printer);
+        Assert.That(
+            client.ReadFile("/var/lib/cups-browsed/routes/lobby.json"),
+            Does.Contain("\"Ipps\"").And.Not.Contain("\"Ipp\"")
+        );
+        Assert.That(server.Cups.ErrorLog, Does.Contain("Connection now encrypted"));
     }
 
     [Test]

@@ -2,7 +2,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace CupsBrowsed.LabTests.Listings;
 
-/// <summary>Debian's slapd with CUPS's printer class. It shows nothing to anonymous users, and only ten entries without paging.</summary>
+/// <summary>
+/// Debian's slapd with CUPS's printer class. It shows nothing to anonymous users, and only ten entries without paging.
+/// </summary>
 internal sealed class Slapd
 {
     public const string HostName = "ldap.example.org";
@@ -11,20 +13,18 @@ internal sealed class Slapd
 
     private const string Folder = "/var/lib/directory";
 
-    /// <summary>The identifiers are from the arc that is reserved for examples.</summary>
+    /// <summary>Besides our own schema, the part of RFC 7612's that the tests use.</summary>
     private const string Configuration = $"""
         include /etc/ldap/schema/core.schema
-        attributetype ( 1.3.6.1.4.1.32473.1.1 NAME 'printerURI' SUP name )
-        attributetype ( 1.3.6.1.4.1.32473.1.2 NAME 'printerDescription' SUP name )
-        attributetype ( 1.3.6.1.4.1.32473.1.3 NAME 'printerLocation' SUP name )
-        attributetype ( 1.3.6.1.4.1.32473.1.4 NAME 'printerMakeAndModel' SUP name )
-        attributetype ( 1.3.6.1.4.1.32473.1.5 NAME 'printerType' SUP name )
-        objectclass ( 1.3.6.1.4.1.32473.2.1 NAME 'cupsPrinter' SUP top AUXILIARY
-          MAY ( printerURI $ printerDescription $ printerLocation $ printerMakeAndModel $ printerType ) )
+        include {Folder}/cups-printer.schema
+        attributetype ( 1.3.18.0.2.4.1135 NAME 'printer-name' SUP name )
+        attributetype ( 1.3.18.0.2.4.1136 NAME 'printer-location' SUP name )
+        attributetype ( 1.3.18.0.2.4.1107 NAME 'printer-xri-supported' SUP name )
+        objectclass ( 1.3.18.0.2.6.255 NAME 'printerService' SUP top STRUCTURAL
+          MAY ( printer-name $ printer-location $ printer-xri-supported ) )
         moduleload /usr/lib/ldap/back_mdb.so
         TLSCertificateFile {Folder}/server.crt
         TLSCertificateKeyFile {Folder}/server.key
-        sizelimit size.soft=10 size.hard=10 size.prtotal=unlimited
         database mdb
         suffix dc=example
         directory {Folder}
@@ -43,7 +43,10 @@ internal sealed class Slapd
         Certificate = certificate.ExportCertificatePem();
         host.WriteFile($"{Folder}/server.crt", Certificate);
         host.WriteFile($"{Folder}/server.key", key.ExportPkcs8PrivateKeyPem());
-        host.WriteFile($"{Folder}/slapd.conf", Configuration + "\n");
+        host.WriteFile(
+            $"{Folder}/cups-printer.schema",
+            File.ReadAllText($"{Repository.Root}/packaging/ldap/cups-printer.schema")
+        );
         host.Run("mkdir", "-p", "/run/slapd");
         Process = new LabProcess(
             host,
@@ -58,6 +61,9 @@ internal sealed class Slapd
     public string Certificate { get; }
 
     public LabProcess Process { get; }
+
+    /// <summary>Lines for its database, from the next start on.</summary>
+    public string Rules { get; set; } = "sizelimit size.soft=10 size.hard=10 size.prtotal=unlimited";
 
     public static string Printer(string name, string uri, string location = "Lab", string unit = "printers") =>
         $"dn: cn={name},ou={unit},dc=example\nobjectClass: device\nobjectClass: cupsPrinter\nprinterURI: {uri}\nprinterDescription: {name} printer\nprinterLocation: {location}\nprinterType: 4102\ncn: {name}";
@@ -78,6 +84,7 @@ internal sealed class Slapd
             "dn: ou=other,dc=example\nobjectClass: organizationalUnit\nou: other",
             .. printers,
         ];
+        host.WriteFile($"{Folder}/slapd.conf", $"{Configuration}\n{Rules}\n");
         host.WriteFile($"{Folder}/entries.ldif", string.Join("\n\n", entries) + "\n");
         host.Shell($"cd {Folder}; rm -f *.mdb; slapadd -q -f slapd.conf -l entries.ldif");
         Process.Start();

@@ -39,41 +39,4 @@ public class RoundsTests
     [TestCase("BrowseInterval 600", 1200)]
     public void A_lease_outlasts_the_interval(string configuration, int seconds) =>
         Assert.That(new Scene(configuration).Settings.Lease().TotalSeconds, Is.EqualTo(seconds));
-
-    [Test]
-    public async Task Only_a_complete_listing_withdraws_what_it_lacks()
-    {
-        static DirectoryListing Listing(bool complete, params string[] uris) =>
-            new([.. uris.Select(uri => new DirectoryEntry(uri, ListedQueues.Describe("", "", "", 0)))], complete);
-        var scene = new Scene();
-        DirectoryListing? listing = Listing(
-            true,
-            "lpd://192.0.2.7/x",
-            "ipp://192.0.2.7/printers/a",
-            "ipp://nowhere/printers/b",
-            "ipps://192.0.2.7/classes/c"
-        );
-        using var stop = new CancellationTokenSource();
-        var running = new DirectoryPoller(scene.Context, (_, _, _) =>
-            Task.FromResult(listing ?? throw new LdapException("down"))
-        ).RunAsync(stop.Token);
-        string[] After(DirectoryListing? next, string detail)
-        {
-            listing = next;
-            scene.ChangeNetwork();
-            scene.RunUntil(() =>
-                scene.Reports.LastOrDefault() is SourceHealth health
-                && health.Detail.Contains(detail, StringComparison.Ordinal)
-            );
-            return [.. scene.Sightings.Values.Select(sighting => sighting.Resource).Order()];
-        }
-
-        Assert.That(After(listing, "searching"), Is.EqualTo(["classes/c", "printers/a"]));
-        Assert.That(scene.Skips.Distinct().Count(), Is.EqualTo(2));
-        Assert.That(After(null, "down"), Has.Length.EqualTo(2));
-        Assert.That(After(Listing(false), "size limit"), Has.Length.EqualTo(2));
-        Assert.That(After(Listing(true, "ipp://192.0.2.7/printers/a"), "searching"), Is.EqualTo(["printers/a"]));
-        await stop.CancelAsync();
-        await running;
-    }
 }

@@ -20,7 +20,9 @@ internal static class QuotedText
     public static string Unquote(string text) =>
         text.Length > 1 && EndOfQuotation(text, 0) == text.Length - 1 ? text[1..^1].Trim() : text;
 
-    /// <summary>Splits at the separators outside quotation marks. Only a mark at the start of an item begins a quotation.</summary>
+    /// <summary>
+    /// Splits at the separators outside quotation marks. Only a mark at the start of an item begins a quotation.
+    /// </summary>
     public static List<string> Items(string text, string separators)
     {
         List<string> items = [];

@@ -4,92 +4,127 @@ using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
 
-/// <summary>The queues that an LDAP directory lists. While the directory is away they stay until their leases end.</summary>
-internal sealed class DirectoryPoller(SourceContext context, SearchDirectory search) : ISource
+/// <summary>The printers that an LDAP directory lists. While the directory is away they stay as long as they answer.</summary>
+internal sealed class DirectoryPoller(SourceContext context, SourceListing listing, SearchDirectory search) : ISource
 {
-    private const int ConcurrentLookups = 16;
+    private const int ConcurrentHosts = 16;
 
-    private readonly LastListing lastListing = new(context.Sink);
+    public Task RunAsync(CancellationToken stop) => context.RunListingRoundsAsync(listing, SearchAsync, stop);
 
-    public Task RunAsync(CancellationToken stop) => context.RunRoundsAsync(SearchAsync, stop);
+    /// <summary>Two printers of one name are both called by their hosts, so that neither depends on which came first.</summary>
+    private static IEnumerable<Sighting> WithDistinctNames(IEnumerable<Sighting> sightings) =>
+        sightings
+            .GroupBy(sighting => sighting.ServiceName, StringComparer.OrdinalIgnoreCase)
+            .SelectMany(namesakes =>
+                namesakes.Count() == 1
+                    ? namesakes
+                    : namesakes.Select(one =>
+                        one.IsCupsQueue ? one : one with { ServiceName = $"{one.ServiceName} @ {one.Host}" }
+                    )
+            );
 
     private async Task<bool> SearchAsync(CancellationToken stop)
     {
-        DirectoryListing listing;
+        DirectoryListing found;
         try
         {
-            listing = await search(context.Settings.Ldap, context.Settings.HttpRemoteTimeout, stop);
+            found = await search(context.Settings.Ldap, context.Settings.HttpRemoteTimeout, stop);
         }
         catch (LdapException error)
         {
             Report(SourceState.Failing, error.Message);
+            await KeepWhileAnsweringAsync(listing.Sightings, stop);
             return false;
         }
 
-        var sightings = listing
-            .Entries.Select(ToSighting)
+        NoteWhatIsLeftOut(found);
+        var usable = found
+            .Entries.Select(entry => entry.Sighting)
             .OfType<Sighting>()
-            .DistinctBy(sighting => sighting.Id)
-            .ToList();
-        if (listing.IsComplete)
+            .DistinctBy(sighting => sighting.Id);
+        var sightings = WithDistinctNames(usable).ToList();
+        var ids = sightings.Select(sighting => sighting.Id).ToHashSet();
+        if (found.CutShortBy is null)
         {
-            lastListing.KeepOnly(sightings.Select(sighting => sighting.Id));
+            listing.KeepOnly(ids);
         }
 
-        var options = new ParallelOptions { MaxDegreeOfParallelism = ConcurrentLookups, CancellationToken = stop };
-        await Parallel.ForEachAsync(
-            sightings.GroupBy(sighting => sighting.Host, StringComparer.OrdinalIgnoreCase),
-            options,
-            LocateAsync
-        );
         Report(
-            listing.IsComplete ? SourceState.Working : SourceState.Failing,
-            listing.IsComplete
+            found.CutShortBy is null ? SourceState.Working : SourceState.Failing,
+            found.CutShortBy is null
                 ? "searching the directory"
-                : "the server's size limit hides some printers; raise it, or narrow the search with BrowseLDAPFilter"
+                : $"some printers are hidden ({found.CutShortBy}); raise that limit, or narrow the search with BrowseLDAPFilter"
         );
+        var options = new ParallelOptions { MaxDegreeOfParallelism = ConcurrentHosts, CancellationToken = stop };
+        var hosts = sightings.GroupBy(
+            sighting => (sighting.Host.ToLowerInvariant(), sighting.Port),
+            (_, host) => host.ToList()
+        );
+        await Parallel.ForEachAsync(hosts, options, ReportHostAsync);
+        await KeepWhileAnsweringAsync(listing.Sightings.Where(sighting => !ids.Contains(sighting.Id)), stop);
         return true;
     }
 
-    private Sighting? ToSighting(DirectoryEntry entry)
+    private Task KeepWhileAnsweringAsync(IEnumerable<Sighting> unconfirmed, CancellationToken stop) =>
+        listing.KeepWhileAnsweringAsync(unconfirmed, context.ProbeAsync, context.Settings.Lease(), stop);
+
+    private void NoteWhatIsLeftOut(DirectoryListing found)
     {
-        if (QueueUri.Parse(entry.Uri) is { } uri)
+        // The URI is left out of the message, since it may hold a password.
+        foreach (var entry in found.Entries.Where(entry => entry.Sighting is null))
         {
-            return ListedQueues.ToSighting(
-                new SightingId(SourceKind.Ldap, uri.ToString()),
-                uri,
-                entry.Queue,
-                context.Settings.Lease()
+            context.Sink.Skipped(
+                SourceKind.Ldap,
+                entry.Name.Length > 0 ? entry.Name : "a directory entry",
+                "its printerURI is no ipp, ipps, socket or lpd address of a printer, or it names a user"
             );
         }
 
-        // The URI is left out of the message, since it may hold a password.
-        context.Sink.Skipped(
-            SourceKind.Ldap,
-            entry.Queue.Info.Length > 0 ? entry.Queue.Info : "a directory entry",
-            "its printerURI is not of the form ipp://host/printers/name"
-        );
-        return null;
+        foreach (var reference in found.References)
+        {
+            context.Sink.Skipped(
+                SourceKind.Ldap,
+                reference,
+                "the directory refers there for more entries; a reference is not followed, since the password would go along"
+            );
+        }
     }
 
-    private async ValueTask LocateAsync(IGrouping<string, Sighting> server, CancellationToken stop)
+    private async ValueTask ReportHostAsync(List<Sighting> sightings, CancellationToken stop)
     {
-        var addresses = await context.Resolve.WithinDeadlineAsync(server.Key, context.Time, stop);
-        foreach (var sighting in server)
+        var host = sightings[0].Host;
+        var found = await context.Resolve.WithinDeadlineAsync(host, context.Time, stop);
+
+        // An outage of the name server removes nothing either.
+        var addresses = found.IsEmpty ? listing.LastAddressesOf(host) : found;
+        if (addresses.IsEmpty)
         {
-            if (addresses.IsEmpty)
-            {
-                context.Sink.Skipped(
-                    SourceKind.Ldap,
-                    sighting.ServiceName,
-                    $"no address is known for {SafeText.Line(server.Key)}"
-                );
-            }
-            else
-            {
-                context.Sink.Seen(sighting with { Addresses = addresses });
-            }
+            var reason = $"no address is known for {SafeText.Line(host)}";
+            sightings.ForEach(sighting => context.Sink.Skipped(SourceKind.Ldap, sighting.ServiceName, reason));
+            return;
         }
+
+        var located = ListedQueues.MarkSharedNames(
+            sightings.ConvertAll(sighting => sighting with { Addresses = addresses })
+        );
+        listing.Report(await WithStatesAsync(located, stop));
+    }
+
+    /// <summary>A directory does not know whether a queue is paused, so its server is asked.</summary>
+    private async Task<List<Sighting>> WithStatesAsync(List<Sighting> queues, CancellationToken stop)
+    {
+        if (queues.Find(queue => queue.IsCupsQueue) is not { } first || context.Admitted(first) is not { } server)
+        {
+            return queues;
+        }
+
+        var listed = await context.AskForQueues(server, stop);
+        return queues.ConvertAll(queue =>
+            queue with
+            {
+                Listing = queue.Listing! with { State = listed.GetValueOrDefault(queue.Resource)?.State },
+            }
+        );
     }
 
     private void Report(SourceState state, string detail) =>

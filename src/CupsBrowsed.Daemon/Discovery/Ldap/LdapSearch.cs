@@ -1,16 +1,16 @@
-using System.Globalization;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.Listings;
-using CupsBrowsed.Daemon.Sightings;
 
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
 
-/// <summary>A <c>cupsPrinter</c> entry. Its text is untrusted.</summary>
-internal sealed record DirectoryEntry(string? Uri, ListedQueue Queue);
-
 /// <param name="Entries">What was found.</param>
-/// <param name="IsComplete">False when a limit cut the search short, so that an absent entry may still exist.</param>
-internal sealed record DirectoryListing(IReadOnlyList<DirectoryEntry> Entries, bool IsComplete);
+/// <param name="References">The other servers that hold parts of the subtree.</param>
+/// <param name="CutShortBy">The limit that ended the search early, so that an absent entry may still exist.</param>
+internal sealed record DirectoryListing(
+    IReadOnlyList<DirectoryEntry> Entries,
+    IReadOnlyList<string> References,
+    string? CutShortBy
+);
 
 /// <exception cref="LdapException">No server gave a listing.</exception>
 internal delegate Task<DirectoryListing> SearchDirectory(
@@ -19,23 +19,18 @@ internal delegate Task<DirectoryListing> SearchDirectory(
     CancellationToken stop
 );
 
-/// <summary>Fetches the printers of a directory, page by page.</summary>
-internal static class LdapSearch
+/// <summary>Fetches the printers of a directory, in pages of the largest size that it grants.</summary>
+internal sealed class LdapSearch
 {
-    private const int MaxPages = 1000;
-
+    private const int LargestPage = 200;
+    private const int MaxReferences = 20;
     private static readonly TimeSpan MaxTimeout = TimeSpan.FromMinutes(10);
-    private static readonly string[] Attributes =
-    [
-        "printerURI",
-        "printerDescription",
-        "printerLocation",
-        "printerMakeAndModel",
-        "printerType",
-    ];
+
+    /// <summary>By server, as of its last whole listing; 0 is no paging.</summary>
+    private readonly Dictionary<string, int> pageSizes = [];
 
     /// <summary>The library blocks, so it gets a thread, which a stop does not wait for.</summary>
-    public static Task<DirectoryListing> RunAsync(LdapSettings settings, TimeSpan timeout, CancellationToken stop) =>
+    public Task<DirectoryListing> RunAsync(LdapSettings settings, TimeSpan timeout, CancellationToken stop) =>
         Task
             .Factory.StartNew(
                 () => SearchAny(settings, timeout > TimeSpan.Zero && timeout < MaxTimeout ? timeout : MaxTimeout, stop),
@@ -45,11 +40,51 @@ internal static class LdapSearch
             )
             .WaitAsync(stop);
 
-    private static DirectoryListing SearchAny(LdapSettings settings, TimeSpan timeout, CancellationToken stop)
+    private static DirectoryListing Search(LdapSession session, LdapSettings settings, int pageSize)
     {
-        if (!LibLdap.IsAvailable)
+        List<DirectoryEntry> entries = [];
+        List<string> references = [];
+        var filter = settings.Filter is null ? DirectoryEntry.Classes : $"(&{DirectoryEntry.Classes}{settings.Filter})";
+        var request = new LdapPageRequest(settings.BaseDn!, filter, DirectoryEntry.Attributes, pageSize, Cookie: []);
+        for (var page = 0; page <= ListedQueues.MaxQueues; page++)
         {
-            throw new LdapException("OpenLDAP's client library is missing; install libldap");
+            var end = session.SearchPage(request, AddEntry, AddReference);
+            if (end.Cookie.Length == 0 || end.CutShortBy is not null)
+            {
+                return new DirectoryListing(entries, references, end.CutShortBy);
+            }
+
+            request = request with { Cookie = end.Cookie };
+        }
+
+        throw new LdapException($"the search has more than {ListedQueues.MaxQueues} pages, the limit");
+
+        void AddEntry(Func<string, string[]> values)
+        {
+            if (entries.Count == ListedQueues.MaxQueues)
+            {
+                throw new LdapException(
+                    $"it lists more than {ListedQueues.MaxQueues} printers, the limit; narrow the search with BrowseLDAPFilter"
+                );
+            }
+
+            entries.Add(DirectoryEntry.Read(values));
+        }
+
+        void AddReference(string uri)
+        {
+            if (references.Count < MaxReferences && !references.Contains(uri))
+            {
+                references.Add(uri);
+            }
+        }
+    }
+
+    private DirectoryListing SearchAny(LdapSettings settings, TimeSpan timeout, CancellationToken stop)
+    {
+        if (LibLdap.Problem is { } problem)
+        {
+            throw new LdapException(problem);
         }
 
         var failures = new List<string>();
@@ -59,7 +94,7 @@ internal static class LdapSearch
             {
                 using var session = new LdapSession(server, timeout, stop);
                 session.Open(settings);
-                return Search(session, settings);
+                return SearchInGrantedPages(server, session, settings);
             }
             catch (LdapException error)
             {
@@ -71,41 +106,22 @@ internal static class LdapSearch
         throw new LdapException(string.Join("; ", failures));
     }
 
-    private static DirectoryListing Search(LdapSession session, LdapSettings settings)
+    /// <summary>A server does not say which size it would grant, so a refused one is halved, down to no paging at all.</summary>
+    private DirectoryListing SearchInGrantedPages(string server, LdapSession session, LdapSettings settings)
     {
-        const string Printers = "(objectclass=cupsPrinter)";
-        var entries = new List<DirectoryEntry>();
-        var end = new LdapPageEnd([], IsCutShort: false);
-        for (var page = 0; page < MaxPages; page++)
+        var size = pageSizes.Remove(server, out var granted) ? granted : LargestPage;
+        while (true)
         {
-            end = session.SearchPage(
-                settings.BaseDn!,
-                settings.Filter is null ? Printers : $"(&{Printers}{settings.Filter})",
-                Attributes,
-                end.Cookie,
-                Add
-            );
-            if (end.Cookie.Length == 0 || end.IsCutShort)
+            try
             {
-                return new DirectoryListing(entries, !end.IsCutShort);
+                var listing = Search(session, settings, size);
+                pageSizes[server] = listing.CutShortBy is null ? size : LargestPage;
+                return listing;
             }
-        }
-
-        return new DirectoryListing(entries, IsComplete: false);
-
-        void Add(string?[] values)
-        {
-            var type = int.TryParse(values[4], NumberStyles.None, CultureInfo.InvariantCulture, out var number)
-                ? number
-                : 0;
-            entries.Add(
-                entries.Count < ListedQueues.MaxQueues
-                    ? new DirectoryEntry(values[0], ListedQueues.Describe(values[1], values[2], values[3], type))
-                    : throw new LdapException(
-                        $"the directory lists more than {ListedQueues.MaxQueues} printers; "
-                            + "narrow the search with BrowseLDAPFilter"
-                    )
-            );
+            catch (LdapException error) when (error.MayBeThePaging && size > 0)
+            {
+                size /= 2;
+            }
         }
     }
 }

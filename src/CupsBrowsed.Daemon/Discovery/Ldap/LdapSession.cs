@@ -1,22 +1,42 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
 
-internal sealed class LdapException(string message) : Exception(message);
+internal sealed class LdapException(string message, int code = 0) : Exception(message)
+{
+    /// <summary>The results by which servers refuse the paging control, or its size.</summary>
+    public bool MayBeThePaging =>
+        code
+            is LibLdap.ProtocolError
+                or LibLdap.AdminLimitExceeded
+                or LibLdap.UnavailableExtension
+                or LibLdap.Unwilling;
+}
+
+/// <summary>One page of a search of a subtree. A size of 0 asks for everything at once.</summary>
+internal sealed record LdapPageRequest(
+    string BaseDn,
+    string Filter,
+    ImmutableArray<string> Attributes,
+    int Size,
+    byte[] Cookie
+);
 
 /// <summary>The end of one page of a search.</summary>
 /// <param name="Cookie">Asks for the next page; empty after the last.</param>
-/// <param name="IsCutShort">The server has more entries, but a limit of its own forbids them.</param>
-internal sealed record LdapPageEnd(byte[] Cookie, bool IsCutShort);
+/// <param name="CutShortBy">In the server's words, the limit of its own that forbids further entries.</param>
+internal sealed record LdapPageEnd(byte[] Cookie, string? CutShortBy);
 
 /// <summary>One connection to a directory. Every call blocks, and fails with an <see cref="LdapException"/>.</summary>
 internal sealed unsafe class LdapSession : IDisposable
 {
-    private const int PageSize = 200;
     private const int MaxMessageBytes = 1 << 20;
     private const int MaxValueBytes = 1024;
+    private const int MaxValues = 32;
+    private const int MaxReasonBytes = 255;
 
     private readonly nint session;
     private readonly string scheme;
@@ -65,19 +85,16 @@ internal sealed unsafe class LdapSession : IDisposable
         }
     }
 
-    /// <summary>
-    /// Reports the first value of each attribute, for each entry. A server that cannot page sends everything as one
-    /// page.
-    /// </summary>
+    /// <param name="request">A server that ignores paging sends everything as one page.</param>
+    /// <param name="found">Called for each entry, with a way to read an attribute that lasts for the call.</param>
+    /// <param name="referred">Called for each place where the subtree continues.</param>
     public LdapPageEnd SearchPage(
-        string baseDn,
-        string filter,
-        string[] attributes,
-        byte[] cookie,
-        Action<string?[]> found
+        LdapPageRequest request,
+        Action<Func<string, string[]>> found,
+        Action<string> referred
     )
     {
-        var id = StartSearch(baseDn, filter, attributes, cookie);
+        var id = StartSearch(request);
         while (true)
         {
             deadline.CancelAfter(timeout);
@@ -87,10 +104,17 @@ internal sealed unsafe class LdapSession : IDisposable
                 switch (kind)
                 {
                     case <= 0:
-                        Check(LibLdap.ServerDown, "the search failed");
+                        Check(
+                            LibLdap.ServerDown,
+                            $"the connection broke, or a message is over the limit of {MaxMessageBytes >> 20} MiB"
+                        );
                         break;
                     case LibLdap.SearchEntry:
-                        found(Array.ConvertAll(attributes, attribute => FirstValue(message, attribute)));
+                        found(attribute => Values(message, attribute));
+                        break;
+                    case LibLdap.SearchReference:
+                        Check(LibLdap.ParseReference(session, message, out var uris, 0, 0), "the reply is malformed");
+                        referred(TakeFirst(uris) ?? "another server");
                         break;
                     case LibLdap.SearchResult:
                         return ReadEnd(message);
@@ -157,29 +181,15 @@ internal sealed unsafe class LdapSession : IDisposable
         }
     }
 
-    private int StartSearch(string baseDn, string filter, string[] attributes, byte[] cookie)
+    private int StartSearch(LdapPageRequest request)
     {
-        nint control;
-        fixed (byte* start = cookie)
-        {
-            Check(
-                LibLdap.CreatePageControl(
-                    session,
-                    PageSize,
-                    new LibLdap.Bytes { Length = (nuint)cookie.Length, Start = start },
-                    0,
-                    out control
-                ),
-                "cannot ask for a page"
-            );
-        }
-
+        var control = request.Size == 0 ? 0 : PageControl(request);
         var code = LibLdap.Search(
             session,
-            baseDn,
+            request.BaseDn,
             LibLdap.ScopeSubtree,
-            filter,
-            [.. attributes, null],
+            request.Filter,
+            [.. request.Attributes, null],
             0,
             [control, 0],
             0,
@@ -187,26 +197,48 @@ internal sealed unsafe class LdapSession : IDisposable
             0,
             out var id
         );
-        LibLdap.FreeControl(control);
+        if (control != 0)
+        {
+            LibLdap.FreeControl(control);
+        }
+
         Check(code, "the search failed");
         return id;
     }
 
-    private string? FirstValue(nint entry, string attribute)
+    private nint PageControl(LdapPageRequest request)
+    {
+        fixed (byte* start = request.Cookie)
+        {
+            var cookie = new LibLdap.Bytes { Length = (nuint)request.Cookie.Length, Start = start };
+            Check(
+                LibLdap.CreatePageControl(session, request.Size, cookie, 0, out var control),
+                "cannot ask for a page"
+            );
+            return control;
+        }
+    }
+
+    private string[] Values(nint entry, string attribute)
     {
         var values = LibLdap.GetValues(session, entry, attribute);
-        var first =
-            values is null || *values is null || (*values)->Length > MaxValueBytes
-                ? null
-                : Encoding.UTF8.GetString((*values)->Span);
+        List<string> texts = [];
+        for (var index = 0; values is not null && values[index] is not null && index < MaxValues; index++)
+        {
+            if (values[index]->Length <= MaxValueBytes)
+            {
+                texts.Add(Encoding.UTF8.GetString(values[index]->Span));
+            }
+        }
+
         LibLdap.FreeValues(values);
-        return first;
+        return [.. texts];
     }
 
     private LdapPageEnd ReadEnd(nint message)
     {
         Check(
-            LibLdap.ParseResult(session, message, out var code, 0, 0, 0, out var controls, 0),
+            LibLdap.ParseResult(session, message, out var code, 0, 0, out var referrals, out var controls, 0),
             "the reply is malformed"
         );
         byte[] cookie = [];
@@ -220,8 +252,22 @@ internal sealed unsafe class LdapSession : IDisposable
         }
 
         LibLdap.FreeControls(controls);
-        Check(code == LibLdap.SizeLimitExceeded ? 0 : code, "the search failed");
-        return new LdapPageEnd(cookie, code == LibLdap.SizeLimitExceeded);
+        var referral = TakeFirst(referrals);
+        if (code is LibLdap.SizeLimitExceeded or LibLdap.TimeLimitExceeded)
+        {
+            return new LdapPageEnd(cookie, Reason(code));
+        }
+
+        Check(code, referral is null ? "the search failed" : $"BrowseLDAPDN is held by {referral}, which is not asked");
+        return new LdapPageEnd(cookie, null);
+    }
+
+    /// <summary>The first of a list of texts, which is freed.</summary>
+    private static string? TakeFirst(nint* texts)
+    {
+        var first = texts is null ? null : Marshal.PtrToStringUTF8(*texts);
+        LibLdap.FreeTexts(texts);
+        return first is null ? null : SafeText.Line(first, MaxReasonBytes);
     }
 
     private void Set(int option, void* value) =>
@@ -229,14 +275,33 @@ internal sealed unsafe class LdapSession : IDisposable
 
     private void Check(int code, string what)
     {
-        if (code != 0)
+        if (code == 0)
         {
-            var cause =
-                deadline.IsCancellationRequested ? "no answer in time"
-                : code == LibLdap.ConnectError
-                    ? "the handshake broke off, or the certificate is not trusted for that name (see BrowseLDAPCACertFile)"
-                : Marshal.PtrToStringUTF8(LibLdap.ErrorText(code));
-            throw new LdapException($"{what}: {cause}");
+            return;
         }
+
+        var cause = code switch
+        {
+            _ when deadline.IsCancellationRequested => "no answer in time",
+            LibLdap.ConnectError =>
+                "the handshake broke off, or the certificate is not trusted for that name (see BrowseLDAPCACertFile)",
+            _ => Reason(code),
+        };
+        throw new LdapException($"{what}: {cause}", code);
+    }
+
+    /// <summary>The name of a result and, where it is the server's, what the server said with it.</summary>
+    private string Reason(int code)
+    {
+        var name = Marshal.PtrToStringUTF8(LibLdap.ErrorText(code)) ?? $"result {code}";
+        nint text = 0;
+        if (code < 0 || session == 0 || LibLdap.GetOption(session, LibLdap.OptionDiagnosticMessage, &text) != 0)
+        {
+            return name;
+        }
+
+        var said = SafeText.Line(Marshal.PtrToStringUTF8(text), MaxReasonBytes);
+        LibLdap.FreeMemory((void*)text);
+        return said.Length == 0 ? name : $"{name}: {said}";
     }
 }

@@ -12,6 +12,7 @@ internal static unsafe partial class LibLdap
     public const int OptionReferrals = 0x08;
     public const int OptionRestart = 0x09;
     public const int OptionProtocolVersion = 0x11;
+    public const int OptionDiagnosticMessage = 0x32;
     public const int OptionNetworkTimeout = 0x5005;
     public const int OptionSocketBuffer = 0x5008;
     public const int OptionCaCertFile = 0x6002;
@@ -22,16 +23,36 @@ internal static unsafe partial class LibLdap
     public const int ScopeSubtree = 2;
     public const int SearchEntry = 0x64;
     public const int SearchResult = 0x65;
+    public const int SearchReference = 0x73;
+    public const int ProtocolError = 2;
+    public const int TimeLimitExceeded = 3;
     public const int SizeLimitExceeded = 4;
+    public const int AdminLimitExceeded = 11;
+    public const int UnavailableExtension = 12;
+    public const int Unwilling = 53;
     public const int ServerDown = -1;
     public const int ConnectError = -11;
     public const string PagedResultsControl = "1.2.840.113556.1.4.319";
 
     private const string Library = "ldap";
 
-    private static readonly Lazy<bool> Loaded = new(Load);
+    /// <summary>Each release of OpenLDAP, and each distribution, has its own name for the same interface.</summary>
+    private static readonly string[] FileNames =
+    [
+        "libldap.so.2",
+        "libldap-2.6.so.0",
+        "libldap-2.5.so.0",
+        "libldap_r-2.4.so.2",
+        "libldap-2.4.so.2",
+    ];
 
-    public static bool IsAvailable => Loaded.Value;
+    private static readonly Lazy<string?> LoadProblem = new(Load);
+    private static delegate* unmanaged<nint, int> connect;
+
+    /// <summary>Why the library cannot be used; null when it is ready.</summary>
+    public static string? Problem => LoadProblem.Value;
+
+    public static int Connect(nint session) => connect(session);
 
     [LibraryImport(Library, EntryPoint = "ldap_initialize", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Initialize(out nint session, string uri);
@@ -47,9 +68,6 @@ internal static unsafe partial class LibLdap
 
     [LibraryImport(Library, EntryPoint = "ber_sockbuf_ctrl")]
     public static partial int ControlSocketBuffer(nint buffer, int option, void* value);
-
-    [LibraryImport(Library, EntryPoint = "ldap_connect")]
-    public static partial int Connect(nint session);
 
     [LibraryImport("libc", EntryPoint = "shutdown")]
     public static partial int ShutDownSocket(int descriptor, int how = 2);
@@ -108,10 +126,16 @@ internal static unsafe partial class LibLdap
         out int code,
         nint matchedDn,
         nint text,
-        nint referrals,
+        out nint* referrals,
         out nint controls,
         int free
     );
+
+    [LibraryImport(Library, EntryPoint = "ldap_parse_reference")]
+    public static partial int ParseReference(nint session, nint message, out nint* uris, nint controls, int free);
+
+    [LibraryImport(Library, EntryPoint = "ldap_memvfree")]
+    public static partial void FreeTexts(nint* texts);
 
     [LibraryImport(Library, EntryPoint = "ldap_control_find", StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint FindControl(string oid, nint controls, nint next);
@@ -140,21 +164,32 @@ internal static unsafe partial class LibLdap
     [LibraryImport(Library, EntryPoint = "ldap_unbind_ext")]
     public static partial int Close(nint session, nint serverControls, nint clientControls);
 
-    /// <summary>Each release of OpenLDAP, and each distribution, has its own name for the same interface.</summary>
-    private static bool Load()
+    private static string? Load()
     {
-        foreach (var name in (string[])["libldap.so.2", "libldap-2.6.so.0", "libldap-2.5.so.0", "libldap_r-2.4.so.2"])
+        foreach (var name in FileNames)
         {
-            if (NativeLibrary.TryLoad(name, out var handle))
+            if (!NativeLibrary.TryLoad(name, out var handle))
             {
-                NativeLibrary.SetDllImportResolver(typeof(LibLdap).Assembly, (wanted, _, _) =>
-                    wanted == Library ? handle : 0
-                );
-                return true;
+                continue;
             }
+
+            // ldap_connect came with 2.5, and only wraps the other function.
+            if (
+                !NativeLibrary.TryGetExport(handle, "ldap_connect", out var address)
+                && !NativeLibrary.TryGetExport(handle, "ldap_open_defconn", out address)
+            )
+            {
+                return $"OpenLDAP's client library {name} is too old; install version 2.5 or later";
+            }
+
+            connect = (delegate* unmanaged<nint, int>)address;
+            NativeLibrary.SetDllImportResolver(typeof(LibLdap).Assembly, (wanted, _, _) =>
+                wanted == Library ? handle : 0
+            );
+            return null;
         }
 
-        return false;
+        return "OpenLDAP's client library is missing; install libldap";
     }
 
     /// <summary><c>struct berval</c>.</summary>

@@ -1,4 +1,5 @@
 using System.Net;
+using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Ipp;
@@ -23,10 +24,10 @@ internal sealed record Announcement(IPAddress From, IPAddress To, BrowsePacket P
                 [
                     "printer-uri-supported",
                     "printer-type",
-                    "printer-state",
                     "printer-location",
                     "printer-info",
                     "printer-make-and-model",
+                    .. ListedQueues.StateAttributes,
                     .. PacketOptions.Attributes,
                 ]
             ),
@@ -34,7 +35,12 @@ internal sealed record Announcement(IPAddress From, IPAddress To, BrowsePacket P
             IppAttribute.Enum("printer-type-mask", PrinterTypeBits.NotShared | PrinterTypeBits.Remote)
         );
 
-    public static IEnumerable<Announcement> Of(IppMessage sharedQueues, NetworkView network, TimeSpan lease)
+    public static IEnumerable<Announcement> Of(
+        IppMessage sharedQueues,
+        NetworkView network,
+        CupsdPorts ports,
+        TimeSpan lease
+    )
     {
         var packets = sharedQueues
             .GroupsOf(IppGroupTag.Printer)
@@ -52,7 +58,11 @@ internal sealed record Announcement(IPAddress From, IPAddress To, BrowsePacket P
                     own.Broadcast!,
                     packet with
                     {
-                        Uri = packet.Uri with { Host = own.Address.ToString() },
+                        Uri = packet.Uri with
+                        {
+                            Host = own.Address.ToString(),
+                            Port = ports.At(own.Address, packet.Uri.Port),
+                        },
                     }
                 ))
             );
@@ -78,9 +88,11 @@ internal sealed record Announcement(IPAddress From, IPAddress To, BrowsePacket P
             return null;
         }
 
+        var halted = ListedQueues.StateOf(queue);
+        var state = halted?.Paused == true ? (int)IppPrinterState.Stopped : queue.GetInteger("printer-state");
         return new BrowsePacket(
-            type | PrinterTypeBits.Remote,
-            queue.GetInteger("printer-state") ?? (int)IppPrinterState.Idle,
+            type | PrinterTypeBits.Remote | (halted?.Rejecting == true ? PrinterTypeBits.Rejecting : 0),
+            state ?? (int)IppPrinterState.Idle,
             new QueueUri("", QueueUri.Parse(uri)?.Port ?? QueueUri.DefaultPort, resource),
             queue.GetString("printer-location") ?? "",
             queue.GetString("printer-info") ?? "",

@@ -27,7 +27,10 @@ internal sealed class BrowseListener(SourceContext context)
         {
             if (!limits.Allows(sender))
             {
-                Skip(sender, $"it sends more than {SenderLimits.PacketsPerSecond} a second, so some are dropped");
+                Skip(
+                    sender,
+                    $"it sends more than {SenderLimits.PacketsPerSecond} a second, the limit, so some are dropped"
+                );
             }
             else if (BrowsePacket.Parse(datagram, out var problem) is { } packet)
             {
@@ -52,14 +55,14 @@ internal sealed class BrowseListener(SourceContext context)
 
         // The sender is part of the id, so that nobody can change or delete what another has announced.
         var id = new SightingId(SourceKind.LegacyBrowsing, $"{sender} {packet.Uri}");
-        var uri = packet.Uri.Host == "0.0.0.0" ? packet.Uri with { Host = sender.ToString() } : packet.Uri;
-        var sighting = ListedQueues.ToSighting(
-            id,
-            uri,
-            packet.Listing(),
-            packet.LeaseDuration() ?? context.Settings.BrowseTimeout
-        ) with
+        var uri = packet.Uri with
         {
+            Host = packet.Uri.Host == "0.0.0.0" ? sender.ToString() : packet.Uri.Host,
+            Tls = packet.Uri.Tls || packet.AsksForTls(),
+        };
+        var sighting = ListedQueues.ToSighting(id, uri, packet.Listing()) with
+        {
+            Lease = packet.LeaseDuration() ?? context.Settings.BrowseTimeout,
             Sender = sender,
             Interface = rules.Network.Links.FirstOrDefault(link => link.Index == interfaceIndex)?.Name,
             OnLoopback = IPAddress.IsLoopback(sender),

@@ -35,7 +35,7 @@ internal sealed record BrowsePacket(
     {
         if (datagram.Length > MaxReceivedBytes)
         {
-            problem = $"it is longer than {MaxReceivedBytes} bytes";
+            problem = $"it is longer than {MaxReceivedBytes} bytes, the limit";
             return null;
         }
 
@@ -67,8 +67,10 @@ internal sealed record BrowsePacket(
         var room = MaxSentBytes - line.Length - 1;
         foreach (var text in (string[])[Location, Info, MakeAndModel])
         {
-            // Escaping can double a text, and each has a third of the room.
-            line.Append(' ').Append(Quote(SafeText.Line(text, Math.Min(ListedQueues.MaxTextBytes, (room / 6) - 2))));
+            // Each has a third of the room.
+            line.Append(" \"")
+                .Append(ForOldClients(text, Math.Min(ListedQueues.MaxTextBytes, (room / 3) - 3)))
+                .Append('"');
         }
 
         room = MaxSentBytes - Encoding.UTF8.GetByteCount(line.ToString()) - 1;
@@ -97,6 +99,17 @@ internal sealed record BrowsePacket(
             : null;
 
     private static string Text(string text) => SafeText.Line(text, ListedQueues.MaxTextBytes);
+
+    /// <summary>
+    /// CUPS 1.5 and the original end a text at its first quotation mark, escaped or not, and then lose the rest.
+    /// </summary>
+    private static string ForOldClients(string text, int maxBytes)
+    {
+        var line = SafeText.Line(text.Replace('"', '\u201D'), maxBytes);
+
+        // A reader that does unescape would take a last backslash together with the closing mark.
+        return line.TrimEnd('\\', ' ');
+    }
 
     private static string Quote(string text) =>
         $"\"{text.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";

@@ -79,7 +79,7 @@ internal sealed class BrowseSender(SourceContext context, LocalCups cups, Broadc
 
         return Report(
             await broadcasts.UpdateAsync(
-                [.. Announcement.Of(reply, context.Network.Current, context.Settings.Lease())],
+                [.. Announcement.Of(reply, context.Network.Current, CupsdPorts.Read(), context.Settings.Lease())],
                 repeatAll,
                 stop
             )

@@ -71,6 +71,8 @@ internal static class PacketOptions
 
     public static bool IsRelayed(this BrowsePacket packet) => packet[Relayed] is not null;
 
+    public static bool AsksForTls(this BrowsePacket packet) => QueueUri.AsksForTls(packet["ipp-options"]);
+
     public static TimeSpan? LeaseDuration(this BrowsePacket packet) =>
         int.TryParse(packet[Lease], NumberStyles.None, CultureInfo.InvariantCulture, out var seconds)
         && seconds is > 0 and <= MaxLeaseSeconds
@@ -83,7 +85,15 @@ internal static class PacketOptions
         var queue = ListedQueues
             .Describe(packet.Info, packet.Location, packet.MakeAndModel, packet.Type)
             .WithIdentity(packet[Uuid], (packet[AuthInfo] ?? "").Split(','));
-        return queue with { DefaultOptions = string.Join(' ', defaults), Revision = queue.MakeAndModel };
+        return queue with
+        {
+            DefaultOptions = string.Join(' ', defaults),
+            Revision = queue.MakeAndModel,
+            State = ServerState.Of(
+                packet.State == (int)IppPrinterState.Stopped,
+                (packet.Type & PrinterTypeBits.Rejecting) != 0
+            ),
+        };
     }
 
     /// <summary>The options that announce a local queue, the most needed first.</summary>

@@ -1,5 +1,7 @@
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Discovery.Listings;
@@ -8,9 +10,15 @@ namespace CupsBrowsed.Daemon.Discovery.Listings;
 internal static class PrinterTypeBits
 {
     public const int Remote = 0x2;
+    public const int Color = 0x8;
+    public const int Duplex = 0x10;
     public const int ImplicitClass = 0x10000;
+    public const int Rejecting = 0x80000;
     public const int Delete = 0x100000;
     public const int NotShared = 0x200000;
+
+    /// <summary>A queue with any of these is not for other machines.</summary>
+    public const int NotOffered = Remote | ImplicitClass | NotShared;
 }
 
 /// <summary>What the sources that list CUPS queues have in common: browse packets, polled servers and directories.</summary>
@@ -28,6 +36,40 @@ internal static class ListedQueues
     public const int MaxTextBytes = 127;
 
     private const int MaxServiceNameBytes = 63;
+
+    /// <summary>What <see cref="StateOf"/> reads.</summary>
+    public static ImmutableArray<string> StateAttributes { get; } =
+    ["printer-state", "printer-state-message", "printer-is-accepting-jobs", ServerState.RelayAttribute];
+
+    /// <summary>A queue's own state and, on a relay, that of the queue behind it.</summary>
+    public static ServerState? StateOf(IppAttributes queue)
+    {
+        var behind = queue.GetString(ServerState.RelayAttribute) ?? "";
+        return ServerState.Of(
+            queue.GetInteger("printer-state") == (int)IppPrinterState.Stopped
+                || behind.Contains("paused", StringComparison.Ordinal),
+            queue.GetBoolean("printer-is-accepting-jobs") == false
+                || behind.Contains("rejecting", StringComparison.Ordinal),
+            queue.GetString("printer-state-message")
+        );
+    }
+
+    /// <summary>Marks those of one server's queues whose descriptions give one name.</summary>
+    public static List<Sighting> MarkSharedNames(IReadOnlyCollection<Sighting> queues)
+    {
+        var byName = queues.ToLookup(queue => NameRules.Plain(queue.ServiceName), StringComparer.OrdinalIgnoreCase);
+        return
+        [
+            .. queues.Select(queue =>
+                byName[NameRules.Plain(queue.ServiceName)].Any(other => other.Resource != queue.Resource)
+                    ? queue with
+                    {
+                        Listing = queue.Listing! with { SharesName = true },
+                    }
+                    : queue
+            ),
+        ];
+    }
 
     /// <summary>A relay takes only queues that nobody has relayed yet, so no chain of relays can close.</summary>
     public static bool IsRelay(this Settings settings) =>
@@ -61,7 +103,7 @@ internal static class ListedQueues
         };
 
     /// <summary>A sighting that is still without addresses.</summary>
-    public static Sighting ToSighting(SightingId id, QueueUri uri, ListedQueue queue, TimeSpan lease) =>
+    public static Sighting ToSighting(SightingId id, QueueUri uri, ListedQueue queue) =>
         new()
         {
             Id = id,
@@ -72,7 +114,6 @@ internal static class ListedQueues
             Resource = uri.Resource,
             Addresses = [],
             Listing = queue,
-            Lease = lease,
         };
 
     /// <summary>The name that the server would announce by DNS-SD, so that a queue is called the same by either way.</summary>

@@ -24,8 +24,14 @@ internal sealed record QueueUri(string Host, int Port, string Resource, bool Tls
         && scheme.ToUpperInvariant() is ("IPP" or "IPPS" or "HTTP" or "HTTPS") and var known
         && HostAndPort.Parse(rest.Split('/')[0], DefaultPort) is { } server
         && ResourceOf(text) is { } resource
-            ? new QueueUri(server.Host, server.Port, resource, known.EndsWith('S'))
+            ? new QueueUri(server.Host, server.Port, resource, known.EndsWith('S') || AsksForTls(text))
             : null;
+
+    /// <summary>Whether options for CUPS's own backend, as they stand after a URI's <c>?</c>, insist on encryption.</summary>
+    public static bool AsksForTls(string? options) =>
+        (options ?? "")
+            .Split('?', '+', '&')
+            .Any(option => option.ToUpperInvariant() is "ENCRYPTION=REQUIRED" or "ENCRYPTION=ALWAYS");
 
     /// <summary>The resource alone, whatever the scheme and the host are.</summary>
     public static string? ResourceOf(string? text) =>

@@ -18,6 +18,37 @@ internal sealed record SourceContext(
     ILogger Log
 )
 {
+    /// <summary>Well before the registry gives up on an earlier run's printers.</summary>
+    private static readonly TimeSpan TimeForFirstAnswer = TimeSpan.FromSeconds(3);
+
+    public ProbeHost AskWhetherUp { get; init; } = ServerQuestions.AnswersAsync;
+
+    public ListServer AskForQueues { get; init; } = ServerQuestions.ListAsync;
+
+    /// <summary>Runs the rounds of a source that gives whole lists.</summary>
+    public async Task RunListingRoundsAsync(
+        SourceListing listing,
+        Func<CancellationToken, Task<bool>> round,
+        CancellationToken stop
+    )
+    {
+        await using var late = Time.CreateTimer(
+            _ => listing.ReportRemembered(),
+            null,
+            TimeForFirstAnswer,
+            Timeout.InfiniteTimeSpan
+        );
+        await RunRoundsAsync(round, stop);
+    }
+
+    /// <summary>Null when the rules forbid contact.</summary>
+    public Sighting? Admitted(Sighting sighting) =>
+        Gate.Admit(sighting) is { Refusal: null } admission ? sighting with { Addresses = admission.Addresses } : null;
+
+    /// <inheritdoc cref="ProbeHost"/>
+    public async Task<bool> ProbeAsync(Sighting sighting, CancellationToken cancel) =>
+        Admitted(sighting) is { } admitted && await AskWhetherUp(admitted, cancel);
+
     /// <summary>
     /// Runs a round each BrowseInterval, and at once when the network or the access rules change, as when a VPN comes
     /// up.

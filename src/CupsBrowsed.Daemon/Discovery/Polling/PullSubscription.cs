@@ -1,3 +1,4 @@
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Polling;
@@ -5,7 +6,7 @@ namespace CupsBrowsed.Daemon.Discovery.Polling;
 /// <summary>
 /// Asks a server whether its queues changed, which costs it far less than listing them. When in doubt, they did.
 /// </summary>
-internal sealed class PullSubscription(PolledConnection server, TimeSpan interval, TimeProvider time)
+internal sealed class PullSubscription(ServerConnection server, TimeSpan interval, TimeProvider time)
 {
     private static readonly TimeSpan MinLease = TimeSpan.FromHours(1);
     private static readonly TimeSpan RetryAfterRefusal = TimeSpan.FromHours(1);
@@ -16,12 +17,14 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
 
     public bool IsActive => id is not null;
 
+    /// <param name="halted">The queues that were paused or rejecting when last listed.</param>
+    /// <param name="cancel">Stops it.</param>
     /// <exception cref="IppException">The server cannot be reached.</exception>
-    public async Task<bool> MayHaveChangedAsync(CancellationToken cancel)
+    public async Task<bool> MayHaveChangedAsync(HashSet<string> halted, CancellationToken cancel)
     {
         try
         {
-            return await CheckAsync(cancel);
+            return await CheckAsync(halted, cancel);
         }
         catch (IppException error) when (error.Failure is IppFailure.TimedOut or IppFailure.ConnectionLost)
         {
@@ -46,7 +49,14 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
         await cancellation.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    private async Task<bool> CheckAsync(CancellationToken cancel)
+    /// <summary>Every job changes its queue's state, which is no reason to list them all.</summary>
+    private static bool IsRoutine(IppGroup happened, HashSet<string> halted) =>
+        happened.GetString("notify-text")?.Contains(" state changed", StringComparison.Ordinal) == true
+        && happened.GetString("notify-subscribed-event") == "printer-state-changed"
+        && ListedQueues.StateOf(happened) is null
+        && !halted.Contains(happened.GetString("printer-name") ?? "");
+
+    private async Task<bool> CheckAsync(HashSet<string> halted, CancellationToken cancel)
     {
         if (id is { } known)
         {
@@ -58,12 +68,13 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
             var reply = await AskAsync(request, cancel);
             if (reply is { IsSuccess: true })
             {
-                var events = reply
-                    .GroupsOf(IppGroupTag.EventNotification)
-                    .Select(group => group.GetInteger("notify-sequence-number") ?? 0)
-                    .ToList();
-                lastEvent = Math.Min(events.Append(lastEvent).Max(), int.MaxValue - 1);
-                return events.Count > 0;
+                var events = reply.GroupsOf(IppGroupTag.EventNotification).ToList();
+                var numbers = events.ConvertAll(happened => happened.GetInteger("notify-sequence-number") ?? 0);
+
+                // A server keeps only its latest hundred events.
+                var missedSome = numbers.Count > 0 && numbers.Min() > lastEvent + 1;
+                lastEvent = Math.Min(numbers.Append(lastEvent).Max(), int.MaxValue - 1);
+                return missedSome || !events.TrueForAll(happened => IsRoutine(happened, halted));
             }
 
             // Not found means that its lease ran out or the server forgot it; anything else would only happen again.
@@ -92,6 +103,7 @@ internal sealed class PullSubscription(PolledConnection server, TimeSpan interva
                     "printer-deleted",
                     "printer-modified",
                     "printer-config-changed",
+                    "printer-state-changed",
                     "server-started",
                     "server-restarted"
                 ),

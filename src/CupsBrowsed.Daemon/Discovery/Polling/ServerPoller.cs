@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Daemon.Sightings;
@@ -11,9 +12,6 @@ namespace CupsBrowsed.Daemon.Discovery.Polling;
 /// <summary>One <c>BrowsePoll</c> server. Each has a source of its own, so a dead one delays no other.</summary>
 internal sealed class ServerPoller : ISource
 {
-    private const int UnwantedTypes =
-        PrinterTypeBits.Remote | PrinterTypeBits.ImplicitClass | PrinterTypeBits.NotShared;
-
     /// <summary>A server that crashed can have lost events, so the list is fetched this often in any case.</summary>
     private static readonly TimeSpan MaxListAge = TimeSpan.FromMinutes(10);
 
@@ -30,97 +28,136 @@ internal sealed class ServerPoller : ISource
         "printer-config-change-time",
         "auth-info-required",
         ListedQueues.RelayMark,
+        .. ListedQueues.StateAttributes,
     ];
 
     private readonly PolledServer server;
     private readonly SourceContext context;
-    private readonly PolledConnection connection;
+    private readonly SourceListing listing;
+    private readonly ServerConnection connection;
     private readonly PullSubscription? subscription;
-    private readonly LastListing lastListing;
     private List<Sighting> queues = [];
+    private bool isCutShort;
     private long? listedAt;
 
-    public ServerPoller(PolledServer server, SourceContext context, bool subscribe)
+    public ServerPoller(PolledServer server, SourceContext context, SourceListing listing, bool subscribe)
     {
-        (this.server, this.context) = (server, context);
-        connection = new PolledConnection(server, context.Settings.HttpRemoteTimeout);
+        this.server = server;
+        this.context = context;
+        this.listing = listing;
+        connection = new ServerConnection(server, context.Settings.HttpRemoteTimeout);
         subscription = subscribe
             ? new PullSubscription(connection, context.Settings.BrowseInterval, context.Time)
             : null;
-        lastListing = new LastListing(context.Sink);
     }
+
+    /// <summary>The id under which that server reports a stored sighting; null when it is not that server's.</summary>
+    public static SightingId? IdOf(Sighting stored, PolledServer server) =>
+        stored.Port == server.Port && (stored.HasHost(server.Host) || stored.HasHost("localhost"))
+            ? IdOf(server, stored.Resource)
+            : null;
 
     public async Task RunAsync(CancellationToken stop)
     {
-        await context.RunRoundsAsync(PollAsync, stop);
+        await context.RunListingRoundsAsync(listing, RoundAsync, stop);
         await (subscription?.CancelAsync(FarewellDeadline) ?? Task.CompletedTask);
     }
 
-    private async Task<bool> PollAsync(CancellationToken stop)
-    {
-        var addresses = await context.Resolve.WithinDeadlineAsync(server.Host, context.Time, stop);
-        var admission = context.Gate.Admit(
-            ToSighting(new QueueUri(server.Host, server.Port, ""), ListedQueues.Describe("", "", "", 0)) with
-            {
-                Addresses = addresses,
-            }
-        );
-        if (admission.Refusal is { } refusal)
-        {
-            return Fail(refusal);
-        }
+    private static SightingId IdOf(PolledServer server, string resource) =>
+        new(SourceKind.BrowsePoll, $"{server.Authority.ToLowerInvariant()}/{resource}");
 
-        connection.Addresses = admission.Addresses;
+    private async Task<bool> RoundAsync(CancellationToken stop)
+    {
+        var found = await context.Resolve.WithinDeadlineAsync(server.Host, context.Time, stop);
+        var mayAnswer = !found.IsEmpty;
+        string? failure;
         try
         {
-            var changed = subscription is null || await subscription.MayHaveChangedAsync(stop);
-            if (changed || listedAt is not { } at || context.Time.GetElapsedTime(at) >= MaxListAge)
-            {
-                var reply = await connection.SendAsync(ListRequest(), stop);
-
-                // A server without printers answers "not found".
-                if (!reply.IsSuccess && reply.Status != IppStatus.NotFound)
-                {
-                    return Fail($"the server would not list its queues: {SafeText.Line(reply.StatusText, 200)}");
-                }
-
-                queues =
-                [
-                    .. reply.GroupsOf(IppGroupTag.Printer).Take(ListedQueues.MaxQueues).Select(Read).OfType<Sighting>(),
-                ];
-                listedAt = context.Time.GetTimestamp();
-                context.Log.LogDebug("{Server} lists {Count} queues", server.Authority, queues.Count);
-            }
+            failure = await PollAsync(found, stop);
         }
         catch (IppException error)
         {
-            return Fail(error.Message);
+            failure = error.Message;
+            mayAnswer &= error.Failure != IppFailure.Unreachable;
+        }
+
+        if (failure is not null)
+        {
+            listedAt = null;
+            Report(SourceState.Failing, failure);
+            ProbeHost probe = mayAnswer ? context.ProbeAsync : (_, _) => Task.FromResult(false);
+            await listing.KeepWhileAnsweringAsync(listing.Sightings, probe, context.Settings.Lease(), stop);
+        }
+
+        return failure is null;
+    }
+
+    /// <summary>Tells why it failed, if it did.</summary>
+    private async Task<string?> PollAsync(ImmutableArray<IPAddress> found, CancellationToken stop)
+    {
+        var addresses = found.IsEmpty ? listing.LastAddressesOf(server.Host) : found;
+        var place = ToSighting(new QueueUri(server.Host, server.Port, ""), ListedQueues.Describe("", "", "", 0));
+        var admission = context.Gate.Admit(place with { Addresses = addresses });
+        if (admission.Refusal is { } refusal)
+        {
+            return refusal;
+        }
+
+        connection.Addresses = admission.Addresses;
+        if (found.IsEmpty || await MayHaveChangedAsync(stop))
+        {
+            // A server without printers answers "not found".
+            var reply = await connection.SendAsync(ServerConnection.ListRequest(Wanted), stop);
+            if (!reply.IsSuccess && reply.Status != IppStatus.NotFound)
+            {
+                return $"the server would not list its queues: {SafeText.Line(reply.StatusText, 200)}";
+            }
+
+            TakeList(reply);
+        }
+
+        // Without the name server, only a known queue shows that the old address is still that server's.
+        if (found.IsEmpty && !ListsKnownQueue())
+        {
+            return $"no address is known for {server.Host}";
         }
 
         // The server was named by the administrator; whichever host its URIs name, only it is contacted.
-        queues.ForEach(queue => context.Sink.Seen(queue with { Host = connection.Host, Addresses = addresses }));
-        lastListing.KeepOnly(queues.Select(queue => queue.Id));
-        Report(
-            SourceState.Working,
-            subscription is { IsActive: true }
-                ? "following changes by subscription"
-                : "fetching the full list each time"
-        );
-        return true;
+        listing.Report(queues.Select(queue => queue with { Host = connection.Host, Addresses = addresses }));
+        listing.KeepOnly(queues.Select(queue => queue.Id));
+        ReportSuccess();
+        return null;
     }
 
-    private IppMessage ListRequest() =>
-        connection.Request(
-            IppOperation.CupsGetPrinters,
-            IppAttribute.Keyword("requested-attributes", Wanted),
-            IppAttribute.Enum("printer-type", 0),
-            IppAttribute.Enum("printer-type-mask", UnwantedTypes)
-        );
+    private async Task<bool> MayHaveChangedAsync(CancellationToken stop)
+    {
+        var halted = queues.Where(queue => queue.Listing!.State is not null).Select(queue => queue.RemoteQueue);
+        var hasNews = subscription is null || await subscription.MayHaveChangedAsync([.. halted], stop);
+        return hasNews || listedAt is not { } at || context.Time.GetElapsedTime(at) >= MaxListAge;
+    }
+
+    private void TakeList(IppMessage reply)
+    {
+        var printers = reply.GroupsOf(IppGroupTag.Printer).ToList();
+        isCutShort = printers.Count > ListedQueues.MaxQueues;
+        queues = ListedQueues.MarkSharedNames([
+            .. printers.Take(ListedQueues.MaxQueues).Select(Read).OfType<Sighting>(),
+        ]);
+        listedAt = context.Time.GetTimestamp();
+        context.Log.LogDebug("{Server} lists {Count} queues", server.Authority, queues.Count);
+    }
+
+    private bool ListsKnownQueue() =>
+        queues
+            .Select(queue => queue.Uuid)
+            .Intersect(listing.Sightings.Select(known => known.Uuid))
+            .Any(uuid => uuid.Length > 0);
 
     private Sighting? Read(IppGroup printer)
     {
-        var (text, type) = (printer.GetString("printer-uri-supported"), printer.GetInteger("printer-type") ?? 0);
-        if ((type & UnwantedTypes) != 0)
+        var text = printer.GetString("printer-uri-supported");
+        var type = printer.GetInteger("printer-type") ?? 0;
+        if ((type & PrinterTypeBits.NotOffered) != 0)
         {
             return null;
         }
@@ -135,7 +172,7 @@ internal sealed class ServerPoller : ISource
             return null;
         }
 
-        var queue = ListedQueues
+        var described = ListedQueues
             .Describe(
                 printer.GetString("printer-info"),
                 printer.GetString("printer-location"),
@@ -143,16 +180,15 @@ internal sealed class ServerPoller : ISource
                 type
             )
             .WithIdentity(printer.GetString("printer-uuid"), printer.GetStrings("auth-info-required"));
-        var revision = printer.GetInteger("printer-config-change-time")?.ToString(CultureInfo.InvariantCulture) ?? "";
+        var queue = described with
+        {
+            Revision = printer.GetInteger("printer-config-change-time")?.ToString(CultureInfo.InvariantCulture) ?? "",
+            State = ListedQueues.StateOf(printer),
+        };
 
         // The host in the URI gives the name, as it does in the original.
-        var sighting = ToSighting(
-            new QueueUri(QueueUri.Parse(text)?.Host ?? server.Host, server.Port, resource, connection.Tls),
-            queue with
-            {
-                Revision = revision,
-            }
-        );
+        var uri = new QueueUri(QueueUri.Parse(text)?.Host ?? server.Host, server.Port, resource, connection.Tls);
+        var sighting = ToSighting(uri, queue);
         if (context.Settings.IsRelay() && printer.Contains(ListedQueues.RelayMark))
         {
             context.Sink.Skipped(SourceKind.BrowsePoll, sighting.ServiceName, ListedQueues.RelayedReason);
@@ -163,22 +199,26 @@ internal sealed class ServerPoller : ISource
     }
 
     private Sighting ToSighting(QueueUri uri, ListedQueue queue) =>
-        ListedQueues.ToSighting(
-            new SightingId(SourceKind.BrowsePoll, $"{server.Authority}/{uri.Resource}"),
-            uri,
-            queue,
-            context.Settings.Lease()
-        ) with
+        ListedQueues.ToSighting(IdOf(server, uri.Resource), uri, queue) with
         {
             IppVersion = connection.Version,
         };
 
-    /// <summary>The sightings stay until their leases end, so a short outage disturbs no queue.</summary>
-    private bool Fail(string cause)
+    private void ReportSuccess()
     {
-        listedAt = null;
-        Report(SourceState.Failing, cause);
-        return false;
+        if (isCutShort)
+        {
+            Report(
+                SourceState.Failing,
+                $"it lists more than {ListedQueues.MaxQueues} queues, the limit; the rest is left out"
+            );
+            return;
+        }
+
+        var way = subscription is { IsActive: true }
+            ? "following changes by subscription"
+            : "fetching the full list each time";
+        Report(SourceState.Working, way);
     }
 
     private void Report(SourceState state, string detail) =>

@@ -1,6 +1,7 @@
 using System.Text;
 using CsCheck;
 using CupsBrowsed.Daemon.Configuration.Rules;
+using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Discovery.Legacy;
 using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Ipp;
@@ -76,6 +77,26 @@ public class BrowsePacketTests
     public void A_lease_out_of_range_is_ignored(string lease) =>
         Assert.That(Parse($"6 3 ipp://a/printers/q \"\" \"\" \"\" lease-duration={lease}")!.LeaseDuration(), Is.Null);
 
+    [TestCase("Port 8631", 8631)]
+    [TestCase("listen *:8631 # all", 8631)]
+    [TestCase("Listen print.example.org:8631", 8631)]
+    [TestCase("Listen 192.0.2.10:8631\nPort 631", 631)]
+    [TestCase("Listen localhost:8631\nListen 192.0.2.11:8631\nListen /run/cups/cups.sock", 631)]
+    public void A_broadcast_names_a_port_on_which_cupsd_listens_at_that_address(string configuration, int port) =>
+        Assert.That(
+            new CupsdPorts(configuration.Split('\n')).At(System.Net.IPAddress.Parse("192.0.2.10"), 631),
+            Is.EqualTo(port)
+        );
+
+    [TestCase("encryption=required", true)]
+    [TestCase("waitjob=false+encryption=always", true)]
+    [TestCase("encryption=ifrequested", false)]
+    public void A_servers_demand_for_encryption_is_read(string options, bool demanded) =>
+        Assert.That(
+            Parse($"6 3 ipp://a/printers/q \"\" \"\" \"\" ipp-options={options}")!.AsksForTls(),
+            Is.EqualTo(demanded)
+        );
+
     [Test]
     public void A_packet_sets_job_defaults_and_nothing_else() =>
         Assert.That(
@@ -104,15 +125,20 @@ public class BrowsePacketTests
             .With(IppGroupTag.Printer, Queue("classes/pool", 0x5))
             .With(IppGroupTag.Printer, Queue("printers/private", 0x200004));
         var sent = Announcement
-            .Of(reply, new Scene().Current, TimeSpan.FromSeconds(300))
+            .Of(
+                reply,
+                new Scene().Current,
+                new CupsdPorts(["Listen localhost:631", "Listen 192.168.5.10:8631"]),
+                TimeSpan.FromSeconds(300)
+            )
             .Select(each => $"{each.To} {Encoding.UTF8.GetString(each.Packet.ToBytes())}");
         const string Rest =
-            """ "" "The \"big\" one \\" "" lease-duration=300 auth-info-required=username,password media="two words" number-up=2""";
+            """ "" "The ”big” one" "" lease-duration=300 auth-info-required=username,password media="two words" number-up=2""";
         Assert.That(
             sent,
             Is.EqualTo([
                 $"192.0.2.255 7 4 ipp://192.0.2.10:631/classes/pool{Rest}\n",
-                $"192.168.5.255 7 4 ipp://192.168.5.10:631/classes/pool{Rest}\n",
+                $"192.168.5.255 7 4 ipp://192.168.5.10:8631/classes/pool{Rest}\n",
             ])
         );
     }
@@ -141,7 +167,14 @@ public class BrowsePacketTests
                     Assert.That((read.Type, read.Uri), Is.EqualTo((type, packet.Uri)));
                     Assert.That(
                         new[] { read.Location, read.Info, read.MakeAndModel },
-                        Is.EqualTo(texts.Select(text => SafeText.Line(text, 127)))
+                        Is.EqualTo(
+                            Encoding
+                                .UTF8.GetString(bytes)
+                                .Split('"')
+                                .Where((_, index) => index is 1 or 3 or 5)
+                                .Select(text => text.Replace(@"\\", @"\", StringComparison.Ordinal))
+                        ),
+                        "a reader that knows no escapes finds the same three texts"
                     );
                     Assert.That(
                         read.Options.Select(option => option.Value),
@@ -184,12 +217,7 @@ public class BrowsePacketTests
                     return;
                 }
 
-                var sighting = ListedQueues.ToSighting(
-                    default,
-                    packet.Uri,
-                    packet.Listing(),
-                    packet.LeaseDuration() ?? TimeSpan.FromSeconds(1)
-                );
+                var sighting = ListedQueues.ToSighting(default, packet.Uri, packet.Listing());
                 var listing = sighting.Listing!;
                 string[] texts =
                 [
@@ -208,7 +236,10 @@ public class BrowsePacketTests
                 Assert.That(sighting.Resource, Does.Match(@"\Aprinters/[^/ ]+\z"));
                 Assert.That(listing.DefaultOptions, Does.Match(@"\A(media=[-\w.,]+)?\z"));
                 Assert.That($"{listing.AuthInfoRequired} {listing.Uuid}", Is.AnyOf("username ", " "));
-                Assert.That(sighting.Lease, Is.InRange(TimeSpan.FromSeconds(1), TimeSpan.FromDays(7)));
+                Assert.That(
+                    packet.LeaseDuration() ?? TimeSpan.FromMinutes(5),
+                    Is.InRange(TimeSpan.FromSeconds(1), TimeSpan.FromDays(7))
+                );
             },
             seed: "0000000000004",
             iter: 300

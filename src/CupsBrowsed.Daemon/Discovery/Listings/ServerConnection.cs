@@ -2,10 +2,10 @@ using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Ipp;
 
-namespace CupsBrowsed.Daemon.Discovery.Polling;
+namespace CupsBrowsed.Daemon.Discovery.Listings;
 
-/// <summary>Requests to one polled server. It learns, and remembers, that a server wants TLS or is too old for IPP 2.0.</summary>
-internal sealed class PolledConnection(PolledServer server, TimeSpan timeout)
+/// <summary>Requests to one CUPS server. It learns, and remembers, that a server wants TLS or is too old for IPP 2.0.</summary>
+internal sealed class ServerConnection(PolledServer server, TimeSpan timeout)
 {
     private static readonly TimeSpan NoTimeout = TimeSpan.FromDays(1);
 
@@ -20,7 +20,7 @@ internal sealed class PolledConnection(PolledServer server, TimeSpan timeout)
 
     public ImmutableArray<IPAddress> Addresses { get; set; } = [];
 
-    public bool Tls { get; private set; }
+    public bool Tls { get; set; }
 
     /// <summary>The version that was configured or found necessary.</summary>
     public IppVersion? Version { get; private set; } = server.Version;
@@ -31,10 +31,20 @@ internal sealed class PolledConnection(PolledServer server, TimeSpan timeout)
 
     private IppEndpoint Endpoint => new(Host, server.Port, Tls: Tls) { Addresses = Addresses };
 
+    /// <summary>It names no user, since cupsd would leave out each queue on which that user may not print.</summary>
+    public static IppMessage ListRequest(IEnumerable<string> wanted) =>
+        IppMessage.Request(
+            IppOperation.CupsGetPrinters,
+            null,
+            IppAttribute.Keyword("requested-attributes", wanted),
+            IppAttribute.Enum("printer-type", 0),
+            IppAttribute.Enum("printer-type-mask", PrinterTypeBits.NotOffered)
+        );
+
     public IppMessage Request(IppOperation operation, params IEnumerable<IppAttribute> attributes) =>
         IppMessage.Request(
             operation,
-            operation == IppOperation.CupsGetPrinters ? null : Endpoint.PrinterUri,
+            Endpoint.PrinterUri,
             attributes.Prepend(IppAttribute.Named("requesting-user-name", "cups-browsed"))
         );
 
