@@ -1,3 +1,4 @@
+using System.Buffers;
 using CupsBrowsed.Daemon.Configuration.Rules;
 
 namespace CupsBrowsed.Daemon.Configuration;
@@ -16,6 +17,8 @@ internal sealed class TypedOptions
         "requesting-user-name-allowed",
         "requesting-user-name-denied",
     ];
+
+    private static readonly SearchValues<char> NameEnds = SearchValues.Create(" ,;={\"'");
 
     private readonly string text;
     private int position;
@@ -124,7 +127,7 @@ internal sealed class TypedOptions
     private bool OptionFollows()
     {
         var rest = text.AsSpan(position).TrimStart(' ');
-        var length = rest.IndexOfAny(" ,;={\"'");
+        var length = rest.IndexOfAny(NameEnds);
         return rest.IsEmpty || (length > 0 && rest[length..].TrimStart(' ').StartsWith('='));
     }
 
