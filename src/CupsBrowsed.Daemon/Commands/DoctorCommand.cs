@@ -5,6 +5,7 @@ using CupsBrowsed.Daemon.Platform.Bus;
 using CupsBrowsed.Daemon.Reconciliation.Scheduling;
 using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
+using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace CupsBrowsed.Daemon.Commands;
@@ -38,6 +39,7 @@ internal static class DoctorCommand
             CheckConfiguration(configuration.Path, read, daemon),
             CheckDaemon(daemon, problems),
             .. hasCupsd ? CheckQueues(problems) : [WithoutCupsd("queues")],
+            hasCupsd ? await CheckPhonesAsync(cups, cancel) : WithoutCupsd("phones"),
         ];
         var report = new Diagnosis(checks.All(check => check.Result != CheckResult.Failed), checks, problems);
         output.Show(report, CommandJson.Default.Diagnosis, () => Write(report, output));
@@ -108,6 +110,27 @@ internal static class DoctorCommand
                 problem.Remedy
             ))
             .DefaultIfEmpty(Check.Ok(Name, "none is paused or rejecting, and no job is held or stuck"));
+    }
+
+    private static async Task<Check> CheckPhonesAsync(LocalCups cups, CancellationToken cancel)
+    {
+        const string Name = "phones";
+        try
+        {
+            var media = await SharedMedia.ReadAsync(cups, cancel);
+            if (media.Missing.IsEmpty)
+            {
+                return Check.Ok(Name, "no shared queue has paper loaded that they are not offered");
+            }
+
+            var missing = string.Join(", ", media.Missing.Select(paper => $"{paper.Size} on {paper.Queue}"));
+            var remedy = $"as root: cupsctl ReadyPaperSizes={string.Join(',', media.Needed)}";
+            return Check.Warn(Name, SafeText.Line($"loaded, but not offered: {missing}"), remedy);
+        }
+        catch (IppException error)
+        {
+            return Check.Warn(Name, $"cannot be checked: {error.Message}", "see cupsd's error_log");
+        }
     }
 
     private static async Task<Check> CheckAvahiAsync(
