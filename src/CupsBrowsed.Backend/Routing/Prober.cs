@@ -101,8 +101,7 @@ internal sealed class Prober(string queue, string user, Password? password, Time
 
                 // Each caller sets its own limit, since a reply to a document may take as long as the printing.
                 ReplyTimeout = Timeout.InfiniteTimeSpan,
-                AcceptKey = key =>
-                    member.PinnedKey is null || key.Fingerprint == member.PinnedKey || system.Covers(target, key),
+                AcceptKey = key => member.Accepts(key.Fingerprint) || system.Covers(target, key),
                 Credentials = password?.For(member.Id),
             }
         );

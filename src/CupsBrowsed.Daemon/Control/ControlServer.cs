@@ -84,6 +84,10 @@ internal sealed class ControlServer(
         {
             await WatchAsync(client, stop);
         }
+        else if (DaemonHint.Parse(request) is { } hint)
+        {
+            printers.NoteHint(hint);
+        }
     }
 
     private async Task AnswerAdministratorAsync(string request, Socket client, CancellationToken stop)

@@ -1,6 +1,5 @@
 using System.Net.Sockets;
 using System.Text;
-using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Control;
 
@@ -8,13 +7,12 @@ namespace CupsBrowsed.Daemon.Control;
 internal static class ControlSockets
 {
     /// <summary>Open to every local user, and changes nothing.</summary>
-    public const string Status = "status.sock";
+    public const string Status = DaemonHint.SocketName;
 
     /// <summary>For root and CUPS's admin group.</summary>
     public const string Admin = "admin.sock";
 
-    /// <summary>The second is for a daemon that was started without the right to make the first.</summary>
-    public static ImmutableArray<string> Folders { get; } = ["/run/cups-browsed", StateDirectory.Default];
+    public static ImmutableArray<string> Folders => DaemonHint.Folders;
 
     /// <summary>Whether a daemon is listening.</summary>
     public static bool IsServed()

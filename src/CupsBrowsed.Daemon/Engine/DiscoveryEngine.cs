@@ -27,6 +27,7 @@ internal sealed class DiscoveryEngine : IDisposable
     private readonly ILoggerFactory logs;
     private volatile Settings settings;
     private volatile HostResolver resolver;
+    private volatile DnsSdSource? dnsSd;
 
     /// <param name="settings">The configuration to start with.</param>
     /// <param name="cups">The local cupsd.</param>
@@ -48,16 +49,20 @@ internal sealed class DiscoveryEngine : IDisposable
         Printers = new PrinterLoop(
             settings,
             gate.Admit,
-            new CapabilityQuery(new CupsQueues(cups), network, pins, Capabilities, log).AskAsync,
+            new CapabilityQuery(new CupsQueues(cups), network, pins, Capabilities, new AnswerCheck(time), log).AskAsync,
             time,
             log
         );
         listings = new ListingSources(Printers, network, ResolveAsync, cups, gate, time, logs);
         gate.Changed += Printers.Reconsider;
-        network.Changed += Printers.RetryFailedQueries;
+        Printers.HostUnreachable += host => dnsSd?.Recheck(host);
+        Printers.NoteNetwork(network.Current);
+        network.Changed += () => Printers.NoteNetwork(network.Current);
     }
 
     public SystemBus Bus { get; }
+
+    public INetwork Network => network;
 
     public PrinterLoop Printers { get; }
 
@@ -100,11 +105,8 @@ internal sealed class DiscoveryEngine : IDisposable
         {
             var used = settings;
             using var over = CancellationTokenSource.CreateLinkedTokenSource(stop);
-            ISource[] sources =
-            [
-                new DnsSdSource(used, Printers, Bus, network, time, logs.CreateLogger<DnsSdSource>()),
-                .. listings.Create(used, dryRun),
-            ];
+            dnsSd = new DnsSdSource(used, Printers, Bus, network, time, logs.CreateLogger<DnsSdSource>());
+            ISource[] sources = [dnsSd, .. listings.Create(used, dryRun)];
             var running = Task.WhenAll(
                 sources.Select(source =>
                     Supervision.KeepRunningAsync(

@@ -1,4 +1,5 @@
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -7,7 +8,13 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Engine;
 
 /// <summary>The administrator's word that a queue's printers are who they seem: pins the key that each shows now.</summary>
-internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger log)
+internal sealed class KeyAcceptance(
+    PrinterLoop printers,
+    PinStore pins,
+    INetwork network,
+    AnswerCheck answers,
+    ILogger log
+)
 {
     /// <summary>Null when there is no such queue.</summary>
     public async Task<ImmutableArray<KeyDecision>?> AcceptAsync(string queue, CancellationToken cancel)
@@ -20,17 +27,24 @@ internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger
             : [.. await Task.WhenAll(planned.Members.Select(member => AcceptAsync(member, settings, cancel)))];
     }
 
-    private static async Task<KeyPin> ReadKeyAsync(Endpoint endpoint, Settings settings, CancellationToken cancel)
+    private async Task<KeyPin> ReadKeyAsync(
+        PrinterProfile member,
+        Endpoint endpoint,
+        Settings settings,
+        CancellationToken cancel
+    )
     {
         using var client = new IppClient(endpoint.ToIpp(), CapabilityQuery.ClientOptions(settings));
+        string? uuid = null;
         try
         {
             var request = IppMessage.Request(
                 IppOperation.GetPrinterAttributes,
                 client.Endpoint.PrinterUri,
-                IppAttribute.Keyword("requested-attributes", "printer-state")
+                IppAttribute.Keyword("requested-attributes", DeviceIdentity.AttributeNames)
             );
-            await client.SendAsync(request, cancel);
+            var reply = await client.SendAsync(request, cancel);
+            uuid = DeviceIdentity.FromIpp(reply.Attributes(IppGroupTag.Printer)).Uuid;
         }
         catch (IppException error)
             when (error.Failure is not (IppFailure.Unreachable or IppFailure.Tls) && client.ServerKey is not null)
@@ -38,7 +52,22 @@ internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger
             // The handshake is all that counts here.
         }
 
-        return KeyPin.At(endpoint, client.ServerKey!.Fingerprint);
+        return await answers.IsFromAsync(member, uuid, client.Address!, cancel)
+            ? KeyPin.At(endpoint, client.Address!, client.ServerKey!, network.Current)
+            : throw new IOException($"another device answers at its address, {client.Address}");
+    }
+
+    /// <summary>A server's key serves all of its queues.</summary>
+    private async Task RepinAsync(PrinterProfile member, CancellationToken cancel)
+    {
+        var all = await printers
+            .ReadAsync(now => now.Registry.Printers.Select(printer => printer.Profile).ToList())
+            .WaitAsync(cancel);
+        var owner = PinStore.OwnerOf(member);
+        foreach (var printer in all.Where(printer => PinStore.OwnerOf(printer) == owner))
+        {
+            printers.Pin(printer.Id, pins.Load(printer));
+        }
     }
 
     private async Task<KeyDecision> AcceptAsync(PrinterProfile member, Settings settings, CancellationToken cancel)
@@ -57,24 +86,28 @@ internal sealed class KeyAcceptance(PrinterLoop printers, PinStore pins, ILogger
         {
             try
             {
-                pin = await ReadKeyAsync(secure, settings, cancel);
+                pin = await ReadKeyAsync(member, secure, settings, cancel);
             }
             catch (IppException error) when (HasGivenUpTls(member, secure, error))
             {
                 log.LogWarning("\"{Printer}\" no longer offers TLS, and an administrator accepted that", member.Name);
             }
 
-            pins.Save(member.Id, pin);
+            if (pin is null || member.Pin is not { IsBorrowed: false } known || !known.Has(pin.Fingerprint))
+            {
+                pins.Replace(member, pin);
+            }
+
+            await RepinAsync(member, cancel);
         }
         catch (Exception error) when (error is IppException or IOException)
         {
             return decision with { Outcome = KeyOutcome.Failed, Problem = SafeText.Line(error.Message) };
         }
 
-        printers.Pin(member.Id, pin);
         var outcome =
             pin is null ? KeyOutcome.TlsDropped
-            : pin.Fingerprint == decision.OldKey ? KeyOutcome.Unchanged
+            : member.Pin?.Has(pin.Fingerprint) == true ? KeyOutcome.Unchanged
             : KeyOutcome.Accepted;
         if (outcome == KeyOutcome.Accepted)
         {

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using CupsBrowsed.Daemon.Admission;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Planning;
+using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Daemon.Reconciliation;
 using CupsBrowsed.Daemon.Reconciliation.Updating;
@@ -35,6 +36,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     private Settings settings;
     private QueuePlan plan;
     private HandMadeQueues? handMade;
+    private NetworkView? network;
     private long plannedRevision = -1;
     private long plannedAt;
 
@@ -56,8 +58,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         sightings = new SightingTable(registry, Admit, time);
         queries = new QueryRunner(registry, ask, Post, time);
         sightings.Refused += eventLog.Refused;
-        queries.Answered += (before, after) =>
-            eventLog.Answered(before, after, plan.QueueOf.GetValueOrDefault(after.Id));
+        queries.Answered += OnAnswer;
     }
 
     public event Action<QueuePlan>? Planned;
@@ -66,6 +67,9 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     public event Action? Changed;
 
     public event Action<SourceHealth>? SourceReported;
+
+    /// <summary>A printer was not at its addresses, so its host is worth a fresh look-up.</summary>
+    public event Action<string>? HostUnreachable;
 
     /// <summary>Open it before the loop runs.</summary>
     public YieldedNames Yielded => registry.Yielded;
@@ -125,7 +129,12 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
 
     public void Reconsider() => Post(sightings.Reconsider);
 
-    public void RetryFailedQueries() => Post(registry.Queries.RetryFailed);
+    public void NoteNetwork(NetworkView view) =>
+        Post(() =>
+        {
+            registry.NetworkChanged(network ?? view, view);
+            network = view;
+        });
 
     /// <summary>
     /// After a job a printer is awake. A server may have changed its defaults without a word, and a guess can be put
@@ -141,6 +150,20 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
 
             bool IsWorthAsking(PrinterProfile member) =>
                 (member.Best.IsCupsQueue || member.Description!.Guessed) && registry.Find(member.Id) is not null;
+        });
+
+    /// <summary>A job did not get through to a printer. Any local user can say so, so it only prompts questions.</summary>
+    public void NoteHint(DaemonHint hint) =>
+        Post(() =>
+        {
+            if (hint.Kind == DaemonHintKind.Unreachable)
+            {
+                HostUnreachable?.Invoke(hint.Subject);
+            }
+            else if (registry.Find(hint.Subject) is { ChangedKey: null })
+            {
+                registry.Queries.Request(hint.Subject);
+            }
         });
 
     public void Pin(string printer, KeyPin? pin) => Post(() => registry.Pin(printer, pin));
@@ -162,7 +185,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
                 reports[queue] = report;
             }
 
-            if (!report.Exists && history.NoteRemoval(queue))
+            if (history.NoteWaiting(queue, report.Awaited))
             {
                 plannedRevision = -1;
             }
@@ -245,6 +268,15 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         wakeup.Signal();
     }
 
+    private void OnAnswer(RemotePrinter before, RemotePrinter after)
+    {
+        eventLog.Answered(before, after, plan.QueueOf.GetValueOrDefault(after.Id));
+        if (after.IsUnreachable && !before.IsUnreachable)
+        {
+            HostUnreachable?.Invoke(after.Profile.Best.Host);
+        }
+    }
+
     private AdmissionResult Admit(Sighting sighting)
     {
         var access = checkAccess(sighting);
@@ -296,7 +328,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             history,
             settings
         );
-        history.NotePlan(before, plan, reports.ContainsKey);
+        history.NotePlan(plan);
         SaveYieldedNames();
         plannedRevision = registry.Revision;
         eventLog.Planned(before, plan, registry);

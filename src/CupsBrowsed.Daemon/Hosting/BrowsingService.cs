@@ -51,7 +51,13 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         discovery = new DiscoveryEngine(initial, cups, pins, time, logs);
         reconciler = new Reconciler(queues, records, files, original, time, log);
         watch = new CupsdWatch(cups, discovery.Bus, () => settings, time, log);
-        control = new ControlServer(Printers, reconciler.Health, new KeyAcceptance(Printers, pins, log), time, log);
+        control = new ControlServer(
+            Printers,
+            reconciler.Health,
+            new KeyAcceptance(Printers, pins, discovery.Network, new AnswerCheck(time), log),
+            time,
+            log
+        );
         memory = new HeapTrimmer(time);
         AutoShutdown = new AutoShutdown(() => settings, IsIdleAsync, time, log);
 
@@ -169,13 +175,10 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         try
         {
             Printers.Yielded.Open(files, log);
-            records.Load(discovery.Capabilities.Share);
+            records.Load(discovery.Capabilities.Share, pins);
             foreach (var record in records.All)
             {
-                Printers.Remember(
-                    record.Name,
-                    record.Members.Select(member => member with { Pin = pins.Load(member.Id) })
-                );
+                Printers.Remember(record.Name, record.Members);
             }
         }
         catch (IOException error)

@@ -6,7 +6,7 @@ namespace CupsBrowsed.Daemon.Planning;
 /// <summary>What earlier plans settled and the next one respects, so that queues neither churn nor change hands.</summary>
 internal sealed class NamingHistory
 {
-    private readonly Dictionary<string, string> reserved = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, IntendedDevices> reserved = new(StringComparer.OrdinalIgnoreCase);
     private readonly HashSet<string> olderThanTwin = [];
 
     /// <summary>Each printer's queue so far, by id.</summary>
@@ -15,13 +15,13 @@ internal sealed class NamingHistory
     public YieldedNames Yielded { get; init; } = new();
 
     /// <summary>A queue that stays for its jobs waits for its own printer, and not for another of the same name.</summary>
-    public bool IsReservedForAnother(string queue, string printer) =>
-        reserved.TryGetValue(queue, out var owner) && owner != printer;
+    public bool IsReservedForAnother(string queue, PrinterProfile printer) =>
+        printer.Description is not null && reserved.TryGetValue(queue, out var devices) && !devices.Admits(printer);
 
     /// <summary>A queue in use does not vanish because the user adds another for the same printer.</summary>
     public bool IsOlderThanItsTwin(string printer) => olderThanTwin.Contains(printer);
 
-    public void NotePlan(QueuePlan before, QueuePlan after, Func<string, bool> exists)
+    public void NotePlan(QueuePlan after)
     {
         InUse = after.QueueOf;
         olderThanTwin.RemoveWhere(printer => !InUse.ContainsKey(printer));
@@ -29,22 +29,20 @@ internal sealed class NamingHistory
         {
             Yielded.Note(NameKind.Queue, name, printer, after.Queues[name].Members[0]);
         }
-
-        foreach (
-            var queue in before.Queues.Values.Where(queue =>
-                !after.Queues.ContainsKey(queue.Name) && exists(queue.Name)
-            )
-        )
-        {
-            if (queue is { IsNamedCluster: false, Members: [{ Announced: false, Best.IsCupsQueue: false } printer] })
-            {
-                reserved[queue.Name] = printer.Id;
-            }
-        }
     }
 
-    /// <summary>Tells whether that frees a name.</summary>
-    public bool NoteRemoval(string queue) => reserved.Remove(queue);
+    /// <summary>Takes in whom a queue's jobs wait for, or null, and tells whether that is news.</summary>
+    public bool NoteWaiting(string queue, IntendedDevices? devices)
+    {
+        var isNews = reserved.GetValueOrDefault(queue) != devices;
+        reserved.Remove(queue);
+        if (devices is not null)
+        {
+            reserved[queue] = devices;
+        }
+
+        return isNews;
+    }
 
     public void NoteHandMade(HandMadeQueues? before, HandMadeQueues after, IEnumerable<PrinterProfile> printers) =>
         olderThanTwin.UnionWith(

@@ -99,6 +99,8 @@ internal sealed class QueueDefinition
                     Endpoints = Endpoints.ForJobs(member, settings),
                     Capabilities = member.Description!.Capabilities,
                     PinnedKey = member.Pin?.Fingerprint,
+                    OtherKeys = member.Pin?.Other?.All.Select(pin => pin.Fingerprint).ToImmutableArray(),
+                    Identity = member.Identity,
                 }),
             ],
         };

@@ -2,6 +2,7 @@ using CupsBrowsed.Daemon.Admission;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Daemon.Sightings;
+using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Planning;
 
@@ -16,14 +17,26 @@ internal sealed class QueuePlanner
     private readonly Settings settings;
     private readonly HandMadeQueues handMade;
     private readonly NamingHistory history;
-    private readonly HashSet<string> ippDevices = new(StringComparer.OrdinalIgnoreCase);
+    private readonly ILookup<string, DeviceIdentity> ippDevices;
     private readonly Dictionary<string, PlannedQueue> queues = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, string> queueOf = [];
     private readonly Dictionary<string, string> skipped = [];
     private readonly List<(string, Sighting)> outranked = [];
 
-    private QueuePlanner(Settings settings, HandMadeQueues handMade, NamingHistory history) =>
+    private QueuePlanner(
+        IEnumerable<PrinterProfile> printers,
+        Settings settings,
+        HandMadeQueues handMade,
+        NamingHistory history
+    )
+    {
         (this.settings, this.handMade, this.history) = (settings, handMade, history);
+        ippDevices = (settings.CreateLpdSocketPrinterQueues ? printers : [])
+            .Where(printer => printer.Best is { SpeaksIpp: true, IsCupsQueue: false })
+            .Select(printer => printer.Best.Identity)
+            .SelectMany(LookupKeys, (device, key) => (device, key))
+            .ToLookup(entry => entry.key, entry => entry.device, StringComparer.OrdinalIgnoreCase);
+    }
 
     /// <param name="printers">The registry's.</param>
     /// <param name="handMade">The user's queues.</param>
@@ -36,21 +49,12 @@ internal sealed class QueuePlanner
         Settings settings
     )
     {
-        var planner = new QueuePlanner(settings, handMade, history);
+        var planner = new QueuePlanner(printers, settings, handMade, history);
         var namesInUse = history.InUse;
-        if (settings.CreateLpdSocketPrinterQueues)
-        {
-            planner.ippDevices.UnionWith(
-                printers
-                    .Where(printer => printer.Best is { SpeaksIpp: true, IsCupsQueue: false })
-                    .SelectMany(printer => DeviceKeys(printer.Best))
-            );
-        }
 
+        // A device that nobody has accepted has a name only while no other wants it.
         foreach (
-            var printer in printers
-                .Where(printer => namesInUse.ContainsKey(printer.Id))
-                .Concat(printers.Where(printer => !namesInUse.ContainsKey(printer.Id)))
+            var printer in printers.OrderBy(printer => (printer.IsUnaccepted, !namesInUse.ContainsKey(printer.Id)))
         )
         {
             if (planner.Place(printer, namesInUse.GetValueOrDefault(printer.Id)) is { } reason)
@@ -65,11 +69,14 @@ internal sealed class QueuePlanner
         };
     }
 
-    /// <summary>A print server can have several devices behind one host, so the host alone does not tell.</summary>
-    private static IEnumerable<string> DeviceKeys(Sighting sighting) =>
-        sighting.Uuid.Length > 0
-            ? [sighting.Uuid, $"{sighting.Host} {sighting.Model}"]
-            : [$"{sighting.Host} {sighting.Model}"];
+    private static IEnumerable<string> LookupKeys(DeviceIdentity device) =>
+        new[] { device.Uuid, device.Host }.OfType<string>();
+
+    /// <summary>The older services of a device may have UUIDs of their own, so its host and model count as well.</summary>
+    private bool AlsoSpeaksIpp(DeviceIdentity device) =>
+        LookupKeys(device)
+            .SelectMany(key => ippDevices[key])
+            .Any(other => device.IsSameDeviceAs(other) || device.IsSameDeviceAs(other with { Uuid = null }));
 
     private string? Place(PrinterProfile printer, string? nameInUse)
     {
@@ -83,7 +90,7 @@ internal sealed class QueuePlanner
             return refusal;
         }
 
-        if (!best.SpeaksIpp && DeviceKeys(best).Any(ippDevices.Contains))
+        if (!best.SpeaksIpp && AlsoSpeaksIpp(best.Identity))
         {
             return "the same device speaks IPP, which is used instead";
         }
@@ -108,7 +115,9 @@ internal sealed class QueuePlanner
         }
 
         var name = candidates.Find(candidate =>
-            candidate.Equals(nameInUse, StringComparison.OrdinalIgnoreCase) && IsOpenTo(candidate, best)
+            candidate.Equals(nameInUse, StringComparison.OrdinalIgnoreCase)
+            && IsOpenTo(candidate, best)
+            && !history.IsReservedForAnother(candidate, printer)
         );
         if (!(name is not null && history.IsOlderThanItsTwin(printer.Id)) && handMade.PointingAt(printer) is { } twin)
         {
@@ -118,7 +127,7 @@ internal sealed class QueuePlanner
         name ??= candidates
             .Skip(candidates.Count > 1 && history.Yielded.Contains(NameKind.Queue, candidates[0], best) ? 1 : 0)
             .FirstOrDefault(candidate =>
-                IsOpenTo(candidate, best) && !history.IsReservedForAnother(candidate, printer.Id)
+                IsOpenTo(candidate, best) && !history.IsReservedForAnother(candidate, printer)
             );
         if (name is not null && name != candidates[0] && queues.ContainsKey(candidates[0]))
         {

@@ -1,3 +1,4 @@
+using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Platform.Network;
@@ -13,12 +14,14 @@ namespace CupsBrowsed.Daemon.Printers;
 /// <param name="network">To know our own addresses.</param>
 /// <param name="pins">Null in a dry run.</param>
 /// <param name="pool">Shares equal answers.</param>
+/// <param name="answers">Tells strangers from the printer.</param>
 /// <param name="log">Told of keys.</param>
 internal sealed class CapabilityQuery(
     ICupsQueues cups,
     INetwork network,
     PinStore? pins,
     CapabilityPool pool,
+    AnswerCheck answers,
     ILogger log
 )
 {
@@ -29,13 +32,14 @@ internal sealed class CapabilityQuery(
 
             // A query gives nothing away, and its answer is untrusted anyway. It is jobs that the pin protects.
             AcceptKey = _ => true,
+            KeepAddress = true,
         };
 
     public async Task<QueryResult> AskAsync(PrinterProfile printer, Settings settings, CancellationToken cancel)
     {
         try
         {
-            printer = printer with { Pin = pins?.Load(printer.Id) ?? printer.Pin };
+            printer = printer with { Pin = pins?.Load(printer) ?? printer.Pin };
             var result =
                 await IsOwnShareAsync(printer.Best, printer.Best.Uuid, cancel) ? OwnShare
                 : printer.Best.SpeaksIpp ? await AskOverIppAsync(printer, settings, cancel)
@@ -62,24 +66,30 @@ internal sealed class CapabilityQuery(
         IppException? firstError = null;
         string? tlsFault = null;
         var needsTls = printer.Description?.NeedsTls == true;
-        var endpoints = new Queue<Endpoint>(Endpoints.ForQueries(printer, settings));
-        while (endpoints.TryDequeue(out var endpoint))
+        QueryResult? withOtherKey = null;
+        IPAddress? stranger = null;
+        var endpoints = new Stack<Endpoint>(Endpoints.ForQueries(printer, settings).Reverse());
+        while (endpoints.TryPop(out var endpoint))
         {
+            if (endpoint.Addresses.IsEmpty || (withOtherKey is not null && endpoint.Protocol != Protocol.Ipps))
+            {
+                continue;
+            }
+
+            string? uuid = null;
             using var client = new IppClient(endpoint.ToIpp(), ClientOptions(settings));
             QueryResult result;
             try
             {
-                result = await ReadAsync(
-                    printer.Best,
-                    await PrinterQuery.AskAsync(client, printer.Best.Txt, printer.Best.IppVersion, cancel),
-                    cancel
-                );
+                var report = await PrinterQuery.AskAsync(client, printer.Best.Txt, printer.Best.IppVersion, cancel);
+                uuid = DeviceIdentity.ParseUuid(report.Uuid);
+                result = await ReadAsync(printer.Best, report, cancel);
             }
             catch (IppException error)
                 when (error.Failure == IppFailure.TlsRequired && endpoint.Protocol == Protocol.Ipp)
             {
                 needsTls = true;
-                endpoints.Enqueue(endpoint with { Protocol = Protocol.Ipps });
+                endpoints.Push(endpoint with { Protocol = Protocol.Ipps });
                 continue;
             }
             catch (IppException error)
@@ -94,22 +104,96 @@ internal sealed class CapabilityQuery(
                 result = AfterRefusal(printer.Best, error);
             }
 
+            var address = client.Address!;
+            var rest = endpoint with { Addresses = endpoint.Addresses.Remove(address.ToString()) };
+            if (!await answers.IsFromAsync(printer, uuid, address, cancel))
+            {
+                stranger ??= address;
+                PushIfShorter(rest);
+                continue;
+            }
+
             result = result with
             {
-                Description = result.Description is { } description ? description with { NeedsTls = needsTls } : null,
+                Description = result.Description is { } told ? told with { NeedsTls = needsTls, Uuid = uuid } : null,
             };
-            return client.ServerKey is { } key ? CheckKey(printer, endpoint, key, result)
-                : tlsFault is null || printer.Best.OnLoopback ? result
-                : result with { Problem = DescribeTlsFault(tlsFault, settings), WorthRetrying = true };
+            if (client.ServerKey is not { } key)
+            {
+                var isSound = tlsFault is null || printer.Best.OnLoopback;
+                return isSound
+                    ? result
+                    : result with
+                    {
+                        Problem = DescribeTlsFault(tlsFault!, settings),
+                        WorthRetrying = true,
+                    };
+            }
+
+            if (TryPin(printer, KeyPin.At(endpoint, address, key, network.Current), key.TrustedBySystem) is { } pin)
+            {
+                return WithKey(result, key.Fingerprint) with { NewPin = pin };
+            }
+
+            // libcups may show the pinned key at another of its addresses.
+            withOtherKey ??= WithOtherKey(printer, result, key, address);
+            PushIfShorter(rest);
+
+            void PushIfShorter(Endpoint shorter)
+            {
+                if (shorter.Addresses.Length < endpoint.Addresses.Length)
+                {
+                    endpoints.Push(shorter);
+                }
+            }
         }
 
-        return firstError?.Failure == IppFailure.Tls
-            ? Guess(printer.Best, DescribeTlsFault(firstError.Message, settings), worthRetrying: true)
-            : new QueryResult
+        return withOtherKey ?? Failure(printer, firstError, stranger, settings);
+    }
+
+    private QueryResult Failure(PrinterProfile printer, IppException? error, IPAddress? stranger, Settings settings)
+    {
+        if (stranger is null && error?.Failure == IppFailure.Tls)
+        {
+            return Guess(printer.Best, DescribeTlsFault(error.Message, settings), worthRetrying: true);
+        }
+
+        return new QueryResult
+        {
+            Problem = stranger is null
+                ? $"it does not answer ({error?.Message})"
+                : $"another device answers at its address, {stranger}",
+            WorthRetrying = true,
+            TimedOut = error?.Failure == IppFailure.TimedOut,
+            Unreachable = stranger is not null || error?.Failure == IppFailure.Unreachable,
+        };
+    }
+
+    private static QueryResult WithKey(QueryResult result, string? key) =>
+        result with
+        {
+            Description = result.Description is { } told ? told with { Key = key } : null,
+        };
+
+    /// <summary>A key that was made for one address says nothing of the key that is pinned for the device's name.</summary>
+    private static QueryResult WithOtherKey(
+        PrinterProfile printer,
+        QueryResult result,
+        ServerKey key,
+        IPAddress address
+    )
+    {
+        result = WithKey(result, printer.Description?.Key);
+        return key.IsForOneAddress && printer.Pin is { IsTiedToAddresses: false, IsBorrowed: false }
+            ? result with
             {
-                Problem = $"it does not answer ({firstError?.Message})",
+                Problem =
+                    $"it answers only at {address}, where it has a key for that address alone; jobs wait for "
+                    + "its other addresses, or for cups-browsed trust",
                 WorthRetrying = true,
-                TimedOut = firstError?.Failure == IppFailure.TimedOut,
+            }
+            : result with
+            {
+                ChangedKey = key.Fingerprint,
             };
     }
 
@@ -140,11 +224,13 @@ internal sealed class CapabilityQuery(
             ? Guess(sighting, report.Problem, worthRetrying: true)
             : new QueryResult
             {
+                WorthRetrying = report.IsPartial && !isRaw,
                 Description = new PrinterDescription
                 {
                     Capabilities = isRaw ? null : pool.Share(report.Capabilities!),
                     Location = SafeText.Line(report.Location, 127),
                     IppVersion = report.Version == IppVersion.V20 ? null : report.Version.ToString(),
+                    Guessed = report.IsPartial && !isRaw,
                     NeedsKerberos = report.WantsKerberos || AnnouncesKerberos(sighting),
                 },
             };
@@ -210,22 +296,14 @@ internal sealed class CapabilityQuery(
     private static bool AnnouncesKerberos(Sighting sighting) =>
         sighting.SpeaksIpp && (sighting.Listing?.AuthInfoRequired ?? sighting.Txt["air"]) == "negotiate";
 
-    private QueryResult CheckKey(PrinterProfile printer, Endpoint endpoint, ServerKey key, QueryResult result)
+    /// <returns>The printer's pin with that key in it; null if the printer may not show it.</returns>
+    private KeyPin? TryPin(PrinterProfile printer, KeyPin shown, bool isTrustedBySystem)
     {
-        // The administrator may have accepted a key while the query ran.
-        var pinned = pins?.Load(printer.Id) ?? printer.Pin;
-        if (pinned is not null && pinned.Fingerprint != key.Fingerprint && !key.TrustedBySystem)
-        {
-            return result with { NewPin = pinned, ChangedKey = key.Fingerprint };
-        }
-
-        var pin = KeyPin.At(endpoint, key.Fingerprint);
         try
         {
-            if (pins is not null && pin != pins.Load(printer.Id))
+            if (pins is not null)
             {
-                pins.Save(printer.Id, pin);
-                log.LogDebug("Pinned the key {Key} of \"{Printer}\"", key.Fingerprint, printer.Name);
+                return TryStore(pins, printer, shown, isTrustedBySystem) ? pins.Load(printer) : null;
             }
         }
         catch (IOException error)
@@ -237,10 +315,34 @@ internal sealed class CapabilityQuery(
             );
         }
 
-        return result with
+        return printer.Pin switch
         {
-            NewPin = pin,
+            { IsBorrowed: false } pin when pin.Admits(shown) => pin.With(shown),
+            { } pin when !pin.Admits(shown) && !isTrustedBySystem => null,
+            _ => shown,
         };
+    }
+
+    private bool TryStore(PinStore store, PrinterProfile printer, KeyPin shown, bool isTrustedBySystem)
+    {
+        // A pin that could not be stored still holds.
+        var isRefused = store.Load(printer) is null && printer.Pin?.Admits(shown) == false;
+        if (isRefused || !store.TryPin(printer, shown))
+        {
+            if (!isTrustedBySystem)
+            {
+                return false;
+            }
+
+            store.Replace(printer, shown);
+        }
+
+        if (printer.Pin?.Has(shown.Fingerprint) != true)
+        {
+            log.LogDebug("Pinned the key {Key} of \"{Printer}\"", shown.Fingerprint, printer.Name);
+        }
+
+        return true;
     }
 
     /// <summary>Asking cupsd at this moment, unlike any list of its queues, cannot be out of date.</summary>

@@ -16,9 +16,21 @@ internal static class Endpoints
     public static ImmutableArray<Endpoint> ForJobs(PrinterProfile printer, Settings settings) =>
         Of(printer, settings, settings.AllowPlainIppFallback);
 
-    /// <summary>Asking for capabilities gives nothing away, and a queue that explains a TLS fault beats none.</summary>
+    /// <summary>
+    /// Asking for capabilities gives nothing away, and a queue that explains a TLS fault beats none.
+    /// A key that is tied to an IPv6 address does not draw a query there, so that the key for IPv4 is learnt.
+    /// </summary>
     public static ImmutableArray<Endpoint> ForQueries(PrinterProfile printer, Settings settings) =>
-        Of(printer, settings, plainFallback: true);
+        Of(
+            printer.Pin is { IsTiedToAddresses: true } pin
+                ? printer with
+                {
+                    Pin = pin with { Ipv6Address = null },
+                }
+                : printer,
+            settings,
+            plainFallback: true
+        );
 
     private static ImmutableArray<Endpoint> Of(PrinterProfile printer, Settings settings, bool plainFallback)
     {
@@ -26,7 +38,7 @@ internal static class Endpoints
         var ways = OnOneSide(
                 printer,
                 usable.FindAll(StaysOnThisMachine),
-                printer.Pin is { OnLoopback: true } ? printer.Pin : null,
+                printer.Pin?.All.FirstOrDefault(pin => pin.OnLoopback),
                 plainFallback
             )
             .Concat(
@@ -92,7 +104,7 @@ internal static class Endpoints
         // where it was pinned.
         var addresses = known
             .Distinct()
-            .OrderByDescending(address => printer.Pin?.WasSeenAt(address) == true)
+            .OrderByDescending(address => printer.Pin?.IsBestReachedAt(address) == true)
             .ThenBy(address =>
                 address.AddressFamily == AddressFamily.InterNetwork ? 0
                 : address.IsIPv6LinkLocal ? 2

@@ -15,5 +15,6 @@ namespace CupsBrowsed.Daemon.Printers;
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull
 )]
 [JsonSerializable(typeof(StoredPin))]
+[JsonSerializable(typeof(StoredKeys))]
 [JsonSerializable(typeof(StoredNames))]
 internal sealed partial class PrinterFilesJson : JsonSerializerContext;

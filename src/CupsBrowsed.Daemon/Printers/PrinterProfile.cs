@@ -1,7 +1,4 @@
-using System.Net;
-using System.Net.Sockets;
 using CupsBrowsed.Daemon.Configuration;
-using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
@@ -18,6 +15,33 @@ internal sealed record PrinterProfile(string Id, ImmutableArray<Sighting> Sighti
     public PrinterDescription? Description { get; init; }
 
     public KeyPin? Pin { get; init; }
+
+    /// <summary>The name that its pin guards. Printers that follow each other under one name share it.</summary>
+    public string Label
+    {
+        get => field ?? Id;
+        init;
+    }
+
+    /// <summary>It bears the name of a device with a pinned key, and nobody has accepted it.</summary>
+    public bool IsUnaccepted => Pin is { IsBorrowed: true };
+
+    /// <summary>Its own answer counts for more than its announcement.</summary>
+    public DeviceIdentity Identity
+    {
+        get
+        {
+            var announced = Best.Identity;
+            var answeredModel =
+                Description is { Guessed: false } && !Best.IsCupsQueue ? Description.Capabilities?.MakeAndModel : null;
+            return announced with
+            {
+                Uuid = Description?.Uuid ?? announced.Uuid,
+                Model = Best.SpeaksIpp ? answeredModel : announced.Model,
+                Key = Description?.Key,
+            };
+        }
+    }
 
     public Sighting Best => Sightings[0];
 
@@ -47,6 +71,12 @@ internal sealed record PrinterDescription
 
     public string Location { get; init; } = "";
 
+    /// <summary>The one that it answered with, which need not be the one that it announces.</summary>
+    public string? Uuid { get; init; }
+
+    /// <summary>The fingerprint of the pinned key that it showed.</summary>
+    public string? Key { get; init; }
+
     /// <summary>Null when the usual one works.</summary>
     public string? IppVersion { get; init; }
 
@@ -60,35 +90,4 @@ internal sealed record PrinterDescription
 
     /// <summary>Why it gets no queue, when only its answer could show that.</summary>
     public string? Refusal { get; init; }
-}
-
-/// <summary>
-/// The key that a printer showed at first use, and where. The place lets us stay on TLS when only plain IPP is
-/// announced.
-/// </summary>
-internal sealed record KeyPin(
-    string Fingerprint,
-    int Port,
-    string Resource,
-    bool OnLoopback = false,
-    string? Ipv6Address = null
-)
-{
-    public static KeyPin At(Endpoint endpoint, string fingerprint)
-    {
-        var addresses = endpoint.ParseAddresses();
-        var ipv6Address = addresses is [{ AddressFamily: AddressFamily.InterNetworkV6 } first, ..]
-            ? NetworkView.WithoutZone(first).ToString()
-            : null;
-        return new KeyPin(
-            fingerprint,
-            endpoint.Port,
-            endpoint.Resource,
-            addresses.All(IPAddress.IsLoopback),
-            ipv6Address
-        );
-    }
-
-    public bool WasSeenAt(IPAddress address) =>
-        Ipv6Address is not null && Ipv6Address == NetworkView.WithoutZone(address).ToString();
 }

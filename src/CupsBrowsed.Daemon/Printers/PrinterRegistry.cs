@@ -1,5 +1,6 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Configuration.Rules;
+using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Daemon.Timing;
 
@@ -16,9 +17,13 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     /// <summary>A device's IPP service may be seen a moment after its LPD one, and wins.</summary>
     private static readonly TimeSpan WaitForIpp = TimeSpan.FromSeconds(1);
 
+    /// <summary>A timeout that is noticed this late shows that the process was frozen.</summary>
+    private static readonly TimeSpan Overslept = TimeSpan.FromSeconds(1);
+
     private readonly long start = time.GetTimestamp();
     private readonly Dictionary<string, RemotePrinter> printers = [];
-    private readonly Dictionary<string, List<string>> idsByName = new(StringComparer.OrdinalIgnoreCase);
+    private readonly PrinterIndex index = new();
+    private readonly LinkOutages outages = new();
     private readonly Dictionary<SightingId, string> idsBySighting = [];
     private readonly Deadlines<string> expiries = new();
 
@@ -52,16 +57,23 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     public RemotePrinter? Find(SightingId sighting) =>
         idsBySighting.TryGetValue(sighting, out var id) ? printers[id] : null;
 
-    public bool Knows(Sighting sighting) => Namesake(sighting) is not null;
+    public bool Knows(Sighting sighting) => Match(sighting) is not null;
 
     public void Reconfigure(Settings next)
     {
         settings = next;
         Revision++;
-        foreach (var printer in printers.Values)
-        {
-            ScheduleExpiry(printer);
-        }
+        ScheduleExpiries();
+    }
+
+    /// <summary>A container's or a VPN's link concerns only the printers that may be behind it.</summary>
+    public void NetworkChanged(NetworkView before, NetworkView after)
+    {
+        var links = outages.Note(before, after, Now);
+        ScheduleExpiries();
+        Queries.RetryFailed(id =>
+            printers[id].Profile.Sightings.Any(sighting => sighting.Interface is not { } link || links.Contains(link))
+        );
     }
 
     /// <summary>Takes in a printer of an earlier run.</summary>
@@ -69,28 +81,26 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     {
         if (!printers.ContainsKey(profile.Id))
         {
-            Add(RemotePrinter.Remembered(profile, Now));
+            Store(RemotePrinter.Remembered(profile, Now));
         }
     }
 
     public void Seen(Sighting sighting)
     {
         var printer = Find(sighting.Id);
-        if (
-            printer is not null
-            && !printer.Profile.Best.ServiceName.Equals(sighting.ServiceName, StringComparison.OrdinalIgnoreCase)
-        )
+        if (printer is not null && HasLeft(printer, sighting))
         {
             Withdrawn(sighting.Id);
             printer = null;
         }
 
-        printer ??= Namesake(sighting);
+        printer ??= Match(sighting);
         if (printer is null)
         {
-            printer = new RemotePrinter(new PrinterProfile(FreshId(sighting), [sighting]), PrinterState.ToBeCreated);
-            Add(printer);
+            printer = new RemotePrinter(FreshProfile(sighting), PrinterState.ToBeCreated);
+            Store(printer);
             RequestQuery(printer);
+            Candidates(sighting).ForEach(ScheduleExpiry);
         }
         else if (!Update(printer, sighting))
         {
@@ -136,12 +146,20 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         if (Find(id) is { } printer)
         {
             Store(printer.Pinned(pin));
+            Queries.Request(id);
         }
     }
 
     /// <summary>Forgets the printers whose time is up, and names them.</summary>
     public List<string> Expire()
     {
+        if (time.Now() - expiries.Next > Overslept)
+        {
+            outages.NoteSleep(Now);
+            ScheduleExpiries();
+        }
+
+        outages.Expire(Now);
         var due = expiries.TakeDue(time.Now());
         due.ForEach(Remove);
         return due;
@@ -149,14 +167,8 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
 
     public void Remove(string id)
     {
-        printers.Remove(id, out var printer);
-        var name = printer!.Profile.Best.ServiceName;
-        idsByName[name].Remove(id);
-        if (idsByName[name].Count == 0)
-        {
-            idsByName.Remove(name);
-        }
-
+        printers.Remove(id);
+        index.Remove(id);
         expiries.Cancel(id);
         Queries.Forget(id);
         Revision++;
@@ -185,55 +197,81 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         !printer.Profile.Announced
         || Queries.IsFailing(printer.Id)
         || sighting.Rank < printer.Profile.Best.Rank
-        || earlier?.DescribesOtherwiseThan(sighting) == true;
+        || earlier?.DescribesOtherwiseThan(sighting) == true
+        || (
+            earlier is null
+            && sighting.SpeaksIpp
+            && sighting.Uuid != printer.Profile.Best.Uuid
+            && sighting.Uuid.Length > 0
+        )
+        || (
+            MayShowOtherKeys(printer)
+            && sighting.Addresses.Except(printer.Live.SelectMany(live => live.Addresses)).Any()
+        );
+
+    private static bool MayShowOtherKeys(RemotePrinter printer) =>
+        printer.ChangedKey is not null || printer.Profile.Pin is { IsTiedToAddresses: true };
 
     private void RequestQuery(RemotePrinter printer) =>
         Queries.Request(printer.Id, printer.Profile.Best.SpeaksIpp ? TimeSpan.Zero : WaitForIpp);
 
-    /// <summary>
-    /// A printer that returns may have a new host and UUID, so one that is not announced matches by its name alone.
-    /// </summary>
-    private RemotePrinter? Namesake(Sighting sighting)
-    {
-        var namesakes = (idsByName.GetValueOrDefault(sighting.ServiceName) ?? []).Select(id => printers[id]).ToList();
-        return namesakes.Find(printer => printer.Profile.Sightings.Any(known => sighting.IsSamePrinterAs(known)))
-            ?? namesakes.Find(printer =>
-                !printer.Profile.Announced && (sighting.IsDnsSd || printer.Profile.Best.Resource == sighting.Resource)
-            );
-    }
+    private List<RemotePrinter> Candidates(Sighting sighting) =>
+        [.. index.CandidatesFor(sighting).Select(id => printers[id])];
 
-    /// <summary>Names that give one queue name give one id, so that a look-alike meets the real printer's pin.</summary>
-    private string FreshId(Sighting sighting)
+    private RemotePrinter? Match(Sighting sighting) =>
+        Candidates(sighting)
+            .OrderBy(printer => !printer.Profile.Announced)
+            .FirstOrDefault(printer => sighting.IsOf(printer.Profile));
+
+    /// <summary>Whether a sighting now tells of another device, or has turned out to be another printer's twin.</summary>
+    private bool HasLeft(RemotePrinter printer, Sighting sighting)
     {
-        var name = (
-            NameRules.Plain(sighting.ServiceName) is { Length: > 0 } plain ? plain : sighting.ServiceName
-        ).ToLowerInvariant();
-        var place = $"{name}@{sighting.Host}/{sighting.Resource}".ToLowerInvariant();
-        if (printers.TryGetValue(name, out var holder))
+        var earlier = printer.Live.First(live => live.Id == sighting.Id);
+        if (earlier.SaysTheSameAs(sighting))
         {
-            Yielded.Note(NameKind.Id, name, sighting, holder.Profile);
+            return false;
         }
 
-        var id = holder is not null || Yielded.Contains(NameKind.Id, name, sighting) ? place : name;
+        return !sighting.Identity.IsSameDeviceAs(earlier.Identity)
+            || Candidates(sighting)
+                .Exists(other =>
+                    other.Id != printer.Id
+                    && other.Profile.Announced
+                    && sighting.IsOf(other.Profile)
+                    && !earlier.IsOf(other.Profile)
+                );
+    }
+
+    /// <summary>Names that give one queue name give one label, so that a look-alike meets the real printer's pin.</summary>
+    private PrinterProfile FreshProfile(Sighting sighting)
+    {
+        var plain = NameRules.Plain(sighting.ServiceName);
+        var name = (plain.Length > 0 ? plain : sighting.ServiceName).ToLowerInvariant();
+        var place = $"{name}@{sighting.Host}/{sighting.Resource}".ToLowerInvariant();
+        foreach (var holder in Candidates(sighting).Append(Find(name)).Where(holder => holder?.Profile.Label == name))
+        {
+            Yielded.Note(NameKind.Id, name, sighting, holder!.Profile);
+        }
+
+        var label = Yielded.Contains(NameKind.Id, name, sighting) ? place : name;
+        var id = printers.ContainsKey(label) ? place : label;
         for (var number = 2; printers.ContainsKey(id); number++)
         {
             id = $"{place}#{number}";
         }
 
-        return id;
-    }
-
-    private void Add(RemotePrinter printer)
-    {
-        var name = printer.Profile.Best.ServiceName;
-        (idsByName.TryGetValue(name, out var ids) ? ids : idsByName[name] = []).Add(printer.Id);
-        Store(printer);
+        return new PrinterProfile(id, [sighting]) { Label = label };
     }
 
     private void Store(RemotePrinter printer)
     {
         var before = printers.GetValueOrDefault(printer.Id);
         printers[printer.Id] = printer;
+        if (before?.Profile.Sightings != printer.Profile.Sightings)
+        {
+            index.Set(printer.Id, printer.Profile.Sightings);
+        }
+
         if (!ReferenceEquals(before?.Profile, printer.Profile) || before.Problem != printer.Problem)
         {
             Revision++;
@@ -241,9 +279,26 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         }
     }
 
-    private void ScheduleExpiry(RemotePrinter printer)
+    private void ScheduleExpiries()
+    {
+        foreach (var printer in printers.Values)
+        {
+            ScheduleExpiry(printer);
+        }
+    }
+
+    private void ScheduleExpiry(RemotePrinter printer) =>
+        expiries.Set(printer.Id, printer.Profile.Announced ? null : time.After(TimeLeftFor(printer)));
+
+    /// <summary>One whose name another device has taken goes at once. If jobs wait for it, its queue keeps its route.</summary>
+    private TimeSpan TimeLeftFor(RemotePrinter printer)
     {
         var best = printer.Profile.Best;
+        if (Candidates(best).Exists(other => other.Profile.Announced && other.Profile.Label == printer.Profile.Label))
+        {
+            return TimeSpan.Zero;
+        }
+
         var patience =
             printer.State == PrinterState.Unconfirmed
                 ? ConfirmationTime(settings, best.Id.Source == SourceKind.LegacyBrowsing)
@@ -253,6 +308,8 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
             patience = settings.KeepSleepingPrinterQueues;
         }
 
-        expiries.Set(printer.Id, time.After(printer.Profile.Announced ? null : patience - (Now - printer.SilentSince)));
+        var left = patience - (Now - printer.SilentSince);
+        var outage = printer.Profile.Sightings.Max(sighting => outages.Until(sighting.Interface)) - Now;
+        return outage > left ? outage.Value : left;
     }
 }

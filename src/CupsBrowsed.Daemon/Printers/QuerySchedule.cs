@@ -10,6 +10,13 @@ internal sealed class QuerySchedule(TimeProvider time)
     /// <summary>However fast an announcement changes, its printer is not asked more often than this.</summary>
     public static readonly TimeSpan ShortestPause = TimeSpan.FromSeconds(1);
 
+    /// <summary>A printer that announces itself while it starts up is given ten minutes more to learn to answer.</summary>
+    private static readonly TimeSpan[] StartUpPauses =
+    [
+        .. Enumerable.Repeat(TimeSpan.FromSeconds(10), 12),
+        .. Enumerable.Repeat(TimeSpan.FromMinutes(1), 8),
+    ];
+
     private readonly Dictionary<string, History> histories = [];
     private readonly Deadlines<string> deadlines = new();
 
@@ -38,9 +45,9 @@ internal sealed class QuerySchedule(TimeProvider time)
     }
 
     /// <summary>The network changed, so earlier failures say little.</summary>
-    public void RetryFailed()
+    public void RetryFailed(Func<string, bool> isAffected)
     {
-        foreach (var (printer, history) in histories.Where(entry => entry.Value.Failures > 0))
+        foreach (var (printer, history) in histories.Where(entry => entry.Value.Failures > 0 && isAffected(entry.Key)))
         {
             (history.Failures, history.Timeouts) = (1, 0);
             Request(printer);
@@ -80,6 +87,13 @@ internal sealed class QuerySchedule(TimeProvider time)
                     history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, LongestPause)
                 )
             );
+        }
+        else if (
+            result is { WorthRetrying: true, Description.Guessed: true }
+            && history.Failures - maxRetries < StartUpPauses.Length
+        )
+        {
+            deadlines.Set(printer, time.After(StartUpPauses[history.Failures - maxRetries]));
         }
     }
 

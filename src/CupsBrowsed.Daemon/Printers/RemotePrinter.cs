@@ -33,6 +33,9 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
     /// <summary>The key that it showed in place of the pinned one.</summary>
     public string? ChangedKey { get; init; }
 
+    /// <summary>Whether the latest query found nobody, or another device, at its addresses.</summary>
+    public bool IsUnreachable { get; init; }
+
     /// <summary>Since when it is not announced.</summary>
     public TimeSpan SilentSince { get; init; }
 
@@ -108,6 +111,7 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
             Profile = profile == Profile ? Profile : profile,
             Problem = result.Problem,
             ChangedKey = result.ChangedKey,
+            IsUnreachable = result.Unreachable,
         };
     }
 
@@ -129,6 +133,8 @@ internal sealed record QueryResult
     public bool WorthRetrying { get; init; }
 
     public bool TimedOut { get; init; }
+
+    public bool Unreachable { get; init; }
 
     public KeyPin? NewPin { get; init; }
 

@@ -34,15 +34,14 @@ internal sealed class YieldedNames
     public bool Contains(NameKind kind, string name, Sighting printer) =>
         entries.Count > 0 && entries.Contains(EntryFor(kind, name, printer));
 
-    /// <summary>A holder that is on its way out, or is the same device under its old name, counts for nothing.</summary>
+    /// <summary>A holder that is on its way out, is not accepted, or is the same device under its old name, counts for nothing.</summary>
     public void Note(NameKind kind, string name, Sighting printer, PrinterProfile holder)
     {
-        var isSameDevice =
-            printer.Uuid.Length > 0 && holder.Best.Uuid.Length > 0
-                ? printer.Uuid == holder.Best.Uuid
-                : printer.HasHost(holder.Best.Host)
-                    && (printer.Port, printer.Resource) == (holder.Best.Port, holder.Best.Resource);
-        if (holder.Announced && !isSameDevice && entries.Count < MaxEntries)
+        var isRival =
+            holder is { Announced: true, IsUnaccepted: false }
+            && !printer.Identity.IsSameDeviceAs(holder.Best.Identity)
+            && !printer.TakesPlaceOf(holder.Best);
+        if (isRival && entries.Count < MaxEntries)
         {
             isChanged |= entries.Add(EntryFor(kind, name, printer));
         }

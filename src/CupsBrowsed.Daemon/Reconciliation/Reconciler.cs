@@ -263,6 +263,7 @@ internal sealed class Reconciler : IDisposable
             try
             {
                 var outcome = await look;
+                updater.FollowPrinter(outcome, plan);
                 Conclude(name, outcome, startedAt, plan.Settings);
                 if (outcome.Condition == QueueCondition.Ready)
                 {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Sightings;
@@ -6,6 +7,7 @@ namespace CupsBrowsed.Daemon.Sightings;
 /// <summary>What a sighting says of its printer, whichever source it came from.</summary>
 internal static class SightingFacts
 {
+    private const int ClassBit = 0x1;
     private const int FaxBit = 0x40000;
     private const int ShortestModel = 3;
 
@@ -34,15 +36,28 @@ internal static class SightingFacts
             || (sighting.Txt["rfo"] is { } fax && (sighting.Txt["rp"] ?? fax) == fax)
             || sighting.Resource.Equals("ipp/faxout", StringComparison.OrdinalIgnoreCase);
 
-        /// <summary>cupsd puts a driver's product name in parentheses, and has none for a raw queue.</summary>
+        /// <summary>cupsd puts a driver's product name in parentheses, and has none for a raw queue or a class.</summary>
         public bool LooksRaw =>
-            sighting is { IsDnsSd: true, IsCupsQueue: true } && sighting.Txt["product"] is not ['(', .., ')'];
+            sighting is { IsDnsSd: true, IsCupsQueue: true }
+            && sighting.Txt["product"] is not ['(', .., ')']
+            && (sighting.PrinterType & ClassBit) == 0;
 
         /// <summary>Without a prefix, in lower case; empty when unknown.</summary>
         public string Uuid =>
             (sighting.Listing?.Uuid ?? sighting.Txt["UUID"] ?? "")
                 .ToLowerInvariant()
                 .Replace("urn:uuid:", "", StringComparison.Ordinal);
+
+        /// <summary>Who it says that it is. A server's queue stays itself when it gets another driver.</summary>
+        public DeviceIdentity Identity =>
+            new()
+            {
+                Uuid = DeviceIdentity.ParseUuid(sighting.Uuid),
+                Host = sighting.Host,
+                HostOrigin = sighting.HostOrigin,
+                Model = sighting.IsCupsQueue ? null : DeviceIdentity.FromTxt(sighting.Txt).Model,
+                Resource = sighting.SpeaksIpp ? sighting.Resource : null,
+            };
 
         /// <summary>As the original reads it for queue names; empty when unknown.</summary>
         public string Model =>
@@ -80,6 +95,15 @@ internal static class SightingFacts
             + (sighting.Protocol == Protocol.Ipps ? 0 : 2)
             + (sighting.IsMulticast ? 0 : 1);
 
+        private HostOrigin HostOrigin =>
+            sighting switch
+            {
+                { OnLoopback: true } when sighting.Addresses.All(IPAddress.IsLoopback) => HostOrigin.ThisMachine,
+                { IsMulticast: true } or { Id.Source: SourceKind.LegacyBrowsing or SourceKind.WideArea } =>
+                    HostOrigin.Announced,
+                _ => HostOrigin.Configured,
+            };
+
         private int PrinterType =>
             sighting.Listing?.PrinterType
             ?? (
@@ -102,26 +126,6 @@ internal static class SightingFacts
             || sighting.Resource != other.Resource
             || sighting.IppVersion != other.IppVersion
             || !LastingTxt(sighting).SequenceEqual(LastingTxt(other));
-
-        /// <summary>
-        /// For two sightings of one service name. Names are unique only on one link, so two links can each have their
-        /// own.
-        /// </summary>
-        public bool IsSamePrinterAs(Sighting other)
-        {
-            if (!sighting.IsDnsSd || !other.IsDnsSd)
-            {
-                return sighting.Resource.Equals(other.Resource, StringComparison.OrdinalIgnoreCase)
-                    && (sighting.HasHost(other.Host) || sighting.Addresses.Intersect(other.Addresses).Any());
-            }
-
-            return sighting.HasHost(other.Host)
-                || (
-                    sighting.Uuid.Length > 0 && other.Uuid.Length > 0
-                        ? sighting.Uuid == other.Uuid
-                        : sighting.Interface == other.Interface || sighting.OnLoopback || other.OnLoopback
-                );
-        }
     }
 
     private static IEnumerable<(string, string)> LastingTxt(Sighting sighting) =>

@@ -33,6 +33,9 @@ public sealed record PrinterReport
 
     public bool IsFax { get; init; }
 
+    /// <summary>It named no document format, as a printer does while it starts up, so its announcement filled the gaps.</summary>
+    public bool IsPartial { get; init; }
+
     /// <summary>As CUPS spells <c>auth-info-required</c>, or null for none.</summary>
     public string? AuthInfoRequired { get; init; }
 
@@ -56,6 +59,7 @@ public sealed record PrinterReport
             Location = Text("printer-location"),
             IsCupsQueue = isCupsQueue || isRaw,
             IsRaw = isRaw,
+            IsPartial = printer.GetString("document-format-supported") is null,
 
             // A multifunction device names "faxout" among the features of its print service too; only the path tells.
             IsFax = isCupsQueue

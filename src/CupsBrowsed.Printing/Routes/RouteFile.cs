@@ -16,6 +16,9 @@ public static class RouteFile
 
     public static byte[] Encode(Route route) => JsonSerializer.SerializeToUtf8Bytes(route, RouteJson.Default.Route);
 
+    /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
+    public static Route Decode(byte[] content) => StoredFile.Decode(content, RouteJson.Default.Route, Version);
+
     /// <summary>Null when the file does not exist.</summary>
     /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
     public static Route? Read(string path) => StoredFile.Read(path, RouteJson.Default.Route, Version, MaxBytes);

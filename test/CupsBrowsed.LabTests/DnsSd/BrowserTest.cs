@@ -18,9 +18,12 @@ public abstract class BrowserTest : LabTest
     protected static LabProcess StartDaemon(LabHost client, Browser browser, string configuration = "") =>
         client.StartDaemon($"DnsSdBrowser {browser}\n{configuration}", "-d");
 
-    /// <summary>Whether a socket is bound to 224.0.0.251:5353. Avahi binds the wildcard address.</summary>
-    protected static bool UsesBuiltInBrowser(LabProcess daemon) =>
-        File.ReadAllText($"/proc/{daemon.ProcessId}/net/udp").Contains("FB0000E0:14E9", StringComparison.Ordinal);
+    /// <summary>Beside Avahi, the daemon listens only on the one link with printers; by itself, on loopback as well.</summary>
+    protected static bool UsesBuiltInBrowser(LabProcess daemon) => MulticastSockets(daemon) > 1;
+
+    /// <summary>Those bound to 224.0.0.251:5353. Avahi binds the wildcard address.</summary>
+    protected static int MulticastSockets(LabProcess daemon) =>
+        File.ReadAllText($"/proc/{daemon.ProcessId}/net/udp").AsSpan().Count("FB0000E0:14E9");
 
     protected static ReceivedJob PrintTo(EmulatedPrinter printer, LabHost client)
     {

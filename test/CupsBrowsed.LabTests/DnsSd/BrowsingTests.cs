@@ -209,6 +209,6 @@ public class BrowsingTests : BrowserTest
 
         client.Cups.WaitForQueue("shared_server");
 
-        Eventually.True(() => !UsesBuiltInBrowser(daemon));
+        Eventually.True(() => MulticastSockets(daemon) == 0);
     }
 }

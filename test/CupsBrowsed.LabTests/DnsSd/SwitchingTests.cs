@@ -75,7 +75,7 @@ public class SwitchingTests : BrowserTest
         var daemon = StartDaemon(client, Browser.Avahi);
 
         daemon.WaitForLog("Avahi", "not running", "DnsSdBrowser");
-        Assert.That(UsesBuiltInBrowser(daemon), Is.False);
+        Assert.That(MulticastSockets(daemon), Is.Zero);
 
         client.StartAvahi();
         client.Cups.WaitForQueue("Waiting");

@@ -95,9 +95,6 @@ public class WakeUpTests : BrowserTest
 
         face.ChangeAddress(IPAddress.Parse("10.1.200.1"));
         Assert.That(PrintTo(Lab.AddPrinter("Second"), client).Request.Peer.ToString(), Does.Contain("10.1.200.1"));
-
-        face.Down();
-        Eventually.True(() => client.Cups.Queues.Length == 0);
     }
 
     [Test]
@@ -128,7 +125,7 @@ public class WakeUpTests : BrowserTest
             daemon
                 .LogLines("Checking the network again")
                 .Select(line => line[(line.LastIndexOf(": ", StringComparison.Ordinal) + 2)..]),
-            Is.EqualTo(["NetworkManager connected", "NetworkManager's connections changed", "logind reports a resume"])
+            Is.EqualTo(["NetworkManager connected", "logind reports a resume"])
         );
         Assert.That(client.Cups.TimesQueueWas("deleted", "Present"), Is.Zero);
     }

@@ -102,7 +102,7 @@ public class PlannerTests
         QueuePlan PlanFor(params PrinterProfile[] printers) =>
             QueuePlanner.Plan(printers, new HandMadeQueues([]), history, settings);
         var (owner, other) = (Profile(Native("A")), Profile(Native("B")));
-        history.NotePlan(PlanFor(owner with { Announced = false }), PlanFor(), exists: _ => true);
+        history.NoteWaiting("Acme-Jet-900", new IntendedDevices([QueueDevice.Of(owner)], []));
         Assert.That(
             PlanFor(other, owner).QueueOf,
             Is.EqualTo(

@@ -60,7 +60,7 @@ public class EndpointTests
     )
     {
         var early = Native("P", Protocol.Ipps, txt: txt) with { Addresses = [IPAddress.Parse("fd00::2")] };
-        var pin = KeyPin.At(Endpoints.ForQueries(Profile(early), new Settings())[0], "sha256:00");
+        var pin = new KeyPin("sha256:00", 631, "ipp/print", Ipv6Address: "fd00::2");
         var later = Profile(early with { Addresses = [IPAddress.Parse("192.168.0.10"), .. early.Addresses] }) with
         {
             Pin = pin,

@@ -1,4 +1,6 @@
+using System.Net;
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Time.Testing;
@@ -34,16 +36,90 @@ public class RegistryTests
     }
 
     [Test]
-    public void A_printer_that_returns_within_the_grace_is_confirmed_again_even_with_a_new_host_and_uuid()
+    public void A_printer_that_returns_within_the_grace_is_confirmed_again_even_with_a_new_host_and_name()
     {
         var before = Native("Laser", txt: "UUID=1");
         registry.Seen(before);
         registry.QueueChanged("laser", ready: true);
         registry.Withdrawn(before.Id);
         Pass(2);
-        registry.Seen(Native("Laser", link: "eth1", host: "other.local", txt: "UUID=2"));
+        registry.Seen(Native("Laser (2)", link: "eth1", host: "other.local", txt: "UUID=1"));
         Pass(60);
         Assert.That(Only, Has.Property("State").EqualTo(PrinterState.Confirmed).And.Property("Id").EqualTo("laser"));
+    }
+
+    [Test]
+    public void Another_device_under_a_known_name_is_another_printer_with_the_same_label([Values] bool afterGoodbye)
+    {
+        registry.Seen(Native("Laser", txt: "UUID=1"));
+        Ask(Answer());
+        if (afterGoodbye)
+        {
+            registry.Withdrawn(Native("Laser").Id);
+        }
+
+        registry.Seen(Native("Laser", txt: "UUID=2"));
+        Pass(0);
+        Assert.That((Only?.Profile.Label, Only?.Profile.Identity.Uuid), Is.EqualTo(("laser", "2")));
+        Assert.That(Only?.Profile.Description, Is.Null);
+    }
+
+    [TestCase("192.168.0.20", 1)]
+    [TestCase("192.168.0.21", 2)]
+    public void A_polled_queue_is_its_announced_twin_but_not_its_clone_on_another_server(string address, int printers)
+    {
+        var polled = Listed("ps", "print.example.org", "Hall");
+        var announced = Share("ps", "server", "UUID=1");
+        registry.Seen(polled with { Listing = polled.Listing! with { Uuid = "1" } });
+        registry.Seen(announced with { Addresses = [IPAddress.Parse("fd00::20")] });
+        registry.Seen(announced with { Addresses = [IPAddress.Parse(address), IPAddress.Parse("fd00::20")] });
+        Pass(4);
+        Assert.That(registry.Printers, Has.Count.EqualTo(printers));
+    }
+
+    [Test]
+    public void A_servers_queue_stays_one_printer_through_a_new_description()
+    {
+        registry.Seen(Listed("ps", "server", "Hall"));
+        registry.Seen(Listed("ps", "server", "Lobby"));
+        Assert.That((Only?.Id, Only?.Profile.Name), Is.EqualTo(("hall_server", "Lobby @ server")));
+    }
+
+    [TestCase(55, 0, true)]
+    [TestCase(61, 0, false)]
+    [TestCase(55, 3600, true)]
+    public void A_printer_outlasts_a_minute_without_its_link_and_any_sleep(int down, int frozen, bool kept)
+    {
+        var up = new NetworkView([new Link(2, "eth0", IsLoopback: false, CanMulticast: true, [])]);
+        registry.Seen(Native("Laser"));
+        registry.Withdrawn(Native("Laser").Id);
+        registry.NetworkChanged(up, NetworkView.Empty);
+        Enumerable.Repeat(1.0, down).Append(frozen).ToList().ForEach(Pass);
+        registry.NetworkChanged(NetworkView.Empty, up);
+        Pass(14.5);
+        Assert.That(Only, kept ? Is.Not.Null : Is.Null);
+        Pass(1);
+        Assert.That(Only, Is.Null, "it is not on the network that came back");
+    }
+
+    [Test]
+    public void A_printer_with_a_guessed_queue_is_asked_for_some_minutes_more_and_not_when_another_link_comes()
+    {
+        var guess = NoAnswer with
+        {
+            Description = new PrinterDescription { Capabilities = Simplex, Guessed = true },
+        };
+        registry.Seen(Native("Laser"));
+        var asked = TimeSpan.Zero;
+        for (Ask(guess); registry.Queries.UntilNext is { } pause; Ask(guess))
+        {
+            asked += pause;
+            time.Advance(pause);
+        }
+
+        registry.NetworkChanged(NetworkView.Empty, new NetworkView([new Link(9, "docker0", false, true, [])]));
+        Assert.That(asked.TotalMinutes, Is.InRange(10, 11));
+        Assert.That(registry.Queries.UntilNext, Is.Null);
     }
 
     [TestCase(9.9, true)]

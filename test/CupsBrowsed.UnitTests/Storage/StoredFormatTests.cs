@@ -46,7 +46,12 @@ public sealed class StoredFormatTests : IDisposable
             """{"version":1,"printer":"laser","key":{"fingerprint":"sha256:ab","port":443,"resource":"ipp/print"}}"""
         );
         Assert.That(
-            new PinStore(new StateFolder(root), NullLogger.Instance).Load("laser"),
+            new PinStore(new StateFolder(root), NullLogger.Instance).Load(
+                Printers.Sightings.Profile(Printers.Sightings.Native("Laser")) with
+                {
+                    Label = "laser",
+                }
+            ),
             Is.EqualTo(new KeyPin("sha256:ab", 443, "ipp/print"))
         );
     }

@@ -2,6 +2,7 @@ using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Avahi;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Services;
 using CupsBrowsed.Daemon.Platform.Bus;
 using CupsBrowsed.Daemon.Platform.Network;
@@ -36,6 +37,7 @@ internal sealed class DnsSdSource(
         HandoverTimePerService = TimeSpan.FromMilliseconds(20);
 
     private int servicesKnown;
+    private volatile Action<string>? recheck;
 
     private bool IsBrowsing => settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.DnsSd);
 
@@ -45,6 +47,9 @@ internal sealed class DnsSdSource(
         IsBrowsing && settings.DnsSdBrowser == DnsSdBrowser.BuiltIn
             ? Task.WhenAll(bus.FollowOwnerAsync(AvahiClient.BusName, ReportPresence, stop), BrowseBuiltInAsync(stop))
             : bus.FollowOwnerAsync(AvahiClient.BusName, IsBrowsing ? BrowseAsync : ReportPresence, stop);
+
+    /// <summary>A host could not be reached, so it is looked up afresh. May be called from any thread.</summary>
+    public void Recheck(string host) => recheck?.Invoke(host);
 
     private Task ReportPresence(string? avahi, CancellationToken over)
     {
@@ -126,7 +131,7 @@ internal sealed class DnsSdSource(
     private async Task BrowseAvahiAsync(string avahi, CancellationToken over)
     {
         using var outgrown = CancellationTokenSource.CreateLinkedTokenSource(over);
-        await FollowServicesAsync(SourceKind.Avahi, async (table, loop) =>
+        await FollowServicesAsync(SourceKind.Avahi, async (table, loop, links) =>
         {
             using var audit = new AvahiAudit(
                 table,
@@ -134,16 +139,18 @@ internal sealed class DnsSdSource(
                 loop,
                 MayFallBack ? outgrown.Cancel : () => ReportTrouble($"browsing, but {MissesPrinters}")
             );
-            using var listener = new UnicastHosts(audit, HostResolver.AskSystemAsync, loop, time);
+            using var hosts = new UnicastHosts(audit, HostResolver.AskSystemAsync, loop, time);
+            var listener = Quieten(hosts, table, loop, links);
             await AvahiBrowser.RunAsync(bus, avahi, listener, loop, time, outgrown.Token);
         });
         over.ThrowIfCancellationRequested();
     }
 
     private Task BrowseBuiltInAsync(CancellationToken over) =>
-        FollowServicesAsync(SourceKind.BuiltInMdns, async (table, loop) =>
+        FollowServicesAsync(SourceKind.BuiltInMdns, async (table, loop, links) =>
         {
-            using var listener = new UnicastHosts(table, HostResolver.AskSystemAsync, loop, time);
+            using var hosts = new UnicastHosts(table, HostResolver.AskSystemAsync, loop, time);
+            var listener = Quieten(hosts, table, loop, links);
             using var browser = new MdnsBrowser(listener, network, loop, log)
             {
                 Health = ReportBuiltIn,
@@ -152,17 +159,29 @@ internal sealed class DnsSdSource(
             await browser.RunAsync(over);
         });
 
-    private async Task FollowServicesAsync(SourceKind kind, Func<ServiceTable, EventLoop, Task> browse)
+    /// <summary>Known printers are only listened to, and asked again when they cannot be reached.</summary>
+    private PassiveWatch Quieten(IRecordListener listener, ServiceTable table, EventLoop loop, ILinkListener links)
+    {
+        var services = new ServiceRecheck(listener, table, links, () => loop.Now);
+        recheck = host => loop.Post(() => services.NoteUnreachable(host));
+        return new PassiveWatch(services, links, () => loop.Now);
+    }
+
+    private async Task FollowServicesAsync(SourceKind kind, Func<ServiceTable, EventLoop, ILinkListener, Task> browse)
     {
         DoubtAll();
         var table = new ServiceTable(ServiceType.BrowsedWith(settings), new ServiceReporter(kind, sink, network));
         try
         {
-            await browse(table, new EventLoop(time));
+            var loop = new EventLoop(time);
+            using var links = new LinkListener(network, loop);
+            await browse(table, loop, links);
         }
         catch (OperationCanceledException) { }
         finally
         {
+            recheck = null;
+
             // A browser that failed at once knew nothing, but the sightings of the one before it may still stand.
             servicesKnown = Math.Max(table.Count, servicesKnown / 2);
         }

@@ -79,72 +79,30 @@ internal static class ResumeDetector
             stop
         );
 
+    /// <summary>Its list of connections is no sign of a move: every container and VPN changes that.</summary>
     private static Task WatchNetworkManagerAsync(SystemBus bus, Action<string> woke, CancellationToken stop)
     {
         const uint ConnectedLocally = 50;
-        var wasConnected = false;
-        string? active = null;
-        return Task.WhenAll(
-            bus.WatchSignalsAsync(
-                new MatchRule
-                {
-                    Sender = NetworkManager,
-                    Path = NetworkManagerPath,
-                    Interface = NetworkManager,
-                    Member = "StateChanged",
-                },
-                (message, _) => message.GetBodyReader().ReadUInt32() >= ConnectedLocally,
-                connected =>
-                {
-                    if (connected && !wasConnected)
-                    {
-                        woke("NetworkManager connected");
-                    }
-
-                    wasConnected = connected;
-                },
-                stop
-            ),
-            bus.WatchSignalsAsync(
-                new MatchRule
-                {
-                    Sender = NetworkManager,
-                    Path = NetworkManagerPath,
-                    Interface = "org.freedesktop.DBus.Properties",
-                    Member = "PropertiesChanged",
-                },
-                (message, _) => ReadActiveConnections(message),
-                connections =>
-                {
-                    if (connections is not null && connections != active)
-                    {
-                        active = connections;
-                        woke("NetworkManager's connections changed");
-                    }
-                },
-                stop
-            )
-        );
-    }
-
-    private static string? ReadActiveConnections(Message message)
-    {
-        var reader = message.GetBodyReader();
-        reader.ReadStringAsSpan();
-        var properties = reader.ReadDictionaryStart();
-        while (reader.HasNext(properties))
-        {
-            var name = reader.ReadString();
-            var value = reader.ReadVariantValue();
-            if (name == "ActiveConnections")
+        var wasConnected = true;
+        return bus.WatchSignalsAsync(
+            new MatchRule
             {
-                return string.Join(
-                    ' ',
-                    Enumerable.Range(0, value.Count).Select(at => value.GetItem(at).GetObjectPathAsString())
-                );
-            }
-        }
+                Sender = NetworkManager,
+                Path = NetworkManagerPath,
+                Interface = NetworkManager,
+                Member = "StateChanged",
+            },
+            (message, _) => message.GetBodyReader().ReadUInt32() >= ConnectedLocally,
+            connected =>
+            {
+                if (connected && !wasConnected)
+                {
+                    woke("NetworkManager connected");
+                }
 
-        return null;
+                wasConnected = connected;
+            },
+            stop
+        );
     }
 }

@@ -29,6 +29,9 @@ internal sealed record QueueRecord(string Name, QueueImage Known)
     /// <summary>Lets the next run plan the same queue before any printer is seen.</summary>
     public ImmutableArray<PrinterProfile> Members { get; init; } = [];
 
+    /// <summary>A cluster's members, present and former, and a lone printer that is not accepted.</summary>
+    public ImmutableArray<QueueDevice> Devices { get; init; } = [];
+
     public bool IsSameAs(QueueRecord other) =>
         Known.IsSameAs(other.Known)
         && Intended is null
@@ -36,6 +39,7 @@ internal sealed record QueueRecord(string Name, QueueImage Known)
         && Generated.HasSameEntries(other.Generated)
         && Changes.IsSameAs(other.Changes)
         && Released == other.Released
+        && Devices.SequenceEqual(other.Devices)
         && ConfiguredAt == other.ConfiguredAt
         && Members.SequenceEqual<PrinterProfile>(other.Members, ReferenceEqualityComparer.Instance);
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using CupsBrowsed.Daemon.Platform.Storage;
+using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;
 
@@ -24,7 +25,8 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
     public QueueRecord? Find(string queue) => records.GetValueOrDefault(queue);
 
     /// <param name="share">Gives equal capabilities one instance.</param>
-    public void Load(Func<PrinterCapabilities, PrinterCapabilities> share)
+    /// <param name="pins">Completes the members.</param>
+    public void Load(Func<PrinterCapabilities, PrinterCapabilities> share, PinStore? pins = null)
     {
         foreach (var stored in documents.LoadAll())
         {
@@ -39,8 +41,10 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
                 [
                     .. stored
                         .Members.Where(member => member?.Sightings.IsDefaultOrEmpty == false)
-                        .Select(member => member.ToProfile(share)),
+                        .Select(member => member.ToProfile(share))
+                        .Select(member => member with { Pin = pins?.Load(member) }),
                 ],
+                Devices = [.. (stored.Devices ?? []).Where(device => device is not null)],
             };
         }
     }
@@ -66,7 +70,8 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
                 record.Released,
                 configuredAt,
                 members,
-                record.Intended
+                record.Intended,
+                record.Devices.IsEmpty ? null : record.Devices
             ),
             record.Released
         );

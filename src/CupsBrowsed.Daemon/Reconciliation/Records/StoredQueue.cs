@@ -16,7 +16,8 @@ internal sealed record StoredQueue(
     bool Released,
     uint ConfiguredAt,
     ImmutableArray<StoredPrinter> Members,
-    QueueImage? Intended = null
+    QueueImage? Intended = null,
+    ImmutableArray<QueueDevice>? Devices = null
 );
 
 /// <summary>The sightings of one printer differ in where they lead, so the rest is stored once.</summary>
@@ -27,7 +28,8 @@ internal sealed record StoredPrinter(
     ImmutableArray<string> Txt,
     ImmutableArray<StoredSighting> Sightings,
     PrinterDescription? Description = null,
-    ListedQueue? Listing = null
+    ListedQueue? Listing = null,
+    string? Label = null
 )
 {
     public static StoredPrinter From(PrinterProfile printer) =>
@@ -50,7 +52,8 @@ internal sealed record StoredPrinter(
                 )),
             ],
             printer.Description,
-            printer.Best.Listing
+            printer.Best.Listing,
+            printer.Label == printer.Id ? null : printer.Label
         );
 
     public PrinterProfile ToProfile(Func<PrinterCapabilities, PrinterCapabilities> share)
@@ -80,6 +83,7 @@ internal sealed record StoredPrinter(
         return new PrinterProfile(Id, [.. sightings])
         {
             Announced = false,
+            Label = Label ?? Id,
             Description = Description?.Capabilities is { } capabilities
                 ? Description with
                 {

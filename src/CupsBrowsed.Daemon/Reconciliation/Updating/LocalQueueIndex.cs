@@ -102,7 +102,11 @@ internal sealed class LocalQueueIndex
         return Set(
             queue,
             new Entry(
-                new QueueReport(outcome.Condition) { RejectingSince = rejects ? rejectingSince : null },
+                new QueueReport(outcome.Condition)
+                {
+                    RejectingSince = rejects ? rejectingSince : null,
+                    Awaited = outcome.Awaited,
+                },
                 lookedAt,
                 outcome.Queue?.ConfiguredAt ?? default,
                 outcome.Queue is null ? default : SwitchesOf(outcome.Queue)

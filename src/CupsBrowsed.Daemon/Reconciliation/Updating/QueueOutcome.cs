@@ -1,4 +1,5 @@
 using CupsBrowsed.Daemon.Cups;
+using CupsBrowsed.Daemon.Planning;
 
 namespace CupsBrowsed.Daemon.Reconciliation.Updating;
 
@@ -28,6 +29,9 @@ internal sealed record QueueOutcome(QueueCondition Condition, LocalQueue? Queue 
 {
     public bool Wrote { get; init; }
 
+    /// <summary>Whom its jobs wait for, while it has no printer.</summary>
+    public IntendedDevices? Awaited { get; init; }
+
     /// <summary>Something could not be done yet, mostly because the queue is printing.</summary>
     public bool Postponed { get; init; }
 }
@@ -39,6 +43,9 @@ internal sealed record QueueReport(QueueCondition Condition, string? Problem = n
 {
     /// <summary>When it was first seen to reject jobs; null while it accepts them.</summary>
     public DateTimeOffset? RejectingSince { get; init; }
+
+    /// <inheritdoc cref="QueueOutcome.Awaited"/>
+    public IntendedDevices? Awaited { get; init; }
 
     public bool Exists => Condition is not (QueueCondition.Absent or QueueCondition.Foreign);
 }

@@ -22,6 +22,7 @@ internal sealed class QueueUpdater
     private readonly QueueRecords records;
     private readonly SavedSettings saved;
     private readonly RoutePublisher routes;
+    private readonly QueueHandover handover;
     private readonly QueueReader reader;
     private readonly ClassMemberships classes;
     private readonly TimeProvider time;
@@ -39,6 +40,7 @@ internal sealed class QueueUpdater
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
         saved = new SavedSettings(files, original, log);
         routes = new RoutePublisher(files);
+        handover = new QueueHandover(records, routes);
         RemovalGrace = new RemovalGrace(time);
         classes = new ClassMemberships(cups, files, log);
         reader = new QueueReader(cups, records, saved, time, log);
@@ -58,12 +60,24 @@ internal sealed class QueueUpdater
         );
 
     /// <summary>Needs no cupsd, so a waiting job learns of a new address whatever else is amiss.</summary>
-    public void PublishRoute(PlannedQueue planned, Settings settings) =>
-        routes.Publish(
-            new QueueDefinition(planned, settings).RouteFor(
-                records.Find(planned.Name)?.Known.Options ?? QueueAttributes.None
-            )
-        );
+    public void PublishRoute(PlannedQueue planned, Settings settings)
+    {
+        if (handover.IntendedFor(planned.Name).Narrow(planned) is { } narrowed && narrowed.Ready.Any())
+        {
+            var options = records.Find(planned.Name)?.Known.Options ?? QueueAttributes.None;
+            routes.Publish(new QueueDefinition(narrowed, settings).RouteFor(options));
+        }
+    }
+
+    /// <summary>Lets the jobs of a queue without a printer reach it under its new name.</summary>
+    public void FollowPrinter(QueueOutcome outcome, QueuePlan plan)
+    {
+        if (outcome is { Queue: { } queue, Awaited: { } devices } && devices.FindIn(plan) is { } printer)
+        {
+            var planned = new PlannedQueue(queue.Name, IsNamedCluster: false, [printer]);
+            routes.Publish(new QueueDefinition(planned, plan.Settings).RouteFor(queue.Options));
+        }
+    }
 
     public bool HasRoute(string queue) => routes.Exists(queue);
 
@@ -91,6 +105,10 @@ internal sealed class QueueUpdater
             return await LetGoAsync(actual, cancel);
         }
 
+        var intended = actual is { Jobs: > 0, Temporary: false } ? handover.IntendedFor(name) : null;
+        var offered = planned;
+        planned = planned is null || intended is null ? planned : intended.Narrow(planned);
+        var keepsSomeOut = !ReferenceEquals(planned, offered);
         if (planned is not null || actual is null)
         {
             RemovalGrace.Forget(name);
@@ -124,12 +142,13 @@ internal sealed class QueueUpdater
                 record with
                 {
                     Members = [.. planned!.Ready],
+                    Devices = QueueHandover.Recorded(record).After(planned),
                 },
                 definition,
                 settings,
                 cancel
             );
-            return departed.Count == 0 ? outcome : outcome with { Postponed = true };
+            return departed.Count == 0 && !keepsSomeOut ? outcome : outcome with { Postponed = true };
         }
 
         if (planned is null && mayRemove && !RemovalGrace.Keeps(actual))
@@ -139,7 +158,12 @@ internal sealed class QueueUpdater
         }
 
         var condition = planned is null && mayRemove ? QueueCondition.HoldsJobs : QueueCondition.AwaitsPrinter;
-        return new QueueOutcome(condition, actual) { Wrote = await ReopenAsync(actual, record, cancel) };
+        return new QueueOutcome(condition, actual)
+        {
+            Wrote = await ReopenAsync(actual, record, cancel),
+            Awaited = intended,
+            Postponed = keepsSomeOut,
+        };
     }
 
     /// <summary>
@@ -191,6 +215,7 @@ internal sealed class QueueUpdater
                 Generated = definition.Generated,
                 Changes = changes,
                 Members = [.. planned.Ready],
+                Devices = new IntendedDevices([], []).After(planned),
             }
         );
         routes.Publish(definition.RouteFor(wanted.Options));

@@ -25,6 +25,19 @@ internal sealed class RoutePublisher(IStateFiles files)
         files.Write(file, content, durable: false);
     }
 
+    /// <summary>Null when there is none that can be read.</summary>
+    public Route? Read(string queue)
+    {
+        try
+        {
+            return files.Read(FileFor(queue)) is { } content ? RouteFile.Decode(content) : null;
+        }
+        catch (InvalidDataException)
+        {
+            return null;
+        }
+    }
+
     public bool Exists(string queue)
     {
         try

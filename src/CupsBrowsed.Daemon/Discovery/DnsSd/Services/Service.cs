@@ -33,6 +33,12 @@ internal sealed class Service(int link, DnsName name, ServiceType type)
 
     public ServiceHost? Host { get; set; }
 
+    /// <summary>It could not be reached, and then answered no question. It is not sighted until it is heard again.</summary>
+    public bool IsSilent { get; set; }
+
+    /// <summary>When it was last asked whether it is still there.</summary>
+    public TimeSpan? AskedAt { get; set; }
+
     /// <summary>What the sink holds, by the family that carried it.</summary>
     public List<(AddressFamily Family, Sighting Sighting)> Reported { get; } = [];
 

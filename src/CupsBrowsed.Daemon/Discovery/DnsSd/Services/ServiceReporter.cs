@@ -17,7 +17,7 @@ internal sealed class ServiceReporter(SourceKind browser, ISightingSink sink, IN
     {
         // A service that is moving to another host stays where it was until the new address is known.
         var described =
-            service.IsPlaceholder || service.Pointers.All.Count == 0 ? null
+            service.IsPlaceholder || service.IsSilent || service.Pointers.All.Count == 0 ? null
             : service.Lack is null ? Describe(service)
             : service.Reported.FirstOrDefault().Sighting;
         var gone = new List<SightingId>();

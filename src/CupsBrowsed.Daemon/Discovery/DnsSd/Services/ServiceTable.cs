@@ -36,6 +36,18 @@ internal sealed class ServiceTable(ImmutableArray<ServiceType> types, ServiceRep
     /// <inheritdoc cref="Contains"/>
     public bool IsResolved(Question location) => services.GetValueOrDefault(location) is { Lack: null };
 
+    /// <inheritdoc cref="Contains"/>
+    public Service? Find(Question location) => services.GetValueOrDefault(location);
+
+    public void SetSilent(Service service, bool isSilent)
+    {
+        if (service.IsSilent != isSilent && watched.Contains(service))
+        {
+            service.IsSilent = isSilent;
+            changedServices.Add(service);
+        }
+    }
+
     public void Apply(RecordChange change)
     {
         var question = change.Question;

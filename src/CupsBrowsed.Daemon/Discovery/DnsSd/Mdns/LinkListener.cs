@@ -1,0 +1,105 @@
+using System.Net;
+using System.Net.Sockets;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
+using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Timing;
+
+namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
+
+/// <summary>Sockets on the links where a browser has found printers, and on no others.</summary>
+internal sealed class LinkListener : ILinkListener, IDisposable
+{
+    private readonly INetwork network;
+    private readonly EventLoop loop;
+    private readonly HashSet<int> links = [];
+    private readonly Dictionary<LinkPath, MdnsSocket> sockets = [];
+    private NetworkView view;
+
+    public LinkListener(INetwork network, EventLoop loop)
+    {
+        (this.network, this.loop, view) = (network, loop, network.Current);
+        network.Changed += OnNetworkChange;
+    }
+
+    public event Action<LinkPath, IPAddress, List<DnsRecord>>? Heard;
+
+    public event Action<int>? MayHaveMoved;
+
+    public IEnumerable<int> Links => sockets.Keys.Select(path => path.Interface).Distinct();
+
+    public bool Listen(int link)
+    {
+        if (link != Question.Loopback && links.Add(link))
+        {
+            OpenSockets(network.Current);
+        }
+
+        return Links.Contains(link);
+    }
+
+    public bool Ask(int link, IReadOnlyList<Question> questions, Func<Question, IEnumerable<DnsRecord>> knownPointers)
+    {
+        var packets = QueryWriter.Write(questions, knownPointers);
+        var results = sockets
+            .Where(open => open.Key.Interface == link)
+            .SelectMany(open => packets.Select(open.Value.Send));
+        return results.ToList().Contains(SocketError.Success);
+    }
+
+    public void Dispose()
+    {
+        network.Changed -= OnNetworkChange;
+        foreach (var socket in sockets.Values)
+        {
+            socket.Dispose();
+        }
+    }
+
+    private void OnNetworkChange() =>
+        loop.Post(() =>
+        {
+            var before = view;
+            view = network.Current;
+            OpenSockets(view);
+            foreach (
+                var link in view.Links.Where(link => links.Contains(link.Index) && view.MayHaveMoved(link, before))
+            )
+            {
+                MayHaveMoved?.Invoke(link.Index);
+            }
+        });
+
+    private void OpenSockets(NetworkView current)
+    {
+        var wanted = MdnsBrowser.PathsOf(current).Where(path => links.Contains(path.Interface)).ToList();
+        foreach (var path in sockets.Keys.Except(wanted).ToList())
+        {
+            sockets.Remove(path, out var socket);
+            socket!.Dispose();
+        }
+
+        foreach (var path in wanted.Except(sockets.Keys).ToList())
+        {
+            try
+            {
+                var socket = sockets[path] = new MdnsSocket(path);
+                loop.After(
+                    socket.ReceiveAsync((sender, packet) => loop.PostAsync(() => Hear(path, sender, packet))),
+                    () => { }
+                );
+            }
+            catch (SocketException)
+            {
+                // Avahi holds the port alone, so it has to keep asking for us.
+            }
+        }
+    }
+
+    private void Hear(LinkPath path, IPEndPoint sender, byte[] packet)
+    {
+        if (sender.Port == MdnsSocket.Port)
+        {
+            Heard?.Invoke(path, sender.Address, DnsReader.ReadResponse(packet));
+        }
+    }
+}

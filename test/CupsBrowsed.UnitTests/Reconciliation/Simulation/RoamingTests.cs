@@ -1,0 +1,28 @@
+namespace CupsBrowsed.UnitTests.Reconciliation.Simulation;
+
+public class RoamingTests
+{
+    private const int SeedsPerCase = 150;
+    private const int EventsPerRun = 40;
+
+    [Test]
+    [Parallelizable(ParallelScope.All)]
+    public async Task No_document_reaches_another_device_and_each_prints_once_its_own_is_back([Range(0, 1)] int batch)
+    {
+        var (printed, strangers) = (0, 0);
+        foreach (var seed in Enumerable.Range(batch * SeedsPerCase, SeedsPerCase))
+        {
+            using var world = new RoamingWorld(seed);
+            for (var count = 0; count < EventsPerRun; count++)
+            {
+                await world.RunEventAsync();
+            }
+
+            await world.VisitAllAsync();
+            Assert.That(world.Faults, Is.Empty, $"seed {seed}");
+            (printed, strangers) = (printed + world.Printed, strangers + world.StrangersMet);
+        }
+
+        Assert.That(Math.Min(printed, strangers), Is.GreaterThan(SeedsPerCase), "the runs put little to the test");
+    }
+}
