@@ -20,7 +20,7 @@ SHARED_SOURCES := $(wildcard *.props src/*.props) $(shell find src/CupsBrowsed.I
 SCRIPTS = $(shell grep -rlE '^.!/.*sh$$' .ci packaging scripts test) packaging/cups-browsed.bash
 
 .NOTPARALLEL:
-.PHONY: all help install uninstall deb check lint demo bench fuzz clean stage stage-jit original need-lab
+.PHONY: all help install uninstall deb check lint demo bench hot-methods fuzz clean stage stage-jit original need-lab
 
 all: $(PROGRAMS) ## build the two native programs
 
@@ -57,6 +57,10 @@ demo: need-lab stage ## watch printers appear and print, in a sealed lab
 bench: need-lab stage original ## measure beside Debian's cups-browsed; ROWS="first idle" selects, ROWS=--help explains
 	@$(BUILD) --configuration Release test/CupsBrowsed.Bench
 	@scripts/sealed dotnet artifacts/bin/CupsBrowsed.Bench/release/CupsBrowsed.Bench.dll $(ROWS)
+
+hot-methods: ## renew the list of methods that the compiler puts side by side in the daemon
+	@scripts/need profile
+	@$(MAKE) bench ROWS="--hot-methods src/CupsBrowsed.Daemon/hot-methods.gz"
 
 fuzz: ## fuzz the parsers
 	@scripts/need fuzz

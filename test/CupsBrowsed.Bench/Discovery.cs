@@ -45,19 +45,13 @@ internal static class Discovery
     public static void Hundred(Session session)
     {
         var count = session.Hundred;
-        var limit = Sample.Of(session.Repeat(5, () => Limit.ForQueues(Enumerable.Repeat(Limit.CupsPpd, count))));
         var results = Browsers
             .Select(browser => session.Repeat(5, () => Burst.Measure(browser.Contender, count, Session.Patience)))
             .ToArray();
-        var limitWithOurs = Sample.Of(session.Repeat(5, () => Limit.ForQueues(results[0][0].Ppds)));
+        var limit = Sample.Of(session.Repeat(5, () => Limit.ForQueues(results[0][0].Ppds)));
         var original = session.Original(() => session.OriginalHundred.Burst);
         Table.AddWithin(1.5, $"{count} printers at once, Avahi", TimeOf(results[0]), original?.Time, limit);
         Table.AddWithin(1.5, $"{count} printers at once, built-in browser", TimeOf(results[1]), null, limit);
-        Table.Add(
-            $"{count} printers at once, Avahi, beside cupsd given our PPDs",
-            TimeOf(results[0]),
-            limit: limitWithOurs
-        );
         Table.Add(
             $"Own CPU time for {count} printers",
             Sample.Of(results[0].Select(burst => burst.Cpu)),
@@ -72,9 +66,8 @@ internal static class Discovery
     public static void Thousand(Session session)
     {
         var count = session.Thousand;
-        var limit = Sample.Of(session.Repeat(1, () => Limit.ForQueues(Enumerable.Repeat(Limit.CupsPpd, count))));
         var original = session.Original(() => Burst.Measure(Contender.Original, count, session.Cap));
-        Sample? limitWithOurs = null;
+        Sample? limit = null;
         foreach (var (contender, browser) in Browsers)
         {
             var few = session.Repeat(3, () => Burst.Measure(contender, session.Hundred, Session.Patience));
@@ -86,12 +79,7 @@ internal static class Discovery
                 $"{count} printers at once, {browser}",
                 TimeOf(many),
                 contender == Contender.Ours ? original?.Time : null,
-                limit
-            );
-            Table.Add(
-                "The same, beside cupsd given our PPDs",
-                TimeOf(many),
-                limit: limitWithOurs ??= Sample.Of(Limit.ForQueues(many[0].Ppds))
+                limit ??= Sample.Of(Limit.ForQueues(many[0].Ppds))
             );
             Table.Add($"Own CPU time for each of {session.Hundred} printers, {browser}", cpuOfFew);
             Table.Add(
@@ -103,8 +91,8 @@ internal static class Discovery
             Table.Add(
                 $"Peak resident memory, {count} printers, {browser}",
                 memory,
-                target: "at most 64 MiB",
-                met: memory.Median <= 64
+                target: "under 40 MiB",
+                met: memory.Highest < 40
             );
         }
     }
@@ -128,22 +116,15 @@ internal static class Discovery
         }
 
         var ours = session.Repeat(3, () => Measure(Contender.Ours, Session.Patience));
-        var byCups = Limit.CupsPpdsFor(models);
-        var limit = Sample.Of(
-            session.Repeat(3, () =>
-                Limit.ForQueues(Enumerable.Range(0, session.Hundred).Select(index => byCups[index % byCups.Length]))
-            )
-        );
-        var limitWithOurs = Sample.Of(session.Repeat(3, () => Limit.ForQueues(ours[0].Ppds)));
+        var limit = Sample.Of(session.Repeat(3, () => Limit.ForQueues(ours[0].Ppds)));
         var original = session.Original(() => Measure(Contender.Original, session.Cap));
         Table.AddWithin(
             1.5,
-            $"{session.Hundred} printers at once, replies of {models.Length} real models (CUPS writes PPDs for {byCups.Length})",
+            $"{session.Hundred} printers at once, replies of {models.Length} real models",
             TimeOf(ours),
             original?.Time,
             limit
         );
-        Table.Add("The same, beside cupsd given our PPDs", TimeOf(ours), limit: limitWithOurs);
 
         Burst Measure(Contender contender, TimeSpan cap) =>
             Burst.Measure(contender, session.Hundred, cap, index => models[index % models.Length]);

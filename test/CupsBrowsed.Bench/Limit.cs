@@ -16,28 +16,6 @@ internal static class Limit
     /// <summary>The PPD that CUPS writes for the emulated printer.</summary>
     public static string CupsPpd => EverywherePpd.Value;
 
-    /// <summary>The PPDs that CUPS writes for those of the models that it can.</summary>
-    public static string[] CupsPpdsFor(PrinterModel[] models)
-    {
-        using var desktop = new Desktop(Contender.Nobody);
-        foreach (var (index, model) in models.Index())
-        {
-            desktop.Host.Try(
-                "lpadmin",
-                "-p",
-                $"model{index}",
-                "-v",
-                desktop.Lab.AddPrinter($"Model {index}", model, Schemes.None).Uri,
-                "-m",
-                "everywhere"
-            );
-        }
-
-        // cupsd writes them after it has replied, and says nothing of those that it gives up on.
-        desktop.Settle();
-        return [.. desktop.QueuesOnDisk.Order().Select(desktop.Cups.Ppd)];
-    }
-
     public static TimeSpan ForQueues(IEnumerable<string> ppds)
     {
         using var desktop = new Desktop(Contender.Nobody);

@@ -13,7 +13,7 @@ using CupsBrowsed.Bench;
     ("lp", "lp to the document at the printer", Jobs.Latency),
     ("cluster", "nine 2 s jobs on three printers", Jobs.Cluster),
     ("faults", "failover, a printer's return, and a good printer among bad ones", Faults.Measure),
-    ("memory", "resident memory with 10 printers (thousand has it with 1,000)", Upkeep.Memory),
+    ("memory", "peak and resting memory with 10 printers (thousand has it with 1,000)", Upkeep.Memory),
     ("soak", "ten minutes of printers coming and going", Upkeep.Soak),
 ];
 
@@ -26,6 +26,10 @@ chosen.AcceptOnlyFromAmong([.. rows.Select(row => row.Name)]);
 var small = new Option<bool>("--small") { Description = "Small sizes and short times, to check that the rows run." };
 var alone = new Option<bool>("--alone") { Description = "Leave out the original, which takes most of the time." };
 var runs = new Option<int?>("--runs") { Description = "Repeat each measurement this often." };
+var hot = new Option<string?>("--hot-methods")
+{
+    Description = "Measure nothing, and list the daemon's hot methods there.",
+};
 var command = new RootCommand(
     "Measures the installed programs beside Debian's cups-browsed and the limit. Without rows, it runs them all."
 )
@@ -34,9 +38,16 @@ var command = new RootCommand(
     small,
     alone,
     runs,
+    hot,
 };
 command.SetAction(arguments =>
 {
+    if (arguments.GetValue(hot) is { } list)
+    {
+        HotMethods.Write(list);
+        return 0;
+    }
+
     using var session = new Session(arguments.GetValue(small), !arguments.GetValue(alone), arguments.GetValue(runs));
     Table.Begin();
     var failures = 0;

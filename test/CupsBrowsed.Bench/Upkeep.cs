@@ -90,30 +90,28 @@ internal static class Upkeep
                 Usage(Contender.Ours, type),
                 session.Original(() => Usage(Contender.Original, type))
             );
-            var (resident, theirs) = (
-                Of(ours, usage => usage.ResidentBytes)!,
-                Of(original, usage => usage.ResidentBytes)
-            );
-            var judged = type == "_ipp._tcp" && theirs is not null;
-            Table.Add(
-                $"Resident memory, 10 {kind} printers",
-                resident,
-                theirs,
-                target: judged ? "at most 1.25 × the original's" : "",
-                met: judged ? resident.Median <= 1.25 * theirs!.Median : null
-            );
-            Table.Add(
-                "The same, at its peak during set-up",
+            var (peak, theirs) = (
                 Of(ours, usage => usage.PeakResidentBytes)!,
                 Of(original, usage => usage.PeakResidentBytes)
+            );
+            Table.Add(
+                $"Peak resident memory, 10 {kind} printers",
+                peak,
+                theirs,
+                target: "at most 1.25 × the original's",
+                met: theirs is null ? null : peak.Median <= 1.25 * theirs.Median
+            );
+            Table.Add(
+                "The same, at rest",
+                Of(ours, usage => usage.ResidentBytes)!,
+                Of(original, usage => usage.ResidentBytes)
             );
         }
 
         static Sample? Of(ProcessUsage[]? runs, Func<ProcessUsage, long> figure) =>
             runs is null ? null : Sample.OfBytes(runs.Select(figure));
 
-        ProcessUsage[] Usage(Contender contender, string type) =>
-            session.Repeat(contender == Contender.Ours ? 3 : 1, () =>
+        ProcessUsage[] Usage(Contender contender, string type) => session.Repeat(3, () =>
             {
                 using var desktop = new Desktop(contender);
                 var burst = Burst.Measure(desktop, 10, Eventually.Deadline, type: type);

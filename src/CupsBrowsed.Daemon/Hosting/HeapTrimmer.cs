@@ -11,11 +11,8 @@ internal sealed class HeapTrimmer(TimeProvider time) : IDisposable
     /// <summary>Less work than this is not worth a full collection.</summary>
     private const long LeastAllocated = 256 * 1024;
 
-    /// <summary>
-    /// How far the heap may outgrow what was alive in it. Left alone, the collector lets a thousand printers pile up
-    /// 100 MiB.
-    /// </summary>
-    private const long Slack = 12 << 20;
+    /// <summary>How far the heap may outgrow what was alive in it. The collector by itself allows far more.</summary>
+    private const long Slack = 4 << 20;
 
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan Quiet = TimeSpan.FromMilliseconds(500);
@@ -54,7 +51,7 @@ internal sealed class HeapTrimmer(TimeProvider time) : IDisposable
                 (allocated, since) = (GC.GetTotalAllocatedBytes(), time.GetTimestamp());
             }
 
-            if (GC.GetTotalMemory(forceFullCollection: false) > alive + Math.Max(Slack, alive / 2))
+            if (GC.GetTotalMemory(forceFullCollection: false) > alive + Math.Max(Slack, alive / 3))
             {
                 Collect(GCCollectionMode.Forced);
             }

@@ -14,6 +14,8 @@ internal sealed class AvahiBrowser : IRecordSource
     /// <summary>The system bus allows a connection 128.</summary>
     private const int MaxCallsUnderWay = 32;
 
+    private const int CallsOfAFewPrinters = 8;
+
     /// <summary>Avahi allows a connection 1,024, and a printer needs four to six; so a crowd is spread over several.</summary>
     private const int ObjectsPerClient = 1000;
 
@@ -137,8 +139,12 @@ internal sealed class AvahiBrowser : IRecordSource
     {
         try
         {
+            // In a crowd it is the bus that everything waits for.
+            var atOnce = callsUnderWay < CallsOfAFewPrinters;
             return new Outcome(
-                await client.BrowseAsync(subscription.Question, change => loop.Post(() => Apply(subscription, change)))
+                await client.BrowseAsync(subscription.Question, atOnce, change =>
+                    loop.Post(() => Apply(subscription, change))
+                )
             );
         }
         catch (DBusErrorReplyException error) when (error.ErrorName == AvahiClient.BusName + ".TooManyObjectsError")

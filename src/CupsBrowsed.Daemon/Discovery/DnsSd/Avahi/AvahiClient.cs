@@ -43,11 +43,14 @@ internal sealed class AvahiClient : IDisposable
     }
 
     /// <summary>Starts a record browser, whose changes are handled on the connection's thread.</summary>
+    /// <param name="question">What to browse for.</param>
+    /// <param name="atOnce">Whether to spend a second call on saving 10 ms.</param>
+    /// <param name="handle">Is told of each record that comes or goes.</param>
     /// <returns>Its path, for <see cref="FreeAsync"/>.</returns>
-    public async Task<string> BrowseAsync(Question question, Action<RecordChange> handle)
+    public async Task<string> BrowseAsync(Question question, bool atOnce, Action<RecordChange> handle)
     {
         var connection = await connecting;
-        if (!lacksServer2)
+        if (atOnce && !lacksServer2)
         {
             try
             {

@@ -1,0 +1,74 @@
+using System.IO.Compression;
+
+namespace CupsBrowsed.Bench;
+
+/// <summary>Lists the methods that a working daemon runs, for the compiler to put side by side.</summary>
+internal static class HotMethods
+{
+    private const string Profile = "/run/callgrind.out";
+
+    private static readonly string Symbols = Path.Combine(
+        Repository.Artifacts,
+        "publish/CupsBrowsed.Daemon/cups-browsed.dbg"
+    );
+
+    public static void Write(string path)
+    {
+        var table = new Command("nm", "--defined-only", Symbols).Run().Split('\n');
+        var managed = table.Select(line => line.Split(' ')[^1]).Where(IsManaged).ToHashSet();
+
+        // The commonest use comes first, so that what only the others need stays out of its pages.
+        var used = Run(Contender.Ours, "_ipp._tcp")
+            .Union(Run(Contender.OursWithoutAvahi, "_ipp._tcp"))
+            .Union(Run(Contender.Ours, "_ipps._tcp"))
+            .Where(managed.Contains)
+            .ToList();
+        using var list = new StreamWriter(new GZipStream(File.Create(path), CompressionLevel.SmallestSize));
+        used.ForEach(list.WriteLine);
+        Console.WriteLine($"{used.Count} methods are listed in {path}.");
+    }
+
+    /// <summary>The runtime's own functions have C++ names, and are not the compiler's to place.</summary>
+    private static bool IsManaged(string symbol) => !symbol.StartsWith("_Z", StringComparison.Ordinal);
+
+    private static List<string> Run(Contender contender, string type)
+    {
+        using var lab = new SealedLab();
+        var desktop = new Desktop(lab, contender);
+        var daemon = StartUnderCallgrind(desktop.Host);
+        daemon.WaitForLog("Ready");
+        var crowd = new Crowd(desktop.Host, 10);
+        crowd.Announce(type);
+        Eventually.True(() => desktop.UsableQueues().Length == crowd.Printers.Count);
+        desktop.Settle();
+        daemon.Stop();
+        return
+        [
+            .. File.ReadLines(desktop.Host.PathOf(Profile))
+                .Where(line => line.StartsWith("fn=", StringComparison.Ordinal))
+                .Select(line => line["fn=".Length..].Split('\'')[0])
+                .Order(StringComparer.Ordinal),
+        ];
+    }
+
+    private static LabProcess StartUnderCallgrind(LabHost host)
+    {
+        // Valgrind needs the names, and cannot read the rest of the debugging data.
+        var (program, names) = (host.PathOf(Daemons.Program), host.PathOf(Daemons.Program + ".names"));
+        new Command("objcopy", "--strip-debug", Symbols, names).Run();
+        new Command("objcopy", "--remove-section=.gnu_debuglink", program).Run();
+        new Command("objcopy", $"--add-gnu-debuglink={names}", program).Run();
+
+        // Nor can it reserve the address space that the collector takes when it has no limit.
+        return host.Start(
+            "cups-browsed",
+            "DOTNET_GCHeapHardLimit=10000000",
+            "valgrind",
+            "--tool=callgrind",
+            "--compress-strings=no",
+            "--demangle=no",
+            $"--callgrind-out-file={Profile}",
+            Daemons.Program
+        );
+    }
+}
