@@ -1,4 +1,7 @@
 using System.Runtime.InteropServices;
+using CupsBrowsed.Backend.Cupsd;
+using CupsBrowsed.Backend.Health;
+using CupsBrowsed.Backend.Jobs;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend;
@@ -24,9 +27,13 @@ internal static class Program
             stop.Cancel();
         });
 
-        return (int)(
-            arguments is [DetachedFollower.Flag, var name] ? Follow(name, stop.Token) : Print(arguments, stop.Token)
-        );
+        if (arguments is [FollowerProcess.Flag, var name])
+        {
+            FollowAsync(name, stop.Token).GetAwaiter().GetResult();
+            return 0;
+        }
+
+        return (int)Print(arguments, stop.Token);
     }
 
     private static BackendExit Print(string[] arguments, CancellationToken cancel)
@@ -46,7 +53,8 @@ internal static class Program
             return BackendExit.Failed;
         }
 
-        var run = new PrintRun(job, StateDirectory.Default, status, TimeProvider.System);
+        using var context = new JobContext(job, StateDirectory.Default, status, TimeProvider.System);
+        var run = new PrintRun(context);
         if (sideChannel is not null)
         {
             _ = new SideChannel(() => run.Printer).ServeAsync(sideChannel, CancellationToken.None);
@@ -55,23 +63,30 @@ internal static class Program
         return run.RunAsync(InheritedChannels.OpenInput(), cancel).GetAwaiter().GetResult();
     }
 
-    private static BackendExit Follow(string name, CancellationToken cancel)
+    private static async Task FollowAsync(string name, CancellationToken cancel)
     {
-        DetachedFollower.Detach();
-        var log = new SystemLog();
-        var cache = new CacheFolder(Environment.GetEnvironmentVariable, complaint =>
-            log.Write(complaint, isTrouble: true)
-        );
-        new DetachedFollower(
-            cache,
-            StateDirectory.Default,
-            log,
-            Password.From(Environment.GetEnvironmentVariable),
-            TimeProvider.System
-        )
-            .RunAsync(name, cancel)
-            .GetAwaiter()
-            .GetResult();
-        return BackendExit.Done;
+        FollowerProcess.Detach();
+        var (log, clock) = (new SystemLog(), TimeProvider.System);
+        Func<string, string?> environment = Environment.GetEnvironmentVariable;
+        var cache = new CacheFolder(environment, complaint => log.Write(complaint, isTrouble: true));
+        try
+        {
+            using var record = await DeliveryRecord.OpenAsync(
+                cache,
+                Path.GetFileName(name),
+                create: false,
+                clock,
+                cancel
+            );
+            if (record.Stored?.AtPrinter is not null)
+            {
+                using var follower = new Follower(record, cache, environment, StateDirectory.Default, log, clock);
+                await follower.RunAsync(cancel);
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            // cupsd's service is stopping. A parked job's hold runs out, and the backend goes on from the record.
+        }
     }
 }

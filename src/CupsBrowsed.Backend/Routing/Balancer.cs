@@ -1,18 +1,19 @@
+using CupsBrowsed.Backend.Health;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Backend;
+namespace CupsBrowsed.Backend.Routing;
 
 /// <summary>One member that is able to print the job, as the balancer sees it.</summary>
 /// <param name="Id">The member.</param>
 /// <param name="Condition">Whether it could take the job now.</param>
 /// <param name="QueuedJobs">How many jobs it holds, if it says.</param>
-/// <param name="Demerits">Counts against it: failures with this job, or no longer being announced.</param>
+/// <param name="Penalty">Counts against it: failures with this job, or no longer being announced.</param>
 /// <param name="IsCupsQueue">Whether its state is a server's memory of a printer.</param>
-internal sealed record Contender(
+internal sealed record MemberLoad(
     string Id,
     Condition Condition,
     int? QueuedJobs = null,
-    int Demerits = 0,
+    int Penalty = 0,
     bool IsCupsQueue = false
 );
 
@@ -36,25 +37,25 @@ internal static class Balancer
     public static bool IsFree(Condition condition, LoadBalancing balancing) =>
         condition == Condition.Idle || (condition == Condition.Busy && balancing == LoadBalancing.QueueOnServers);
 
-    /// <param name="contenders">In the order of their turns.</param>
+    /// <param name="members">In the order of their turns.</param>
     /// <param name="balancing">The queue's policy.</param>
     /// <param name="boundTo">The member that has a part of this job already, or was given its password.</param>
     /// <param name="waited">How long the job has been looking for a member.</param>
     /// <returns>Null to wait.</returns>
     public static Choice? Choose(
-        IReadOnlyList<Contender> contenders,
+        IReadOnlyList<MemberLoad> members,
         LoadBalancing balancing,
         string? boundTo,
         TimeSpan waited
     )
     {
         // With no other to turn to, the printer's own queue is the best place to wait.
-        if (contenders is [{ Condition: Condition.Idle or Condition.Busy or Condition.Troubled } only])
+        if (members is [{ Condition: Condition.Idle or Condition.Busy or Condition.Troubled } only])
         {
             return new Choice(only.Id, OutOfTurn: false);
         }
 
-        var ranked = contenders.OrderBy(one => one.Demerits).ThenBy(one => one.Id != boundTo).ToList();
+        var ranked = members.OrderBy(one => one.Penalty).ThenBy(one => one.Id != boundTo).ToList();
         var chosen = ranked.Find(one =>
             one.Condition == Condition.Idle || (one.Condition == Condition.Busy && one.Id == boundTo)
         );
@@ -68,7 +69,7 @@ internal static class Balancer
 
         var busy = ranked.FindAll(one => one.Condition == Condition.Busy);
         chosen =
-            balancing == LoadBalancing.QueueOnServers ? busy.MinBy(one => (one.Demerits, one.QueuedJobs ?? 1)) : null;
+            balancing == LoadBalancing.QueueOnServers ? busy.MinBy(one => (one.Penalty, one.QueuedJobs ?? 1)) : null;
         if (chosen is null && waited >= Distrust)
         {
             // Some printers are for ever "processing", and a CUPS server keeps a printer's last complaint until its next job.

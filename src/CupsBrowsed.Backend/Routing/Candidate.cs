@@ -1,99 +1,103 @@
+using CupsBrowsed.Backend.Cupsd;
+using CupsBrowsed.Backend.Health;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Backend;
+namespace CupsBrowsed.Backend.Routing;
+
+/// <summary>It is certain that a member will not take the job.</summary>
+/// <param name="Reason">Why not, worded to follow its name.</param>
+/// <param name="Fallback">What becomes of the job if no other member takes it.</param>
+/// <param name="Account">The matter, if it is one of accounting.</param>
+internal sealed record Refusal(string Reason, Fallback Fallback, AccountProblem? Account = null);
 
 /// <summary>One member of the route, and how this job has fared with it.</summary>
-internal sealed class Candidate(MemberWatch watch, Verdict verdict, IppDelivery ipp, TimeProvider clock)
+internal sealed class Candidate(MemberMonitor monitor, Verdict verdict, Workarounds workarounds, TimeProvider clock)
 {
     /// <summary>A job that breaks a printer each time must not occupy it, or waste its paper, for ever.</summary>
     public const int MaxBrokenTransfers = 30;
 
-    /// <summary>Each of these may have come out on paper.</summary>
-    public const int MaxUnconfirmedCopies = 2;
+    private const int SecondBestPenalty = 1000;
 
-    private const int SecondBestDemerits = 1000;
+    private static readonly MemberHealth TurnedAway = MemberHealth.Unavailable("is busy");
 
-    private static readonly TimeSpan LongestRest = TimeSpan.FromSeconds(2);
-    private static readonly Standing TurnedAway = Standing.Unavailable("is busy");
-
-    private Standing? setback;
+    private MemberHealth? setback;
     private long restingSince;
-    private TimeSpan rest;
+    private double restSeconds;
     private int brokenTransfers;
-    private int unconfirmedCopies;
 
-    public MemberWatch Watch => watch;
+    public MemberMonitor Monitor => monitor;
 
-    public IppDelivery Ipp => ipp;
+    public Workarounds Workarounds => workarounds;
 
-    public Member Member => watch.Member;
+    public Member Member => monitor.Member;
 
     public Verdict Verdict { get; set; } = verdict;
 
     public bool IsInRoute { get; set; } = true;
 
-    /// <summary>Set once it is certain that this member will not take the job.</summary>
-    public Attempt.Refused? Refusal { get; set; }
+    public Refusal? Refusal { get; set; }
 
     public int Setbacks { get; private set; }
 
-    public int RefusedFormats { get; set; }
-
-    /// <summary>False once it has refused to make the copies itself.</summary>
-    public bool MayCopy { get; set; } = true;
-
-    /// <summary>Attributes that it lists and yet refuses, to be left out if the job has to go here.</summary>
-    public HashSet<string> RefusedAttributes { get; } = [];
+    /// <summary>How often it has answered this job with a "no" that may or may not pass.</summary>
+    public int Denials { get; set; }
 
     /// <summary>It would print the job, but not quite as asked.</summary>
-    public bool IsSecondBest => Verdict.IsLastResort || RefusedAttributes.Count > 0;
+    public bool IsSecondBest => Verdict.IsLastResort || workarounds.LeftOut.Count > 0;
+
+    public bool IsUntried => Setbacks == 0 && Refusal is null && workarounds is { FormatIndex: 0, LeftOut.Count: 0 };
 
     public string? LastReason => setback?.Reason;
 
     /// <summary>After a failed try it rests for a while, whatever it says of itself.</summary>
-    public Standing Standing =>
+    public MemberHealth Health =>
         setback switch
         {
-            null => watch.Standing,
-            _ when clock.GetElapsedTime(restingSince) < rest => setback,
-            _ when watch.Standing.Condition == Condition.Unknown => watch.Standing with { Reason = setback.Reason },
-            _ => watch.Standing,
+            null => monitor.Health,
+            _ when clock.GetElapsedTime(restingSince).TotalSeconds < restSeconds => setback,
+            _ when monitor.Health.Condition == Condition.Unknown => monitor.Health with { Reason = setback.Reason },
+            _ => monitor.Health,
         };
 
     /// <summary>Whether it is in working order, if perhaps busy.</summary>
-    public bool IsSound =>
-        Standing.Condition is Condition.Idle or Condition.Busy || Standing.Reason == TurnedAway.Reason;
+    public bool IsSound => Health.Condition is Condition.Idle or Condition.Busy || Health.Reason == TurnedAway.Reason;
 
-    public Contender Contender =>
-        new(
-            Member.Id,
-            Standing.Condition,
-            Standing.Status?.QueuedJobs,
-            Setbacks + (Member.Announced ? 0 : 1) + (IsSecondBest ? SecondBestDemerits : 0),
-            Member.IsCupsQueue
-        );
-
-    public void RecordBusy() => Rest(TurnedAway, TimeSpan.FromMilliseconds(50), keepLink: true);
-
-    /// <param name="failure">What went wrong.</param>
-    /// <param name="wasIdle">A busy printer may hang up only to say so, which is not held against the job.</param>
-    public void RecordFailure(Attempt.Failed failure, bool wasIdle)
+    public MemberLoad Load
     {
-        Setbacks++;
-        brokenTransfers += wasIdle && failure.Exposure != Exposure.None ? 1 : 0;
-        unconfirmedCopies += wasIdle && failure.Exposure == Exposure.Whole ? 1 : 0;
-        if (brokenTransfers >= MaxBrokenTransfers || unconfirmedCopies >= MaxUnconfirmedCopies)
+        get
         {
-            Refusal = new Attempt.Refused($"{failure.Reason}, and that {brokenTransfers} times", BackendExit.Hold);
+            var penalty = Setbacks + (Member.Announced ? 0 : 1) + (IsSecondBest ? SecondBestPenalty : 0);
+            return new MemberLoad(Member.Id, Health.Condition, Health.Status?.QueuedJobs, penalty, Member.IsCupsQueue);
         }
-
-        Rest(Standing.Unavailable(failure.Reason), TimeSpan.FromMilliseconds(500), keepLink: false);
     }
 
-    private void Rest(Standing standing, TimeSpan least, bool keepLink)
+    /// <param name="costUpload">It said so only after the document, which must not be repeated at a question's pace.</param>
+    public void RecordBusy(bool costUpload)
     {
-        rest = TimeSpan.FromTicks(Math.Clamp(rest.Ticks * 3 / 2, least.Ticks, LongestRest.Ticks));
-        (setback, restingSince) = (standing, clock.GetTimestamp());
-        watch.Forget(keepLink);
+        Rest(TurnedAway, costUpload ? 2 : 0.05, costUpload);
+        monitor.Forget(keepLink: true);
+    }
+
+    /// <param name="reason">What went wrong.</param>
+    /// <param name="costUpload">It had some of the document.</param>
+    /// <param name="mayHaveWastedPaper">It was idle and did not say no. A busy printer may hang up only to say so.</param>
+    public void RecordFailure(string reason, bool costUpload, bool mayHaveWastedPaper)
+    {
+        Setbacks++;
+        if (mayHaveWastedPaper && ++brokenTransfers >= MaxBrokenTransfers)
+        {
+            Refusal = new Refusal($"{reason}, and that {brokenTransfers} times", Fallback.Hold);
+        }
+
+        Rest(MemberHealth.Unavailable(reason), 0.5, costUpload);
+        monitor.Forget(keepLink: false);
+    }
+
+    private void Rest(MemberHealth health, double leastSeconds, bool costUpload)
+    {
+        restSeconds = costUpload
+            ? Math.Clamp(restSeconds * 2, leastSeconds, 10)
+            : Math.Clamp(restSeconds * 1.5, leastSeconds, 2);
+        (setback, restingSince) = (health, clock.GetTimestamp());
     }
 }

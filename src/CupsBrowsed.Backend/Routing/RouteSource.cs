@@ -1,6 +1,6 @@
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Backend;
+namespace CupsBrowsed.Backend.Routing;
 
 /// <summary>A queue's route file, read again whenever the daemon has replaced it.</summary>
 internal sealed class RouteSource(string path, TimeProvider clock)

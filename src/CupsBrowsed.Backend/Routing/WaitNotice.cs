@@ -1,50 +1,29 @@
-namespace CupsBrowsed.Backend;
+using CupsBrowsed.Backend.Cupsd;
+using CupsBrowsed.Backend.Health;
+
+namespace CupsBrowsed.Backend.Routing;
 
 /// <summary>Tells the user why a job is waiting, without filling the log.</summary>
-internal sealed class WaitNotice(StatusChannel status, TimeProvider clock)
+internal sealed class WaitNotice(StatusChannel status, JobLog log)
 {
-    private const int MaxWarnings = 100;
-
-    /// <summary>cupsd cancels a job after <c>MaxJobTime</c>, counted from the last time that it connected.</summary>
-    private static readonly TimeSpan Renewal = TimeSpan.FromSeconds(30);
-
-    private readonly HashSet<string> warned = [];
-    private long renewed = clock.GetTimestamp();
-
-    public void WarnOnce(string text)
+    public void Show(CandidateList candidates)
     {
-        if (warned.Count < MaxWarnings && warned.Add(text))
+        var capable = candidates.All.Where(candidate => candidate.Verdict.CanPrint).ToList();
+        foreach (var candidate in capable.Where(candidate => candidate.Health.KeyChanged))
         {
-            status.Warning(text);
-        }
-    }
-
-    public void Show(Roster roster)
-    {
-        var capable = roster.All.Where(candidate => candidate.Verdict.CanPrint).ToList();
-        foreach (var candidate in capable.Where(candidate => candidate.Standing.KeyChanged))
-        {
-            WarnOnce($"{candidate.Member.Name} {candidate.Standing.Reason}");
-        }
-
-        if (clock.GetElapsedTime(renewed) >= Renewal)
-        {
-            renewed = clock.GetTimestamp();
-            status.SetConnecting(true);
-            status.SetConnecting(false);
+            log.Warn($"{candidate.Member.Name} {candidate.Health.Reason}");
         }
 
         status.SetConnecting(
             capable.TrueForAll(candidate =>
-                !candidate.IsInRoute || candidate.Watch.Standing is { Status: null, Condition: not Condition.Idle }
+                !candidate.IsInRoute || candidate.Monitor.Health is { Status: null, Condition: not Condition.Idle }
             )
         );
-        status.SetReasons(capable.SelectMany(candidate => candidate.Standing.Status?.Reasons ?? []));
-        status.Notice(
-            $"Waiting: {roster.Problem ?? string.Join("; ", capable.Select(candidate => $"{candidate.Member.Name} {ReasonOf(candidate)}"))}"
-        );
+        status.SetReasons(capable.SelectMany(candidate => candidate.Health.Status?.Reasons ?? []));
+        var reasons = capable.Select(candidate => $"{candidate.Member.Name} {ReasonOf(candidate)}");
+        status.Notice($"Waiting: {candidates.Problem ?? string.Join("; ", reasons)}");
     }
 
     private static string ReasonOf(Candidate candidate) =>
-        candidate.Refusal?.Reason ?? (candidate.IsInRoute ? candidate.Standing.Reason : "has left the network");
+        candidate.Refusal?.Reason ?? (candidate.IsInRoute ? candidate.Health.Reason : "has left the network");
 }

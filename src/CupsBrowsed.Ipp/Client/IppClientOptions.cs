@@ -23,6 +23,9 @@ public sealed record IppClientOptions
 
     public IIppCredentials? Credentials { get; init; }
 
+    /// <summary>Sees each new connection, for instance to watch its progress. The client keeps owning it.</summary>
+    public Action<Socket>? OnConnected { get; init; }
+
     /// <summary>Whether later connections go only to the address that took the first. Another may be another device's.</summary>
     public bool KeepAddress { get; init; }
 

@@ -44,6 +44,7 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
             var target = options.KeepAddress && Address is { } kept ? endpoint with { Addresses = [kept] } : endpoint;
             stream = new NetworkStream(await target.ConnectAsync(deadline.Token), ownsSocket: true);
             Address = (stream.Socket.RemoteEndPoint as IPEndPoint)?.Address;
+            options.OnConnected?.Invoke(stream.Socket);
             return endpoint.Tls ? await SecureAsync(stream, deadline.Token) : stream;
         }
         catch (Exception error)

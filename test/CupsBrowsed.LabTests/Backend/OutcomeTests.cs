@@ -21,7 +21,7 @@ public class OutcomeTests : LabTest
 
         printer.Outcome = _ => IppJobState.Aborted;
         Assert.That(
-            client.Cups.WaitForJob(queue.Print(), IppJobState.Canceled).EndMessage(),
+            client.Cups.WaitForJob(queue.Print(), IppJobState.Aborted).EndMessage(),
             Does.Contain("aborted by Laser (aborted-by-system)")
         );
 

@@ -168,7 +168,7 @@ public class SloppyPrinterTests : LabTest
                     .With(IppGroupTag.Job, IppAttribute.Integer("job-id", 7), IppAttribute.Enum("job-state", (int)end))
                 : null;
 
-        client.Cups.WaitForJob(new RoutedQueue(client, "terse", printer).Print(), IppJobState.Canceled);
+        client.Cups.WaitForJob(new RoutedQueue(client, "terse", printer).Print(), end);
         Assert.That(printer.Requests.Count(request => request.CarriesDocument), Is.EqualTo(1));
     }
 

@@ -149,7 +149,7 @@ public class WaitingTests : LabTest
         printer.EndJob(printer.Jobs[0], IppJobState.Aborted);
         queue.Route = queue.Route with { Members = [RoutedQueue.MemberFor(printer)] };
 
-        Assert.That(client.Cups.WaitForJob(id, IppJobState.Canceled).EndMessage(), Does.Contain("aborted by Laser"));
+        Assert.That(client.Cups.WaitForJob(id, IppJobState.Aborted).EndMessage(), Does.Contain("aborted by Laser"));
         Assert.That(printer.AllJobs, Has.Count.EqualTo(1));
     }
 

@@ -11,7 +11,7 @@ public class BalancingTests : LabTest
     public void StartClient() => client = Lab.StartClient(avahi: false);
 
     [Test]
-    public void Members_print_at_the_same_time_and_the_end_of_a_handed_off_job_is_logged()
+    public void Members_print_at_the_same_time_and_the_next_job_goes_to_the_one_that_comes_free()
     {
         var printers = Endless("A", "B", "C");
         var queue = new RoutedQueue(client, "pool", printers);
@@ -21,8 +21,8 @@ public class BalancingTests : LabTest
         Assert.That(
             ids.Select(client.Cups.JobState),
             Is.EqualTo([
-                IppJobState.Completed,
-                IppJobState.Completed,
+                IppJobState.Held,
+                IppJobState.Held,
                 IppJobState.Processing,
                 IppJobState.Pending,
                 IppJobState.Pending,
@@ -35,36 +35,11 @@ public class BalancingTests : LabTest
         first.EndJob(first.Jobs[0]);
         Assert.That(first.WaitForJob(2).Name, Is.EqualTo("5"));
 
-        client.WaitForCupsLog($"Job {ids[1]} of pool, handed off earlier: The job was aborted by {second.Name}");
-        client.WaitForCupsLog($"Job {ids[0]} of pool, handed off earlier: The job was completed at {first.Name}");
+        client.Cups.WaitForJob(ids[0]);
         Assert.That(
-            client.Cups.JobState(ids[4]),
-            Is.EqualTo(IppJobState.Processing),
-            "the last job is followed to its end"
+            client.Cups.WaitForJob(ids[1], IppJobState.Aborted).EndMessage(),
+            Does.Contain($"aborted by {second.Name}")
         );
-    }
-
-    [Test]
-    public void A_handed_off_job_is_still_followed_when_the_next_is_cancelled()
-    {
-        var printers = Endless("A", "B");
-        var queue = new RoutedQueue(client, "pool", printers);
-        var (first, second) = (queue.Print("-t", "1"), queue.Print("-t", "2"));
-        Eventually.True(() => printers.All(printer => printer.Jobs.Count == 1));
-
-        client.Run("cancel", $"{second}");
-        Eventually.True(() => Holder(printers, "2").Jobs[0].State == IppJobState.Canceled);
-        var holder = Holder(printers, "1");
-        Assert.That(holder.Jobs[0].State, Is.EqualTo(IppJobState.Processing));
-        holder.EndJob(holder.Jobs[0], IppJobState.Canceled);
-
-        Eventually.True(() =>
-            Directory
-                .GetFiles(client.PathOf("/var/cache/cups/implicitclass"), "*.job")
-                .Any(file => File.ReadAllText(file).Contains("cancelled at", StringComparison.Ordinal))
-        );
-        queue.Print();
-        client.WaitForCupsLog($"Job {first} of pool, handed off earlier: The job was cancelled at {holder.Name}");
     }
 
     [Test]

@@ -1,13 +1,14 @@
 using CsCheck;
-using CupsBrowsed.Backend;
+using CupsBrowsed.Backend.Health;
+using CupsBrowsed.Backend.Routing;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.UnitTests.Backend;
 
 public class BalancerTests
 {
-    private static readonly Contender IdleA = new("a", Condition.Idle);
-    private static readonly Contender IdleB = new("b", Condition.Idle);
+    private static readonly MemberLoad IdleA = new("a", Condition.Idle);
+    private static readonly MemberLoad IdleB = new("b", Condition.Idle);
 
     [TestCase(null, "abc")]
     [TestCase("a", "bca")]
@@ -35,12 +36,12 @@ public class BalancerTests
 
     [Test]
     public void A_member_that_has_failed_the_job_goes_to_the_back() =>
-        Assert.That(Choose([IdleA with { Demerits = 1 }, IdleB])?.Id, Is.EqualTo("b"));
+        Assert.That(Choose([IdleA with { Penalty = 1 }, IdleB])?.Id, Is.EqualTo("b"));
 
     [Test]
     public void Among_busy_members_a_job_waits_on_the_client_or_joins_the_shortest_queue()
     {
-        Contender[] busy = [new("a", Condition.Busy, 3), new("b", Condition.Busy, 0), new("c", Condition.Busy, 0)];
+        MemberLoad[] busy = [new("a", Condition.Busy, 3), new("b", Condition.Busy, 0), new("c", Condition.Busy, 0)];
         Assert.That(Choose(busy), Is.Null);
         Assert.That(Choose(busy, LoadBalancing.QueueOnServers)?.Id, Is.EqualTo("b"));
     }
@@ -62,8 +63,8 @@ public class BalancerTests
     [Test]
     public void After_a_long_wait_only_states_that_are_known_to_stick_are_ignored()
     {
-        string? Late(params Contender[] contenders) =>
-            Balancer.Choose(contenders, LoadBalancing.QueueOnClient, null, Balancer.Distrust)?.Id;
+        string? Late(params MemberLoad[] members) =>
+            Balancer.Choose(members, LoadBalancing.QueueOnClient, null, Balancer.Distrust)?.Id;
 
         Assert.That(Late(new("working", Condition.Busy, 1), new("phantom", Condition.Busy, 0)), Is.EqualTo("phantom"));
         Assert.That(
@@ -88,14 +89,13 @@ public class BalancerTests
             .Sample(
                 (states, balancing, bound, seconds) =>
                 {
-                    var contenders = states
-                        .Select((state, i) => new Contender($"{i}", state.Item1, state.Item2, state.Item3))
+                    var members = states
+                        .Select((state, i) => new MemberLoad($"{i}", state.Item1, state.Item2, state.Item3))
                         .ToList();
-                    return
-                        Balancer.Choose(contenders, balancing, $"{bound}", TimeSpan.FromSeconds(seconds)) is { } choice
-                        ? contenders.Single(one => one.Id == choice.Id).Condition
+                    return Balancer.Choose(members, balancing, $"{bound}", TimeSpan.FromSeconds(seconds)) is { } choice
+                        ? members.Single(one => one.Id == choice.Id).Condition
                             is not (Condition.Unavailable or Condition.Unknown)
-                        : contenders.TrueForAll(one => !Balancer.IsFree(one.Condition, balancing));
+                        : members.TrueForAll(one => !Balancer.IsFree(one.Condition, balancing));
                 },
                 seed: Samples.Seed,
                 iter: 2000,
@@ -103,8 +103,8 @@ public class BalancerTests
             );
 
     private static Choice? Choose(
-        Contender[] contenders,
+        MemberLoad[] members,
         LoadBalancing balancing = LoadBalancing.QueueOnClient,
         string? boundTo = null
-    ) => Balancer.Choose(contenders, balancing, boundTo, TimeSpan.Zero);
+    ) => Balancer.Choose(members, balancing, boundTo, TimeSpan.Zero);
 }

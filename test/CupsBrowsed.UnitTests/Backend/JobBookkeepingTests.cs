@@ -1,33 +1,31 @@
 using System.Net.Sockets;
 using System.Text;
-using CupsBrowsed.Backend;
+using CupsBrowsed.Backend.Cupsd;
+using CupsBrowsed.Backend.Health;
+using CupsBrowsed.Backend.Jobs;
+using CupsBrowsed.Backend.Routing;
+using CupsBrowsed.Backend.Transports;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 using Microsoft.Extensions.Time.Testing;
 
 namespace CupsBrowsed.UnitTests.Backend;
 
-public sealed class JobBookkeepingTests : IDisposable
+public sealed class JobBookkeepingTests
 {
     private readonly FakeTimeProvider clock = new();
-    private readonly MemoryStream output = new();
     private string folder = null!;
 
     private CacheFolder Cache => new(_ => folder, _ => { });
-
-    private string Lines => Encoding.UTF8.GetString(output.ToArray());
 
     [SetUp]
     public void MakeFolder()
     {
         folder = Directory.CreateTempSubdirectory().FullName;
-        output.SetLength(0);
     }
 
     [TearDown]
     public void RemoveFolder() => Directory.Delete(folder, recursive: true);
-
-    public void Dispose() => output.Dispose();
 
     [TestCase("implicitclass://laser%40north.local/", "laser@north.local")]
     [TestCase("implicitclass:laser", "laser")]
@@ -55,12 +53,12 @@ public sealed class JobBookkeepingTests : IDisposable
     [Test]
     public void The_turn_and_the_askers_outlive_a_job_but_damage_costs_only_them()
     {
-        new QueueMemory(Cache, "Pool").RecordDelivery(1, "a");
-        new QueueMemory(Cache, "pool").RecordChallenge(2, "b");
-        var memory = new QueueMemory(Cache, "pool");
+        new QueueCache(Cache, "Pool").RecordTurn(1, "a");
+        new QueueCache(Cache, "pool").RecordChallenge(2, "b");
+        var memory = new QueueCache(Cache, "pool");
         Assert.That(
-            new[] { memory.LastMember, memory.MemberOf(1), memory.MemberOf(2), memory.MemberOf(3) },
-            Is.EqualTo(["a", "a", "b", null])
+            new[] { memory.LastMember, memory.AskerOf(1), memory.AskerOf(2), memory.AskerOf(3) },
+            Is.EqualTo(["a", null, "b", null])
         );
 
         foreach (
@@ -74,7 +72,7 @@ public sealed class JobBookkeepingTests : IDisposable
         )
         {
             File.WriteAllText(Path.Combine(folder, "implicitclass", "pool.json"), damage);
-            Assert.That(new QueueMemory(Cache, "pool").MemberOf(1), Is.Null, damage);
+            Assert.That(new QueueCache(Cache, "pool").LastMember, Is.Null, damage);
         }
     }
 
@@ -83,32 +81,69 @@ public sealed class JobBookkeepingTests : IDisposable
     {
         var elsewhere = Directory.CreateDirectory(Path.Combine(folder, "elsewhere"));
         Directory.CreateSymbolicLink(Path.Combine(folder, "implicitclass"), elsewhere.FullName);
-        new QueueMemory(Cache, "pool").RecordDelivery(1, "a");
+        new QueueCache(Cache, "pool").RecordTurn(1, "a");
         Assert.That(elsewhere.GetFiles(), Is.Empty);
     }
 
     [Test]
-    public void Each_handed_off_job_is_reported_once_even_if_its_follower_died()
+    public async Task A_record_is_read_back_up_to_a_torn_line_and_goes_on_after_it()
     {
-        var handOff = HandOff.Of(Samples.Job(), Samples.Member("Laser"), 5) with
+        var start = new JobStart(new JobKey(1, "u", "ann", "pool", 0), "pool", 5, "cupsd", default);
+        var target = new DeliveryTarget(Samples.Member("Laser"), "ann", "Report") { CanBeAsked = true };
+        async Task<Phase[]> ChangeAsync(Func<Delivery, Delivery> change)
         {
-            Since = clock.GetUtcNow(),
-            Follower = Environment.ProcessId,
-        };
-        HandOffs.Save(Cache, "pool.json+1.job", handOff with { JobId = 1 });
-        HandOffs.Save(Cache, "pool.json+2.job", handOff with { JobId = 2, End = JobEnd.Untold("Laser") });
-        HandOffs.Save(Cache, "pool.json+3.job", handOff with { JobId = 3, Follower = int.MaxValue });
-        HandOffs.Save(Cache, "other.json+4.job", handOff with { JobId = 4, Follower = int.MaxValue });
+            using var record = await DeliveryRecord.OpenAsync(Cache, "1.record", true, clock, CancellationToken.None);
+            record.Replace(record.Stored ?? JobProgress.Begin(null, start, default).WithDocuments([10, 20]));
+            var before = record.Progress.Documents.Select(one => one.Phase).ToArray();
+            record.Update(job => job.Change(1, change));
+            return before;
+        }
 
-        var handOffs = new HandOffs(Cache, "pool", new StatusChannel(output), clock);
-        handOffs.ReportEndedNow();
-        handOffs.ReportEndedNow();
+        await ChangeAsync(one => one.Address(target).Apply(new PrinterFact.SendingEnds(), default));
+        await File.AppendAllTextAsync(Path.Combine(folder, "implicitclass", "1.record"), "\n{\"version\":1,\"job\":{");
 
         Assert.That(
-            Lines.Split('\n')[..^1].Select(line => line[..line.IndexOf(" of ", StringComparison.Ordinal)]),
-            Is.EquivalentTo(["NOTICE: Job 2", "WARNING: Job 3"])
+            await ChangeAsync(one => one.Apply(new PrinterFact.BytesAcknowledged(), default)),
+            Is.EqualTo([Phase.Unsent, Phase.Unconfirmed])
         );
-        Assert.That(Cache.List("*.job"), Is.EquivalentTo(["pool.json+1.job", "other.json+4.job"]));
+        Assert.That(await ChangeAsync(one => one), Is.EqualTo([Phase.Unsent, Phase.Accepted]));
+    }
+
+    [Test]
+    public void A_member_that_breaks_off_each_upload_is_given_up_in_the_end()
+    {
+        var member = Samples.Member("Laser");
+        using var monitor = new MemberMonitor(member, new Prober("pool", "ann", null, clock), clock);
+        var candidate = new Candidate(monitor, new Verdict(member, [], false), new Workarounds("ann", "t"), clock);
+        var uploads = 0;
+        while (candidate.Refusal is null && ++uploads < 1000)
+        {
+            candidate.RecordFailure("is off", costUpload: false, mayHaveWastedPaper: false);
+            candidate.RecordFailure("broke", costUpload: true, mayHaveWastedPaper: true);
+        }
+
+        Assert.That((uploads, candidate.Refusal?.Fallback), Is.EqualTo((30, Fallback.Hold)));
+    }
+
+    [Test]
+    public void A_printer_that_is_busy_after_each_upload_gets_few()
+    {
+        var member = Samples.Member("Laser");
+        using var monitor = new MemberMonitor(member, new Prober("pool", "ann", null, clock), clock);
+        var candidate = new Candidate(monitor, new Verdict(member, [], false), new Workarounds("ann", "t"), clock);
+        var uploads = 0;
+        for (var tenth = 0; tenth < 600; tenth++)
+        {
+            if (candidate.Health.Condition != Condition.Unavailable)
+            {
+                uploads++;
+                candidate.RecordBusy(costUpload: true);
+            }
+
+            clock.Advance(TimeSpan.FromSeconds(0.1));
+        }
+
+        Assert.That(uploads, Is.InRange(6, 8), "in a minute");
     }
 
     [Test]
@@ -125,57 +160,6 @@ public sealed class JobBookkeepingTests : IDisposable
             Encoding.UTF8.GetString(buffer, 0, journal.Receive(buffer)),
             Is.EqualTo($"<52>implicitclass[{Environment.ProcessId}]: aborted forged")
         );
-    }
-
-    [Test]
-    public void A_long_wait_keeps_restarting_the_time_limit_of_cupsd()
-    {
-        var status = new StatusChannel(output);
-        using var roster = new Roster(
-            Samples.Job(),
-            new RouteSource(Path.Combine(folder, "none.json"), clock),
-            new Prober("pool", "ann", null, clock),
-            status,
-            clock
-        );
-        roster.Refresh();
-        var notice = new WaitNotice(status, clock);
-
-        for (var second = 0; second < 100; second++)
-        {
-            notice.Show(roster);
-            clock.Advance(TimeSpan.FromSeconds(1));
-        }
-
-        Assert.That(
-            (Lines.AsSpan().Count("STATE: -connecting-to-device"), Lines.AsSpan().Count("NOTICE: Waiting")),
-            Is.EqualTo((3, 1))
-        );
-    }
-
-    [Test]
-    public void A_member_that_may_have_printed_the_job_twice_gets_it_no_more()
-    {
-        var member = Samples.Member("Laser");
-        var status = new StatusChannel(output);
-        using var watch = new MemberWatch(member, new Prober("pool", "ann", null, clock), clock);
-        var candidate = new Candidate(watch, new Verdict(member, [], false), new IppDelivery(status, clock), clock);
-        void Fail(Exposure exposure, int times) =>
-            Array.ForEach(new int[times], _ =>
-                candidate.RecordFailure(new Attempt.Failed("broke", exposure), wasIdle: true)
-            );
-
-        Fail(Exposure.None, 1000);
-        Fail(Exposure.Whole, 1);
-        Assert.That(
-            (candidate.Refusal, candidate.Standing.Condition),
-            Is.EqualTo(((Attempt.Refused?)null, Condition.Unavailable))
-        );
-        clock.Advance(TimeSpan.FromSeconds(2));
-        Assert.That(candidate.Standing.Condition, Is.EqualTo(Condition.Unknown), "it rests for two seconds at most");
-
-        Fail(Exposure.Whole, 1);
-        Assert.That(candidate.Refusal?.Exit, Is.EqualTo(BackendExit.Hold));
     }
 
     [Test]

@@ -1,4 +1,4 @@
-using CupsBrowsed.Backend;
+using CupsBrowsed.Backend.Transports;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.UnitTests.Backend;

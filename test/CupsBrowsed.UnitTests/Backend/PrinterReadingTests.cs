@@ -1,4 +1,6 @@
-using CupsBrowsed.Backend;
+using CupsBrowsed.Backend.Cupsd;
+using CupsBrowsed.Backend.Health;
+using CupsBrowsed.Backend.Transports;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.UnitTests.Backend;
@@ -15,7 +17,7 @@ public class PrinterReadingTests
     [TestCase("offline-report", "Troubled")]
     public void Only_an_error_keeps_jobs_away(string reason, string condition) =>
         Assert.That(
-            Standing
+            MemberHealth
                 .Of(PrinterStatus.Parse([IppAttribute.Keyword("printer-state-reasons", reason)]))
                 .Condition.ToString(),
             Is.EqualTo(condition)
@@ -30,7 +32,7 @@ public class PrinterReadingTests
             IppAttribute.Integer("queued-job-count", -1),
         ]);
         Assert.That(
-            (Standing.Of(status).Condition, status.HasCreateJob, status.QueuedJobs),
+            (MemberHealth.Of(status).Condition, status.HasCreateJob, status.QueuedJobs),
             Is.EqualTo((Condition.Idle, false, (int?)null))
         );
     }
@@ -62,62 +64,9 @@ public class PrinterReadingTests
             IppAttribute.Keyword("job-state-reasons", reason),
         ]);
         Assert.That(job.End, Is.EqualTo(end));
-        Assert.That(
-            JobEnd.Of(job, "Laser")?.Exit,
-            Is.EqualTo(
-                end switch
-                {
-                    null => (BackendExit?)null,
-                    IppJobState.Completed => BackendExit.Done,
-                    _ => BackendExit.Cancel,
-                }
-            )
-        );
     }
 
     [Test]
     public void A_job_without_an_id_is_known_by_its_uri() =>
         Assert.That(RemoteJobStatus.Parse([IppAttribute.Uri("job-uri", "ipp://printer/jobs/17")]).Id, Is.EqualTo(17));
-
-    [Test]
-    public void No_status_of_a_printer_stops_the_queue_or_counts_as_acceptance()
-    {
-        var attempts = Enumerable
-            .Range(0x0100, 0x0600)
-            .Select(code => IppRefusals.Of(new IppMessage { Code = (ushort)code }))
-            .ToList();
-        Assert.That(attempts.OfType<Attempt.Accepted>(), Is.Empty);
-        Assert.That(
-            attempts.OfType<Attempt.Refused>().Select(refusal => refusal.Exit).Distinct(),
-            Is.EquivalentTo([BackendExit.Hold, BackendExit.Cancel])
-        );
-    }
-
-    [Test]
-    public void A_printer_that_says_why_it_does_not_read_is_waited_for_longer_than_one_that_hangs()
-    {
-        Assert.That(
-            Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: false),
-            Is.EqualTo(TimeSpan.MaxValue)
-        );
-        Assert.That(
-            Supervisor.StallLimit(Condition.Troubled, answers: true, hasAlternative: true),
-            Is.EqualTo(TimeSpan.FromSeconds(15))
-        );
-        Assert.That(
-            Supervisor.StallLimit(Condition.Busy, answers: true, hasAlternative: false),
-            Is.EqualTo(TimeSpan.MaxValue)
-        );
-        Assert.That(
-            Supervisor.StallLimit(Condition.Idle, answers: true, hasAlternative: true),
-            Is.LessThan(Supervisor.StallLimit(Condition.Busy, answers: true, hasAlternative: true))
-        );
-    }
-
-    [Test]
-    public void Two_members_that_hang_on_a_new_job_cost_less_than_two_seconds() =>
-        Assert.That(
-            (2 * Supervisor.OpeningLimit(setbacks: 0, hasAlternative: true)) + Balancer.Grace,
-            Is.LessThan(TimeSpan.FromSeconds(2))
-        );
 }

@@ -1,5 +1,5 @@
 using CsCheck;
-using CupsBrowsed.Backend;
+using CupsBrowsed.Backend.Cupsd;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.UnitTests.Backend;

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using CsCheck;
-using CupsBrowsed.Backend;
+using CupsBrowsed.Backend.Cupsd;
 
 namespace CupsBrowsed.UnitTests.Backend;
 

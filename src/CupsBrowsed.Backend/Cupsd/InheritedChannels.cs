@@ -1,0 +1,43 @@
+using System.Net.Sockets;
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace CupsBrowsed.Backend.Cupsd;
+
+/// <summary>The descriptors that cupsd gives a backend besides the standard three.</summary>
+internal static partial class InheritedChannels
+{
+    private const int BackChannel = 3;
+    private const int SideChannel = 4;
+
+    private const int GetFlags = 1;
+    private const int SetFlags = 2;
+    private const int CloseOnExec = 1;
+
+    public static Stream OpenInput() =>
+        new FileStream(new SafeFileHandle(0, ownsHandle: false), FileAccess.Read, bufferSize: 0);
+
+    /// <summary>Takes both channels out of the reach of child processes.</summary>
+    /// <returns>The side channel, or null when the program was not started by cupsd.</returns>
+    public static Stream? Claim()
+    {
+        Claim(BackChannel);
+        try
+        {
+            return Claim(SideChannel)
+                ? new NetworkStream(new Socket(new SafeSocketHandle(SideChannel, ownsHandle: false)))
+                : null;
+        }
+        catch (Exception error) when (error is SocketException or IOException)
+        {
+            return null;
+        }
+    }
+
+    // The runtime marks all that it opens, so a descriptor without the mark was inherited.
+    private static bool Claim(int descriptor) =>
+        Control(descriptor, GetFlags, 0) == 0 && Control(descriptor, SetFlags, CloseOnExec) == 0;
+
+    [LibraryImport("libc.so.6", EntryPoint = "fcntl")]
+    private static partial int Control(int descriptor, int command, int argument);
+}

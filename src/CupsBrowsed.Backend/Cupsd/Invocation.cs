@@ -1,0 +1,99 @@
+using System.Globalization;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Backend.Cupsd;
+
+/// <summary>One document of a job, as cupsd describes it in the arguments and the environment.</summary>
+internal sealed record Invocation
+{
+    private const string Scheme = "implicitclass:";
+
+    /// <summary>The most that IPP's <c>name</c> syntax holds.</summary>
+    private const int MaxNameBytes = 255;
+
+    public required int JobId { get; init; }
+
+    public required string User { get; init; }
+
+    public required string Title { get; init; }
+
+    public required int Copies { get; init; }
+
+    public required string Options { get; init; }
+
+    /// <summary>Null when the job comes through standard input.</summary>
+    public required string? File { get; init; }
+
+    public required string Queue { get; init; }
+
+    public required string? ContentType { get; init; }
+
+    public required string? FinalContentType { get; init; }
+
+    /// <summary>Null when the backend was started by hand, and the job's number may be another's.</summary>
+    public string? Uuid => Option("job-uuid");
+
+    /// <summary>When the job last ended, which only a reprint has; otherwise 0.</summary>
+    public long CompletedAt => Time("time-at-completed");
+
+    /// <summary>When cupsd last began the job, from its first document.</summary>
+    public long StartedAt => Time("time-at-processing");
+
+    /// <summary>The queue or class that the user chose.</summary>
+    public string Destination => IsOfClass ? Environment("CLASS")! : Environment("PRINTER") ?? Queue;
+
+    public required Func<string, string?> Environment { get; init; }
+
+    /// <summary>It was sent to one of the user's classes, of which this queue is a member.</summary>
+    public bool IsOfClass => Environment("CLASS") is { Length: > 0 };
+
+    public string TemporaryDirectory => Environment("TMPDIR") is { Length: > 0 } directory ? directory : "/tmp";
+
+    /// <exception cref="FormatException">They do not describe a job.</exception>
+    public static Invocation Parse(IReadOnlyList<string> arguments, Func<string, string?> environment) =>
+        arguments.Count is not (5 or 6)
+            ? throw new FormatException("a job has five or six arguments")
+            : new Invocation
+            {
+                JobId = Number(arguments[0], "job id"),
+                User = SafeText.Line(arguments[1], MaxNameBytes) is { Length: > 0 } user ? user : "anonymous",
+                Title = SafeText.Line(arguments[2], MaxNameBytes) is { Length: > 0 } title ? title : "Untitled",
+
+                Copies =
+                    Number(arguments[3], "number of copies") is > 0 and var copies
+                    && (arguments.Count == 6 || !PipeHoldsCopies(environment))
+                        ? copies
+                        : 1,
+                Options = arguments[4],
+                File = arguments.Count == 6 ? arguments[5] : null,
+                Queue = QueueIn(environment("DEVICE_URI"))
+                    ?? environment("PRINTER")
+                    ?? throw new FormatException("DEVICE_URI names no queue"),
+                ContentType = environment("CONTENT_TYPE"),
+                FinalContentType = environment("FINAL_CONTENT_TYPE"),
+                Environment = environment,
+            };
+
+    private string? Option(string name) => CupsOptions.Parse(Options).GetValueOrDefault(name);
+
+    private long Time(string name) =>
+        long.TryParse(Option(name), CultureInfo.InvariantCulture, out var time) ? time : 0;
+
+    /// <summary>A queue without a PPD pipes a job only through gziptoany, which makes the copies. So does a driver.</summary>
+    private static bool PipeHoldsCopies(Func<string, string?> environment) =>
+        environment("FINAL_CONTENT_TYPE") is not { } final
+        || SourceDocument.Of(environment("CONTENT_TYPE"), final).IsDriverOutput;
+
+    private static int Number(string text, string meaning) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+            ? number
+            : throw new FormatException($"the {meaning} is not a number");
+
+    // The slashes around the name are optional, as in queues that were made long ago.
+    private static string? QueueIn(string? deviceUri) =>
+        deviceUri is not null
+        && deviceUri.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+        && deviceUri[Scheme.Length..].Trim('/') is { Length: > 0 } name
+            ? Uri.UnescapeDataString(name)
+            : null;
+}

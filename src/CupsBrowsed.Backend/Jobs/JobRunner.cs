@@ -1,0 +1,200 @@
+using CupsBrowsed.Backend.Cupsd;
+using CupsBrowsed.Backend.Health;
+using CupsBrowsed.Backend.Routing;
+using CupsBrowsed.Ipp;
+
+namespace CupsBrowsed.Backend.Jobs;
+
+/// <summary>Takes the steps that the state machine asks for, until the job has a result.</summary>
+internal sealed class JobRunner(JobContext context, Parking parking) : IDisposable
+{
+    private static readonly TimeSpan ClassPatience = TimeSpan.FromSeconds(5);
+
+    /// <summary>The first answer often is the end, which is better reported than parked.</summary>
+    private static readonly TimeSpan FirstAnswer = TimeSpan.FromMilliseconds(500);
+
+    private readonly WaitNotice notice = new(context.Status, context.Log);
+    private readonly Dictionary<int, int> pages = [];
+    private DocumentSender? sender;
+    private SendFailure? failure;
+    private volatile bool isUploading;
+
+    public bool IsUploading => isUploading;
+
+    private JobProgress Progress => context.Record.Progress;
+
+    public async Task<JobResult> RunAsync(Dictionary<int, Invocation> documents, CancellationToken cancel)
+    {
+        while (true)
+        {
+            cancel.ThrowIfCancellationRequested();
+            var result = JobResult.Of(Progress);
+            if (result is null && Progress.Current is { } delivery)
+            {
+                result =
+                    delivery.NextStep() == DeliveryStep.Send
+                        ? await SendAsync(delivery, documents[delivery.Ordinal], cancel)
+                        : await FollowAsync(delivery, cancel);
+            }
+
+            if (result is not null)
+            {
+                return result;
+            }
+        }
+    }
+
+    public void Dispose() => sender?.Dispose();
+
+    private async Task<JobResult?> SendAsync(Delivery delivery, Invocation document, CancellationToken cancel)
+    {
+        if (sender?.Ordinal != delivery.Ordinal)
+        {
+            sender?.Dispose();
+            (sender, failure) = (new DocumentSender(context, document, delivery.Ordinal), null);
+            context.Selector.Prepare();
+        }
+
+        var fallback = new FallbackHandler(context).Handle(delivery, failure, sender);
+        var (candidate, result) = fallback is null ? await ChooseAsync(cancel) : (null, fallback);
+        if (candidate is null)
+        {
+            return result;
+        }
+
+        isUploading = true;
+        failure = await sender.SendAsync(candidate, cancel);
+        isUploading = false;
+        if (Progress.Documents[delivery.Ordinal].IsWhole)
+        {
+            Remember(candidate.Member.Id);
+            await parking.Jobs.ReleaseWaitingAsync();
+        }
+
+        return null;
+    }
+
+    private async Task<(Candidate?, JobResult?)> ChooseAsync(CancellationToken cancel)
+    {
+        var (candidates, selector) = (context.Candidates, context.Selector);
+        var boundTo = context.Queue.AskerOf(context.Job.JobId)
+            ?? Progress.Documents.FindLast(one => one.IsConfirmed)?.Target?.Member.Id;
+        for (var isFirst = true; !cancel.IsCancellationRequested; isFirst = false)
+        {
+            candidates.Refresh();
+            var willing = selector.Willing;
+            var result =
+                willing.Count == 0 ? JobResult.WhenNoMemberWill(candidates)
+                : isFirst ? await parking.TryStayBehindAsync(willing, cancel)
+                : null;
+            if (result is null && selector.Choose(boundTo) is { } chosen)
+            {
+                return (chosen, null);
+            }
+
+            if (result is null && selector.HasToWait)
+            {
+                notice.Show(candidates);
+                result = BackToClass(willing) ?? await parking.TryMakeWayAsync(willing, selector.Waited, cancel);
+            }
+
+            if (result is not null)
+            {
+                return (null, result);
+            }
+
+            await selector.PauseAsync(cancel);
+        }
+
+        throw new OperationCanceledException(cancel);
+    }
+
+    private JobResult? BackToClass(List<Candidate> willing)
+    {
+        var isUntouched =
+            context.Candidates.IsUntried && Progress.Documents.TrueForAll(one => one.Phase == Phase.Unsent);
+        var isHopeless = context.Selector.Waited >= ClassPatience && !willing.Exists(candidate => candidate.IsSound);
+        return context.Job.IsOfClass && isUntouched && isHopeless ? new JobResult(JobAction.TryNextQueue) : null;
+    }
+
+    private async Task<JobResult?> FollowAsync(Delivery before, CancellationToken cancel)
+    {
+        var tracker = context.Tracker;
+        Func<TimeSpan, TimeSpan> interval = parking.IsAwaited ? PollInterval.Short : PollInterval.Long;
+        context.Candidates.Refresh();
+        var delivery = tracker.Poll(before, interval);
+        var monitor = tracker.Monitor!;
+        failure = delivery.IsConfirmed ? null : failure;
+        Show(delivery, monitor);
+        if (delivery.NextStep() is not (DeliveryStep.Ask or DeliveryStep.Cancel) || Progress.Current != delivery)
+        {
+            return null;
+        }
+
+        // A failed try is mostly settled within moments, and then needs the document again.
+        var isSettled = delivery.IsConfirmed
+            ? monitor.HasNews || monitor.Elapsed >= FirstAnswer
+            : monitor.Elapsed >= MemberMonitor.Stale;
+        var mayPark = isSettled && Progress.IsAllSent && !delivery.IsReleased;
+        if (mayPark && await parking.IsQueueNeededAsync(delivery, monitor.Member, interval(monitor.Elapsed), cancel))
+        {
+            cancel.ThrowIfCancellationRequested();
+            if (await parking.TryParkAtPrinterAsync(delivery) is { } parked)
+            {
+                return parked;
+            }
+
+            context.Record.Update(job => job.Change(one => one.LeaveAtPrinter()));
+        }
+
+        await tracker.PauseAsync(mayPark ? parking.Activity : [], cancel);
+        return null;
+    }
+
+    private void Show(Delivery delivery, RemoteJobMonitor monitor)
+    {
+        var (name, health) = (delivery.Target!.Member.Name, monitor.Member.Health);
+        if ((delivery.Phase == Phase.Ended ? monitor.Printer : health.Status) is { } printer)
+        {
+            context.Status.Report(printer);
+        }
+
+        if (delivery.IsConfirmed && delivery.Phase is Phase.Accepted or Phase.Ended)
+        {
+            pages[delivery.Ordinal] = monitor.Latest?.Pages ?? 0;
+            context.Status.Pages((int)Math.Min(int.MaxValue, pages.Values.Sum(count => (long)count)));
+        }
+
+        var message = monitor.Latest switch
+        {
+            _ when delivery.NextStep() != DeliveryStep.Ask => null,
+            _ when delivery.Phase != Phase.Accepted && monitor.HasNews =>
+                $"Waiting: {name} has yet to say whether it has the job",
+            _ when delivery.Phase != Phase.Accepted => null,
+            _ when health.Condition is Condition.Troubled or Condition.Unavailable =>
+                $"{name} has the job, but {health.Reason}",
+            { State: IppJobState.Held } held => $"The job is held at {name}{held.Details}",
+            { State: IppJobState.Stopped } stopped => $"The job is stopped at {name}{stopped.Details}",
+            { State: IppJobState.Pending } => $"The job is queued at {name}",
+            _ => $"Printing on {name}",
+        };
+        if (message is not null)
+        {
+            context.Status.Info(message);
+        }
+    }
+
+    private void Remember(string memberId)
+    {
+        if (context.Candidates.Route?.IsCluster == true)
+        {
+            context.Queue.RecordTurn(context.Job.JobId, memberId);
+        }
+        else if (failure is null && context.Password?.Recipient is null && context.Queue.HasAsked(memberId))
+        {
+            // It no longer asks, so print dialogs need not either.
+            context.Status.RequirePassword(false);
+            context.Queue.ForgetChallenges();
+        }
+    }
+}

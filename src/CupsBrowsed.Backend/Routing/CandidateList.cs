@@ -1,0 +1,90 @@
+using CupsBrowsed.Backend.Cupsd;
+using CupsBrowsed.Backend.Health;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Backend.Routing;
+
+/// <summary>The members of the route as they come and go during one job, each judged against that job.</summary>
+internal sealed class CandidateList(Invocation job, RouteSource source, Prober prober, TimeProvider clock) : IDisposable
+{
+    private readonly Dictionary<string, Candidate> known = [];
+    private readonly IReadOnlyDictionary<string, string> ppdDefaults = PpdDefaults.ReadFile(job.Environment("PPD"));
+
+    public Route? Route => source.Route;
+
+    public string? Problem => source.Problem;
+
+    /// <summary>Every member that the route has had since the job began.</summary>
+    public IEnumerable<Candidate> All => known.Values;
+
+    /// <summary>Only such a job may go back to cupsd, since it starts afresh and would repeat its failed tries.</summary>
+    public bool IsUntried => All.All(candidate => candidate.IsUntried);
+
+    /// <summary>Only while there is a route.</summary>
+    public JobTicket TicketFor(Invocation document) =>
+        JobTicket.Read(document.Options, document.Copies, ppdDefaults, Route!);
+
+    public Candidate? Find(string memberId) => known.GetValueOrDefault(memberId);
+
+    public IEnumerable<Candidate> InTurn(string? lastId) =>
+        Route is null ? [] : Balancer.InTurn(Route.Members, lastId).Select(member => known[member.Id]).Distinct();
+
+    /// <returns>Whether the route may have changed.</returns>
+    public bool Refresh()
+    {
+        if (!source.Refresh())
+        {
+            return false;
+        }
+
+        foreach (var candidate in known.Values)
+        {
+            candidate.IsInRoute = false;
+        }
+
+        if (Route is { } route)
+        {
+            foreach (var verdict in RouteOutlook.Judge(route, TicketFor(job)))
+            {
+                Admit(verdict);
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>The members that would be the first choice for another job of this queue.</summary>
+    public IEnumerable<Candidate> SuitedTo(string options) =>
+        Route is null
+            ? []
+            : RouteOutlook
+                .Judge(Route, JobTicket.Read(options, 1, ppdDefaults, Route))
+                .Where(verdict => verdict is { CanPrint: true, IsLastResort: false })
+                .Select(verdict => known[verdict.Member.Id]);
+
+    public void Dispose()
+    {
+        foreach (var candidate in known.Values)
+        {
+            candidate.Monitor.Dispose();
+        }
+    }
+
+    private void Admit(Verdict verdict)
+    {
+        if (known.TryGetValue(verdict.Member.Id, out var candidate))
+        {
+            candidate.Monitor.Update(verdict.Member);
+            (candidate.Verdict, candidate.IsInRoute) = (verdict, true);
+        }
+        else
+        {
+            known[verdict.Member.Id] = new Candidate(
+                new MemberMonitor(verdict.Member, prober, clock),
+                verdict,
+                new Workarounds(job.User, job.Title),
+                clock
+            );
+        }
+    }
+}

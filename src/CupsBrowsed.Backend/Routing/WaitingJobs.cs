@@ -1,0 +1,91 @@
+using System.Globalization;
+using CupsBrowsed.Backend.Cupsd;
+using CupsBrowsed.Ipp;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Backend.Routing;
+
+/// <summary>The jobs behind this one in the local queue, as cupsd lists them.</summary>
+internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProvider clock)
+{
+    private const int MaxJobs = 50;
+
+    private long? lastAsked;
+    private Route? judgedRoute;
+    private List<int> ids = [];
+    private List<Candidate> suited = [];
+
+    public bool Any => ids.Count > 0;
+
+    /// <summary>As of the last call of <see cref="SuitedMembersAsync"/>.</summary>
+    public IReadOnlyList<int> Ids => ids;
+
+    public async Task<bool> HasAnotherUsersAsync(CancellationToken cancel)
+    {
+        // cupsd hides the owner of a job from other users.
+        var jobs = await ListAsync(cancel, "job-id", "job-originating-user-name");
+        return jobs.Exists(other => other.GetString("job-originating-user-name") != job.User);
+    }
+
+    /// <summary>A job's attributes in the form in which cupsd passes them to a backend.</summary>
+    public static string OptionsOf(IppAttributes attributes) =>
+        CupsOptions.Write(
+            attributes
+                .Select(attribute =>
+                    KeyValuePair.Create(attribute.Name, string.Join(',', attribute.Values.Select(TextOf)))
+                )
+                .Where(option => option.Value.Length > 0)
+        );
+
+    /// <summary>The members that could print at least one of them. Empty when cupsd does not say.</summary>
+    public async Task<List<Candidate>> SuitedMembersAsync(
+        CandidateList candidates,
+        TimeSpan maxAge,
+        CancellationToken cancel
+    )
+    {
+        if (lastAsked is { } last && clock.GetElapsedTime(last) < maxAge)
+        {
+            return suited;
+        }
+
+        lastAsked = clock.GetTimestamp();
+        var pending = (await ListAsync(cancel, "job-id", "job-state")).ConvertAll(other =>
+            other.GetInteger("job-id") ?? 0
+        );
+        if (!pending.SequenceEqual(ids) || !ReferenceEquals(judgedRoute, candidates.Route))
+        {
+            (ids, judgedRoute) = (pending, candidates.Route);
+            suited = Any
+                ? [.. (await ListAsync(cancel, "all")).Select(OptionsOf).SelectMany(candidates.SuitedTo).Distinct()]
+                : [];
+        }
+
+        return suited;
+    }
+
+    private static string TextOf(IppValue value) =>
+        value switch
+        {
+            IppString text => text.Value,
+            IppInteger number => number.Value.ToString(CultureInfo.InvariantCulture),
+            IppBoolean flag => flag.Value ? "true" : "false",
+            IppRange range => $"{range.Lower}-{range.Upper}",
+            IppResolution dots => $"{dots.X}x{dots.Y}{(dots.Unit == IppResolutionUnit.PerInch ? "dpi" : "dpcm")}",
+            IppCollection collection => $"{{{OptionsOf(collection.Members)}}}",
+            _ => "",
+        };
+
+    private async Task<List<IppGroup>> ListAsync(CancellationToken cancel, params string[] attributes)
+    {
+        IppAttribute[] query =
+        [
+            IppAttribute.Keyword("which-jobs", "pending"),
+            IppAttribute.Integer("limit", MaxJobs),
+            IppAttribute.Keyword("requested-attributes", attributes),
+        ];
+        return await cupsd.TryAsync(cupsd.Request(IppOperation.GetJobs, job.User, query), cancel) is { } reply
+            ? [.. reply.GroupsOf(IppGroupTag.Job)]
+            : [];
+    }
+}
