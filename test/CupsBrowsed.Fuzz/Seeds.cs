@@ -25,6 +25,42 @@ internal static class Seeds
                 "media=iso_a4_210x297mm_borderless,tray-1 sides=one-sided finishings=20,fold-z print-quality=3 output-bin=face-up job-password=1 job-sheets=a,b job-account-id=\"x\"",
                 "media-col={media-size={x-dimension=10000 y-dimension=15000} media-top-margin=0 media-type=labels} page-ranges=1,3-4,-2 number-up=2 printer-resolution=300dpi media-default=w99h200"
             ),
+            "ppd" => Texts(
+                """
+                *PPD-Adobe: "4.3"
+                *OpenGroup: InstallableOptions
+                *OpenUI *Unit: Boolean
+                *DefaultUnit: False
+                *Unit True: ""
+                *Unit False: ""
+                *CloseUI: *Unit
+                *CloseGroup: InstallableOptions
+                *JCLOpenUI *Pin/N<FC>mber: PickOne
+                *DefaultPin: None
+                *Pin None/Off: "a"
+                *Pin On: ""
+                *JCLCloseUI: *Pin
+                *ParamCustomPin Code/Code: 1 passcode 4 8
+                *UIConstraints: *Unit False *Pin
+                """,
+                """
+                *PPD-Adobe: "4.3"
+                *OpenUI *InputSlot: PickOne
+                *InputSlot Upper: ""
+                *InputSlot Lower: ""
+                *OpenUI *Resolution: PickOne
+                *DefaultResolution: 600dpi
+                *Resolution 600dpi: ""
+                *Resolution 1200x600dpi: ""
+                *OpenUI *Booklet: PickOne
+                *Booklet Off: ""
+                *Booklet Left: ""
+                *cupsUIConstraints a: "*InputSlot Lower *Booklet Left"
+                """
+            ),
+            "strings" => Texts(
+                "/* a */\n\"media-source.tray-1\" = \"Fach \\\"ü\\\"\\n\";\r\n\"media-type.labels\"=\"紙\";\n"
+            ),
             "configuration" =>
             [
                 .. Texts([

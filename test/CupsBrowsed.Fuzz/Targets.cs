@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Discovery.DnsSd.WideArea;
@@ -33,6 +34,8 @@ internal static class Targets
             "options" => Options,
             "configuration" => Configuration,
             "mdns" => Dns,
+            "ppd" => DriverPpd,
+            "strings" => Strings,
             _ => throw new ArgumentException($"There is no target \"{target}\"."),
         };
         run(input);
@@ -112,6 +115,41 @@ internal static class Targets
         Print(text, Cluster.Value, new SourceDocument(input.Length % 2 == 0, "application/pdf"));
     }
 
+    private static void DriverPpd(byte[] input)
+    {
+        var queue = IppReader.Read(Seeds.For("ipp").Last()).Attributes(IppGroupTag.Printer);
+        var server = PrinterCapabilities.FromIpp(queue).Capabilities! with
+        {
+            Driver = DriverPpdReader.Read(input, queue),
+        };
+        Use(server);
+
+        var ppd = QueuePpd.Generate(new PpdRequest([server]));
+        ExpectOnlyOurLines(ppd.Text);
+        var keywords = ppd.Options.Select(option => option.Keyword).Except(OptionNames.All);
+        Expect(
+            keywords.All(keyword =>
+                ppd.Text.Split('\n')
+                    .Where(line => line.StartsWith($"*{keyword} ", StringComparison.Ordinal))
+                    .All(line => line.EndsWith(": \"\"", StringComparison.Ordinal))
+            ),
+            "a vendor's choice has no code"
+        );
+        Print(
+            string.Join(' ', ppd.Options.Select(option => $"{option.Keyword}={option.Choices[^1]}")),
+            RouteOf([server]),
+            SourceDocument.Prepared
+        );
+    }
+
+    private static void Strings(byte[] input)
+    {
+        var printer = Cluster.Value.Members[0].Capabilities!;
+        var labelled = printer with { OwnLabels = StringsFile.LabelsFor(printer, input) };
+        ExpectSafe([.. labelled.OwnLabels.Values]);
+        ExpectOnlyOurLines(QueuePpd.Generate(new PpdRequest([labelled])).Text);
+    }
+
     private static void Use(PrinterCapabilities? printer)
     {
         if (printer is not null)
@@ -172,6 +210,8 @@ internal static class Targets
 
     private static void ExpectOnlyOurLines(string ppd)
     {
+        // Only a preset has several lines, and each of those is a keyword and a name.
+        ppd = Regex.Replace(ppd, """(?m)^(\*APPrinterPreset [^:\n]+: ")\n(\*[\w-]+ [\w.+-]+\n)*"\n\*End$""", "$1\"");
         foreach (var range in ppd.AsSpan().TrimEnd('\n').Split('\n'))
         {
             var line = ppd.AsSpan(range);

@@ -3,7 +3,7 @@
 #
 #   test/CupsBrowsed.Fuzz/run.sh [TARGET...]
 #
-# The targets are ipp, browse, txt, options, configuration and mdns; the default is all of them.
+# The targets are ipp, browse, txt, options, configuration, mdns, ppd and strings; the default is all of them.
 # FUZZ_SECONDS is the time for each (120). A run goes on from the inputs that the last one kept.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -11,7 +11,7 @@ cd "$(dirname "$0")/../.."
 seconds=${FUZZ_SECONDS:-120}
 targets=("$@")
 if [ $# = 0 ]; then
-    targets=(ipp browse txt options configuration mdns)
+    targets=(ipp browse txt options configuration mdns ppd strings)
 fi
 
 scripts/need fuzz

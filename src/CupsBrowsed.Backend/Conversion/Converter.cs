@@ -50,6 +50,7 @@ internal sealed class Converter(Action<string> debug)
             throw new ConversionException($"the filters' settings cannot be written: {error.Message}", error);
         }
 
+        documentPath = rendering.SourcePath ?? documentPath;
         var stream = rendering.Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster
             ? Rastered(rendering, chain, runner, documentPath)
             : Piped(plan, chain, runner, documentPath);

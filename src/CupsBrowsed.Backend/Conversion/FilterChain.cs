@@ -26,11 +26,9 @@ internal sealed record FilterChain(Filter[] Preparation, Filter[] Output)
         var output = filters.ToPrinter(rendering.Format)
             ?? throw Missing("makes the printer's format", filters.PackageFor(rendering.Format));
 
-        // Only text needs the layout options this early, for its columns and its line length.
-        var earlyOptions = rendering.SourceType == "text/plain" ? rendering.Layout ?? "" : "";
         return new FilterChain(
             [
-                .. toPdf.Select(step => new Filter(step, 1, earlyOptions)),
+                .. toPdf.Select(step => new Filter(step, 1, rendering.SourceOptions)),
                 .. layout.Select(step => new Filter(step, rendering.Copies, rendering.Layout!)),
             ],
             [.. output.Select(step => new Filter(step, 1, rendering.Options))]

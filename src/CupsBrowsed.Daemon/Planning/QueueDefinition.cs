@@ -53,10 +53,14 @@ internal sealed class QueueDefinition
                     ClusterName = IsCluster ? queue.Name : null,
                     RemoteMarker = !MayBeShared,
                     Direct = IsDirect,
+                    Catalogues = Catalogues.Installed,
                 }
             );
 
         var generated = OwnSettings().ToBuilder();
+
+        // cupsd takes a queue without a PPD for a monochrome one, and lp then asks for grey in every job.
+        AddAttributes(generated, withoutPpd ? QueuePpd.NeutralColor : []);
         foreach (var layer in DefaultLayers())
         {
             generatedPpd = generatedPpd?.With(layer);

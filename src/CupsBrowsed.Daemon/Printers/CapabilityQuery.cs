@@ -83,6 +83,7 @@ internal sealed class CapabilityQuery(
             {
                 var report = await PrinterQuery.AskAsync(client, printer.Best.Txt, printer.Best.IppVersion, cancel);
                 uuid = DeviceIdentity.ParseUuid(report.Uuid);
+                report = await PrinterFiles.CompleteAsync(client, report, printer.Description?.Capabilities, cancel);
                 result = await ReadAsync(printer.Best, report, cancel);
             }
             catch (IppException error)

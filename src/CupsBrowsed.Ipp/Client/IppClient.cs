@@ -90,6 +90,29 @@ public sealed class IppClient : IDisposable
         return (IppReader.Read(bytes.Span, out var length, options.Limits), bytes[length..]);
     }
 
+    /// <summary>Fetches a file from the same server, without credentials.</summary>
+    /// <param name="pathAndQuery">Absolute and percent-encoded.</param>
+    /// <param name="maxBytes">A longer file is a failure.</param>
+    /// <param name="cancel">Aborts the connection. There is no other deadline for the reply.</param>
+    internal async Task<ReadOnlyMemory<byte>> GetFileAsync(string pathAndQuery, int maxBytes, CancellationToken cancel)
+    {
+        try
+        {
+            using var request = NewRequest(HttpMethod.Get, pathAndQuery);
+            using var response = await http.SendAsync(request, cancel);
+            using var body =
+                response.StatusCode == HttpStatusCode.OK
+                    ? await ReadBodyAsync(response.Content, maxBytes, cancel)
+                    : throw Refusal(response);
+            return body.GetBuffer().AsMemory(0, (int)body.Length);
+        }
+        catch (Exception error) when (error is not IppException)
+        {
+            cancel.ThrowIfCancellationRequested();
+            throw Explain(error, timedOut: false);
+        }
+    }
+
     public void Dispose() => http.Dispose();
 
     private async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
@@ -150,16 +173,9 @@ public sealed class IppClient : IDisposable
         );
         document?.Restart();
 
-        // The connector decides where to connect and whether with TLS; this URI only carries the path.
-        using var request = new HttpRequestMessage(HttpMethod.Post, new Uri("http://printer" + target.Path));
+        using var request = NewRequest(HttpMethod.Post, target.Path);
         request.Content = new IppContent(message, document, options, deadline);
         request.Options.Set(Operation, (IppOperation)BinaryPrimitives.ReadUInt16BigEndian(message.AsSpan(2)));
-        // cupsd repeats this port in its URIs, and gives its own where there is none.
-        request.Headers.TryAddWithoutValidation(
-            "Host",
-            Endpoint.SocketPath is null ? Endpoint.Authority : Endpoint.Host
-        );
-        request.Headers.TryAddWithoutValidation("User-Agent", "cups-browsed IPP/2.0");
         if (authorization is not null)
         {
             request.Headers.TryAddWithoutValidation("Authorization", authorization);
@@ -169,7 +185,7 @@ public sealed class IppClient : IDisposable
         {
             using var response = await http.SendAsync(request, deadline.Token);
             return response.StatusCode == HttpStatusCode.OK
-                ? await ReadBodyAsync(response.Content, deadline.Token)
+                ? await ReadBodyAsync(response.Content, options.Limits.Bytes, deadline.Token)
                 : throw Refusal(response);
         }
         catch (Exception error) when (error is not IppException)
@@ -184,9 +200,22 @@ public sealed class IppClient : IDisposable
         }
     }
 
-    private async Task<MemoryStream> ReadBodyAsync(HttpContent content, CancellationToken cancel)
+    private HttpRequestMessage NewRequest(HttpMethod method, string path)
     {
-        var limit = options.Limits.Bytes;
+        // The connector decides where to connect and whether with TLS; this URI only carries the path.
+        var request = new HttpRequestMessage(method, new Uri("http://printer" + path));
+
+        // cupsd repeats this port in its URIs, and gives its own where there is none.
+        request.Headers.TryAddWithoutValidation(
+            "Host",
+            Endpoint.SocketPath is null ? Endpoint.Authority : Endpoint.Host
+        );
+        request.Headers.TryAddWithoutValidation("User-Agent", "cups-browsed IPP/2.0");
+        return request;
+    }
+
+    private static async Task<MemoryStream> ReadBodyAsync(HttpContent content, int limit, CancellationToken cancel)
+    {
         var body = new MemoryStream((int)Math.Min(content.Headers.ContentLength ?? 0, 64 * 1024));
         var buffer = ArrayPool<byte>.Shared.Rent(16 * 1024);
         try

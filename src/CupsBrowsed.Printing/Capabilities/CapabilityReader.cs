@@ -17,6 +17,7 @@ internal static class CapabilityReader
         "multiple-document-handling",
         "print-content-optimize",
         "print-rendering-intent",
+        "job-password-encryption",
     ];
 
     public static CapabilityReading Read(IppAttributes reply, TxtRecord txt)
@@ -60,7 +61,8 @@ internal static class CapabilityReader
             JobAttributes = [.. attributes],
             FaceUpBins = isCupsQueue ? Keywords.Of([]) : FaceUpBins(printer),
             PagesPerMinute = Math.Clamp(printer.GetInteger("pages-per-minute") ?? 0, 0, 9999),
-            TurnsClockwise = printer.GetInteger("landscape-orientation-requested-preferred") == 5,
+            TurnsClockwise = TurnsClockwise(printer),
+            Presets = PresetReader.Read(printer),
         };
         return new CapabilityReading(capabilities, null);
     }
@@ -85,6 +87,12 @@ internal static class CapabilityReader
         yield return Enums("print-quality", value => value is >= 3 and <= 5);
         yield return Enums("finishings", value => value is > 3 and < 1000);
 
+        var templates = printer
+            .GetCollections("finishings-col-database")
+            .SelectMany(entry => entry.GetStrings("finishing-template"))
+            .Concat(printer.GetStrings("finishing-template-supported"));
+        yield return new("finishing-template", Keywords.Of(templates));
+
         var usual = Resolution.Read(printer, "printer-resolution-default").FirstOrDefault();
         yield return new(
             "printer-resolution",
@@ -96,6 +104,7 @@ internal static class CapabilityReader
 
         yield return Flag("job-account-id", printer.GetBoolean("job-account-id-supported") == true);
         yield return Flag("job-accounting-user-id", printer.GetBoolean("job-accounting-user-id-supported") == true);
+        yield return Flag("job-pages-per-set", printer.GetBoolean("job-pages-per-set-supported") == true);
         yield return Flag("job-password", printer.GetInteger("job-password-supported") > 0);
 
         JobAttributeSupport Enums(string name, Func<int, bool> isValid)
@@ -111,6 +120,14 @@ internal static class CapabilityReader
         static JobAttributeSupport Flag(string name, bool supported) =>
             new(name, Keywords.Of(supported ? ["true"] : []));
     }
+
+    /// <summary>
+    /// Clockwise is CUPS's way, and the names of its staple choices rest on it: <c>SingleLandscape</c> is the sheet's
+    /// top right corner. So a printer's wish for the other way counts only if it has no such staple.
+    /// </summary>
+    private static bool TurnsClockwise(IppAttributes printer) =>
+        printer.GetInteger("landscape-orientation-requested-preferred") != 4
+        || printer.GetIntegers("finishings-supported").Any(StaplePlacement.IsForClockwisePages);
 
     /// <summary>The trays of <c>printer-output-tray</c> stand in the order of the bins.</summary>
     private static Keywords FaceUpBins(IppAttributes printer)

@@ -13,7 +13,9 @@ public enum DocumentFormat
     Pcl,
 }
 
-/// <summary>How a printer wants the image of a sheet's back. The names are those of the PPD keyword <c>cupsBackSide</c>.</summary>
+/// <summary>
+/// How a printer wants the image of a sheet's back. The names are those of the PPD keyword <c>cupsBackSide</c>.
+/// </summary>
 public enum BackSide
 {
     Normal,
@@ -78,17 +80,29 @@ public sealed record FormatSupport
 
     public override int GetHashCode() => HashCode.Combine(Format, Resolutions.Length, MaxCopies);
 
-    /// <summary>Draft takes the coarsest and high the finest. Normal takes the first that is good for text, since cost grows with its square.</summary>
-    internal Resolution? ResolutionFor(string quality) =>
-        Resolutions.IsEmpty
-            ? null
-            : quality switch
-            {
-                Choices.Draft => Resolutions[0],
-                Choices.High => Resolutions.LastOrDefault(value => value.X <= 1200) ?? Resolutions[0],
-                _ => Resolutions.FirstOrDefault(value => Math.Min(value.X, value.Y) >= (IsRaster() ? 300 : 600))
-                    ?? Resolutions[^1],
-            };
+    /// <summary>
+    /// Draft takes the coarsest, high the finest, and normal the printer's default as far as the format has it.
+    /// </summary>
+    internal Resolution? ResolutionFor(string quality, Resolution? printersDefault)
+    {
+        if (Resolutions.IsEmpty)
+        {
+            return null;
+        }
+
+        var goodForText = IsRaster() ? 300 : 600;
+        var adequate = Resolutions.Where(value => Math.Min(value.X, value.Y) >= goodForText).ToList();
+        var normal = Resolutions.FirstOrDefault(value => IsRaster() && value == printersDefault)
+            ?? adequate.FindLast(value => IsRaster() && value.X <= printersDefault?.X && value.Y <= printersDefault.Y)
+            ?? adequate.FirstOrDefault()
+            ?? Resolutions[^1];
+        return quality switch
+        {
+            Choices.Draft => Resolutions[0],
+            Choices.High => Resolutions.Last(value => value.X <= 1200 || value == normal),
+            _ => normal,
+        };
+    }
 
     internal bool IsRaster() =>
         Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster or DocumentFormat.Pclm or DocumentFormat.Pcl;

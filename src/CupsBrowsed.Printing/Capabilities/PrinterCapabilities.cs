@@ -19,12 +19,16 @@ public sealed record PrinterCapabilities
     /// <summary>Best first, and never empty.</summary>
     public required ImmutableArray<FormatSupport> Formats { get; init; }
 
-    /// <summary>Every type that a printer lists, for jobs that pass unconverted. Empty for a CUPS server, which detects types.</summary>
+    /// <summary>
+    /// Every type that a printer lists, for jobs that pass unconverted. Empty for a CUPS server, which detects types.
+    /// </summary>
     public required Keywords MimeTypes { get; init; }
 
     public required MediaSupport Media { get; init; }
 
-    /// <summary>The supported and default values of each job attribute that takes keywords or enums, the latter in decimal.</summary>
+    /// <summary>
+    /// The supported and default values of each job attribute that takes keywords or enums, the latter in decimal.
+    /// </summary>
     public required ImmutableArray<JobAttributeSupport> JobAttributes { get; init; }
 
     /// <summary>The output bins that need the last page first.</summary>
@@ -34,6 +38,23 @@ public sealed record PrinterCapabilities
 
     /// <summary>Whether landscape pages are turned clockwise onto the sheet.</summary>
     public required bool TurnsClockwise { get; init; }
+
+    /// <summary>Its named sets of choices, from <c>job-presets-supported</c>.</summary>
+    public ImmutableArray<JobPreset> Presets
+    {
+        get => field.IsDefault ? [] : field;
+        init;
+    }
+
+    /// <summary>Its own names for its trays, papers and bins, under keys such as <c>media-source.tray-1</c>.</summary>
+    public ImmutableSortedDictionary<string, string> OwnLabels
+    {
+        get => field ?? ImmutableSortedDictionary<string, string>.Empty;
+        init;
+    }
+
+    /// <summary>The options of a CUPS server's driver. Null for a printer, and where the server did not give its PPD.</summary>
+    public DriverOptions? Driver { get; init; }
 
     [JsonIgnore]
     public bool Color => Formats.Any(format => format.Color is not null);
@@ -64,9 +85,15 @@ public sealed record PrinterCapabilities
                 )
             && Formats.SequenceEqual(other.Formats)
             && JobAttributes.SequenceEqual(other.JobAttributes)
+            && Presets.SequenceEqual(other.Presets)
+            && Driver == other.Driver
+            && OwnLabels.Count == other.OwnLabels.Count
+            && OwnLabels.All(label => other.OwnLabels.GetValueOrDefault(label.Key) == label.Value)
         );
 
     public override int GetHashCode() => HashCode.Combine(MakeAndModel, Formats.Length, Media, JobAttributes.Length);
+
+    internal Resolution? DefaultResolution => Resolution.Parse(Supported("printer-resolution").Default ?? "");
 
     internal bool Takes(string attribute) => !Supported(attribute).Values.IsEmpty;
 
@@ -75,6 +102,10 @@ public sealed record PrinterCapabilities
 }
 
 public sealed record JobAttributeSupport(string Name, Keywords Keywords);
+
+/// <param name="Name">As the printer spells it.</param>
+/// <param name="Options">Its choices, as an option string in IPP spelling.</param>
+public sealed record JobPreset(string Name, string Options);
 
 /// <summary>Either a printer's capabilities, or why it cannot be printed to, in words for people.</summary>
 public sealed record CapabilityReading(PrinterCapabilities? Capabilities, string? Problem);

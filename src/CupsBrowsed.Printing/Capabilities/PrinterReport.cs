@@ -41,6 +41,9 @@ public sealed record PrinterReport
 
     public bool WantsKerberos => AuthInfoRequired == "negotiate";
 
+    /// <summary>The reply, for <see cref="PrinterFiles"/>.</summary>
+    internal IppAttributes? Attributes { get; private init; }
+
     internal static PrinterReport Of(IppAttributes printer, TxtRecord? txt, IppVersion version)
     {
         var isCupsQueue = CapabilityReader.IsCupsQueue(printer);
@@ -51,6 +54,7 @@ public sealed record PrinterReport
         {
             Capabilities = reading?.Capabilities,
             Problem = reading?.Problem,
+            Attributes = printer,
             Version = version,
             Uuid = Guid.TryParse(printer.GetString("printer-uuid")?.Split(':')[^1], out var uuid)
                 ? uuid.ToString()

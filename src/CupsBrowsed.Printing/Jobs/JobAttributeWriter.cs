@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Printing;
@@ -8,11 +7,16 @@ namespace CupsBrowsed.Printing;
 internal static class JobAttributeWriter
 {
     private const int NoFinishing = 3;
-    private const int MaxForwarded = 100;
+    private const int MaxForwarded = 100 + DriverPpdReader.MaxOptions;
     private const int MaxValueBytes = 255;
 
-    private static readonly string[] Hints = ["print-content-optimize", "print-rendering-intent"];
-    private static readonly string[] Accounts = ["job-account-id", "job-accounting-user-id"];
+    private static readonly string[] ForServersOwnUse =
+    [
+        "job-sheets",
+        "job-account-id",
+        "job-accounting-user-id",
+        "job-billing",
+    ];
 
     public static IEnumerable<IppAttribute> ForPrinter(
         JobTicket ticket,
@@ -38,17 +42,8 @@ internal static class JobAttributeWriter
                 ? IppAttribute.Of("printer-resolution", new IppResolution(resolution.X, resolution.Y))
                 : null,
             Word("output-bin", settings.Chosen(OptionNames.OutputBin)?.Keyword),
-            printer.Takes("finishings")
-                ? IppAttribute.Enum("finishings", settings.Finishings.Select(Number).DefaultIfEmpty(NoFinishing))
-                : null,
-            .. Hints.Select(name =>
-                ticket.Options.TryGetValue(name, out var value) && printer.Supported(name).Contains(value)
-                    ? Word(name, value)
-                    : null
-            ),
-            .. Accounts
-                .Where(name => printer.IsCupsQueue || printer.Takes(name))
-                .Select(name => ticket.Options.TryGetValue(name, out var value) ? Name(name, value) : null),
+            .. OptionNames.Hints.Select(name => Word(name, settings.Chosen(name)?.Keyword)),
+            .. Accounts(ticket, printer),
         ];
         return attributes.OfType<IppAttribute>();
     }
@@ -59,40 +54,53 @@ internal static class JobAttributeWriter
         // The server's own defaults for these would act on top of ours.
         IppAttribute[] settled = [IppAttribute.Integer("number-up", 1), IppAttribute.Keyword("print-scaling", "none")];
 
-        var unmet = settings.Unmet.Select(demand => demand.Option).ToList();
-        return settled.Concat(
-            Forward(ticket, name => name == "job-sheets" || unmet.Contains(name) || IsOfDriver(name))
-        );
+        var options = ServerOptions.For(ticket, settings);
+        return settled
+            .Concat(Forward(ticket.Options, name => name == "job-sheets"))
+            .Concat(Forward(options, _ => true));
+    }
+
+    /// <summary>A job may carry <c>finishings</c> or <c>finishings-col</c>, so beside a template each goes as one too.</summary>
+    public static IEnumerable<IppAttribute> Finishings(JobSettings settings, IEnumerable<int> finishings)
+    {
+        var printer = settings.Menu.Printer;
+        if (settings.Template is { } template && !printer.IsCupsQueue)
+        {
+            var others = finishings.Select(number => Finishing.Of($"{number}").Keyword);
+            var names = others.Where(printer.Supported("finishing-template").Contains).Prepend(template).Distinct();
+            yield return IppAttribute.Collection(
+                "finishings-col",
+                names.Select(name => new IppAttributes { Word("finishing-template", name)! })
+            );
+        }
+        else if (printer.Takes("finishings"))
+        {
+            yield return IppAttribute.Enum("finishings", finishings.DefaultIfEmpty(NoFinishing));
+        }
     }
 
     /// <summary>A document that was not touched here goes to a CUPS server with all of its options.</summary>
     public static IEnumerable<IppAttribute> ForUntouched(JobTicket ticket)
     {
-        var options = Forward(ticket, name => name == "job-sheets" || Accounts.Contains(name) || !IsBookkeeping(name));
+        var options = Forward(ticket.Options, name => ForServersOwnUse.Contains(name) || !IsBookkeeping(name));
         return Copies(ticket.Copies) is { } copies ? options.Prepend(copies) : options;
     }
 
-    public static IEnumerable<IppAttribute> Password(JobTicket ticket) =>
-        !ticket.Options.TryGetValue(OptionNames.Password, out var password)
-            ? []
-            :
-            [
-                IppAttribute.Of(
-                    OptionNames.Password,
-                    new IppOctets(IppTag.OctetString, [.. Encoding.UTF8.GetBytes(password).Take(MaxValueBytes)])
-                ),
-                Word(
-                    "job-password-encryption",
-                    SafeText.Line(ticket.Options.GetValueOrDefault("job-password-encryption", "none"), MaxValueBytes)
-                )!,
-            ];
+    /// <summary>The dialogs' billing field is the account, and the user's own name will do where none other is given.</summary>
+    private static IEnumerable<IppAttribute?> Accounts(JobTicket ticket, PrinterCapabilities printer)
+    {
+        string? Given(string name) => ticket.Options.GetValueOrDefault(name) is { Length: > 0 } value ? value : null;
+        var account = Given("job-account-id") ?? Given("job-billing");
+        var user = Given("job-accounting-user-id") ?? (printer.Takes("job-accounting-user-id") ? ticket.User : null);
+        yield return Kept("job-account-id", account);
+        yield return Kept("job-accounting-user-id", user);
 
-    /// <summary>Capitals mark the options of a PPD. One that is not ours, cupsd's or Apple's may be in the server's.</summary>
-    private static bool IsOfDriver(string name) =>
-        char.IsAsciiLetterUpper(name[0])
-        && !Spellings.Knows(name)
-        && !RenderingPlanner.IsLayout(name)
-        && name is not ("MirrorPrint" or "Copies" or ['A', 'P', ..]);
+        // A server's page log knows the account by its older name.
+        yield return Kept("job-billing", Given("job-billing") ?? account);
+
+        IppAttribute? Kept(string name, string? value) =>
+            value is not null && (printer.IsCupsQueue || printer.Takes(name)) ? Name(name, value) : null;
+    }
 
     private static bool IsBookkeeping(string name) =>
         name is "copies" or "page-logging" or "cups-browsed" or "cups-browsed-dest-printer"
@@ -143,9 +151,12 @@ internal static class JobAttributeWriter
                 : null;
     }
 
-    private static IEnumerable<IppAttribute> Forward(JobTicket ticket, Func<string, bool> wanted) =>
-        ticket
-            .Options.Where(option =>
+    private static IEnumerable<IppAttribute> Forward(
+        ImmutableSortedDictionary<string, string> options,
+        Func<string, bool> wanted
+    ) =>
+        options
+            .Where(option =>
                 option.Key.Length <= MaxValueBytes
                 && char.IsAsciiLetter(option.Key[0])
                 && option.Key.All(IsKeywordLetter)

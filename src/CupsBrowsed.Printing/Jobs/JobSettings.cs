@@ -15,18 +15,15 @@ internal sealed class JobSettings
         var choice = met?.Choice ?? menu.DefaultOf(OptionNames.PageSize)!;
         var size = menu.SizeFor(choice)!;
         Size = size.Borderless && SizeNames.IsBorderless(choice) ? size with { Margins = Margins.Zero } : size;
-        IsLaidOutForSize =
-            wanted.Count > 0
-            && met == wanted[0]
-            && (SizeNames.IsCustom(choice) || menu.Printer.Media.Listed(size.Sheet) is not null);
+        HasChosenSize = met is not null && met == wanted[0];
     }
 
     public Menu Menu { get; }
 
     public MediaSize Size { get; }
 
-    /// <summary>False when cupsd's filters may have made the pages for another size.</summary>
-    public bool IsLaidOutForSize { get; }
+    /// <summary>False when this printer lacks the size that counts, and prints on another.</summary>
+    public bool HasChosenSize { get; }
 
     public IEnumerable<Demand> Unmet =>
         ticket.Foremost.Where(demand => demand.Origin == Origin.Job && !Menu.Allows(demand.Option, demand.Choice));
@@ -48,6 +45,11 @@ internal sealed class JobSettings
             .OfType<string>()
             .Distinct();
 
+    /// <summary>The finishing template to ask for, or null.</summary>
+    public string? Template => Item(OptionNames.Template)?.Keyword is { } name and not Choices.NoTemplate ? name : null;
+
+    public bool HasFinishing => Template is not null || Finishings.Any();
+
     /// <summary>The choice in force, in the PPD's letter case.</summary>
     public string? ChoiceOf(string option) => Item(option)?.Choice ?? Choices.Neutral(option);
 
@@ -57,8 +59,13 @@ internal sealed class JobSettings
     /// <summary>Null unless a person decided on it.</summary>
     public MenuItem? Chosen(string option) => IsChosen(option) ? Item(option) : null;
 
+    /// <summary>The same for a vendor's option, whose value may have been typed.</summary>
+    public string? ChosenValue(string option) => IsChosen(option) ? Met(option)!.Choice : null;
+
     public bool IsChosen(string option) => Met(option) is { Origin: not Origin.Generated };
 
     private Demand? Met(string option) =>
-        ticket.Demands.FirstOrDefault(demand => demand.Option == option && Menu.Allows(option, demand.Choice));
+        ticket.Demands.FirstOrDefault(demand =>
+            Choices.Same(demand.Option, option) && Menu.Allows(option, demand.Choice)
+        );
 }

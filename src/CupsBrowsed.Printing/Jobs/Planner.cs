@@ -1,3 +1,5 @@
+using CupsBrowsed.Ipp;
+
 namespace CupsBrowsed.Printing;
 
 /// <summary>Decides on the format, the resolution and who makes the copies, for one job on one member.</summary>
@@ -28,20 +30,23 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
         }
 
         var settings = new JobSettings(ticket, new Menu(member.Capabilities));
-        var plans = RenderingPlanner.CanRender(source)
+        var layout = new PageLayout(ticket, settings, source);
+        var plans = PageLayout.CanRender(source.MimeType)
             ? member
                 .Capabilities.Formats.OrderBy(format => Losses(settings, format))
                 .ThenBy(Rank)
-                .Select(format => Converted(settings, format))
+                .Select(format => Converted(settings, layout, format))
             : [Unconverted(settings)];
-        return [.. plans.Select(plan => WithAttributes(settings, plan))];
+        return [.. plans.Select(plan => WithAttributes(settings, layout, plan))];
     }
 
-    /// <summary>How many of the job's choices a format cannot honour. Copies that are made here would be stapled as one.</summary>
+    /// <summary>
+    /// How many of the job's choices a format cannot honour. Copies that are made here would be stapled as one.
+    /// </summary>
     private int Losses(JobSettings settings, FormatSupport format) =>
         (settings.ChosenResolution is { } chosen && !format.Resolutions.Contains(chosen) ? 1 : 0)
         + (settings.ChoiceOf(OptionNames.ColorModel) == Choices.Rgb && format.Color is null ? 1 : 0)
-        + (settings.Finishings.Any() && PrinterCopies(settings, format.MaxCopies) < ticket.Copies ? 1 : 0);
+        + (settings.HasFinishing && PrinterCopies(settings, format.MaxCopies) < ticket.Copies ? 1 : 0);
 
     /// <summary>Raster is best only for a printer that is spoken to in IPP, which its raster formats were made for.</summary>
     private int Rank(FormatSupport format) =>
@@ -58,12 +63,12 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
         return overIpp && printerMayCopy && ticket.Copies <= most && keepsOrder ? ticket.Copies : 1;
     }
 
-    private PrintPlan Converted(JobSettings settings, FormatSupport format)
+    private PrintPlan Converted(JobSettings settings, PageLayout layout, FormatSupport format)
     {
         var resolution =
             settings.ChosenResolution is { } chosen && format.Resolutions.Contains(chosen) ? chosen
             : format.Format == DocumentFormat.Pdf ? null
-            : format.ResolutionFor(settings.ChoiceOf(OptionNames.Quality)!);
+            : format.ResolutionFor(settings.ChoiceOf(OptionNames.Quality)!, settings.Menu.Printer.DefaultResolution);
         var copies = PrinterCopies(settings, format.MaxCopies);
         return new PrintPlan
         {
@@ -71,7 +76,7 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
             Rendering = RenderingPlanner.Plan(
                 ticket,
                 settings,
-                source,
+                layout,
                 format,
                 resolution,
                 ticket.Copies / copies,
@@ -107,12 +112,12 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
             [
                 .. JobAttributeWriter
                     .ForUntouched(ticket)
-                    .Where(attribute => !(source.IsPrepared && RenderingPlanner.IsLayout(attribute.Name))),
+                    .Where(attribute => !(source.IsPrepared && LayoutOptions.Contains(attribute.Name))),
             ],
-            OperationAttributes = [.. JobAttributeWriter.Password(ticket)],
+            OperationAttributes = JobPassword.Attributes(ticket, member.Capabilities),
         };
 
-    private PrintPlan WithAttributes(JobSettings settings, PrintPlan plan) =>
+    private PrintPlan WithAttributes(JobSettings settings, PageLayout layout, PrintPlan plan) =>
         plan with
         {
             JobAttributes = !overIpp
@@ -120,9 +125,45 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
                 :
                 [
                     .. JobAttributeWriter.ForPrinter(ticket, settings, plan.Resolution, plan.PrinterCopies),
+                    .. JobAttributeWriter.Finishings(settings, Staples(settings, layout)),
+                    .. PagesPerSet(settings, plan),
                     .. IsServer ? JobAttributeWriter.ForServer(ticket, settings) : [],
                 ],
-            OperationAttributes = overIpp ? [.. JobAttributeWriter.Password(ticket)] : [],
-            Ignored = [.. settings.Unmet.Select(demand => demand.Words)],
+            OperationAttributes = overIpp ? JobPassword.Attributes(ticket, member.Capabilities) : [],
+            Ignored =
+            [
+                .. settings
+                    .Unmet.Where(demand => !(IsServer && ServerOptions.MayApply(ticket, demand, settings.Menu.Printer)))
+                    .Select(demand => demand.Words),
+            ],
         };
+
+    /// <summary>A client that names both the orientation and the finishings in IPP has allowed for the turn itself.</summary>
+    private IEnumerable<int> Staples(JobSettings settings, PageLayout layout)
+    {
+        var isPlaced =
+            ticket.Options.ContainsKey("orientation-requested")
+            && ticket.Options.GetValueOrDefault("finishings", "3") != "3";
+        var chosen = settings.Finishings.Select(number => int.TryParse(number, out var value) ? value : 0);
+        return isPlaced
+            ? chosen
+            : StaplePlacement.Place(chosen, layout.Turn, settings.Menu.Printer.Supported("finishings"));
+    }
+
+    /// <summary>Tells a finisher where each of the copies ends that are made here (PWG 5100.1).</summary>
+    private IEnumerable<IppAttribute> PagesPerSet(JobSettings settings, PrintPlan plan)
+    {
+        var isTwoSided = settings.ChoiceOf(OptionNames.Duplex) != Choices.None;
+        var isCollated = isTwoSided || settings.ChoiceOf(OptionNames.Collate) == Choices.True;
+        var isNeeded = plan.Rendering?.Copies > 1 && isCollated && settings.HasFinishing;
+        if (
+            isNeeded
+            && source.IsPrepared
+            && settings.Menu.Printer.Takes("job-pages-per-set")
+            && source.Spool?.PageCount is { } pages
+        )
+        {
+            yield return IppAttribute.Integer("job-pages-per-set", isTwoSided ? pages + (pages % 2) : pages);
+        }
+    }
 }

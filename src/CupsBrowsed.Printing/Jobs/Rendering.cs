@@ -1,12 +1,23 @@
 namespace CupsBrowsed.Printing;
 
-/// <summary>What the filters must make of a document for one printer. The job's own text has no part in it but through <see cref="Layout"/>.</summary>
+/// <summary>
+/// What the filters must make of a document for one printer. The job's own text has no part in it but through its
+/// layout options.
+/// </summary>
 public sealed record Rendering
 {
     public required DocumentFormat Format { get; init; }
 
     /// <summary>The type of the document as it is spooled.</summary>
     public required string SourceType { get; init; }
+
+    /// <summary>
+    /// The file that the user sent, where that is to be laid out anew. Null for the document that cupsd handed over.
+    /// </summary>
+    public string? SourcePath { get; init; }
+
+    /// <summary>The options of the filters that make PDF of a text or a picture.</summary>
+    public string SourceOptions { get; init; } = "";
 
     /// <summary>A PPD of this job's choices alone, for the filters to read.</summary>
     public required string Ppd { get; init; }

@@ -3,93 +3,25 @@ namespace CupsBrowsed.Printing;
 /// <summary>Works out what is left for the filters to do once a printer and a format are chosen.</summary>
 internal static class RenderingPlanner
 {
-    private static readonly string[] OrderOptions = ["OutputOrder", "output-order", "page-delivery"];
-
-    /// <summary>What cupsd's filters apply on a queue with a PPD. On one without, it is ours to apply.</summary>
-    private static readonly string[] LayoutOptions =
-    [
-        "number-up",
-        "number-up-layout",
-        "page-ranges",
-        "page-set",
-        "page-border",
-        "page-label",
-        "booklet",
-        "booklet-signature",
-        "mirror",
-        "landscape",
-        "orientation-requested",
-        "fit-to-page",
-        "fitplot",
-        "print-scaling",
-        "position",
-        "cpi",
-        "lpi",
-        "columns",
-        "prettyprint",
-        "wrap",
-        .. OrderOptions,
-    ];
-
-    public static bool IsLayout(string option) => LayoutOptions.Contains(option, StringComparer.OrdinalIgnoreCase);
-
-    public static bool CanRender(SourceDocument source) =>
-        source.MimeType
-            is "application/pdf"
-                or "application/postscript"
-                or "text/plain"
-                or "image/jpeg"
-                or "image/png"
-                or "image/tiff"
-                or "image/gif";
-
     public static Rendering Plan(
         JobTicket ticket,
         JobSettings settings,
-        SourceDocument source,
+        PageLayout layout,
         FormatSupport format,
         Resolution? resolution,
         int copies,
         bool overIpp
     )
     {
-        var layout = CupsOptions.None.ToBuilder();
-        var orderIsGiven = OrderOptions.Any(ticket.Options.ContainsKey);
-        var isReversed = source.IsPrepared && ticket.ReversedByPpd;
-        if (!orderIsGiven && settings.Menu.IsFaceUp(settings.ChoiceOf(OptionNames.OutputBin)) != isReversed)
-        {
-            layout["OutputOrder"] = "Reverse";
-        }
-
-        if (!source.IsPrepared)
-        {
-            layout.AddRange(
-                LayoutOptions
-                    .Where(ticket.Options.ContainsKey)
-                    .Select(name => KeyValuePair.Create(name, ticket.Options[name]))
-            );
-        }
-
-        // cupsd's pass notes the job's copies in the PDF, and the converters obey that note. A second pass replaces it.
-        var needsPass =
-            layout.Count > 0
-            || !source.IsPrepared
-            || !settings.IsLaidOutForSize
-            || copies > 1
-            || (ticket.Copies > 1 && format.Format != DocumentFormat.Pdf);
-        layout["Collate"] = settings.ChoiceOf(OptionNames.Collate)!;
-        if (source.IsPrepared)
-        {
-            layout["print-scaling"] = settings.IsLaidOutForSize ? "none" : "auto-fit";
-        }
-
         var quality = settings.Item(OptionNames.Quality)?.Keyword;
         return new Rendering
         {
             Format = format.Format,
-            SourceType = source.MimeType!,
-            Ppd = PpdFor(settings, format, resolution),
-            Layout = needsPass ? CupsOptions.Write(layout) : null,
+            SourceType = layout.SourceType,
+            SourcePath = layout.SubmittedPath,
+            SourceOptions = layout.SourceOptions,
+            Ppd = PpdFor(settings, format, resolution, ticket.FirstPass.TurnsClockwise),
+            Layout = layout.PassFor(copies, format.Format),
             Copies = copies,
             Options = quality is null ? "" : $"print-quality={quality}",
             Raster = RasterFor(settings, format, resolution),
@@ -117,12 +49,12 @@ internal static class RenderingPlanner
         };
     }
 
-    private static string PpdFor(JobSettings settings, FormatSupport format, Resolution? resolution)
+    private static string PpdFor(JobSettings settings, FormatSupport format, Resolution? resolution, bool clockwise)
     {
         var printer = settings.Menu.Printer;
         var color = format.Color is null ? Choices.Gray : settings.ChoiceOf(OptionNames.ColorModel)!;
         var ppd = new PpdWriter(printer.MakeAndModel, color == Choices.Rgb);
-        ppd.Word("LandscapeOrientation", printer.TurnsClockwise ? "Minus90" : "Plus90");
+        ppd.Word("LandscapeOrientation", clockwise ? "Minus90" : "Plus90");
         ppd.Word("cupsManualCopies", Choices.True);
 
         // CUPS's PCL filter asks for the long edge whatever it is told, and turning the back sides over comes to the same.
@@ -157,7 +89,9 @@ internal static class RenderingPlanner
         static PpdOption Only(string option, string choice) => new(option, [choice], choice);
     }
 
-    /// <summary>PDF has no place for these settings. Not every PDF printer knows PJL, so it is used only when they matter.</summary>
+    /// <summary>
+    /// PDF has no place for these settings. Not every PDF printer knows PJL, so it is used only when they matter.
+    /// </summary>
     private static string? JobLanguageFor(JobSettings settings)
     {
         var commands = new List<string>();

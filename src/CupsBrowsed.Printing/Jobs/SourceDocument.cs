@@ -10,14 +10,31 @@ public sealed record SourceDocument(bool IsPrepared, string? MimeType)
     /// <summary>The user gave the queue a driver, which has made the printer's own data, copies included.</summary>
     public bool IsDriverOutput { get; private init; }
 
-    /// <summary>From the backend's <c>CONTENT_TYPE</c> and <c>FINAL_CONTENT_TYPE</c>. A queue without a PPD sets no final type.</summary>
+    /// <summary>Null where the job's files cannot be looked at.</summary>
+    public ISpooledJob? Spool { get; init; }
+
+    /// <summary>The type of the file as the user sent it.</summary>
+    internal string? SubmittedType
+    {
+        get => field ?? MimeType;
+        private init;
+    }
+
+    internal bool IsPicture => SubmittedType is "image/jpeg" or "image/png" or "image/tiff" or "image/gif";
+
+    /// <summary>
+    /// From the backend's <c>CONTENT_TYPE</c> and <c>FINAL_CONTENT_TYPE</c>. A queue without a PPD sets no final type.
+    /// </summary>
     public static SourceDocument Of(string? contentType, string? finalContentType) =>
         (contentType?.ToLowerInvariant(), finalContentType) switch
         {
             ("application/vnd.cups-raw" or "application/octet-stream", _) => new(false, null),
-            (_, "application/pdf" or "application/vnd.cups-pdf") => Prepared,
+            (var type, "application/pdf" or "application/vnd.cups-pdf") => Prepared with { SubmittedType = type },
             ("application/vnd.cups-pdf", var last)
-                when last?.StartsWith("printer/", StringComparison.Ordinal) != false => Prepared,
+                when last?.StartsWith("printer/", StringComparison.Ordinal) != false => Prepared with
+            {
+                SubmittedType = "application/vnd.cups-pdf",
+            },
             (_, not null) => new(false, null) { IsDriverOutput = true },
             ({ } type, _) when Keywords.IsSafe(type) => new(false, type),
             _ => new(false, null),

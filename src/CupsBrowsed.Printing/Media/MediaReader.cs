@@ -92,7 +92,9 @@ internal static class MediaReader
             Sources = Member("media-source"),
             Types = Member("media-type"),
             TakesCollection = takesCollection,
-            TakesMargins = stated is not null && members.Contains("media-top-margin"),
+            TakesMargins =
+                (stated is not null || database.Exists(entry => MarginsOf(entry) is not null))
+                && members.Contains("media-top-margin"),
         };
 
         Keywords Member(string name) =>
@@ -179,7 +181,9 @@ internal static class MediaReader
 
     private static Margins? MarginsOf(IppAttributes? media) => Edges(edge => media?.GetInteger($"media-{edge}-margin"));
 
-    /// <summary>The wider ones are for envelopes and the like. Zero stands for borderless printing unless it is all there is.</summary>
+    /// <summary>
+    /// The wider ones are for envelopes and the like. Zero stands for borderless printing unless it is all there is.
+    /// </summary>
     private static Margins? NarrowestMargins(IppAttributes printer) =>
         Edges(edge =>
         {

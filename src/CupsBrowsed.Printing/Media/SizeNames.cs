@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace CupsBrowsed.Printing;
 
-/// <summary>Paper sizes by their PPD names (<c>A4</c>), PWG names (<c>iso_a4_210x297mm</c>) and custom names (<c>Custom.9x13cm</c>).</summary>
+/// <summary>
+/// Paper sizes by their PPD names (<c>A4</c>), PWG names (<c>iso_a4_210x297mm</c>) and custom names
+/// (<c>Custom.9x13cm</c>).
+/// </summary>
 internal static class SizeNames
 {
     public const string BorderlessSuffix = ".Borderless";
@@ -28,10 +31,23 @@ internal static class SizeNames
         + "EnvC6=114x162mm EnvC65=114x229mm EnvC7=81x114mm EnvItalian=110x230mm EnvInvite=220x220mm "
         + "EnvChou3=120x235mm EnvChou4=90x205mm EnvChou40=90x225mm EnvKaku2=240x332mm EnvYou4=105x235mm EnvYou6=98x190mm";
 
-    private static readonly (string Name, Dimensions Sheet)[] Standard =
-    [
-        .. Table.Split(' ').Select(entry => entry.Split('=')).Select(entry => (entry[0], Measure(entry[1], Inch)!)),
-    ];
+    /// <summary>Further names of CUPS's own PPDs, for sizes that we name by their measure.</summary>
+    private const string FurtherTable =
+        "A4x3=297x630mm A4x4=297x841mm A4x5=297x1051mm A4x6=297x1261mm A4x7=297x1471mm A4x8=297x1682mm A4x9=297x1892mm "
+        + "A3x3=420x891mm A3x4=420x1189mm A3x5=420x1486mm A3x6=420x1783mm A3x7=420x2080mm A2x3=594x1261mm A2x4=594x1682mm "
+        + "A2x5=594x2102mm A1x3=841x1783mm A1x4=841x2378mm A0x3=1189x2523mm ISOB8=62x88mm ISOB9=44x62mm ISOB10=31x44mm "
+        + "ISOB5Extra=201x276mm B9=45x64mm B10=32x45mm EnvC0=917x1297mm EnvC1=648x917mm EnvC2=458x648mm EnvC76=81x162mm "
+        + "EnvC8=57x81mm EnvC9=40x57mm EnvC10=28x40mm EnvKaku1=270x382mm EnvKaku3=216x277mm EnvKaku4=197x267mm "
+        + "EnvKaku5=190x240mm EnvKaku7=142x205mm EnvKaku8=119x197mm EnvPRC1=102x165mm EnvPRC2=102x176mm EnvPRC4=110x208mm "
+        + "EnvPRC7=160x230mm EnvPRC8=120x309mm Disc=118x118mm 11x14.875=11x14.875in";
+
+    private static readonly (string Name, Dimensions Sheet)[] Standard = Parse(Table);
+
+    private static readonly (string Name, Dimensions Sheet)[] Further = Parse(FurtherTable);
+
+    private static readonly Dictionary<string, Dimensions> ByName = Standard
+        .Concat(Further)
+        .ToDictionary(size => size.Name, size => size.Sheet, StringComparer.OrdinalIgnoreCase);
 
     public static string NameOf(Dimensions sheet)
     {
@@ -47,6 +63,18 @@ internal static class SizeNames
         return Math.Abs((wide * Inch) - sheet.Width) < 10 && Math.Abs((tall * Inch) - sheet.Length) < 10
             ? FormattableString.Invariant($"{wide}x{tall}")
             : $"{(sheet.Width + 50) / 100}x{(sheet.Length + 50) / 100}mm";
+    }
+
+    /// <summary>
+    /// The name in a PPD of CUPS's or of the original's. Those keep the decimals of a measure that has no name.
+    /// </summary>
+    public static string CupsNameOf(Dimensions sheet)
+    {
+        var ours = NameOf(sheet);
+        var further = Array.Find(Further, size => size.Sheet.IsCloseTo(sheet)).Name;
+        var isMeasure = ours.EndsWith("mm", StringComparison.Ordinal) || sheet == new Dimensions(21600, 33000);
+        return further
+            ?? (isMeasure ? FormattableString.Invariant($"{sheet.Width / 100.0}x{sheet.Length / 100.0}mm") : ours);
     }
 
     /// <summary>The PPD choice for any name of a size, or null when the text is none.</summary>
@@ -66,7 +94,9 @@ internal static class SizeNames
 
     public static Dimensions? SheetOf(string text)
     {
-        var name = (BorderlessStem(text) ?? text).ToLowerInvariant();
+        var name = (BorderlessStem(text) ?? text)
+            .ToLowerInvariant()
+            .Replace(".transverse", "", StringComparison.Ordinal);
         if (IsCustom(name))
         {
             return Measure(name[CustomPrefix.Length..], Inch / 72.0);
@@ -83,9 +113,11 @@ internal static class SizeNames
         }
 
         name = FromOlderName(name);
-        return Array.Find(Standard, standard => standard.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Sheet
-            ?? Measure(name, Inch);
+        return ByName.GetValueOrDefault(name) ?? Measure(name, Inch);
     }
+
+    private static (string Name, Dimensions Sheet)[] Parse(string table) =>
+        [.. table.Split(' ').Select(entry => entry.Split('=')).Select(entry => (entry[0], Measure(entry[1], Inch)!))];
 
     private static string? BorderlessStem(string name) =>
         name.LastIndexOfAny(['.', '_']) is > 0 and var mark

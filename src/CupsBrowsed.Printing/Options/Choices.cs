@@ -19,6 +19,11 @@ internal static class OptionNames
     public const string Punch = "PunchMedia";
     public const string Cut = "CutMedia";
     public const string Booklet = "Booklet";
+    public const string Template = "cupsFinishingTemplate";
+    public const string Preset = "APPrinterPreset";
+    public const string Scaling = "print-scaling";
+    public const string Content = "print-content-optimize";
+    public const string Intent = "print-rendering-intent";
 
     /// <summary>Not in any PPD: holds the finishings that have no option of their own, by number.</summary>
     public const string OtherFinishings = "finishings";
@@ -28,8 +33,26 @@ internal static class OptionNames
 
     public static ImmutableArray<string> Finishing { get; } = [Staple, Fold, Punch, Cut, Booklet];
 
+    /// <summary>Advice to the printer. A job prints as well without it.</summary>
+    public static ImmutableArray<string> Hints { get; } = [Content, Intent];
+
     public static ImmutableArray<string> All { get; } =
-    [PageSize, InputSlot, MediaType, ColorModel, Duplex, Quality, Resolution, OutputBin, Collate, .. Finishing];
+    [
+        PageSize,
+        InputSlot,
+        MediaType,
+        ColorModel,
+        Duplex,
+        Quality,
+        Resolution,
+        OutputBin,
+        Collate,
+        .. Finishing,
+        Template,
+        Scaling,
+        .. Hints,
+        Preset,
+    ];
 }
 
 /// <summary>PPD choices, and how they follow from IPP keywords.</summary>
@@ -46,6 +69,8 @@ internal static class Choices
     public const string Draft = "Draft";
     public const string Normal = "Normal";
     public const string High = "High";
+    public const string NoTemplate = "none";
+    public const string AutoScaling = "auto";
 
     private const int MaxLength = 40;
 
@@ -60,6 +85,9 @@ internal static class Choices
             OptionNames.Duplex or OptionNames.Staple or OptionNames.Fold or OptionNames.Punch or OptionNames.Cut =>
                 None,
             OptionNames.Booklet => False,
+            OptionNames.Template => NoTemplate,
+            OptionNames.Preset => None,
+            OptionNames.Scaling => AutoScaling,
             OptionNames.ColorModel => Gray,
             OptionNames.Quality => Normal,
             _ => null,
@@ -90,6 +118,9 @@ internal static class Choices
             : SizeNames.IsCustom(name) ? name.Replace('.', '_')
             : name;
     }
+
+    /// <summary>For the options whose choices CUPS's PPDs spell as IPP does.</summary>
+    public static string Verbatim(string keyword) => DriverKeywords.IsName(keyword) ? keyword : FromKeyword(keyword);
 
     public static string? FromSides(string sides) =>
         sides.ToLowerInvariant() switch

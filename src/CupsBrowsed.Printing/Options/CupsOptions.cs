@@ -14,16 +14,25 @@ public static class CupsOptions
     internal static ImmutableSortedDictionary<string, string> None { get; } =
         ImmutableSortedDictionary.Create<string, string>(StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>Names ignore case, and the last of two counts. A bare name is <c>true</c>, or <c>false</c> after <c>no</c>.</summary>
+    /// <summary>
+    /// Names ignore case, and the last of two counts. A bare name is <c>true</c>, or <c>false</c> after <c>no</c>.
+    /// </summary>
     /// <exception cref="FormatException">The text is longer than <see cref="MaxLength"/>.</exception>
-    public static ImmutableSortedDictionary<string, string> Parse(string text)
+    public static ImmutableSortedDictionary<string, string> Parse(string text) => LastOfEach(InOrder(text));
+
+    internal static ImmutableSortedDictionary<string, string> LastOfEach(
+        IEnumerable<KeyValuePair<string, string>> options
+    ) => None.AddRange(options.Reverse().DistinctBy(option => option.Key, StringComparer.OrdinalIgnoreCase));
+
+    /// <summary>With each repetition of a name.</summary>
+    internal static List<KeyValuePair<string, string>> InOrder(string text)
     {
         if (text.Length > MaxLength)
         {
             throw new FormatException($"the options are longer than {MaxLength} characters");
         }
 
-        var options = None.ToBuilder();
+        var options = new List<KeyValuePair<string, string>>();
         var rest = text.AsSpan();
         SkipBlanks(ref rest);
         if (rest is ['{', .. var members, '}'])
@@ -48,11 +57,11 @@ public static class CupsOptions
 
             if (name.Length > 0)
             {
-                options[name] = value;
+                options.Add(new(name, value));
             }
         }
 
-        return options.ToImmutable();
+        return options;
     }
 
     /// <summary>The reverse of <see cref="Parse"/>. A name that the syntax cannot hold is left out.</summary>

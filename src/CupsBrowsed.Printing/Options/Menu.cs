@@ -3,13 +3,24 @@ namespace CupsBrowsed.Printing;
 /// <summary>A PPD choice that a printer has.</summary>
 /// <param name="Choice">Its name in a PPD.</param>
 /// <param name="Keyword">What to send for it, or null when the printer takes nothing for it.</param>
-internal sealed record MenuItem(string Choice, string? Keyword);
+internal sealed record MenuItem(string Choice, string? Keyword)
+{
+    /// <summary>The same as the driver of a CUPS server spells it.</summary>
+    public DriverSetting? Driver { get; init; }
+}
 
-/// <summary>One printer's capabilities as PPD options. The PPD, the matching of jobs and the attributes sent all rest on it, so they agree.</summary>
+internal sealed record DriverSetting(string Option, DriverChoice Choice);
+
+/// <summary>
+/// One printer's capabilities as PPD options. The PPD, the matching of jobs and the attributes sent all rest on it, so
+/// they agree.
+/// </summary>
 internal sealed class Menu
 {
-    private readonly Dictionary<string, List<MenuItem>> items = [];
-    private readonly Dictionary<string, string> defaults = [];
+    private static readonly Keywords Scalings = new([Choices.AutoScaling, "auto-fit", "fill", "fit", "none"]);
+
+    private readonly Dictionary<string, List<MenuItem>> items = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, string> defaults = new(StringComparer.OrdinalIgnoreCase);
 
     public Menu(PrinterCapabilities printer)
     {
@@ -36,10 +47,30 @@ internal sealed class Menu
             );
         }
 
+        Add(OptionNames.Template, printer.Supported("finishing-template"), Choices.Verbatim);
+        Add(OptionNames.Preset, Keywords.Of(printer.Presets.Select(preset => preset.Name)), Choices.Verbatim);
         Add(OptionNames.Password, printer.Supported("job-password"), keyword => keyword);
+
+        // Pages are scaled here, whatever the printer can do.
+        Add(OptionNames.Scaling, Scalings, keyword => keyword);
+        foreach (var hint in OptionNames.Hints)
+        {
+            var listed = printer.Supported(hint);
+            Add(hint, listed with { Default = listed.Default ?? listed.FirstOf("auto") }, Choices.Verbatim);
+        }
+
+        var driverOptions = printer.Driver?.Options ?? [];
+        VendorOptions = [.. driverOptions.Where(option => DriverKeywords.IsVendorOption(option.Keyword))];
+        foreach (var option in driverOptions)
+        {
+            AddDriverChoices(option);
+        }
     }
 
     public PrinterCapabilities Printer { get; }
+
+    /// <summary>The options of a server's driver that none of ours stands for.</summary>
+    public ImmutableArray<DriverOption> VendorOptions { get; }
 
     /// <summary>Older printers know only <c>output-mode</c>.</summary>
     public string ColorAttribute => Printer.Takes("print-color-mode") ? "print-color-mode" : "output-mode";
@@ -48,8 +79,21 @@ internal sealed class Menu
 
     public string? DefaultOf(string option) => defaults.GetValueOrDefault(option) ?? Choices.Neutral(option);
 
+    /// <summary>By our name for the choice, or else by the driver's or by CUPS's.</summary>
     public MenuItem? Find(string option, string? choice) =>
-        items.GetValueOrDefault(option)?.Find(item => Choices.Same(item.Choice, choice));
+        Exactly(option, choice)
+        ?? Items(option)
+            .FirstOrDefault(item =>
+                (item.Driver is not null || option == OptionNames.Template)
+                && OptionNames.All.Contains(option)
+                && Choices.Same(
+                    Choices.FromKeyword(item.Driver?.Choice.Name ?? item.Choice),
+                    Choices.FromKeyword(choice ?? "")
+                )
+            );
+
+    public DriverOption? VendorOption(string keyword) =>
+        VendorOptions.FirstOrDefault(option => Choices.Same(option.Keyword, keyword));
 
     public bool Allows(string option, string choice) =>
         option switch
@@ -59,11 +103,16 @@ internal sealed class Menu
 
             // A printer that names no paper type prints on plain paper.
             OptionNames.MediaType when Items(option).Count == 0 && Choices.Same(choice, "Stationery") => true,
+            OptionNames.Content or OptionNames.Intent or OptionNames.Scaling => true,
+            _ when VendorOption(option) is { } vendor => vendor.Takes(choice),
             _ => Choices.Same(choice, Choices.Neutral(option)) || Find(option, choice) is not null,
         };
 
+    /// <summary>Envelopes and labels are often measured as they are read, and fed the other way round.</summary>
     public MediaSize? SizeFor(string choice) =>
-        SizeNames.SheetOf(choice) is { } sheet ? Printer.Media.Find(sheet) : null;
+        SizeNames.SheetOf(choice) is { } sheet
+            ? Printer.Media.Find(sheet) ?? Printer.Media.Find(new Dimensions(sheet.Length, sheet.Width))
+            : null;
 
     /// <summary>Whether the bin needs the last page first.</summary>
     public bool IsFaceUp(string? bin) =>
@@ -78,11 +127,14 @@ internal sealed class Menu
         var sizes = items[OptionNames.PageSize] = [];
         foreach (var size in media.Sizes)
         {
-            var name = SizeNames.NameOf(size.Sheet);
-            sizes.Add(new MenuItem(name, size.Keyword));
-            if (size.Borderless && size.Margins != Margins.Zero)
+            // Scripts and saved settings name sizes as CUPS's PPDs do, where one without margins is always "Borderless".
+            foreach (var name in new[] { SizeNames.NameOf(size.Sheet), SizeNames.CupsNameOf(size.Sheet) }.Distinct())
             {
-                sizes.Add(new MenuItem(name + SizeNames.BorderlessSuffix, size.Keyword));
+                sizes.Add(new MenuItem(name, size.Keyword));
+                if (size.Borderless || size.Margins == Margins.Zero)
+                {
+                    sizes.Add(new MenuItem(name + SizeNames.BorderlessSuffix, size.Keyword));
+                }
             }
         }
 
@@ -115,7 +167,7 @@ internal sealed class Menu
         var stated = Printer.Supported("printer-resolution");
         var best = Printer.Formats[0];
         var usual = (best.Format == DocumentFormat.Pdf ? stated.Default : null)
-            ?? best.ResolutionFor(Choices.Normal)?.ToString();
+            ?? best.ResolutionFor(Choices.Normal, Printer.DefaultResolution)?.ToString();
         foreach (
             var resolution in Resolution
                 .Sorted(Printer.Formats.SelectMany(format => format.Resolutions))
@@ -130,6 +182,51 @@ internal sealed class Menu
         }
     }
 
+    /// <summary>
+    /// cupsd turns IPP values into a driver's choices with losses: two trays can share a keyword, and a resolution is
+    /// never found. So each of our choices learns the driver's name, and the driver's others join them.
+    /// </summary>
+    private void AddDriverChoices(DriverOption driver)
+    {
+        var option = VendorOption(driver.Keyword)?.Keyword ?? DriverKeywords.StandardOptionFor(driver.Keyword);
+        if (option is null || !DriverNames.AreOffered(option) || Items(option).Any(item => item.Driver is not null))
+        {
+            return;
+        }
+
+        var unused = driver.Choices.ToList();
+        items.TryAdd(option, []);
+        Pair((item, choice) => Choices.Same(item.Choice, DriverNames.ChoiceFor(option, choice.Name)));
+        Pair((item, choice) => choice.Keyword is not null && choice.Keyword == item.Keyword);
+        foreach (var choice in unused)
+        {
+            if (DriverNames.ChoiceFor(option, choice.Name) is { Length: > 0 } name)
+            {
+                Add(option, new MenuItem(name, null) { Driver = new(driver.Keyword, choice) }, isDefault: false);
+            }
+        }
+
+        if (items[option].Find(item => item.Driver?.Choice.Name == driver.Default) is { } usual)
+        {
+            defaults[option] = usual.Choice;
+        }
+
+        void Pair(Func<MenuItem, DriverChoice, bool> belongTogether)
+        {
+            foreach (var (index, item) in items[option].Index().ToList())
+            {
+                if (item.Driver is null && unused.Find(choice => belongTogether(item, choice)) is { } choice)
+                {
+                    unused.Remove(choice);
+                    items[option][index] = item with { Driver = new(driver.Keyword, choice) };
+                }
+            }
+        }
+    }
+
+    private MenuItem? Exactly(string option, string? choice) =>
+        items.GetValueOrDefault(option)?.Find(item => Choices.Same(item.Choice, choice));
+
     private void Add(string option, Keywords keywords, Func<string, string?> choiceOf)
     {
         foreach (var keyword in keywords.Values)
@@ -143,7 +240,7 @@ internal sealed class Menu
 
     private void Add(string option, MenuItem item, bool isDefault)
     {
-        if (Find(option, item.Choice) is null)
+        if (Exactly(option, item.Choice) is null)
         {
             items.TryAdd(option, []);
             items[option].Add(item);

@@ -28,7 +28,14 @@ internal static class Spellings
         new("Resolution", OptionNames.Resolution, value => Resolution.Parse(value)?.ToString()),
         new("OutputBin", OptionNames.OutputBin, Choices.FromKeyword),
         new("Collate", OptionNames.Collate, value => CupsOptions.IsTrue(value) ? Choices.True : Choices.False),
-        .. OptionNames.Finishing.Select(option => new Spelling(option, option, value => value)),
+        .. OptionNames.Finishing.Select(option => new Spelling(option, option, value =>
+            FinishingChoice(option, value)
+        )),
+        new(OptionNames.Template, OptionNames.Template, Choices.Verbatim),
+        new(OptionNames.Preset, OptionNames.Preset, Choices.Verbatim),
+        new("finishing-template", OptionNames.Template, Choices.Verbatim),
+        new(OptionNames.Scaling, OptionNames.Scaling, Choices.Verbatim),
+        .. OptionNames.Hints.Select(option => new Spelling(option, option, Choices.Verbatim)),
         new("media-source", OptionNames.InputSlot, Choices.FromKeyword),
         new("media-type", OptionNames.MediaType, Choices.FromKeyword),
         new("print-color-mode", OptionNames.ColorModel, Choices.FromColorMode),
@@ -52,7 +59,9 @@ internal static class Spellings
 
     /// <summary>For each option, the wish that counts comes first.</summary>
     /// <param name="options">Their names must ignore case.</param>
-    /// <param name="menus">Tell a tray from a paper type in the list that <c>media</c> may hold.</param>
+    /// <param name="menus">
+    /// Tell a tray from a paper type in the list that <c>media</c> may hold, and name vendors' options.
+    /// </param>
     public static List<Wish> Read(ImmutableSortedDictionary<string, string> options, IReadOnlyList<Menu> menus)
     {
         var wishes = new List<Wish>();
@@ -69,10 +78,18 @@ internal static class Spellings
             }
         }
 
+        wishes.AddRange(
+            menus
+                .SelectMany(menu => menu.VendorOptions)
+                .Select(option => option.Keyword)
+                .Distinct(StringComparer.OrdinalIgnoreCase)
+                .Where(keyword => options.GetValueOrDefault(keyword) is { Length: > 0 })
+                .Select(keyword => new Wish(keyword, options[keyword], keyword, options[keyword]))
+        );
         wishes.AddRange(Items("media").SelectMany(item => FromMedia(item, menus)));
         wishes.AddRange(options.TryGetValue("media-col", out var collection) ? FromMediaCollection(collection) : []);
 
-        // "None" is what lp adds to every job, so it cannot overrule a default of the queue.
+        // "None" is what lp adds to every job, so it cannot overrule a default that somebody set on the queue.
         wishes.AddRange(
             Items("finishings")
                 .Where(item => item is not ("3" or "none"))
@@ -84,6 +101,20 @@ internal static class Spellings
         IEnumerable<string> Items(string key) =>
             options.GetValueOrDefault(key, "").Split(',', StringSplitOptions.RemoveEmptyEntries).Take(MaxItems);
     }
+
+    /// <summary>The choices of the first member's preset of that name.</summary>
+    public static List<Wish> OfPreset(string? name, IReadOnlyList<Menu> menus)
+    {
+        var preset = menus
+            .SelectMany(menu => menu.Printer.Presets)
+            .FirstOrDefault(preset => Choices.Same(Choices.Verbatim(preset.Name), name));
+        return preset is null ? [] : Read(CupsOptions.Parse(preset.Options), menus);
+    }
+
+    /// <summary>Older PPDs of CUPS name a finishing as IPP does.</summary>
+    private static string FinishingChoice(string option, string value) =>
+        Finishing.All.FirstOrDefault(finishing => finishing.Option == option && finishing.Keyword == value)?.Choice
+        ?? value;
 
     private static IEnumerable<Wish> FromMedia(string item, IReadOnlyList<Menu> menus)
     {

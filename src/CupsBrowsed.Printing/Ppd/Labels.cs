@@ -18,6 +18,11 @@ internal static class Labels
             OptionNames.Fold => "Fold",
             OptionNames.Punch => "Punch",
             OptionNames.Cut => "Cut",
+            OptionNames.Template => "Finishing Preset",
+            OptionNames.Preset => "Printer Preset",
+            OptionNames.Scaling => "Print Scaling",
+            OptionNames.Content => "Print Optimization",
+            OptionNames.Intent => "Rendering Intent",
             _ => Words(option),
         };
 
@@ -33,8 +38,20 @@ internal static class Labels
             (OptionNames.Duplex, Choices.ShortEdge) => "Short Edge (Landscape)",
             (OptionNames.ColorModel, Choices.Gray) => "Grayscale",
             (OptionNames.ColorModel, Choices.Rgb) => "Color",
-            (OptionNames.Collate or OptionNames.Booklet, _) => choice == Choices.True ? "On" : "Off",
-            (_, Choices.Auto) => "Automatic",
+            (OptionNames.Collate or OptionNames.Booklet, Choices.True or Choices.False) => choice == Choices.True
+                ? "On"
+                : "Off",
+            (_, Choices.Auto or "auto") => "Automatic",
+            (OptionNames.Scaling, "auto-fit") => "Shrink to Fit",
+            (OptionNames.Intent, "relative-bpc") => "Relative with Black Point",
+            (
+                OptionNames.Scaling
+                    or OptionNames.Content
+                    or OptionNames.Intent
+                    or OptionNames.Template
+                    or OptionNames.Preset,
+                _
+            ) => Words(Choices.FromKeyword(choice)),
             (OptionNames.InputSlot, "ByPassTray") => "Multipurpose Tray",
             (OptionNames.InputSlot, "Manual") => "Manual Feed",
             (

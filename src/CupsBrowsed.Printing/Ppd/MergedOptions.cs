@@ -8,6 +8,15 @@ internal sealed class MergedOptions
     private const int MaxChoices = 1000;
     private const int MaxConstraints = 10_000;
 
+    /// <summary>The options that the original's PPDs have even with one choice.</summary>
+    private static readonly string[] OfferedAlone =
+    [
+        OptionNames.Resolution,
+        OptionNames.OutputBin,
+        OptionNames.Quality,
+        OptionNames.Template,
+    ];
+
     public MergedOptions(IEnumerable<PrinterCapabilities> members)
     {
         Menus = [.. members.Distinct().Select(member => new Menu(member))];
@@ -26,6 +35,12 @@ internal sealed class MergedOptions
         [
             .. OptionNames
                 .All.Select(option => Merge(option, option == OptionNames.PageSize ? size : lead.DefaultOf(option)))
+                .OfType<PpdOption>(),
+            .. Menus
+                .SelectMany(menu => menu.VendorOptions)
+                .DistinctBy(option => option.Keyword, StringComparer.OrdinalIgnoreCase)
+                .Take(DriverPpdReader.MaxOptions)
+                .Select(option => Merge(option.Keyword, lead.DefaultOf(option.Keyword) ?? option.Default))
                 .OfType<PpdOption>(),
         ];
     }
@@ -51,11 +66,20 @@ internal sealed class MergedOptions
         };
     }
 
-    /// <summary>The pairs of choices that no single member has together.</summary>
-    public IEnumerable<(string Option, string Choice, string OtherOption, string OtherChoice)> Conflicts()
+    /// <summary>Null unless it is a vendor's option that takes a value which the user types.</summary>
+    public DriverOption? WithParameters(string option) =>
+        Menus
+            .Select(menu => menu.VendorOption(option))
+            .FirstOrDefault(vendor => vendor is { Parameters.IsEmpty: false });
+
+    /// <summary>
+    /// The pairs of choices that no single member has together. One that lacks a vendor's option ignores its default.
+    /// </summary>
+    public IEnumerable<DriverConstraint> Conflicts()
     {
         // A choice that every member has can be in no such pair.
         var rare = Options
+            .Where(option => OptionNames.All.Contains(option.Keyword))
             .SelectMany(option =>
                 option.Choices.Select(choice =>
                     (option.Keyword, Choice: choice, Members: MembersWith(option.Keyword, choice))
@@ -69,7 +93,7 @@ internal sealed class MergedOptions
                         .Where(other =>
                             other.Keyword != one.Keyword && !new BitArray(one.Members).And(other.Members).HasAnySet()
                         )
-                        .Select(other => (one.Keyword, one.Choice, other.Keyword, other.Choice))
+                        .Select(other => new DriverConstraint(one.Keyword, one.Choice, other.Keyword, other.Choice))
             )
             .Take(MaxConstraints);
     }
@@ -88,7 +112,11 @@ internal sealed class MergedOptions
             usual = Choices.Auto;
         }
 
-        if (Choices.Neutral(option) is { } neutral && (!leftToPrinter || usual == Choices.Auto))
+        // A server states no default tray or paper in IPP, so "Auto" is there whether or not its PPD could be read.
+        var isServersTray =
+            option != OptionNames.OutputBin
+            && Menus.Any(menu => menu.Items(option).Any(item => item.Driver is not null));
+        if (Choices.Neutral(option) is { } neutral && (!leftToPrinter || usual == Choices.Auto || isServersTray))
         {
             choices = choices.Prepend(neutral);
         }
@@ -107,7 +135,8 @@ internal sealed class MergedOptions
         var worthShowing =
             all.Length > 1
             || option is OptionNames.PageSize or OptionNames.ColorModel
-            || (option == OptionNames.Resolution && all.Length == 1);
+            || (OfferedAlone.Contains(option) && Menus.Any(menu => menu.Items(option).Count > 0))
+            || WithParameters(option) is not null;
         return worthShowing
             ? new PpdOption(option, all, all.FirstOrDefault(choice => Choices.Same(choice, usual)) ?? all[0])
             : null;

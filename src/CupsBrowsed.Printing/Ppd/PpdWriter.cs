@@ -1,19 +1,21 @@
+using System.Globalization;
 using System.Text;
+using static CupsBrowsed.Printing.PpdText;
 
 namespace CupsBrowsed.Printing;
 
 /// <summary>
-/// Writes PPD syntax. Keywords are our own constants, and every other part passes an allow-list here, so no text
-/// can end a line, a label or a quoted value early, whatever its source.
+/// Writes PPD syntax. Keywords are our own constants or have passed <see cref="DriverKeywords"/>, and every part
+/// passes <see cref="PpdText"/>, so no text can end a line, a label or a quoted value early, whatever its source.
 /// </summary>
 internal sealed class PpdWriter
 {
-    private const int MaxLabel = 60;
-
     private readonly StringBuilder text = new();
+    private readonly PpdLabels? labels;
 
-    public PpdWriter(string model, bool color)
+    public PpdWriter(string model, bool color, PpdLabels? labels = null)
     {
+        this.labels = labels;
         var name = Plain(model, " ./+-", 100) is { Length: > 0 } plain ? plain : "Printer";
         NickName = name + ", driverless, cups-browsed";
         Quoted("PPD-Adobe", "4.3");
@@ -35,9 +37,7 @@ internal sealed class PpdWriter
     public string NickName { get; }
 
     public static string Points(int hundredthsOfMillimetre) =>
-        ((long)Math.Round(hundredthsOfMillimetre * 7200.0 / 2540) / 100m).ToString(
-            System.Globalization.CultureInfo.InvariantCulture
-        );
+        ((long)Math.Round(hundredthsOfMillimetre * 7200.0 / 2540) / 100m).ToString(CultureInfo.InvariantCulture);
 
     public void Word(string keyword, string value) =>
         text.Append('*').Append(keyword).Append(": ").Append(Name(value)).Append('\n');
@@ -47,37 +47,31 @@ internal sealed class PpdWriter
     /// <summary>Writes <c>*keyword choice/label: "value"</c>.</summary>
     public void Entry(string keyword, string? choice, string? label, string value)
     {
-        text.Append('*').Append(keyword);
-        if (choice is not null)
-        {
-            text.Append(' ').Append(Name(choice));
-            if (label is not null && label != choice && Plain(label, " .,+-()#", MaxLabel) is { Length: > 0 } shown)
-            {
-                text.Append('/').Append(shown);
-            }
-        }
-
+        Head(keyword, choice, label, Encoding.Latin1);
         text.Append(": \"").Append(Plain(value, " ./+-,_()<>[]*", 180)).Append("\"\n");
     }
 
     public void Option(PpdOption option, Func<string, string> codeOf)
     {
-        var kind = option.Keyword is OptionNames.Collate or OptionNames.Booklet ? "Boolean" : "PickOne";
-        text.Append("*OpenUI *")
-            .Append(option.Keyword)
-            .Append('/')
-            .Append(Labels.OfOption(option.Keyword))
-            .Append(": ")
-            .Append(kind)
-            .Append('\n');
-        text.Append("*OrderDependency: 10 AnySetup *").Append(option.Keyword).Append('\n');
-        Word("Default" + option.Keyword, option.Default);
+        var keyword = Name(option.Keyword);
+        var isBoolean = option.Choices is [Choices.True, Choices.False] or [Choices.False, Choices.True];
+        var label = Label(labels?.Of(option.Keyword) ?? Labels.OfOption(option.Keyword), Encoding.Latin1);
+        text.Append(
+            $"*OpenUI *{keyword}/{(label.Length > 0 ? label : keyword)}: {(isBoolean ? "Boolean" : "PickOne")}\n"
+        );
+        text.Append($"*OrderDependency: 10 AnySetup *{keyword}\n");
+        Word("Default" + keyword, option.Default);
         foreach (var choice in option.Choices)
         {
-            Entry(option.Keyword, choice, Labels.OfChoice(option.Keyword, choice), codeOf(choice));
+            Entry(
+                keyword,
+                choice,
+                labels?.Of(option.Keyword, choice) ?? Labels.OfChoice(keyword, choice),
+                codeOf(choice)
+            );
         }
 
-        text.Append("*CloseUI: *").Append(option.Keyword).Append('\n');
+        text.Append($"*CloseUI: *{keyword}\n");
     }
 
     /// <summary>The four tables that a PPD keeps of its sizes.</summary>
@@ -136,48 +130,67 @@ internal sealed class PpdWriter
         );
     }
 
-    public void Constraint(string option, string choice, string otherOption, string otherChoice) =>
-        text.Append("*UIConstraints: *")
-            .Append(option)
-            .Append(' ')
-            .Append(Name(choice))
-            .Append(" *")
-            .Append(otherOption)
-            .Append(' ')
-            .Append(Name(otherChoice))
-            .Append('\n');
+    /// <summary>
+    /// The fields of a dialog for a value that the user types. The value goes to the server, so there is no code.
+    /// </summary>
+    public void Parameters(DriverOption option)
+    {
+        Entry("Custom" + option.Keyword, Choices.True, null, "");
+        foreach (var (index, parameter) in option.Parameters.Index())
+        {
+            Head("ParamCustom" + option.Keyword, parameter.Name, parameter.Label, Encoding.Latin1);
+            text.Append(
+                CultureInfo.InvariantCulture,
+                $": {index + 1} {Name(parameter.Type)} {parameter.Least:0.####} {parameter.Most:0.####}\n"
+            );
+        }
+    }
+
+    /// <summary>A label in one language, of a choice or else of the option.</summary>
+    public void Translation(string language, string option, string? choice, string label)
+    {
+        Head($"{language}.{(choice is null ? "Translation" : option)}", choice ?? option, label, Encoding.UTF8);
+        text.Append(": \"\"\n");
+    }
+
+    /// <summary>Each setting has a line of its own, since together they may be longer than a line can be.</summary>
+    public void Preset(string name, string label, IEnumerable<(string Option, string Choice)> settings)
+    {
+        Head(OptionNames.Preset, name, label, Encoding.Latin1);
+        text.Append(": \"\n");
+        foreach (var (option, choice) in settings)
+        {
+            text.Append('*').Append(Name(option)).Append(' ').Append(Name(choice)).Append('\n');
+        }
+
+        text.Append("\"\n*End\n");
+    }
+
+    /// <summary>Written both ways round, as Adobe's specification asks.</summary>
+    public void Constraint(DriverConstraint pair)
+    {
+        static string Term(string option, string? choice) => $"*{Name(option)} {Name(choice ?? "")}".TrimEnd();
+        var (one, other) = (Term(pair.Option, pair.Choice), Term(pair.OtherOption, pair.OtherChoice));
+        text.Append($"*UIConstraints: {one} {other}\n*UIConstraints: {other} {one}\n");
+    }
 
     public override string ToString() => text.ToString();
 
-    private static string Name(string name) => Plain(name, "._", 60).Replace(" ", "", StringComparison.Ordinal);
-
-    /// <summary>Keeps ASCII letters, digits and the given marks. Each run of anything else becomes one space.</summary>
-    private static string Plain(string value, string marks, int maxLength)
+    /// <summary>The PPD's own encoding lacks most alphabets. Such a label stands among the translations only.</summary>
+    private void Head(string keyword, string? choice, string? label, Encoding encoding)
     {
-        Span<char> plain = stackalloc char[maxLength];
-        var length = 0;
-        foreach (var letter in value)
+        text.Append('*').Append(Name(keyword));
+        if (choice is null)
         {
-            if (length == maxLength)
-            {
-                break;
-            }
-
-            if (
-                letter != ' '
-                && (char.IsAsciiLetterOrDigit(letter) || marks.Contains(letter, StringComparison.Ordinal))
-            )
-            {
-                plain[length++] = letter;
-            }
-            else if (length > 0 && plain[length - 1] != ' ')
-            {
-                plain[length++] = ' ';
-            }
+            return;
         }
 
-        var kept = plain[..length].TrimEnd();
-        return kept.SequenceEqual(value) ? value : kept.ToString();
+        text.Append(' ').Append(Name(choice));
+        var isWritable = label is not null && label != choice && (encoding == Encoding.UTF8 || IsLatin1(label));
+        if (isWritable && Label(label!, encoding) is { Length: > 0 } shown)
+        {
+            text.Append('/').Append(shown);
+        }
     }
 
     /// <summary>Adobe's specification prescribes the short form of two makers' names.</summary>

@@ -38,24 +38,33 @@ public sealed class QueuePpd
     public ImmutableArray<PpdOption> Options { get; }
 
     /// <summary>
-    /// Job defaults to set on the queue, which leave the colour to the PPD's default. <c>lp</c> copies the queue's
+    /// Job defaults to set on the queue, which leave the colour to the PPD or the printer. <c>lp</c> copies the queue's
     /// <c>print-color-mode</c> into every job, and cupsd's own value would make each look as if it had chosen: it is
     /// <c>color</c>, or <c>monochrome</c> for ever once the PPD's default has been grey. The second name is the
     /// one that cupsd 2.4.2 checks before it overwrites the first.
     /// </summary>
-    public ImmutableSortedDictionary<string, string> QueueOptions { get; } =
+    public static ImmutableSortedDictionary<string, string> NeutralColor { get; } =
         CupsOptions.None.Add("print-color-mode", "auto").Add("printer-color-mode", "auto");
 
+    /// <summary>The job defaults that go with this PPD.</summary>
+    public ImmutableSortedDictionary<string, string> QueueOptions { get; } = NeutralColor;
+
     /// <param name="request">The members.</param>
-    /// <param name="overrides">Defaults in PPD or IPP spelling, with or without <c>-default</c>. One that no member has is ignored.</param>
+    /// <param name="overrides">
+    /// Defaults in PPD or IPP spelling, with or without <c>-default</c>. One that no member has is ignored.
+    /// </param>
     public static QueuePpd Generate(PpdRequest request, IReadOnlyDictionary<string, string>? overrides = null)
     {
         ArgumentOutOfRangeException.ThrowIfZero(request.Members.Length);
         return new QueuePpd(request, overrides ?? CupsOptions.None);
     }
 
-    /// <summary>Whether an override names a PPD option in either spelling. It is then no business of cupsd's, valid or not.</summary>
-    public static bool Consumes(string key) => Spellings.Knows(Bare(key));
+    /// <summary>
+    /// Whether an override names a PPD option in either spelling. It is then no business of cupsd's, valid or not.
+    /// </summary>
+    /// <remarks>Scaling is the exception: cupsd's filters read it from the job alone.</remarks>
+    public static bool Consumes(string key) =>
+        Spellings.Knows(Bare(key)) && !Choices.Same(Bare(key), OptionNames.Scaling);
 
     private static string Bare(string key) =>
         key.EndsWith(DefaultSuffix, StringComparison.OrdinalIgnoreCase) ? key[..^DefaultSuffix.Length] : key;
@@ -69,9 +78,21 @@ public sealed class QueuePpd
                 wish.Option == OptionNames.PageSize && SizeNames.SheetOf(wish.Choice) is { } sheet
                     ? SizeNames.NameOf(sheet)
                     : null;
-            if (option.Choices.FirstOrDefault(choice => Choices.Same(choice, wish.Choice)) is { } listed)
+            var known = merged.Menus.Select(menu => menu.Find(option.Keyword, wish.Choice)?.Choice);
+            var listed = known
+                .Prepend(wish.Choice)
+                .Prepend(wish.Value)
+                .SelectMany(name => option.Choices.Where(choice => Choices.Same(choice, name)))
+                .FirstOrDefault();
+            if (listed is not null)
             {
                 return option with { Default = listed };
+            }
+
+            var isTyped = SizeNames.IsCustom(wish.Value) && PpdText.Name(wish.Value) == wish.Value;
+            if (isTyped && merged.WithParameters(option.Keyword) is not null)
+            {
+                return option with { Default = wish.Value };
             }
 
             if (size is not null && merged.Menus.Any(menu => menu.Allows(option.Keyword, size)))
@@ -91,7 +112,8 @@ public sealed class QueuePpd
     {
         var printers = merged.Menus.Select(menu => menu.Printer).ToList();
         var model = request.ClusterName is { } cluster ? $"Cluster {cluster}" : printers[0].MakeAndModel;
-        var ppd = new PpdWriter(model, printers.Exists(printer => printer.Color));
+        var labels = new PpdLabels(merged.Menus, request.Catalogues);
+        var ppd = new PpdWriter(model, printers.Exists(printer => printer.Color), labels);
         var direct = request.Direct
             ? printers[0].Formats.FirstOrDefault(format => format.Format == DocumentFormat.Pdf)
                 ?? printers[0].Formats[0]
@@ -106,6 +128,11 @@ public sealed class QueuePpd
             else
             {
                 ppd.Option(option, choice => direct is null ? "" : DirectCode(direct, option.Keyword, choice));
+            }
+
+            if (merged.WithParameters(option.Keyword) is { } typed)
+            {
+                ppd.Parameters(typed with { Keyword = option.Keyword });
             }
         }
 
@@ -128,13 +155,35 @@ public sealed class QueuePpd
             );
         }
 
-        foreach (var (option, choice, otherOption, otherChoice) in merged.Conflicts())
+        WritePresets(ppd, merged, labels);
+        var constraints = merged.Menus is [var only] ? DriverNames.Constraints(only, Options) : merged.Conflicts();
+        foreach (var constraint in constraints)
         {
-            ppd.Constraint(option, choice, otherOption, otherChoice);
-            ppd.Constraint(otherOption, otherChoice, option, choice);
+            ppd.Constraint(constraint);
+        }
+
+        foreach (var option in Options)
+        {
+            labels.WriteTranslations(ppd, option);
         }
 
         return ppd;
+    }
+
+    /// <summary>As CUPS's own PPDs have them. cupsd publishes these to the clients of a shared queue.</summary>
+    private void WritePresets(PpdWriter ppd, MergedOptions merged, PpdLabels labels)
+    {
+        var names = Options.FirstOrDefault(option => option.Keyword == OptionNames.Preset)?.Choices ?? [];
+        foreach (var name in names.Where(name => name != Choices.None))
+        {
+            var settings = Spellings
+                .OfPreset(name, merged.Menus)
+                .Where(wish =>
+                    Options.Any(option => option.Keyword == wish.Option && option.Choices.Contains(wish.Choice))
+                )
+                .Select(wish => (wish.Option, wish.Choice));
+            ppd.Preset(name, labels.Of(OptionNames.Preset, name), settings);
+        }
     }
 
     private void WriteHandling(PpdWriter ppd, MergedOptions merged, FormatSupport? direct)
@@ -144,7 +193,7 @@ public sealed class QueuePpd
             "Throughput",
             Math.Max(1, printers.Max(printer => printer.PagesPerMinute)).ToString(CultureInfo.InvariantCulture)
         );
-        ppd.Word("LandscapeOrientation", printers.TrueForAll(printer => printer.TurnsClockwise) ? "Minus90" : "Plus90");
+        ppd.Word("LandscapeOrientation", printers.Exists(printer => printer.TurnsClockwise) ? "Minus90" : "Plus90");
         ppd.Quoted("cupsVersion", "2.4");
 
         // Otherwise cupsd would run the PDFs of a job of several files together.
@@ -169,7 +218,7 @@ public sealed class QueuePpd
                 "cupsManualCopies",
                 direct is { Format: DocumentFormat.Pdf, MaxCopies: > 1 } ? Choices.False : Choices.True
             );
-            DeviceCode.Describe(ppd, direct, direct.ResolutionFor(Choices.Normal));
+            DeviceCode.Describe(ppd, direct, direct.ResolutionFor(Choices.Normal, printers[0].DefaultResolution));
             DeviceCode.DescribeRaster(ppd, direct);
         }
 
@@ -178,8 +227,10 @@ public sealed class QueuePpd
             ppd.Quoted("APRemoteQueueID", "");
         }
 
-        // Where it holds for every member, cupsd's pass over the pages saves the backend one.
-        if (merged.Menus.All(menu => menu.IsFaceUp(null)))
+        // Where it holds for every member, cupsd's pass over the pages saves the backend one. But it would put a
+        // blank before a single two-sided page, which then lands on the back of the sheet.
+        var mayPrintBacks = direct is null && Options.Any(option => option.Keyword == OptionNames.Duplex);
+        if (!mayPrintBacks && merged.Menus.All(menu => menu.IsFaceUp(null)))
         {
             ppd.Word("DefaultOutputOrder", "Reverse");
         }
@@ -201,14 +252,14 @@ public sealed class QueuePpd
         }
     }
 
-    private static string DirectCode(FormatSupport format, string option, string choice) =>
+    private string DirectCode(FormatSupport format, string option, string choice) =>
         option switch
         {
             OptionNames.Duplex => DeviceCode.ForDuplex(choice),
             OptionNames.ColorModel => DeviceCode.ForColor(format, choice),
             OptionNames.Resolution when format.IsRaster() => DeviceCode.ForResolution(
                 format.Resolutions.FirstOrDefault(resolution => resolution.ToString() == choice)
-                    ?? format.ResolutionFor(Choices.Normal)
+                    ?? format.ResolutionFor(Choices.Normal, request.Members[0].DefaultResolution)
             ),
             _ => "",
         };

@@ -36,5 +36,13 @@ public sealed record Area(double Left, double Top, double Right, double Bottom)
         && Math.Abs(Right - other.Right) <= tolerance
         && Math.Abs(Bottom - other.Bottom) <= tolerance;
 
+    public Area Within(Area other) =>
+        new(
+            Math.Max(Left, other.Left),
+            Math.Max(Top, other.Top),
+            Math.Min(Right, other.Right),
+            Math.Min(Bottom, other.Bottom)
+        );
+
     public override string ToString() => $"{Left:0},{Top:0}..{Right:0},{Bottom:0}";
 }

@@ -11,9 +11,7 @@ public sealed class Printout
 {
     private const string OneSided = "one-sided";
 
-    private readonly IppAttributes job;
     private readonly IppAttributes printer;
-    private readonly string format;
     private readonly ImmutableArray<PageImage> pages;
 
     /// <param name="data">The document.</param>
@@ -21,8 +19,8 @@ public sealed class Printout
     /// <param name="printer">The printer's description.</param>
     public Printout(byte[] data, IppAttributes job, IppAttributes printer)
     {
-        (this.job, this.printer, pages) = (job, printer, PageImage.Decode(data));
-        format = PrintedDocument.FormatOf(PrintedDocument.WithoutPjl(data));
+        (Job, this.printer, pages) = (job, printer, PageImage.Decode(data));
+        Format = PrintedDocument.FormatOf(PrintedDocument.WithoutPjl(data));
         Sides = job.GetString("sides") ?? pages[0].Header?.Sides ?? printer.GetString("sides-default") ?? OneSided;
         Paper = RequestedSize() ?? pages[0].Size;
 
@@ -35,6 +33,11 @@ public sealed class Printout
                 : Enumerable.Repeat(oneCopy, copies).SelectMany(copy => copy);
         Sheets = [.. all.Select(sides => new Sheet(sides[0], sides.ElementAtOrDefault(1)))];
     }
+
+    public IppAttributes Job { get; }
+
+    /// <summary>The MIME type, going by the data.</summary>
+    public string Format { get; }
 
     /// <summary>The size that the job asks the printer to feed.</summary>
     public PaperSize Paper { get; }
@@ -65,14 +68,14 @@ public sealed class Printout
         new(job.Data, job.Attributes, printer.Description);
 
     public override string ToString() =>
-        $"{Paper} {Sides} as {format}"
+        $"{Paper} {Sides} as {Format}"
         + string.Concat(Sheets.Select(sheet => $"\n    {sheet.Front}{(sheet.Back is { } back ? $" | {back}" : "")}"));
 
     private Side Look(int index)
     {
         var (crossFeed, feed) = TransformOf(index);
         var side = pages[index].Look(crossFeed, feed);
-        var mode = job.GetString("print-color-mode") ?? job.GetString("output-mode") ?? "";
+        var mode = Job.GetString("print-color-mode") ?? Job.GetString("output-mode") ?? "";
         var isGrey =
             printer.GetBoolean("color-supported") == false || mode.EndsWith("monochrome", StringComparison.Ordinal);
         return isGrey ? side with { Color = false } : side;
@@ -97,7 +100,7 @@ public sealed class Printout
             "DM4" => "manual-tumble",
             _ => null,
         };
-        return format switch
+        return Format switch
         {
             "image/urf" => apple,
             "image/pwg-raster" => printer.GetString("pwg-raster-document-sheet-back") ?? apple,
@@ -109,7 +112,7 @@ public sealed class Printout
     private bool IsFaceUp()
     {
         var bins = printer.GetStrings("output-bin-supported").ToList();
-        var bin = job.GetString("output-bin") ?? printer.GetString("output-bin-default") ?? bins.FirstOrDefault() ?? "";
+        var bin = Job.GetString("output-bin") ?? printer.GetString("output-bin-default") ?? bins.FirstOrDefault() ?? "";
         var tray = printer.GetStrings("printer-output-tray").ElementAtOrDefault(bins.IndexOf(bin)) ?? "";
         bool Says(string words) => tray.Contains(words, StringComparison.OrdinalIgnoreCase);
         return Says("stackingorder=lastToFirst")
@@ -118,12 +121,12 @@ public sealed class Printout
 
     private PaperSize? RequestedSize()
     {
-        if (job.GetCollection("media-col")?.GetCollection("media-size") is { } size)
+        if (Job.GetCollection("media-col")?.GetCollection("media-size") is { } size)
         {
             return new(size.GetInteger("x-dimension")!.Value / 100.0, size.GetInteger("y-dimension")!.Value / 100.0);
         }
 
-        if (job.GetString("media")?.Split('_') is not [_, _, var measure])
+        if (Job.GetString("media")?.Split('_') is not [_, _, var measure])
         {
             return null;
         }

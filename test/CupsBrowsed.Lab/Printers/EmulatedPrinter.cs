@@ -88,6 +88,9 @@ public sealed class EmulatedPrinter : IDisposable
     /// <summary>How a job ends once it has had its time.</summary>
     public Func<ReceivedJob, IppJobState> Outcome { get; set; } = _ => IppJobState.Completed;
 
+    /// <summary>What it serves over HTTP, by path and query.</summary>
+    public ConcurrentDictionary<string, byte[]> Files { get; } = [];
+
     public bool DiscardDocuments { get; set; }
 
     public Fault Fault { get; set; }

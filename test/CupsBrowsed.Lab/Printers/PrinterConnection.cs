@@ -72,7 +72,10 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
         var (method, path, headers) = await reader.ReadHeadAsync();
         if (method != "POST")
         {
-            return await RespondAsync(Response("404 Not Found", []));
+            var isServed = printer.Files.TryGetValue(path, out var file);
+            return await RespondAsync(
+                Response(isServed ? "200 OK" : "404 Not Found", file ?? [], "Content-Type: text/plain")
+            );
         }
 
         if (headers.ContainsKey("Expect"))

@@ -24,7 +24,7 @@ public class CapabilityTests
         Keyword("media-type-supported", "labels"),
         Dpi("printer-resolution-supported", 300),
         Integer("pages-per-minute", 3),
-        Enum("landscape-orientation-requested-preferred", 5),
+        Enum("landscape-orientation-requested-preferred", 4),
         Keyword("output-bin-supported", "face-up"),
         Enum("finishings-supported", 3, 4),
     ];

@@ -22,6 +22,7 @@ public class PpdTests
                 "Collate: *True False",
                 "StapleLocation: *None SinglePortrait",
                 "PunchMedia: *None DualPortrait",
+                "print-scaling: *auto auto-fit fill fit none",
             ])
         );
         Assert.That(Show(new TestQueue(Photo).Ppd), Does.Contain("PageSize: 4x6 4x6.Borderless *A4 A4.Borderless"));
@@ -70,7 +71,7 @@ public class PpdTests
         ).Ppd;
         Assert.That(
             string.Join(' ', ppd.Options.Select(option => option.Default)),
-            Is.EqualTo("Letter Manual Gray DuplexTumble Draft 600dpi True EndOfPage")
+            Is.EqualTo("Letter Manual Gray DuplexTumble Draft 600dpi True EndOfPage auto")
         );
     }
 

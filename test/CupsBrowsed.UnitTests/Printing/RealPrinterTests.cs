@@ -79,7 +79,9 @@ public class RealPrinterTests
     private static IEnumerable<string> Unlisted(IppAttribute sent, IppAttributes printer) =>
         sent.Name switch
         {
-            "media-col" => ((IppCollection)sent.Values[0]).Members.SelectMany(member => Unlisted(member, printer)),
+            "media-col" or "finishings-col" => ((IppCollection)sent.Values[0]).Members.SelectMany(member =>
+                Unlisted(member, printer)
+            ),
             "media-size" when !printer.Contains("media-size-supported") => [],
             "media-size" => printer
                 .GetCollections("media-size-supported")

@@ -1,0 +1,106 @@
+using System.ComponentModel;
+using System.Globalization;
+using System.Text;
+using CupsBrowsed.Backend.Conversion.Pdf;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Backend.Conversion;
+
+/// <summary>Looks at a job's files when a plan asks, and only once.</summary>
+/// <param name="jobId">In the local cupsd.</param>
+/// <param name="documentPath">The document that cupsd handed over.</param>
+/// <param name="environment">The backend's, which names cupsd's spool folder.</param>
+internal sealed class SpooledJob(int jobId, string documentPath, Func<string, string?> environment) : ISpooledJob
+{
+    private const int MaxReportBytes = 64 * 1024;
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    private readonly Lazy<int?> pageCount = new(() => PageList.Read(documentPath)?.Count);
+    private Lazy<bool?>? startsInLandscape;
+
+    public int? PageCount => pageCount.Value;
+
+    /// <summary>A backend is not told which of several files it has, and a banner is one too.</summary>
+    public string? SubmittedPath =>
+        environment("CUPS_REQUESTROOT") is { } folder
+        && !File.Exists(PathIn(folder, 2))
+        && IsReadable(PathIn(folder, 1))
+            ? PathIn(folder, 1)
+            : null;
+
+    public bool? StartsInLandscape => (startsInLandscape ??= new(ReadOrientation)).Value;
+
+    /// <summary>From what Poppler's <c>pdfinfo</c> says of the first page.</summary>
+    internal static bool? IsLandscape(string report)
+    {
+        var lines = report.Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).ToList();
+        var size = lines.FindLast(words => words is ["Page", "1", "size:", _, "x", _, ..]);
+        var isTurned = lines.FindLast(words => words is ["Page", "1", "rot:", _]) is [.., "90" or "270"];
+        return size is null ? null : Number(size[isTurned ? 5 : 3]) > Number(size[isTurned ? 3 : 5]);
+
+        static double Number(string text) =>
+            double.TryParse(text, CultureInfo.InvariantCulture, out var value) ? value : 0;
+    }
+
+    /// <summary>cupsd unpacks a compressed file on its way to the filters, which cannot read it as it lies.</summary>
+    private static bool IsReadable(string path)
+    {
+        try
+        {
+            using var file = File.OpenRead(path);
+            return (file.ReadByte(), file.ReadByte()) is not ((0x1F, 0x8B) or (-1, _));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
+
+    private static string Report(string program, string path)
+    {
+        var (reader, writer) = ChildProcesses.Pipe();
+        using var output = new FileStream(reader, FileAccess.Read);
+        int id;
+        using (writer)
+        using (var nothing = File.OpenHandle("/dev/null", access: FileAccess.ReadWrite))
+        {
+            id = ChildProcesses.Start(
+                program,
+                ["pdfinfo", "-f", "1", "-l", "1", path],
+                [],
+                [nothing, writer, nothing],
+                0
+            );
+        }
+
+        var report = new byte[MaxReportBytes];
+        int length;
+        using (var deadline = new CancellationTokenSource(Patience))
+        using (deadline.Token.Register(() => ChildProcesses.KillGroup(id)))
+        {
+            length = output.ReadAtLeast(report, report.Length, throwOnEndOfStream: false);
+        }
+
+        ChildProcesses.KillGroup(id);
+        ChildProcesses.Wait(id);
+        return Encoding.Latin1.GetString(report, 0, length);
+    }
+
+    private string PathIn(string folder, int file) => Path.Combine(folder, $"d{jobId:00000}-{file:000}");
+
+    /// <summary>cupsd's pages no longer show it: one that was turned looks like a scan that was stored sideways.</summary>
+    private bool? ReadOrientation()
+    {
+        var folders = (environment("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries);
+        var program = folders.Select(folder => Path.Combine(folder, "pdfinfo")).FirstOrDefault(File.Exists);
+        try
+        {
+            return program is not null && SubmittedPath is { } path ? IsLandscape(Report(program, path)) : null;
+        }
+        catch (Exception error) when (error is Win32Exception or IOException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,14 @@
+namespace CupsBrowsed.Printing;
+
+/// <summary>What can be learnt from a job's files. Each costs a look at one, and is null where it cannot be told.</summary>
+public interface ISpooledJob
+{
+    /// <summary>The pages of the PDF that cupsd handed over.</summary>
+    int? PageCount { get; }
+
+    /// <summary>The file as the user sent it, for a job of one file.</summary>
+    string? SubmittedPath { get; }
+
+    /// <summary>Whether that is a PDF whose first page is wider than tall.</summary>
+    bool? StartsInLandscape { get; }
+}

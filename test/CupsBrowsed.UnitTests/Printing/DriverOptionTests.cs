@@ -1,0 +1,207 @@
+using System.Text;
+using System.Text.Json;
+using CsCheck;
+using CupsBrowsed.Printing;
+using static CupsBrowsed.Ipp.IppAttribute;
+using static CupsBrowsed.UnitTests.Printing.Printers;
+
+namespace CupsBrowsed.UnitTests.Printing;
+
+public class DriverOptionTests
+{
+    private const string Vendor = """
+        *OpenGroup: InstallableOptions/Fitted
+        *OpenUI *Finisher: Boolean
+        *DefaultFinisher: False
+        *Finisher True: ""
+        *Finisher False: ""
+        *CloseUI: *Finisher
+        *CloseGroup: InstallableOptions
+        *OpenUI *InputSlot: PickOne
+        *DefaultInputSlot: Lower
+        *InputSlot Upper/Oberes Fach: "a"
+        *InputSlot UpperRear: "b"
+        *InputSlot Lower: "c"
+        *CloseUI: *InputSlot
+        *JCLOpenUI *JCLResolution: PickOne
+        *DefaultJCLResolution: 600x600dpi
+        *JCLResolution 600x600dpi: "@PJL"
+        *JCLResolution 1200x1200dpi: "@PJL"
+        *JCLCloseUI: *JCLResolution
+        *OpenUI *Toner/Tonersparen f<FC>r Entw<FC>rfe: PickOne
+        *DefaultToner: Off
+        *Toner Off: "
+        *Toner InsideCode: none
+        "
+        *End
+        *Toner -1/Less: "(secret code) run"
+        *CloseUI: *Toner
+        *OpenUI *Offset: PickOne
+        *DefaultOffset: Off
+        *Offset Off: ""
+        *Offset Rotate: ""
+        *Offset Shift: ""
+        *CloseUI: *Offset
+        *OpenUI *StapleLocation: PickOne
+        *DefaultStapleLocation: Off
+        *StapleLocation Off: ""
+        *StapleLocation UpperLeft: ""
+        *CloseUI: *StapleLocation
+        *OpenUI *Pin: PickOne
+        *DefaultPin: None
+        *Pin None: ""
+        *CloseUI: *Pin
+        *CustomPin True: "pop"
+        *ParamCustomPin Digits/PIN: 1 passcode 4 8
+        *ParamCustomPin Bad: 2 program 0 1
+        *UIConstraints: *Finisher False *Offset Shift
+        *UIConstraints: *Toner -1 *InputSlot Upper
+        *UIConstraints: *Toner Off *InputSlot Lower
+        *cupsFilter: "application/vnd.cups-postscript 0 /opt/vendor/filter"
+        """;
+
+    private static PrinterCapabilities Server => With(Vendor);
+
+    [Test]
+    public void Options_labels_constraints_and_parameters_are_offered_and_nothing_else()
+    {
+        var ppd = new TestQueue(Server).Ppd;
+        PpdChecks.PassesCupstestppd(ppd.Text);
+        Assert.That(
+            ppd.Text,
+            Does.Contain("*OpenUI *Toner/Tonersparen f<FC>r Entw<FC>rfe: PickOne")
+                .And.Contain("*Toner -1/Less: \"\"")
+                .And.Contain("*InputSlot Top/Oberes Fach: \"\"")
+                .And.Contain("*DefaultInputSlot: Bottom")
+                .And.Contain("*ParamCustomPin Digits/PIN: 1 passcode 4 8")
+                .And.Contain("*UIConstraints: *InputSlot Top *Toner -1")
+                .And.Contain("*Offset Rotate")
+        );
+        Assert.That(ppd.Text, Does.Not.Match("secret|/opt|InsideCode|Finisher|Shift|program|JCL|Toner Off \\*"));
+    }
+
+    [TestCase("InputSlot=Top", "InputSlot", "Upper")]
+    [TestCase("InputSlot=Upper", "InputSlot", "Upper")]
+    [TestCase("InputSlot=UpperRear", "InputSlot", "UpperRear")]
+    [TestCase("media-source=bottom", "InputSlot", "Lower")]
+    [TestCase("Resolution=1200dpi", "JCLResolution", "1200x1200dpi")]
+    [TestCase("StapleLocation=UpperLeft", "StapleLocation", "UpperLeft")]
+    [TestCase("StapleLocation=None", "StapleLocation", "Off")]
+    [TestCase("toner=-1", "Toner", "-1")]
+    [TestCase("Pin=Custom.1234", "Pin", "Custom.1234")]
+    public void The_driver_is_given_each_choice_in_its_own_words(string option, string name, string value)
+    {
+        var queue = new TestQueue(Server);
+        Assert.That(queue.Sent(option)[name], Is.EqualTo(value));
+        Assert.That(queue.Plans(option)[0].Ignored, Is.Empty);
+    }
+
+    [Test]
+    public void A_default_travels_only_when_somebody_set_it()
+    {
+        Assert.That(new TestQueue(Server).Sent().Keys, Has.None.AnyOf("Toner", "Pin", "InputSlot"));
+        var sent = new TestQueue(Server) { Defaults = "Toner=-1 Pin=Custom.1234" }.Sent();
+        Assert.That((sent["Toner"], sent["Pin"]), Is.EqualTo(("-1", "Custom.1234")));
+    }
+
+    [Test]
+    public void Only_what_the_driver_lacks_is_called_dropped()
+    {
+        Assert.That(new TestQueue(Server).Plans("InputSlot=Tray9")[0].Ignored, Is.EqualTo(["InputSlot=Tray9"]));
+
+        var unread = new TestQueue(Server with { Driver = null });
+        Assert.That(unread.Plans("InputSlot=Upper")[0].Ignored, Is.Empty);
+        var sent = unread.Sent("InputSlot=Upper printer-resolution=1200dpi");
+        Assert.That((sent["InputSlot"], sent["Resolution"]), Is.EqualTo(("Upper", "1200dpi")));
+    }
+
+    [Test]
+    public void In_a_cluster_a_chosen_vendor_option_picks_its_server_and_an_untouched_one_does_not()
+    {
+        var queue = new TestQueue(Server, Make());
+        const string Dialog = "PageSize=A4 ColorModel=RGB Duplex=None Toner=Off Offset=Off";
+        Assert.That(queue.Judge(Dialog).Select(verdict => verdict.CanPrint), Is.EqualTo([true, true]));
+        Assert.That(
+            queue.Judge($"{Dialog} Pin=Custom.1234").Select(verdict => verdict.Reason),
+            Is.EqualTo(["", "cannot do Pin"])
+        );
+        PpdChecks.PassesCupstestppd(queue.Ppd.Text);
+    }
+
+    [Test]
+    public void A_keyword_that_CUPS_or_a_filter_obeys_is_never_an_option(
+        [Values(
+            "cupsFilter2",
+            "FoomaticRIPCommandLine",
+            "Include",
+            "NickName",
+            "OutputOrder",
+            "job-password",
+            "JCLBegin"
+        )]
+            string keyword
+    )
+    {
+        var server = With(
+            $"*OpenUI *{keyword}: PickOne\n*{keyword} A: \"x\"\n*{keyword} B: \"y\"\n*CloseUI: *{keyword}\n"
+        );
+        Assert.That(server.Driver!.Options, Is.Empty);
+    }
+
+    [Test]
+    public void No_text_of_a_servers_PPD_becomes_a_line_of_ours()
+    {
+        foreach (var (one, other) in PpdChecks.HostileText.Select(PpdChecks.HostileText).Cases(150))
+        {
+            var hex = Convert.ToHexString(Encoding.UTF8.GetBytes(other[..Math.Min(other.Length, 40)]));
+            var ppd =
+                $"*OpenUI *X/{one}: PickOne\n*DefaultX: {one}\n*X A/<{hex}>: \"\"\n*X {one}/{other}: \"{one}\"\n*X B: \"\"\n";
+            var lines = new TestQueue(With(ppd))
+                .Ppd.Text.Split('\n')
+                .Except(new TestQueue(With("")).Ppd.Text.Split('\n'));
+            Assert.That(
+                lines,
+                Is.All.Match(
+                    """^\*(OpenUI \*X/[^:"*]+: PickOne|(CloseUI:|OrderDependency: 10 AnySetup) \*X|DefaultX: [\w.+-]+"""
+                        + """|(en\.)?(X|Translation) [\w.+-]+(/[^:"*\r\n]+)?: ""|Default[A-Za-z]+: \w+)\z"""
+                )
+            );
+        }
+    }
+
+    [Test]
+    public void A_huge_PPD_gives_a_bounded_number_of_options_and_choices()
+    {
+        var options = Enumerable
+            .Range(0, 300)
+            .Select(n =>
+                $"*OpenUI *O{n}: PickOne\n"
+                + string.Concat(Enumerable.Range(0, n == 0 ? 999 : 30).Select(c => $"*O{n} C{c}: \"\"\n"))
+            );
+        var driver = With(string.Concat(options)).Driver!;
+        Assert.That(driver.Options[0].Choices, Has.Length.EqualTo(DriverPpdReader.MaxChoicesEach));
+        Assert.That(driver.Options.Sum(option => option.Choices.Length), Is.EqualTo(DriverPpdReader.MaxChoicesInAll));
+        Assert.That(With(new string(' ', DriverPpdReader.MaxBytes)).Driver, Is.Null);
+    }
+
+    [Test]
+    public void The_options_survive_the_route_file()
+    {
+        var route = JsonSerializer.Deserialize(
+            RouteFile.Encode(new TestQueue(Server).Route()),
+            RouteJson.Default.Route
+        )!;
+        Assert.That(route.Members[0].Capabilities, Is.EqualTo(Server));
+    }
+
+    private static PrinterCapabilities With(string ppd)
+    {
+        var queue = Describe([
+            .. OfCups,
+            Keyword("media-source-supported", "top", "top", "bottom"),
+            Dpi("printer-resolution-supported", 600, 1200),
+        ]);
+        var driver = DriverPpdReader.Read(Encoding.UTF8.GetBytes($"*PPD-Adobe: \"4.3\"\n{ppd}"), queue);
+        return PrinterCapabilities.FromIpp(queue).Capabilities! with { Driver = driver };
+    }
+}
