@@ -8,11 +8,14 @@ internal static class Table
         var processor = File.ReadLines("/proc/cpuinfo")
             .FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
             ?.Split(": ")[1];
+        var load = File.ReadAllText("/proc/loadavg").Split(' ')[0];
         Console.WriteLine(
-            $"{Environment.ProcessorCount} cores of {processor ?? "an unknown processor"}; load {File.ReadAllText("/proc/loadavg").Split(' ')[0]} at the start. Medians, with the range in brackets.\n"
+            $"{Environment.ProcessorCount} cores of {processor ?? "an unknown processor"}; "
+                + $"load {load} at the start. Medians, with the range in brackets.\n"
         );
         Console.WriteLine(
-            "| Work | Ours | Original | Limit | Original ÷ ours | Ours ÷ limit | Target | Met |\n|---|---|---|---|---|---|---|---|"
+            "| Work | Ours | Original | Limit | Original ÷ ours | Ours ÷ limit | Target | Met |\n"
+                + "|---|---|---|---|---|---|---|---|"
         );
     }
 
@@ -31,7 +34,8 @@ internal static class Table
         bool? met = null
     ) =>
         Console.WriteLine(
-            $"| {work} | {ours} | {original} | {limit} | {Ratio(original, ours)} | {Ratio(ours, limit)} | {target} | {met switch { true => "yes", false => "**no**", _ => "" }} |"
+            $"| {work} | {ours} | {original} | {limit} | {Ratio(original, ours)} | "
+                + $"{Ratio(ours, limit)} | {target} | {Verdict(met)} |"
         );
 
     public static void AddWithin(double factor, string work, Sample ours, Sample? original, Sample limit) =>
@@ -43,6 +47,14 @@ internal static class Table
             $"within {factor} × the limit",
             ours.Unfinished is null && ours.Median <= factor * limit.Median
         );
+
+    private static string Verdict(bool? met) =>
+        met switch
+        {
+            true => "yes",
+            false => "**no**",
+            _ => "",
+        };
 
     private static string Ratio(Sample? above, Sample? below) =>
         above is null || below is not { Median: > 0, Unfinished: null }

@@ -33,10 +33,8 @@ public abstract class LabTest
         )
         {
             var folder = Directory.CreateDirectory(Path.Combine(Repository.Artifacts, "lab-logs"));
-            var file = Path.Combine(
-                folder.FullName,
-                $"{string.Concat(test.Test.Name.Take(200).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'))}.log"
-            );
+            var name = test.Test.Name.Take(200).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_');
+            var file = Path.Combine(folder.FullName, $"{string.Concat(name)}.log");
             File.WriteAllText(file, ending.Report());
             TestContext.Out.WriteLine($"{ending.Report(linesEach: 20)}The whole logs are in {file}");
         }

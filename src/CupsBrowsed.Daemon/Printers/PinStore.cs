@@ -176,7 +176,9 @@ internal sealed class PinStore(IStateFiles files, ILogger log)
 /// <param name="Version">The format's.</param>
 /// <param name="Printer">The name.</param>
 /// <param name="Key">What its first bearer last showed. Another device has to show that too, or be accepted.</param>
-/// <param name="Devices">The owners of keys that may bear it, the first one first. Null until it is seen again after an upgrade.</param>
+/// <param name="Devices">
+/// The owners of keys that may bear it, the first one first. Null until it is seen again after an upgrade.
+/// </param>
 /// <param name="Uuid">Its first bearer's.</param>
 internal sealed record StoredPin(
     int Version,

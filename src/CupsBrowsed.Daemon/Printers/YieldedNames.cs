@@ -34,7 +34,9 @@ internal sealed class YieldedNames
     public bool Contains(NameKind kind, string name, Sighting printer) =>
         entries.Count > 0 && entries.Contains(EntryFor(kind, name, printer));
 
-    /// <summary>A holder that is on its way out, is not accepted, or is the same device under its old name, counts for nothing.</summary>
+    /// <summary>
+    /// A holder that is on its way out, is not accepted, or is the same device under its old name, counts for nothing.
+    /// </summary>
     public void Note(NameKind kind, string name, Sighting printer, PrinterProfile holder)
     {
         var isRival =

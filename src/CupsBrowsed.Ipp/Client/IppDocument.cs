@@ -9,7 +9,9 @@ public sealed class IppDocument(Stream content)
     /// <summary>Bytes handed to the connection by the latest attempt.</summary>
     public long BytesSent { get; internal set; }
 
-    /// <summary>Whether the latest attempt handed over all of it, so that the server may have the job even without a reply.</summary>
+    /// <summary>
+    /// Whether the latest attempt handed over all of it, so that the server may have the job even without a reply.
+    /// </summary>
     public bool SentWhole { get; internal set; }
 
     internal Stream Content => content;

@@ -35,7 +35,9 @@ public static class PrinterQuery
     /// <param name="txt">Fills the gaps of its reply.</param>
     /// <param name="forced">The only version to speak.</param>
     /// <param name="cancel">Ends the query.</param>
-    /// <exception cref="IppException">It is unreachable, silent, forbidden or past a limit, or it gave no IPP reply at all.</exception>
+    /// <exception cref="IppException">
+    /// It is unreachable, silent, forbidden or past a limit, or it gave no IPP reply at all.
+    /// </exception>
     public static async Task<PrinterReport> AskAsync(
         IppClient client,
         TxtRecord? txt,

@@ -3,7 +3,10 @@ namespace CupsBrowsed.Printing;
 /// <summary>Whether one member can print one job.</summary>
 /// <param name="Member">The member.</param>
 /// <param name="Conflicts">The job's options that it lacks, as safe text.</param>
-/// <param name="IsLastResort">It does not list the job's paper size while another member does, so it should print only if that one cannot be reached.</param>
+/// <param name="IsLastResort">
+/// It does not list the job's paper size while another member does, so it should print only if that one cannot be
+/// reached.
+/// </param>
 public sealed record Verdict(Member Member, ImmutableArray<string> Conflicts, bool IsLastResort)
 {
     public bool CanPrint => Conflicts.IsEmpty;

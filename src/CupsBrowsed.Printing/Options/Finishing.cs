@@ -26,12 +26,14 @@ internal sealed record Finishing(string Number, string Keyword, string Option, s
         .. Run(
             OptionNames.Fold,
             90,
-            "fold-accordion=Accordion fold-double-gate=DoubleGate fold-gate=Gate fold-half=Half fold-half-z=HalfZ fold-left-gate=LeftGate"
+            "fold-accordion=Accordion fold-double-gate=DoubleGate fold-gate=Gate "
+                + "fold-half=Half fold-half-z=HalfZ fold-left-gate=LeftGate"
         ),
         .. Run(
             OptionNames.Fold,
             96,
-            "fold-letter=Letter fold-parallel=Parallel fold-poster=XFold fold-right-gate=RightGate fold-z=ZFold fold-engineering-z=EngineeringZ"
+            "fold-letter=Letter fold-parallel=Parallel fold-poster=XFold fold-right-gate=RightGate "
+                + "fold-z=ZFold fold-engineering-z=EngineeringZ"
         ),
         .. Run(OptionNames.Cut, 11, "trim=Auto"),
         .. Run(
@@ -63,6 +65,7 @@ internal sealed record Finishing(string Number, string Keyword, string Option, s
         Run(
             option,
             first,
-            $"{keyword}-left={choice}Portrait {keyword}-top={choice}Landscape {keyword}-right={choice}RevPortrait {keyword}-bottom={choice}RevLandscape"
+            $"{keyword}-left={choice}Portrait {keyword}-top={choice}Landscape "
+                + $"{keyword}-right={choice}RevPortrait {keyword}-bottom={choice}RevLandscape"
         );
 }

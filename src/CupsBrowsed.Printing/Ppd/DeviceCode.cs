@@ -24,8 +24,8 @@ internal static class DeviceCode
             DocumentFormat.PostScript => format.Color is not null && choice == Choices.Gray
                 ? "<</ProcessColorModel/DeviceGray>>setpagedevice"
                 : "",
-            _ =>
-                $"<</cupsColorSpace {(int)space}/cupsBitsPerColor {bits}/cupsColorOrder 0/cupsCompression {compression}>>setpagedevice",
+            _ => $"<</cupsColorSpace {(int)space}/cupsBitsPerColor {bits}/cupsColorOrder "
+                + $"0/cupsCompression {compression}>>setpagedevice",
         };
     }
 

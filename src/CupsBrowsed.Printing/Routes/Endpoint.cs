@@ -8,7 +8,9 @@ namespace CupsBrowsed.Printing;
 /// <param name="Host">The name to present in requests and to TLS. It is never resolved.</param>
 /// <param name="Port">The TCP port.</param>
 /// <param name="Resource">The IPP path without its leading slash, or the LPD queue; not percent-encoded.</param>
-/// <param name="Addresses">The vetted addresses, best first; a link-local one carries its zone. Nothing else may be contacted.</param>
+/// <param name="Addresses">
+/// The vetted addresses, best first; a link-local one carries its zone. Nothing else may be contacted.
+/// </param>
 public sealed record Endpoint(
     Protocol Protocol,
     string Host,
@@ -23,7 +25,9 @@ public sealed record Endpoint(
     public ImmutableArray<IPAddress> ParseAddresses() =>
         [.. Addresses.Select(text => IPAddress.TryParse(text, out var address) ? address : null).OfType<IPAddress>()];
 
-    /// <exception cref="IppException">There is no usable address; the client would otherwise resolve the host by itself.</exception>
+    /// <exception cref="IppException">
+    /// There is no usable address; the client would otherwise resolve the host by itself.
+    /// </exception>
     public IppEndpoint ToIpp() =>
         ParseAddresses() is { IsEmpty: false } addresses
             ? new IppEndpoint(Host, Port, Resource, Protocol == Protocol.Ipps) { Addresses = addresses }

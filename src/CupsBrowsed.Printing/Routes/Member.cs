@@ -12,7 +12,9 @@ public sealed record Member
     /// <summary>A queue of another CUPS server, as opposed to a printer itself.</summary>
     public required bool IsCupsQueue { get; init; }
 
-    /// <summary>False once it is no longer announced. It may only be asleep, so its last endpoints are still worth a try.</summary>
+    /// <summary>
+    /// False once it is no longer announced. It may only be asleep, so its last endpoints are still worth a try.
+    /// </summary>
     public required bool Announced { get; init; }
 
     /// <summary>Best first. Plain IPP follows TLS here only where the configuration allows that fallback.</summary>

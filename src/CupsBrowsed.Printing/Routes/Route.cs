@@ -12,7 +12,10 @@ public sealed record Route
     /// <summary>In a stable order. Empty when the daemon knows of no printer for the queue just now.</summary>
     public required ImmutableArray<Member> Members { get; init; }
 
-    /// <summary>True for two members or more, and for a <c>Cluster</c> line's queue with any number. Only a cluster refuses a job for its options.</summary>
+    /// <summary>
+    /// True for two members or more, and for a <c>Cluster</c> line's queue with any number. Only a cluster refuses a
+    /// job for its options.
+    /// </summary>
     public bool IsCluster
     {
         get => field || Members.Length > 1;
@@ -22,7 +25,9 @@ public sealed record Route
     /// <summary>The PPD's defaults as generated, to tell them from defaults that the user chose.</summary>
     public required ImmutableSortedDictionary<string, string> GeneratedDefaults { get; init; }
 
-    /// <summary>The queue's job defaults, such as <c>sides</c>. cupsd adds them to each job as if the job had chosen them.</summary>
+    /// <summary>
+    /// The queue's job defaults, such as <c>sides</c>. cupsd adds them to each job as if the job had chosen them.
+    /// </summary>
     public ImmutableSortedDictionary<string, string> JobDefaults
     {
         get => field ?? CupsOptions.None;

@@ -1,6 +1,9 @@
 namespace CupsBrowsed.Printing;
 
-/// <summary>What a queue's members would do with a job, going by their capabilities alone. The backend routes by the same verdicts.</summary>
+/// <summary>
+/// What a queue's members would do with a job, going by their capabilities alone. The backend routes by the same
+/// verdicts.
+/// </summary>
 /// <param name="Members">In the route's order.</param>
 /// <param name="Refusal">The message that the job would end with, or null when a member could print it or none is known.</param>
 public sealed record RouteOutlook(ImmutableArray<MemberOutlook> Members, string? Refusal)

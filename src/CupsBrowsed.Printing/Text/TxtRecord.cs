@@ -3,7 +3,9 @@ using System.Text.Unicode;
 
 namespace CupsBrowsed.Printing;
 
-/// <summary>The keys and values of a DNS-SD TXT record (RFC 6763, section 6). Keys ignore case; the first of two counts.</summary>
+/// <summary>
+/// The keys and values of a DNS-SD TXT record (RFC 6763, section 6). Keys ignore case; the first of two counts.
+/// </summary>
 public sealed class TxtRecord : IEquatable<TxtRecord>
 {
     /// <summary>A whole mDNS packet holds at most 9,000 bytes, and real records stay under 1,500.</summary>

@@ -23,7 +23,8 @@ internal static partial class PdfPages
 
     public static ImmutableArray<PrintedPage> OfPclm(byte[] pclm)
     {
-        // Columns: page, number, type, width, height, colour, components, bits, encoding, interpolation, object, generation, x-ppi.
+        // Columns: page, number, type, width, height, colour, components, bits, encoding, interpolation, object,
+        // generation, x-ppi.
         var strips = new Command("pdfimages", "-list", "-") { Input = pclm }
             .Run()
             .Split('\n', StringSplitOptions.RemoveEmptyEntries)

@@ -5,7 +5,9 @@ using System.Text;
 
 namespace CupsBrowsed.Lab;
 
-/// <summary>A machine with its own network, processes and name, and a private, writable view of /etc, /usr, /var, /run and /tmp.</summary>
+/// <summary>
+/// A machine with its own network, processes and name, and a private, writable view of /etc, /usr, /var, /run and /tmp.
+/// </summary>
 public sealed class LabHost
 {
     private readonly List<LabInterface> interfaces = [];

@@ -15,7 +15,10 @@ public enum Addressing
     Dual = IPv4 | IPv6,
 }
 
-/// <summary>A host's connection to a link. Host <c>h</c> on link <c>n</c> is <c>10.n.0.h</c>, <c>fd00:n::h</c> and <c>fe80::n:h</c>.</summary>
+/// <summary>
+/// A host's connection to a link. Host <c>h</c> on link <c>n</c> is <c>10.n.0.h</c>, <c>fd00:n::h</c> and
+/// <c>fe80::n:h</c>.
+/// </summary>
 public sealed class LabInterface
 {
     private readonly LabHost host;
@@ -32,7 +35,8 @@ public sealed class LabInterface
         // The kernel reports the carrier up to a second late when both ends of a pair have the same index.
         var portIndex = 1000 + (host.Number * 16) + position;
         host.Lab.Switch.Ip(
-            $"link add name port{portIndex} index {portIndex} type veth peer name {Name} index {Index} netns {host.Namespaces.ProcessId}",
+            $"link add name port{portIndex} index {portIndex} type veth peer name {Name} "
+                + $"index {Index} netns {host.Namespaces.ProcessId}",
             $"link set port{portIndex} master {link.Bridge} up"
         );
         host.Ip([$"link set {Name} addrgenmode none", .. AddressCommands(), $"link set {Name} up"]);

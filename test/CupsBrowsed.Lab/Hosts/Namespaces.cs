@@ -69,7 +69,9 @@ internal sealed class Namespaces : IDisposable
             Input = Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n"),
         }.Run();
 
-    /// <summary>Moves the calling thread into the network for a moment. A socket stays in the network where it was made.</summary>
+    /// <summary>
+    /// Moves the calling thread into the network for a moment. A socket stays in the network where it was made.
+    /// </summary>
     public T InNetwork<T>(Func<T> create)
     {
         using var home = File.OpenHandle("/proc/thread-self/ns/net");

@@ -3,7 +3,9 @@ using System.Net;
 
 namespace CupsBrowsed.Lab;
 
-/// <summary>Announces services from a host and answers queries for them. It never probes, so it is quick and takes any name.</summary>
+/// <summary>
+/// Announces services from a host and answers queries for them. It never probes, so it is quick and takes any name.
+/// </summary>
 public sealed class MdnsResponder : IDisposable
 {
     private readonly LabHost host;

@@ -2,14 +2,18 @@ using System.Net;
 
 namespace CupsBrowsed.Lab;
 
-/// <summary>Many emulated printers behind one socket, each with its own address. Their queues are <c>Crowd_0001</c> and so on.</summary>
+/// <summary>
+/// Many emulated printers behind one socket, each with its own address. Their queues are <c>Crowd_0001</c> and so on.
+/// </summary>
 public sealed class Crowd
 {
     private readonly LabHost host;
     private Announcement[] announcements = [];
 
     /// <summary>Makes printers that listen but are not announced yet.</summary>
-    /// <param name="client">The host that is to reach them. It gets a route, as the kernel keeps only 1,024 neighbours in all.</param>
+    /// <param name="client">
+    /// The host that is to reach them. It gets a route, as the kernel keeps only 1,024 neighbours in all.
+    /// </param>
     /// <param name="count">How many.</param>
     /// <param name="modelOf">The model for each index; <see cref="PrinterModel.DualFormat"/> by default.</param>
     /// <param name="name">What their names start with.</param>

@@ -17,7 +17,10 @@ public enum Fault
     /// <summary>Resets the connection once a document has begun. Other requests are served.</summary>
     DieWhileReceiving,
 
-    /// <summary>Takes a whole document and prints it, but resets the connection instead of confirming. Other requests are served.</summary>
+    /// <summary>
+    /// Takes a whole document and prints it, but resets the connection instead of confirming. Other requests are
+    /// served.
+    /// </summary>
     DieBeforeConfirming,
 
     /// <summary>Leaves a document unread for as long as the fault lasts. Other requests are served.</summary>

@@ -2,7 +2,10 @@ using Tmds.DBus.Protocol;
 
 namespace CupsBrowsed.Lab;
 
-/// <summary>A service that Avahi announces for as long as this connection to it lasts. <c>avahi-publish</c> cannot choose an interface.</summary>
+/// <summary>
+/// A service that Avahi announces for as long as this connection to it lasts. <c>avahi-publish</c> cannot choose an
+/// interface.
+/// </summary>
 internal sealed class AvahiPublication : IDisposable
 {
     private const string Avahi = "org.freedesktop.Avahi";

@@ -38,7 +38,10 @@ public sealed partial class Cupsd : LabProcess
 
     public string ErrorLog => Host.ReadFile("/var/log/cups/error_log");
 
-    /// <summary>The operation of every IPP request so far, such as <c>CUPS-Get-Printers</c>. Those of <see cref="Send"/> are left out.</summary>
+    /// <summary>
+    /// The operation of every IPP request so far, such as <c>CUPS-Get-Printers</c>. Those of <see cref="Send"/> are
+    /// left out.
+    /// </summary>
     public string[] Requests =>
         [
             .. AccessLogLine()
@@ -140,7 +143,9 @@ public sealed partial class Cupsd : LabProcess
         Lpadmin(["-p", name, "-E", "-o", $"printer-is-shared={(shared ? "true" : "false")}", .. arguments]);
     }
 
-    /// <summary>Runs <c>lp</c> and returns the job's id. A bare argument such as <c>sides=one-sided</c> gets its <c>-o</c>.</summary>
+    /// <summary>
+    /// Runs <c>lp</c> and returns the job's id. A bare argument such as <c>sides=one-sided</c> gets its <c>-o</c>.
+    /// </summary>
     public int Print(string queue, byte[] document, params IEnumerable<string> arguments)
     {
         List<string> words = ["lp", "-d", queue];

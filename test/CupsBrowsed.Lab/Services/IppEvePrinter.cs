@@ -43,7 +43,10 @@ public sealed class IppEvePrinter : LabProcess
     public PrintedDocument[] Documents =>
         [.. Files.Select(file => PrintedDocument.Inspect(File.ReadAllBytes(Host.PathOf(file))))];
 
-    /// <summary>Starts it, and the host's Avahi, through which it announces both schemes unless the arguments hold <c>-r off</c>.</summary>
+    /// <summary>
+    /// Starts it, and the host's Avahi, through which it announces both schemes unless the arguments hold <c>-r
+    /// off</c>.
+    /// </summary>
     public static IppEvePrinter Start(
         LabHost host,
         string name,

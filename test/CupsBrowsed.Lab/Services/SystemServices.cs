@@ -24,7 +24,8 @@ public static class SystemServices
             {
                 host.WriteFile(
                     "/etc/avahi/avahi-daemon.conf",
-                    "[server]\nuse-ipv6=yes\n[wide-area]\nenable-wide-area=no\n[publish]\npublish-hinfo=no\npublish-workstation=no\n"
+                    "[server]\nuse-ipv6=yes\n[wide-area]\nenable-wide-area=no\n[publish]\n"
+                        + "publish-hinfo=no\npublish-workstation=no\n"
                 );
                 return new LabProcess(
                     host,

@@ -94,7 +94,11 @@ public class AuthenticationTests : LabTest
                     $"{Hash($"ann:lab:{Secret}")}:n1:{Field("nc")}:{Field("cnonce")}:auth:{Hash("POST:/ipp/print")}"
                 )
                 ? null
-                : "HTTP/1.1 401 No\r\nWWW-Authenticate: Basic realm=b\r\nWWW-Authenticate: Digest realm=lab, nonce=n1, qop=auth, algorithm=SHA-256\r\nConnection: close\r\n\r\n"u8.ToArray();
+                : (
+                    "HTTP/1.1 401 No\r\nWWW-Authenticate: Basic realm=b\r\n"u8
+                    + "WWW-Authenticate: Digest realm=lab, nonce=n1, qop=auth, algorithm=SHA-256\r\n"u8
+                    + "Connection: close\r\n\r\n"u8
+                ).ToArray();
         };
         var queue = new RoutedQueue(client, "laser", printer);
 

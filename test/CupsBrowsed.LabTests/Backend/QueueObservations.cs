@@ -36,7 +36,9 @@ internal static class QueueObservations
 
     public static string EndMessage(this IppAttributes job) => job.GetString("job-printer-state-message") ?? "";
 
-    /// <summary>Waits until the daemon has published so many announced members, and the queue's PPD has each of the words.</summary>
+    /// <summary>
+    /// Waits until the daemon has published so many announced members, and the queue's PPD has each of the words.
+    /// </summary>
     public static void WaitForMembers(this LabHost host, string queue, int count, params string[] ppdWords)
     {
         Eventually.True(

@@ -184,7 +184,8 @@ public class FailoverTests : LabTest
 
         Assert.That(printers.Select(printer => printer.Jobs.Count), Has.All.GreaterThan(20));
         TestContext.Out.WriteLine(
-            $"{printed.Count(copies => copies.Count() > 1)} jobs were printed twice; {client.Cups.ErrorLog.AsSpan().Count("it will be sent again")} were sent again."
+            $"{printed.Count(copies => copies.Count() > 1)} jobs were printed twice; "
+                + $"{client.Cups.ErrorLog.AsSpan().Count("it will be sent again")} were sent again."
         );
     }
 }

@@ -87,7 +87,8 @@ public class BrowsePollTests : LabTest
                 ? "HTTP/1.1 426 Upgrade Required\r\nContent-Length: 0\r\n\r\n"u8.ToArray()
                 : null;
         var daemon = client.StartDaemon(
-            $"{Polling}BrowsePoll {old.Address}\nBrowsePoll {pinned.Address}/version=1.0\nBrowsePoll {secure.Address}\nBrowsePoll {denied.Address}\nBrowseDeny {denied.Address}"
+            $"{Polling}BrowsePoll {old.Address}\nBrowsePoll {pinned.Address}/version=1.0\n"
+                + $"BrowsePoll {secure.Address}\nBrowsePoll {denied.Address}\nBrowseDeny {denied.Address}"
         );
         client.WaitForQueues("old", "gone", "pinned", "secure");
         client.PrintsAPage("old", old.Printer);

@@ -6,7 +6,8 @@ namespace CupsBrowsed.LabTests.Listings;
 public class LdapTests : LabTest
 {
     private const string Searching =
-        "BrowseRemoteProtocols ldap\nLocalQueueNamingRemoteCUPS RemoteName\nBrowseInterval 1\nBrowseLDAPDN ou=printers,dc=example\n";
+        "BrowseRemoteProtocols ldap\nLocalQueueNamingRemoteCUPS RemoteName\n"
+        + "BrowseInterval 1\nBrowseLDAPDN ou=printers,dc=example\n";
     private const string LoggedIn =
         $"{Searching}BrowseLDAPBindDN {Slapd.Reader}\nBrowseLDAPPassword {Slapd.Password}\n";
     private const string Trusting = "BrowseLDAPCACertFile /etc/directory.pem\n";

@@ -136,7 +136,8 @@ public class LegacyBrowsingTests : LabTest
         Assert.That(
             near.First(),
             Does.Match(
-                $"""^[0-9a-f]+ 3 ipp://{server.Address}:631/printers/lobby "Büro" "The ”big” one" ".+" lease-duration=7200 uuid=urn:uuid:\S+ job-sheets=none,none .*\n$"""
+                $"""^[0-9a-f]+ 3 ipp://{server.Address}:631/printers/lobby "Büro" "The ”big” one" ".+" """
+                    + @"lease-duration=7200 uuid=urn:uuid:\S+ job-sheets=none,none .*\n$"
             )
         );
         Assert.That(far.First(), Does.Contain($" ipp://{second.Address}:631/printers/lobby "));

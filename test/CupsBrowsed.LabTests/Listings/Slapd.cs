@@ -66,7 +66,8 @@ internal sealed class Slapd
     public string Rules { get; set; } = "sizelimit size.soft=10 size.hard=10 size.prtotal=unlimited";
 
     public static string Printer(string name, string uri, string location = "Lab", string unit = "printers") =>
-        $"dn: cn={name},ou={unit},dc=example\nobjectClass: device\nobjectClass: cupsPrinter\nprinterURI: {uri}\nprinterDescription: {name} printer\nprinterLocation: {location}\nprinterType: 4102\ncn: {name}";
+        $"dn: cn={name},ou={unit},dc=example\nobjectClass: device\nobjectClass: cupsPrinter\nprinterURI: {uri}\n"
+        + $"printerDescription: {name} printer\nprinterLocation: {location}\nprinterType: 4102\ncn: {name}";
 
     /// <summary>Starts it, or starts it again, with just these printers.</summary>
     public void Serve(params IEnumerable<string> printers)

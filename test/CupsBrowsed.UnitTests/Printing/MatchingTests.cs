@@ -51,8 +51,10 @@ public class MatchingTests
         Assert.That(
             Matching.Refusal(verdicts),
             Is.EqualTo(
-                "No printer of this queue can do MediaType=PhotographicGlossy together with sides=two-sided-long-edge (Duplex=DuplexNoTumble): "
-                    + "Laser cannot do MediaType=PhotographicGlossy; Photo cannot do sides=two-sided-long-edge (Duplex=DuplexNoTumble)"
+                "No printer of this queue can do MediaType=PhotographicGlossy together with "
+                    + "sides=two-sided-long-edge (Duplex=DuplexNoTumble): "
+                    + "Laser cannot do MediaType=PhotographicGlossy; "
+                    + "Photo cannot do sides=two-sided-long-edge (Duplex=DuplexNoTumble)"
             )
         );
     }

@@ -162,7 +162,9 @@ public class PpdInjectionTests
         }
     }
 
-    /// <summary>Checks the queue's PPD, a cluster's, a direct queue's and those that the backend writes for its filters.</summary>
+    /// <summary>
+    /// Checks the queue's PPD, a cluster's, a direct queue's and those that the backend writes for its filters.
+    /// </summary>
     private static void Check(PrinterCapabilities printer, string options, bool strictly)
     {
         var cluster = new TestQueue(printer, Laser) { Defaults = options };

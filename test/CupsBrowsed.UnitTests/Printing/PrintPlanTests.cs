@@ -9,17 +9,22 @@ public class PrintPlanTests
     private static readonly SourceDocument Raw = SourceDocument.Of("application/vnd.cups-raw", "printer/q");
 
     [TestCase(
-        "PageSize=A5 InputSlot=Tray2 Duplex=DuplexTumble cupsPrintQuality=High Resolution=1200dpi OutputBin=Stacker1 StapleLocation=SinglePortrait"
+        "PageSize=A5 InputSlot=Tray2 Duplex=DuplexTumble cupsPrintQuality=High Resolution=1200dpi "
+            + "OutputBin=Stacker1 StapleLocation=SinglePortrait"
     )]
     [TestCase(
-        "media=iso_a5_148x210mm,tray-2 sides=two-sided-short-edge print-quality=5 printer-resolution=1200dpi output-bin=stacker-1 finishings=20"
+        "media=iso_a5_148x210mm,tray-2 sides=two-sided-short-edge print-quality=5 "
+            + "printer-resolution=1200dpi output-bin=stacker-1 finishings=20"
     )]
     public void Both_spellings_give_the_same_attributes(string options) =>
         Assert.That(
             TestQueue.Show(new TestQueue(Laser).Plans(options)[0].JobAttributes),
             Is.EqualTo(
-                "finishings=20 media-col={media-bottom-margin=423 media-left-margin=423 media-right-margin=423 media-size={x-dimension=14800 y-dimension=21000} "
-                    + "media-source=tray-2 media-top-margin=423} output-bin=stacker-1 print-color-mode=monochrome print-quality=5 printer-resolution=1200dpi sides=two-sided-short-edge"
+                "finishings=20 media-col={media-bottom-margin=423 media-left-margin=423 media-right-margin=423 "
+                    + "media-size={x-dimension=14800 y-dimension=21000} "
+                    + "media-source=tray-2 media-top-margin=423} output-bin=stacker-1 "
+                    + "print-color-mode=monochrome print-quality=5 printer-resolution=1200dpi "
+                    + "sides=two-sided-short-edge"
             )
         );
 
@@ -152,7 +157,8 @@ public class PrintPlanTests
     public void A_server_gets_copies_banners_and_its_drivers_options_but_no_layout()
     {
         var sent = new TestQueue(Make(OfCups)).Sent(
-            "number-up=4 page-ranges=2-3 landscape OutputOrder=Reverse TonerSave=Max job-sheets=standard,none job-uuid=x cups-browsed",
+            "number-up=4 page-ranges=2-3 landscape OutputOrder=Reverse TonerSave=Max "
+                + "job-sheets=standard,none job-uuid=x cups-browsed",
             2
         );
         Assert.That(

@@ -23,8 +23,10 @@ public class BrowsePacketTests
     {
         var packet = Parse(
             """
-            481007 5 ipp://a.example.org:8631/classes/b%C3%BCro "Room \"7\" C:\x" "Pool" "Acme 12" job-sheets=standard,none lease-duration=45 note=a\ b title="c d" media=iso_a4_210x297mm auth-info-required=username,password uuid=urn:uuid:B41D07C3-1e5f-3a92-6c08-7fe2a5d93b10
-            """
+            481007 5 ipp://a.example.org:8631/classes/b%C3%BCro "Room \"7\" C:\x" "Pool" "Acme 12"
+            job-sheets=standard,none lease-duration=45 note=a\ b title="c d" media=iso_a4_210x297mm
+            auth-info-required=username,password uuid=urn:uuid:B41D07C3-1e5f-3a92-6c08-7fe2a5d93b10
+            """.Replace('\n', ' ')
         )!;
         Assert.That(
             (packet.Type, packet.State, packet.Uri),
@@ -101,7 +103,8 @@ public class BrowsePacketTests
     public void A_packet_sets_job_defaults_and_nothing_else() =>
         Assert.That(
             Parse(
-                    "6 3 ipp://a/printers/q \"\" \"\" \"\" device-uri=file:/x printer-is-shared=true cups-browsed=false sides=one-sided media=\"a4 ppd-name=x\""
+                    "6 3 ipp://a/printers/q \"\" \"\" \"\" device-uri=file:/x printer-is-shared=true "
+                        + "cups-browsed=false sides=one-sided media=\"a4 ppd-name=x\""
                 )!
                 .Listing()
                 .DefaultOptions,
@@ -209,7 +212,8 @@ public class BrowsePacketTests
                 f[field] = field is 3 or 5 && text.Length % 2 == 0 ? Uri.EscapeDataString(text) : text;
                 if (
                     Parse(
-                        $"{f[0]} {f[1]} {f[2]}://{f[3]}:{f[4]}/printers/{f[5]} \"{f[6]}\" \"{f[7]}\" \"{f[8]}\" media={f[9]} auth-info-required={f[10]} uuid={f[11]} lease-duration={f[12]}"
+                        $"{f[0]} {f[1]} {f[2]}://{f[3]}:{f[4]}/printers/{f[5]} \"{f[6]}\" \"{f[7]}\" \"{f[8]}\" "
+                            + $"media={f[9]} auth-info-required={f[10]} uuid={f[11]} lease-duration={f[12]}"
                     )
                     is not { } packet
                 )

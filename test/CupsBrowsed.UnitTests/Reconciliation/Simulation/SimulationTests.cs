@@ -99,7 +99,8 @@ public class SimulationTests
                 )
             )
             {
-                yield return $"{setting} of {queue.Name} is \"{actual}\", and the user chose \"{world.Choices.GetValueOrDefault((queue.Name, setting))}\"";
+                yield return $"{setting} of {queue.Name} is \"{actual}\", "
+                    + $"and the user chose \"{world.Choices.GetValueOrDefault((queue.Name, setting))}\"";
             }
 
             var saved = world.Files.Read(new StateFile("settings", StateDirectory.FileNameFor(queue.Name)));
