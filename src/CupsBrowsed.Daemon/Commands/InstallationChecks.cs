@@ -7,18 +7,6 @@ namespace CupsBrowsed.Daemon.Commands;
 /// <summary>What a job passes through: the programs under CUPS's <c>ServerBin</c>, and the folder of the routes.</summary>
 internal sealed class InstallationChecks(string serverBin)
 {
-    /// <summary>What each is for, and the filters of which one will do.</summary>
-    private static readonly (string Purpose, string[] Filters, bool Essential)[] Needs =
-    [
-        ("every job", ["pdftopdf"], true),
-        ("raster printers", ["gstoraster", "pdftoraster"], true),
-        ("raster printers", ["rastertopwg"], true),
-        ("PCLm printers", ["rastertopclm"], false),
-        ("PostScript printers", ["pdftops"], false),
-        ("PCL XL printers", ["gstopxl"], false),
-        ("PCL printers", ["rastertohp"], false),
-    ];
-
     public static string FindServerBin() =>
         Environment.GetEnvironmentVariable("CUPS_SERVERBIN")
         ?? (Directory.Exists("/usr/libexec/cups/backend") ? "/usr/libexec/cups" : "/usr/lib/cups");
@@ -74,29 +62,8 @@ internal sealed class InstallationChecks(string serverBin)
             : Check.Ok(Name, $"{path} is installed");
     }
 
-    public Check Filters()
-    {
-        const string Name = "filters";
-        const string Remedy = "install the packages cups, cups-filters and ghostscript";
-        var folder = Path.Combine(serverBin, "filter");
-        var missing = Needs
-            .Where(need => !need.Filters.Any(filter => IsProgram(Path.Combine(folder, filter))))
-            .ToList();
-        var lacking = missing.Select(need => $"{string.Join(" or ", need.Filters)} (for {need.Purpose})");
-        var detail = $"{folder} lacks {string.Join(", ", lacking)}";
-        return missing.Exists(need => need.Essential) ? Check.Fail(Name, detail, Remedy)
-            : missing.Count > 0 ? Check.Warn(Name, detail, Remedy)
-            : IsProgram(Path.Combine(folder, "gstoraster"))
-            && !IsProgram("/usr/bin/gs")
-            && !IsProgram("/usr/local/bin/gs")
-                ? Check.Fail(Name, "Ghostscript is missing", Remedy)
-            : Check.Ok(Name, $"all are in {folder}");
-    }
-
-    private static bool IsProgram(string path) =>
-        File.Exists(path)
-        && (File.ResolveLinkTarget(path, returnFinalTarget: true)?.Exists ?? true)
-        && File.GetUnixFileMode(path).HasFlag(UnixFileMode.OtherExecute);
+    public Check Filters() =>
+        FilterCheck.Of(new InstalledFilters(name => name == "CUPS_SERVERBIN" ? serverBin : Environment.GetEnvironmentVariable(name)));
 
     /// <summary>Ours does not link to libcups.</summary>
     private static bool IsOriginals(string path)

@@ -1,3 +1,4 @@
+using CupsBrowsed.Daemon.Commands;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.UnitTests.Conversion;
@@ -28,7 +29,8 @@ public sealed class InstalledFiltersTests : ConversionTest
         """;
 
     private const string Programs =
-        "gs pstops rastertopwg rastertohp pdftopdf gstopdf texttopdf imagetopdf imagetoraster pdftops gstoraster pdftoraster gstopxl";
+        "gs pstops rastertopwg rastertohp pdftopdf gstopdf texttopdf imagetopdf imagetoraster pdftops "
+        + "gstoraster pdftoraster gstopxl";
 
     private const string Version1 = Individual + "application/vnd.cups-raster application/PCLm 32 rastertopclm";
     private const string Version2 = Individual + "application/vnd.cups-pdf application/PCLm 99 gstoraster";
@@ -87,6 +89,16 @@ public sealed class InstalledFiltersTests : ConversionTest
     {
         UseFilters(OfCups + Version1, "", [.. Programs.Split(' ').Except(["imagetopdf"])]);
         Assert.That(Installed().ToPdf("image/jpeg"), Is.Null);
+    }
+
+    [TestCase("", null)]
+    [TestCase("rastertohp", "install the package cups")]
+    [TestCase("pwgtopclm gstoraster", "install the package cups-filters")]
+    [TestCase("gs", "install the package ghostscript")]
+    public void The_doctor_names_the_package_of_what_is_absent(string absent, string? remedy)
+    {
+        UseFilters(OfCups + Version2, "", [.. Programs.Split(' ').Append("pwgtopclm").Except(absent.Split(' '))]);
+        Assert.That(FilterCheck.Of(Installed()).Remedy, Is.EqualTo(remedy));
     }
 
     private string Chains(string table, params string[] morePrograms)
