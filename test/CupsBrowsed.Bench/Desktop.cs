@@ -133,11 +133,11 @@ internal sealed class Desktop : IDisposable
     }
 
     /// <summary>Runs <c>lp</c>. The time is taken inside the host, so that the lab's way in is not counted.</summary>
-    public DateTime Print(string queue)
+    public DateTime Print(string queue, byte[]? document = null)
     {
         var command = Host.Command("bash", "-c", """echo "${EPOCHREALTIME/./}"; exec lp -s -d "$0" """, queue) with
         {
-            Input = TestDocument.Pdf(),
+            Input = document ?? TestDocument.Pdf(),
         };
         return DateTime.UnixEpoch.AddMicroseconds(long.Parse(command.Run(), null));
     }

@@ -26,7 +26,7 @@ internal static class Jobs
             var rounds = session.Repeat(15, Round);
             var samples = desktops.Select((_, index) => Sample.Of(rounds.Select(round => round[index]))).ToArray();
             Table.AddWithin(
-                1.2,
+                1,
                 $"lp to the document at a {kind} printer",
                 samples[0],
                 samples.ElementAtOrDefault(2),

@@ -36,6 +36,8 @@ internal sealed class Session(bool small, bool withOriginal, int? runs) : IDispo
         }
     }
 
+    public int Pages(int usual) => small ? usual / 5 : usual;
+
     public int Runs(int usual) => runs ?? (small ? Math.Min(usual, 2) : usual);
 
     /// <summary>The original's result, or null if it is left out.</summary>

@@ -93,6 +93,9 @@ public sealed class EmulatedPrinter : IDisposable
 
     public bool DiscardDocuments { get; set; }
 
+    /// <summary>Makes it read documents slowly.</summary>
+    public TimeSpan PauseEachMegabyte { get; set; }
+
     public Fault Fault { get; set; }
 
     /// <summary>Chooses a fault for each request, in the place of <see cref="Fault"/>.</summary>

@@ -142,6 +142,8 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
             await reader.ReadBodyAsync(fault == Fault.DieWhileReceiving ? 64 : int.MaxValue) is { IsEmpty: false } piece
         )
         {
+            job.FirstDataAt ??= DateTime.UtcNow;
+            await Task.Delay(printer.PauseEachMegabyte * (((job.Length + piece.Length) >> 20) - (job.Length >> 20)));
             job.Length += piece.Length;
             if (fault == Fault.DieWhileReceiving)
             {

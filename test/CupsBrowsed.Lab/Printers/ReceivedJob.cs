@@ -41,6 +41,9 @@ public sealed class ReceivedJob
     /// <summary>When the last byte of the document came; null if it has not.</summary>
     public DateTime? ReceivedAt { get; internal set; }
 
+    /// <summary>When the document's first byte was read.</summary>
+    public DateTime? FirstDataAt { get; internal set; }
+
     public DateTime? StartedAt { get; internal set; }
 
     public DateTime? EndedAt { get; internal set; }
