@@ -6,26 +6,30 @@ LIBEXECDIR ?= $(PREFIX)/libexec
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 # cupsd looks for backends in its own folder only, whatever our prefix is.
 CUPS_SERVERBIN ?= $(shell cups-config --serverbin 2>/dev/null || ls -d /usr/libexec/cups 2>/dev/null || echo /usr/lib/cups)
-# A SystemGroup of cups-files.conf, which the service account joins.
-ADMIN_GROUP ?= lpadmin
-export DESTDIR PREFIX SBINDIR LIBEXECDIR UNITDIR CUPS_SERVERBIN ADMIN_GROUP
+# The SystemGroup of cups-files.conf that the service account joins. Left empty, it is looked up on installation.
+ADMIN_GROUP ?= $(shell sh packaging/setup.in admin-group)
+# amd64 or arm64, to build for any system of that kind and not just for this one. An ARCH in the environment is not ours.
+ARCH =
+NATIVE = artifacts/native$(ARCH:%=-%)
+export DESTDIR PREFIX SBINDIR LIBEXECDIR UNITDIR CUPS_SERVERBIN ADMIN_GROUP ARCH NATIVE
 export DOTNET_NOLOGO = 1
 export DOTNET_CLI_TELEMETRY_OPTOUT = 1
 
 MAKEFLAGS += --no-print-directory
 BUILD = dotnet build --verbosity quiet
-PUBLISH = dotnet publish --configuration Release --use-current-runtime --verbosity quiet
-PROGRAMS = artifacts/native/cups-browsed artifacts/native/implicitclass
+LAB_TESTS = artifacts/bin/CupsBrowsed.LabTests/debug/CupsBrowsed.LabTests.dll
+PROGRAMS = $(NATIVE)/cups-browsed $(NATIVE)/implicitclass
 SHARED_SOURCES := $(wildcard *.props src/*.props) $(shell find src/CupsBrowsed.Ipp src/CupsBrowsed.NameLookup src/CupsBrowsed.Printing)
 SCRIPTS = $(shell grep -rlE '^.!/.*sh$$' .ci packaging scripts test) packaging/cups-browsed.bash
 
 .NOTPARALLEL:
-.PHONY: all help install uninstall deb check lint demo bench hot-methods fuzz clean stage stage-jit original need-lab
+.PHONY: all help install uninstall deb rpm check check-arm64 check-upgrade lint demo bench fuzz clean
+.PHONY: hot-methods stage stage-jit original need-lab
 
 all: $(PROGRAMS) ## build the two native programs
 
 help: ## list the targets
-	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' Makefile | expand -t 16
 
 install: all ## install under DESTDIR and PREFIX
 	@scripts/install add
@@ -33,14 +37,38 @@ install: all ## install under DESTDIR and PREFIX
 uninstall: ## undo make install
 	@scripts/install remove
 
-deb: all ## build a package that replaces Debian's cups-browsed
+deb: all ## build a package that replaces Debian's cups-browsed; ARCH=arm64 cross-builds
 	@scripts/need deb
 	@scripts/build-deb
 
-check: need-lab stage original deb ## run every test
-	@scripts/need check
+rpm: all ## build a package that replaces Fedora's cups-browsed
+	@scripts/need rpm
+	@scripts/build-rpm
+
+check: need-lab stage original deb rpm ## run every test; SUITE=trixie or sid runs them in that Debian, ONLY=FILTER some
 	$(BUILD) CupsBrowsed.sln
-	@scripts/check
+	@rm -rf artifacts/test-results artifacts/lab-logs
+ifdef SUITE
+	@scripts/need suite
+	@scripts/in-suite $(SUITE) sh -ec 'scripts/need check; make need-lab original'
+	@scripts/in-suite $(SUITE) scripts/check $(SUITE) '$(ONLY)'
+else
+	@scripts/need check
+	@scripts/check here '$(ONLY)'
+endif
+
+check-arm64: ONLY ?= FullyQualifiedName~MainJob|FullyQualifiedName~EveryLanguage
+check-arm64: need-lab ## cross-build, and run the main job's tests under emulation
+	@$(MAKE) deb ARCH=arm64
+	@scripts/need emulation
+	@scripts/stage-emulated artifacts/install-arm64
+	@$(BUILD) test/CupsBrowsed.LabTests
+	@LAB_INSTALL=artifacts/install-arm64 scripts/sealed dotnet test $(LAB_TESTS) --filter '$(ONLY)'
+
+check-upgrade: need-lab original deb ## upgrade with jobs waiting from FROM=an-earlier.deb, and go back to the original
+	@scripts/need check
+	@$(BUILD) test/CupsBrowsed.LabTests
+	@LAB_EARLIER_PACKAGE='$(FROM)' scripts/sealed dotnet test $(LAB_TESTS) --filter UpgradeTests
 
 lint: ## check formatting, shell scripts and manual pages
 	@scripts/need lint
@@ -67,16 +95,14 @@ fuzz: ## fuzz the parsers
 	test/CupsBrowsed.Fuzz/run.sh
 
 clean: ## remove all that was built
-	rm -rf artifacts
+	rm -rf --one-file-system artifacts
 
-artifacts/native/cups-browsed: PROJECT = CupsBrowsed.Daemon
-artifacts/native/cups-browsed: $(shell find src/CupsBrowsed.Daemon)
-artifacts/native/implicitclass: PROJECT = CupsBrowsed.Backend
-artifacts/native/implicitclass: $(shell find src/CupsBrowsed.Backend)
+$(NATIVE)/cups-browsed: PROJECT = CupsBrowsed.Daemon
+$(NATIVE)/cups-browsed: $(shell find src/CupsBrowsed.Daemon)
+$(NATIVE)/implicitclass: PROJECT = CupsBrowsed.Backend
+$(NATIVE)/implicitclass: $(shell find src/CupsBrowsed.Backend)
 $(PROGRAMS): $(SHARED_SOURCES)
-	@scripts/need build
-	$(PUBLISH) src/$(PROJECT) --output artifacts/publish/$(PROJECT)
-	@install -D artifacts/publish/$(PROJECT)/$(@F) $@
+	scripts/publish $(PROJECT) $@
 
 need-lab:
 	@scripts/need lab

@@ -23,14 +23,30 @@ internal static class Rendering
         {
             using var ours = new Printing(Contender.Ours, format);
             using var byHand = new Printing(Contender.Nobody, format);
-            foreach (var (kind, document) in new[] { ("", TestDocument.Pdf(pages)), (" full of text", TestDocument.FullPdf(pages)) })
+            foreach (
+                var (kind, document) in new[]
+                {
+                    ("", TestDocument.Pdf(pages)),
+                    (" full of text", TestDocument.FullPdf(pages)),
+                }
+            )
             {
                 // They take turns, and the first round warms the caches.
                 _ = Round();
                 var rounds = session.Repeat(7, Round);
-                var (last, theirLast) = (Sample.Of(rounds.Select(r => r.Ours.Last)), Sample.Of(rounds.Select(r => r.ByHand.Last)));
+                var (last, theirLast) = (
+                    Sample.Of(rounds.Select(r => r.Ours.Last)),
+                    Sample.Of(rounds.Select(r => r.ByHand.Last))
+                );
                 var work = $"{pages} colour pages{kind}, {name}";
-                Table.Add($"{work}: last page", last, null, theirLast, "1.5 × sooner than the limit", 1.5 * last.Median <= theirLast.Median);
+                Table.Add(
+                    $"{work}: last page",
+                    last,
+                    null,
+                    theirLast,
+                    "1.5 × sooner than the limit",
+                    1.5 * last.Median <= theirLast.Median
+                );
                 Table.AddWithin(
                     1,
                     $"{work}: first data",
@@ -78,13 +94,26 @@ internal static class Rendering
         var shortTime = Sample.Of(session.Repeat(3, () => ours.Print(shortJob).Last / few));
         var longTime = Sample.Of(session.Repeat(1, () => ours.Print(longJob).Last / many));
         Table.Add($"Time for each of {few} pages full of text", shortTime);
-        Table.Add($"Time for each of {many}", longTime, target: $"no more than for each of {few}", met: longTime.Median <= shortTime.Median);
+        Table.Add(
+            $"Time for each of {many}",
+            longTime,
+            target: $"no more than for each of {few}",
+            met: longTime.Median <= shortTime.Median
+        );
 
         // Slower than the renderers, so that all they make ahead has to wait.
         ours.Printer.PauseEachMegabyte = TimeSpan.FromMilliseconds(50);
         var (little, much) = (ours.PeakUse(shortJob), ours.PeakUse(longJob));
-        Table.Add($"Peak memory of backend and renderers, {few} pages to a slow printer", Sample.OfBytes(little.Memory));
-        Table.Add($"The same, {many} pages", Sample.OfBytes(much.Memory), target: "within a tenth", met: much.Memory <= 1.1 * little.Memory);
+        Table.Add(
+            $"Peak memory of backend and renderers, {few} pages to a slow printer",
+            Sample.OfBytes(little.Memory)
+        );
+        Table.Add(
+            $"The same, {many} pages",
+            Sample.OfBytes(much.Memory),
+            target: "within a tenth",
+            met: much.Memory <= 1.1 * little.Memory
+        );
         Table.Add($"Peak of temporary files, {few} pages to a slow printer", Sample.OfBytes(little.Files));
         Table.Add(
             $"The same, {many} pages",
@@ -99,9 +128,18 @@ internal static class Rendering
         using var ours = new Printing(Contender.Ours, Formats[0].Format);
         using var byHand = new Printing(Contender.Nobody, Formats[0].Format);
         var document = TestDocument.FullPdf(session.Pages(300));
-        var rounds = session.Repeat(5, () => (Ours: ours.TimeToCancel(document), ByHand: byHand.TimeToCancel(document)));
+        var rounds = session.Repeat(5, () =>
+            (Ours: ours.TimeToCancel(document), ByHand: byHand.TimeToCancel(document))
+        );
         var time = Sample.Of(rounds.Select(round => round.Ours));
-        Table.Add("cancel to the end of the last renderer", time, null, Sample.Of(rounds.Select(round => round.ByHand)), "within 0.2 s", time.Highest <= 0.2);
+        Table.Add(
+            "cancel to the end of the last renderer",
+            time,
+            null,
+            Sample.Of(rounds.Select(round => round.ByHand)),
+            "within 0.2 s",
+            time.Highest <= 0.2
+        );
     }
 
     /// <summary>The times from <c>lp</c> to the first and the last byte at the printer.</summary>
@@ -115,7 +153,14 @@ internal static class Rendering
         public Printing(Contender contender, string format)
         {
             Desktop = new Desktop(contender);
-            Printer = Desktop.Lab.AddPrinter(Queue, PrinterModel.PdfOnly with { Formats = [format], Resolutions = [600] });
+            Printer = Desktop.Lab.AddPrinter(
+                Queue,
+                PrinterModel.PdfOnly with
+                {
+                    Formats = [format],
+                    Resolutions = [600],
+                }
+            );
             Printer.DiscardDocuments = true;
             if (contender == Contender.Nobody)
             {
@@ -146,9 +191,16 @@ internal static class Rendering
             var peak = (Memory: 0L, Files: 0L);
             while (!printing.Wait(200))
             {
-                var memory = Desktop.Host.Try("ps", "-u", "lp", "-o", "rss=").Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
-                var files = Desktop.Host.Try("du", "--summarize", "--bytes", "/var/spool/cups/tmp").Output.Split('\t')[0];
-                peak = (Math.Max(peak.Memory, 1024 * memory.Sum(long.Parse)), Math.Max(peak.Files, long.Parse(files, null)));
+                var memory = Desktop
+                    .Host.Try("ps", "-u", "lp", "-o", "rss=")
+                    .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+                var files = Desktop.Host.Try("du", "--summarize", "--bytes", "/var/spool/cups/tmp").Output.Split('\t')[
+                    0
+                ];
+                peak = (
+                    Math.Max(peak.Memory, 1024 * memory.Sum(long.Parse)),
+                    Math.Max(peak.Files, long.Parse(files, null))
+                );
             }
 
             return peak;
@@ -162,16 +214,28 @@ internal static class Rendering
             var renderers = Desktop.Host.Run("pidof", "gs").Split(' ', StringSplitOptions.TrimEntries);
             var clock = Stopwatch.StartNew();
             var job = IppAttribute.Uri("job-uri", $"ipp://localhost/jobs/{jobs}");
-            Desktop.Cups.Send(IppMessage.Request(IppOperation.CancelJob, null, job, IppAttribute.Named("requesting-user-name", "root")));
+            Desktop.Cups.Send(
+                IppMessage.Request(
+                    IppOperation.CancelJob,
+                    null,
+                    job,
+                    IppAttribute.Named("requesting-user-name", "root")
+                )
+            );
 
             // A process that has ended has no descriptors, even before it is reaped.
-            while (renderers.Any(id => File.Exists(Desktop.Host.PathOf($"/proc/{id}/fdinfo/1"))) && clock.Elapsed < Eventually.Deadline)
+            while (
+                renderers.Any(id => File.Exists(Desktop.Host.PathOf($"/proc/{id}/fdinfo/1")))
+                && clock.Elapsed < Eventually.Deadline
+            )
             {
                 Thread.Sleep(1);
             }
 
             var time = clock.Elapsed;
-            Eventually.True(() => Desktop.Cups.Queue(Queue, "printer-state")!.GetInteger("printer-state") == (int)IppPrinterState.Idle);
+            Eventually.True(() =>
+                Desktop.Cups.Queue(Queue, "printer-state")!.GetInteger("printer-state") == (int)IppPrinterState.Idle
+            );
             return time;
         }
 

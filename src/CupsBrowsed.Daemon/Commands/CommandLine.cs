@@ -1,5 +1,7 @@
 using System.CommandLine;
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Platform.Storage;
+using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Commands;
 
@@ -22,6 +24,7 @@ internal static class CommandLine
             Doctor(),
             CheckConfig(),
             Trust(),
+            Export(),
         };
         var parsed = root.Parse(
             arguments is ["help", var command] ? [command, "--help"] : arguments,
@@ -149,6 +152,13 @@ internal static class CommandLine
             },
             (given, output, cancel) => TrustCommand.RunAsync(given.GetRequiredValue(queue), output, cancel)
         );
+    }
+
+    private static Command Export()
+    {
+        var command = new Command("export-settings") { Hidden = true };
+        command.SetAction(_ => ExportCommand.Run(new StateFolder(StateDirectory.Default), Console.Out));
+        return command;
     }
 
     private static Func<ParseResult, ConfigurationSource> AddConfigurationOptions(Command command)

@@ -12,8 +12,14 @@ internal static class FilterCheck
     {
         Need[] needs =
         [
-            Of("any job", filters.Layout(), FilterPackage) with { IsEssential = true },
-            ToPrinter("raster", DocumentFormat.PwgRaster) with { IsEssential = true },
+            Of("any job", filters.Layout(), FilterPackage) with
+            {
+                IsEssential = true,
+            },
+            ToPrinter("raster", DocumentFormat.PwgRaster) with
+            {
+                IsEssential = true,
+            },
             ToPrinter("PCLm", DocumentFormat.Pclm),
             ToPrinter("PostScript", DocumentFormat.PostScript),
             ToPrinter("PCL XL", DocumentFormat.PclXl),
@@ -31,14 +37,19 @@ internal static class FilterCheck
         var detail = $"nothing can convert for {string.Join(", ", unmet.Select(need => need.Purpose))}";
         var packages = unmet.Select(need => need.LackingPackage).Distinct().ToList();
         var remedy = $"install the {(packages.Count == 1 ? "package" : "packages")} {string.Join(" and ", packages)}";
-        return unmet.Exists(need => need.IsEssential) ? Check.Fail(Name, detail, remedy) : Check.Warn(Name, detail, remedy);
+        return unmet.Exists(need => need.IsEssential)
+            ? Check.Fail(Name, detail, remedy)
+            : Check.Warn(Name, detail, remedy);
 
         Need ToPrinter(string language, DocumentFormat format) =>
             Of($"{language} printers", filters.ToPrinter(format), filters.PackageFor(format));
     }
 
     private static Need Of(string purpose, IReadOnlyList<FilterStep>? chain, string package) =>
-        new(purpose, chain is null ? package : chain.Select(step => step.LackingPackage).FirstOrDefault(name => name is not null));
+        new(
+            purpose,
+            chain is null ? package : chain.Select(step => step.LackingPackage).FirstOrDefault(name => name is not null)
+        );
 
     private sealed record Need(string Purpose, string? LackingPackage)
     {

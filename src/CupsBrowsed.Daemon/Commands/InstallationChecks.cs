@@ -63,7 +63,11 @@ internal sealed class InstallationChecks(string serverBin)
     }
 
     public Check Filters() =>
-        FilterCheck.Of(new InstalledFilters(name => name == "CUPS_SERVERBIN" ? serverBin : Environment.GetEnvironmentVariable(name)));
+        FilterCheck.Of(
+            new InstalledFilters(name =>
+                name == "CUPS_SERVERBIN" ? serverBin : Environment.GetEnvironmentVariable(name)
+            )
+        );
 
     /// <summary>Ours does not link to libcups.</summary>
     private static bool IsOriginals(string path)

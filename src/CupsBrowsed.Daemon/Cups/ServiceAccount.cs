@@ -12,22 +12,7 @@ internal static partial class ServiceAccount
     public static bool Exists => FindUser(Name) != 0;
 
     /// <summary>The groups of cupsd's <c>SystemGroup</c> line. Null when there is none, or it is not ours to read.</summary>
-    public static string[]? AdminGroups()
-    {
-        try
-        {
-            var groups = File.ReadLines(Path.Combine(CupsdAddress.ServerRoot, "cups-files.conf"))
-                .Select(line => line.Split('#')[0].Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries))
-                .Where(words => words.Length > 0 && words[0].Equals("SystemGroup", StringComparison.OrdinalIgnoreCase))
-                .SelectMany(words => words.Skip(1))
-                .ToArray();
-            return groups.Length > 0 ? groups : null;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return null;
-        }
-    }
+    public static string[]? AdminGroups() => ValuesOf("SystemGroup") is [_, ..] groups ? groups : null;
 
     /// <summary>Null for a group that does not exist.</summary>
     public static uint? IdOfGroup(string group)
@@ -64,6 +49,11 @@ internal static partial class ServiceAccount
             return "run it as its service: systemctl start cups-browsed";
         }
 
+        if (account == Name && groups.Any(IsMemberOf) && ValuesOf("PeerCred") is [.., not "on"])
+        {
+            return "with PeerCred limited it needs cupsd's certificate, which it gets on starting: systemctl restart cups-browsed";
+        }
+
         if (account == "root" || groups.Any(IsMemberOf))
         {
             return "see which policy of cupsd.conf denies CUPS-Add-Modify-Printer, in cupsd's error_log";
@@ -72,6 +62,22 @@ internal static partial class ServiceAccount
         return groups.Contains("lpadmin")
             ? $"put the service's account back in CUPS's admin group: usermod -aG lpadmin {Name}"
             : $"name the service's own group in cups-files.conf, and restart cupsd: SystemGroup {string.Join(' ', groups)} {Name}";
+    }
+
+    private static string[] ValuesOf(string directive)
+    {
+        try
+        {
+            return File.ReadLines(Path.Combine(CupsdAddress.ServerRoot, "cups-files.conf"))
+                .Select(line => line.Split('#')[0].Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries))
+                .Where(words => words.Length > 0 && words[0].Equals(directive, StringComparison.OrdinalIgnoreCase))
+                .SelectMany(words => words.Skip(1))
+                .ToArray();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return [];
+        }
     }
 
     [LibraryImport("libc", EntryPoint = "getpwnam", StringMarshalling = StringMarshalling.Utf8)]

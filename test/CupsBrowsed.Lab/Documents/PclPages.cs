@@ -30,6 +30,7 @@ internal static class PclPages
                             resolution = value;
                             break;
                         case ('&', 'l', 'H') when value == 0:
+                        case ('&', 'a', 'G'):
                             ejects = marked;
                             break;
                         case (_, var kind, 'W'):

@@ -22,10 +22,13 @@ public static class TestDocument
     /// <summary>A4 pages with a red heading and sixty lines of blue text, as in a report.</summary>
     public static byte[] FullPdf(int pages)
     {
-        const string Line = "(The quick brown fox jumps over the lazy dog, and then it does so again for a whole line.) ' ";
+        const string Line =
+            "(The quick brown fox jumps over the lazy dog, and then it does so again for a whole line.) ' ";
         var body = $"0 0 0.5 rg /F 11 Tf 11.5 TL 0 -20 Td {string.Concat(Enumerable.Repeat(Line, 60))}";
         return PdfOf(
-            Enumerable.Range(1, pages).Select(page => (595.0, 842.0, $"BT 1 0 0 rg /F 24 Tf 60 770 Td (Page {page}) Tj {body}ET"))
+            Enumerable
+                .Range(1, pages)
+                .Select(page => (595.0, 842.0, $"BT 1 0 0 rg /F 24 Tf 60 770 Td (Page {page}) Tj {body}ET"))
         );
     }
 

@@ -1,15 +1,10 @@
+using static CupsBrowsed.LabTests.Packaging.Packages;
+
 namespace CupsBrowsed.LabTests.Packaging;
 
 /// <summary>The package of <c>make deb</c>, installed by dpkg on a lab host, which is a throwaway root.</summary>
 public class DebianPackageTests : LabTest
 {
-    private const string Unit = "cups-browsed.service";
-
-    private static string Package =>
-        Directory.GetFiles(Repository.Artifacts, "cups-browsed_*.deb") is [var file]
-            ? file
-            : throw new LabException("The package is missing; `make deb` builds it.");
-
     [Test]
     public void Installed_over_the_original_it_takes_over_and_removed_it_leaves_no_queue()
     {
@@ -17,7 +12,7 @@ public class DebianPackageTests : LabTest
         var printer = Lab.AddPrinter("Laser", PrinterModel.Laser);
         var systemd = new Systemd(client);
         client.EnableNssMdns();
-        systemd.Run(Install(client, Path.Combine(Repository.Original, "cups-browsed.deb")));
+        systemd.Run(InstallDeb(client, OriginalDeb));
         const string Configuration = "DNSSDBasedDeviceURIs No\nBrowseFilter NOT service Unwanted\n";
         client.WriteFile(Daemons.ConfigurationFile, Configuration);
         client.Run("chmod", "600", Daemons.ConfigurationFile);
@@ -28,7 +23,7 @@ public class DebianPackageTests : LabTest
         client.Cups.Lpadmin("-d", "Laser");
         var held = client.Cups.Print("Laser", TestDocument.Pdf(2), "-H", "hold");
 
-        systemd.Run(Install(client, Package));
+        systemd.Run(InstallDeb(client, Deb));
 
         Eventually.True(() => systemd.Log.Contains("Adopted queue Laser", StringComparison.Ordinal));
         client.Run("lp", "-i", $"{held}", "-H", "resume");
@@ -70,7 +65,7 @@ public class DebianPackageTests : LabTest
         var systemd = new Systemd(client);
         client.WriteFile(Daemons.ConfigurationFile, "BrowseRemoteProtocols dnssd cups\nDebugLogging file\n");
 
-        systemd.Run(Install(client, Package));
+        systemd.Run(InstallDeb(client, Deb));
 
         client.Cups.WaitForQueue("Secure");
         client.Cups.WaitForJob(client.Cups.Print("Secure", TestDocument.Pdf()));
@@ -106,7 +101,7 @@ public class DebianPackageTests : LabTest
     {
         var client = Lab.StartClient();
         Lab.AddPrinter("Laser");
-        client.Run(Install(client, Package));
+        client.Run(InstallDeb(client, Deb));
 
         client.Run("/etc/init.d/cups-browsed", "start");
 
@@ -124,19 +119,10 @@ public class DebianPackageTests : LabTest
     public void It_needs_no_dotnet_and_lintian_finds_no_error()
     {
         Assert.That(
-            new Command("dpkg-deb", "--field", Package, "Depends").Run(),
+            new Command("dpkg-deb", "--field", Deb, "Depends").Run(),
             Does.Contain("libc6").And.Not.Contain("dotnet")
         );
-        var lintian = new Command("lintian", "--fail-on", "error", Package)
-        {
-            Deadline = TimeSpan.FromMinutes(5),
-        }.Try();
+        var lintian = new Command("lintian", "--fail-on", "error", Deb) { Deadline = TimeSpan.FromMinutes(5) }.Try();
         Assert.That(lintian.ExitCode, Is.Zero, lintian.Output + lintian.Error);
-    }
-
-    private static string[] Install(LabHost host, string package)
-    {
-        host.WriteFile("/tmp/package.deb", File.ReadAllBytes(package));
-        return ["dpkg", "--no-triggers", "--force-unsafe-io", "--install", "/tmp/package.deb"];
     }
 }

@@ -13,7 +13,7 @@ public class InstallTests : LabTest
     {
         host = Lab.AddHost("client");
         const string Script = """
-            mkdir -p "$1"/src/CupsBrowsed.{Ipp,Printing,Daemon,Backend}
+            mkdir -p "$1"/src/CupsBrowsed.{Ipp,NameLookup,Printing,Daemon,Backend}
             cd "$0"
             cp -a --parents Makefile LICENSE *.example docs man packaging scripts artifacts/native "$1"
             touch "$1"/artifacts/native/*
@@ -142,19 +142,21 @@ public class InstallTests : LabTest
             ]);
     }
 
-    [Test]
-    public void The_RPM_spec_packs_every_installed_file_at_the_projects_version()
+    [TestCase("SystemGroup sys root wheel", "cups-browsed sys", "")]
+    [TestCase("SystemGroup root", "cups-browsed", "Add cups-browsed to the SystemGroup line")]
+    public void The_account_joins_this_systems_admin_group_but_never_one_that_leads_to_root(
+        string line,
+        string groups,
+        string advice
+    )
     {
-        host.Shell(
-            $"cd {Source}; rpmbuild -bb --build-in-place --nodeps --define '_topdir /tmp/rpm' --define '_binary_payload w1.gzdio' packaging/rpm/cups-browsed.spec"
-        );
+        host.WriteFile("/etc/cups/cups-files.conf", $"# SystemGroup other\n{line}\n");
 
-        var contents = host.Shell("rpm --query --queryformat '%{VERSION}\\n' --list --package /tmp/rpm/RPMS/*/*.rpm")
-            .Split('\n');
-        Assert.That(
-            contents,
-            Is.SupersetOf([typeof(SealedLab).Assembly.GetName().Version!.ToString(3), Daemons.Program, Daemons.Backend])
-        );
+        var result = host.Try("make", "-C", Source, "install");
+
+        Assert.That(host.Run("id", "-Gn", Daemons.Account), Is.EqualTo($"{groups}\n"));
+        Assert.That(result.ExitCode, Is.Zero);
+        Assert.That(result.Error, advice == "" ? Is.Empty : Does.StartWith(advice));
     }
 
     private void Make(params string[] arguments) => host.Run(["make", "-C", Source, .. arguments]);

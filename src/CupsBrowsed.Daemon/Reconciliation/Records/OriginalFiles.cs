@@ -7,7 +7,7 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Reconciliation.Records;
 
 /// <summary>
-/// Reads what the original cups-browsed stored. Its files are never changed, so going back to it stays possible.
+/// Reads what the original cups-browsed stored. The daemon never changes its files.
 /// </summary>
 /// <param name="folders">Where to look, best first.</param>
 /// <param name="log">Told of a file that cannot be read.</param>

@@ -10,13 +10,9 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
 {
     private const int Version = 1;
 
-    private readonly StoredDocuments<StoredSettings> documents = new(
-        files,
-        "settings",
-        QueueFilesJson.Default.StoredSettings,
-        Version,
-        log
-    );
+    private readonly StoredDocuments<StoredSettings> documents = DocumentsIn(files, log);
+
+    public static List<StoredSettings> LoadAll(IStateFiles files, ILogger log) => DocumentsIn(files, log).LoadAll();
 
     public UserChanges Load(string queue, QueueRecord? record, Settings settings)
     {
@@ -51,6 +47,9 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
             documents.Save(queue, new StoredSettings(Version, queue, changes.Options, changes.Unsorted), durable: true);
         }
     }
+
+    private static StoredDocuments<StoredSettings> DocumentsIn(IStateFiles files, ILogger log) =>
+        new(files, "settings", QueueFilesJson.Default.StoredSettings, Version, log);
 }
 
 internal sealed record StoredSettings(int Version, string Queue, QueueOptions Options, bool Unsorted = false);
