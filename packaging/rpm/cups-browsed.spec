@@ -107,6 +107,7 @@ fi
 %{system_files}/sysusers.d/cups-browsed.conf
 %{system_files}/tmpfiles.d/cups-browsed.conf
 %{_datadir}/bash-completion/completions/cups-browsed
+%{_datadir}/zsh/site-functions/_cups-browsed
 %{_datadir}/cups-browsed/
 %{_datadir}/selinux/packages/cups-browsed.cil
 %{_mandir}/man[58]/*

@@ -25,6 +25,8 @@ internal static class CommandLine
             CheckConfig(),
             Trust(),
             Export(),
+            Hide("hide", "Give a printer no queue, from now on", hide: true),
+            Hide("unhide", "Give a hidden printer its queue again", hide: false),
         };
         var parsed = root.Parse(
             arguments is ["help", var command] ? [command, "--help"] : arguments,
@@ -159,6 +161,14 @@ internal static class CommandLine
         var command = new Command("export-settings") { Hidden = true };
         command.SetAction(_ => ExportCommand.Run(new StateFolder(StateDirectory.Default), Console.Out));
         return command;
+    }
+
+    private static Command Hide(string verb, string description, bool hide)
+    {
+        var name = new Argument<string>("NAME") { Description = "A queue, or a printer as status names it" };
+        return Build(new Command(verb, $"{description} (administrators only)") { name }, (given, output, cancel) =>
+            HideCommand.RunAsync(given.GetRequiredValue(name), hide, output, cancel)
+        );
     }
 
     private static Func<ParseResult, ConfigurationSource> AddConfigurationOptions(Command command)

@@ -41,6 +41,8 @@ internal static class DaemonArguments
               doctor                      check all that printing depends on
               check-config [FILE]         show warnings and the effective settings
               trust QUEUE                 accept a printer's changed certificate
+              hide NAME                   give a printer no queue
+              unhide NAME                 give it its queue again
 
             """;
 

@@ -3,8 +3,11 @@ using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Engine;
 using CupsBrowsed.Daemon.Planning;
+using CupsBrowsed.Daemon.Platform.Storage;
+using CupsBrowsed.Daemon.Reconciliation.Records;
 using CupsBrowsed.Daemon.Reconciliation.Updating;
 using CupsBrowsed.Ipp;
+using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace CupsBrowsed.Daemon.Commands;
@@ -46,6 +49,7 @@ internal static class DiscoverCommand
         discovery.Printers.UseForeignQueues([
             .. ours[false].Select(queue => new ForeignQueue(queue.Name, queue.DeviceUri)),
         ]);
+        discovery.Printers.UseChoices(ChoiceStore.Peek(new StateFolder(StateDirectory.Default)));
         foreach (var queue in ours[true])
         {
             discovery.Printers.UseReport(queue.Name, new QueueReport(QueueCondition.Ready));

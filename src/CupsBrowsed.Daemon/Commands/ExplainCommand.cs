@@ -1,5 +1,5 @@
 using System.Globalization;
-using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -19,6 +19,15 @@ internal static class ExplainCommand
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
         {
             return output.Fail(ExitCode.Unavailable, $"cannot read the route of {queue}: {error.Message}");
+        }
+
+        var hidden = ((await StatusCommand.AskAsync(cancel))?.Hidden ?? [])
+            .Where(printer => new[] { printer.Queue, printer.Name }.Contains(queue, StringComparer.OrdinalIgnoreCase))
+            .Select(DescribeHidden)
+            .ToList();
+        if (route is null && hidden.Count > 0)
+        {
+            return Show(new Explanation(SafeText.Line(queue), false, null, [.. hidden]), output);
         }
 
         if (route is null)
@@ -50,9 +59,24 @@ internal static class ExplainCommand
                     member.Resolution?.ToString(),
                     member.Reason,
                     member.Ignored
-                )),
+                )
+                {
+                    Hidden = hidden.Exists(other => other.Name == member.Member.Name),
+                }),
+                .. hidden.ExceptBy(route.Members.Select(member => member.Name), member => member.Name),
             ]
         );
+        return Show(report, output);
+    }
+
+    private static MemberExplanation DescribeHidden(HiddenPrinter printer)
+    {
+        var reason = $"is hidden; to undo: cups-browsed unhide {SpoolProblems.ShellWord(printer.Name)}";
+        return new(printer.Name, false, false, printer.Announced, null, null, reason, []) { Hidden = true };
+    }
+
+    private static ExitCode Show(Explanation report, Output output)
+    {
         output.Show(report, CommandJson.Default.Explanation, () => Write(report, output));
         return report.Printable ? ExitCode.Success : ExitCode.Problem;
     }
@@ -60,8 +84,7 @@ internal static class ExplainCommand
     /// <summary>The defaults that cupsd would apply, or without cupsd the generated ones.</summary>
     private static async Task<QueueOptions> ReadPpdDefaultsAsync(Route route, CancellationToken cancel)
     {
-        var settings = ConfigurationReader.Read(ConfigurationReader.DefaultPath, []).Settings;
-        using var cups = new LocalCups(() => settings);
+        using var cups = StatusCommand.OpenCups();
         try
         {
             return await new CupsQueues(cups).ReadPpdAsync(route.Queue, cancel) is { } ppd
@@ -87,6 +110,7 @@ internal static class ExplainCommand
                     member.LastResort ? "only if no other is available" : null,
                     member.Ignored.IsEmpty ? null : $"without {string.Join(", ", member.Ignored)}",
                     member.Announced ? null : "not announced just now",
+                    member.Hidden ? "hidden, and used only until this queue is empty" : null,
                 ];
             output.Line(
                 $"{member.Name.PadRight(width)}  ",
@@ -118,4 +142,7 @@ internal sealed record MemberExplanation(
     string? Resolution,
     string? Reason,
     ImmutableArray<string> Ignored
-);
+)
+{
+    public bool Hidden { get; init; }
+}

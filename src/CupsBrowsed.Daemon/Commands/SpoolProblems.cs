@@ -167,7 +167,7 @@ internal static partial class SpoolProblems
 
         var remedy = NamedCommand().Match(message) is { Success: true } command
             ? command.Groups[1].Value
-            : $"see to the printer, and the job prints by itself; or send it elsewhere with: lpmove {id?.ToString() ?? "JOB"} QUEUE";
+            : $"see to the printer, or send the job elsewhere with: lpmove {id?.ToString() ?? "JOB"} QUEUE";
         return Critical(ProblemKind.JobWaiting, message, remedy);
     }
 

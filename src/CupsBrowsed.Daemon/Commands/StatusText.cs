@@ -53,6 +53,19 @@ internal static class StatusText
             output.Line("    ", new StyledText(printer.Reason, Tone.Doubtful));
         }
 
+        if (!report.Hidden.IsEmpty)
+        {
+            output.Line();
+            output.Line(new StyledText("Hidden", Tone.Heading));
+        }
+
+        foreach (var printer in report.Hidden)
+        {
+            output.Line(
+                $"  {printer.Name}  hidden; to undo: cups-browsed unhide {SpoolProblems.ShellWord(printer.Name)}"
+            );
+        }
+
         Write(report.Problems, output);
     }
 

@@ -1,7 +1,5 @@
-using System.Text.Json;
 using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Engine;
-using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Commands;
 
@@ -9,39 +7,23 @@ internal static class TrustCommand
 {
     public static async Task<ExitCode> RunAsync(string queue, Output output, CancellationToken cancel)
     {
-        TrustReport? report;
-        try
+        var (report, failure) = await AdminRequest.SendAsync(
+            ControlServer.TrustRequest,
+            queue,
+            ReportJson.Default.TrustReport,
+            "accept a certificate",
+            output,
+            cancel
+        );
+        if (report is null)
         {
-            using var replies = await ControlSockets.RequestAsync(
-                ControlSockets.Admin,
-                ControlServer.TrustRequest + SafeText.Line(queue, 255),
-                cancel
-            );
-            report =
-                replies is not null && await replies.ReadLineAsync(cancel) is { } line
-                    ? JsonSerializer.Deserialize(line, ReportJson.Default.TrustReport)
-                    : null;
-        }
-        catch (UnauthorizedAccessException)
-        {
-            return output.Fail(
-                ExitCode.NotPermitted,
-                $"only root and members of the group {Accounts.CupsAdminGroups()[0]} may accept a certificate"
-            );
-        }
-        catch (Exception error) when (error is IOException or JsonException)
-        {
-            report = null;
+            return failure;
         }
 
-        if (report is not { Found: true })
+        if (!report.Found)
         {
-            return report is null
-                ? output.Fail(ExitCode.Unavailable, StatusCommand.NotRunning)
-                : output.Fail(
-                    ExitCode.NoSuchQueue,
-                    $"no printer is known for a queue named {queue}; \"cups-browsed status\" lists the queues"
-                );
+            var message = $"no printer is known for a queue named {queue}; \"cups-browsed status\" lists the queues";
+            return output.Fail(ExitCode.NoSuchQueue, message);
         }
 
         output.Show(report, ReportJson.Default.TrustReport, () =>

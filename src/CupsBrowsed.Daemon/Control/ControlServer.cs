@@ -1,17 +1,20 @@
 using System.Net.Sockets;
 using System.Text.Json;
 using CupsBrowsed.Daemon.Engine;
+using CupsBrowsed.Daemon.Planning;
 using CupsBrowsed.Daemon.Reconciliation.Scheduling;
 using CupsBrowsed.Daemon.Timing;
+using CupsBrowsed.Printing;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Control;
 
-/// <summary>The daemon's side of <c>status</c> and <c>trust</c>.</summary>
+/// <summary>The daemon's side of the commands.</summary>
 internal sealed class ControlServer(
     PrinterLoop printers,
     CupsdHealth cupsd,
     KeyAcceptance keys,
+    PrinterHiding hiding,
     TimeProvider time,
     ILogger log
 ) : IDisposable
@@ -19,6 +22,8 @@ internal sealed class ControlServer(
     public const string StatusRequest = "status";
     public const string WatchRequest = "watch";
     public const string TrustRequest = "trust ";
+    public const string HideRequest = "hide ";
+    public const string UnhideRequest = "unhide ";
 
     /// <summary>
     /// A report looks at every printer, so however many users ask, they get them one at a time with a rest between.
@@ -40,7 +45,7 @@ internal sealed class ControlServer(
         }
         catch (IOException error)
         {
-            log.LogWarning("The status and trust commands will not work: {Cause}", error.Message);
+            log.LogWarning("The commands that ask the daemon will not work: {Cause}", error.Message);
             await Task.Delay(Timeout.Infinite, stop);
         }
 
@@ -105,7 +110,39 @@ internal sealed class ControlServer(
                 stop
             );
         }
+        else if (request.Split(' ', 2) is [var verb, var name] && $"{verb} " is HideRequest or UnhideRequest)
+        {
+            var report = await HideAsync(name, hide: $"{verb} " == HideRequest, stop);
+            await SendLineAsync(
+                client,
+                JsonSerializer.SerializeToUtf8Bytes(report, ReportJson.Default.HideReport),
+                stop
+            );
+        }
     }
+
+    private async Task<HideReport> HideAsync(string name, bool hide, CancellationToken stop)
+    {
+        try
+        {
+            var found = await (hide ? hiding.HideAsync(name, stop) : hiding.UnhideAsync(name, stop));
+            var plan = await hiding.CurrentPlanAsync(stop);
+            var queue = found.Select(choice => QueueOf(choice, plan)).FirstOrDefault();
+            return new HideReport(name, hide, [.. found.Select(choice => choice.Name)], queue, null)
+            {
+                QueueExists = queue is not null && plan.Queues.ContainsKey(queue),
+            };
+        }
+        catch (IOException error)
+        {
+            return new HideReport(name, hide, [], null, SafeText.Line(error.Message));
+        }
+    }
+
+    /// <summary>A printer may have been renamed while it was hidden.</summary>
+    private static string QueueOf(UserChoice choice, QueuePlan plan) =>
+        plan.Queues.Values.FirstOrDefault(queue => queue.Members.Any(member => choice.Covers(member.Identity)))?.Name
+        ?? choice.Queue;
 
     private async Task WatchAsync(Socket client, CancellationToken stop)
     {
@@ -159,3 +196,22 @@ internal sealed class ControlServer(
 }
 
 internal sealed record TrustReport(string Queue, bool Found, ImmutableArray<KeyDecision> Members);
+
+/// <param name="Name">As it was given.</param>
+/// <param name="Hidden">False after <c>unhide</c>.</param>
+/// <param name="Printers">What goes by that name; none if it is unknown.</param>
+/// <param name="Queue">Their queue.</param>
+/// <param name="Problem">Why nothing was changed.</param>
+internal sealed record HideReport(
+    string Name,
+    bool Hidden,
+    ImmutableArray<string> Printers,
+    string? Queue,
+    string? Problem
+)
+{
+    /// <summary>The daemon says whether it should, and the command whether it does.</summary>
+    public bool QueueExists { get; init; }
+
+    public int WaitingJobs { get; init; }
+}

@@ -25,6 +25,7 @@ namespace CupsBrowsed.Daemon.Control;
 )]
 [JsonSerializable(typeof(StatusReport))]
 [JsonSerializable(typeof(TrustReport))]
+[JsonSerializable(typeof(HideReport))]
 internal sealed partial class ReportJson : JsonSerializerContext;
 
 internal sealed class KebabCase<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.KebabCaseLower)

@@ -19,6 +19,12 @@ internal sealed record StatusReport(
     ImmutableArray<SkippedPrinter> Skipped
 )
 {
+    public ImmutableArray<HiddenPrinter> Hidden
+    {
+        get => field.IsDefault ? [] : field;
+        init;
+    }
+
     public ImmutableArray<IneffectiveLine> Ineffective
     {
         get => field.IsDefault ? [] : field;
@@ -48,9 +54,8 @@ internal sealed record StatusReport(
             .ToImmutableArray();
         var shown = queues.Select(queue => queue.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         var skipped = now
-            .Registry.Printers.Where(printer =>
-                !now.Plan.QueueOf.TryGetValue(printer.Id, out var queue) || !shown.Contains(queue)
-            )
+            .Registry.Printers.Where(printer => !now.Plan.Hidden.ContainsKey(printer.Id))
+            .Where(printer => !now.Plan.QueueOf.TryGetValue(printer.Id, out var queue) || !shown.Contains(queue))
             .Select(printer =>
                 Skip(
                     printer.Profile.Best,
@@ -83,7 +88,20 @@ internal sealed record StatusReport(
                 [.. now.Registry.Printers.Select(printer => printer.Profile)]
             ),
             UnreadableFile = now.Plan.Settings.UnreadableFile,
+            Hidden = DescribeHidden(now),
         };
+    }
+
+    private static ImmutableArray<HiddenPrinter> DescribeHidden(EngineState now)
+    {
+        var present = now.Plan.Hidden.ToLookup(entry => entry.Value, entry => now.Registry.Find(entry.Key)?.Profile);
+        return
+        [
+            .. from choice in now.Plan.Choices.Hidden
+            let printer = present[choice].FirstOrDefault(profile => profile?.Announced == true)
+            let name = choice.Device is null ? choice.Name : printer?.Name ?? choice.Name
+            select new HiddenPrinter(SafeText.Line(name), SafeText.Line(choice.Queue), printer is not null),
+        ];
     }
 
     private static SkippedPrinter Skip(Sighting sighting, string reason) =>
@@ -100,6 +118,8 @@ internal sealed record StatusReport(
         var state = report?.Condition switch
         {
             _ when report?.Problem is not null => QueueState.Failing,
+            QueueCondition.Ready when planned is null && now.Plan.WithHidden.ContainsKey(name) =>
+                QueueState.HoldingJobs,
             QueueCondition.Ready when planned?.Members.Any(member => member.Announced) == true => QueueState.Ready,
             QueueCondition.Ready or QueueCondition.AwaitsPrinter => QueueState.AwaitingPrinter,
             QueueCondition.HoldsJobs => QueueState.HoldingJobs,
@@ -164,6 +184,11 @@ internal sealed record MemberStatus(
 );
 
 internal sealed record SourceStatus(string Name, SourceKind Kind, SourceState State, string Detail);
+
+/// <param name="Name">The printer's, or the cluster's.</param>
+/// <param name="Queue">The queue that it had when it was hidden.</param>
+/// <param name="Announced">Whether it is about just now.</param>
+internal sealed record HiddenPrinter(string Name, string Queue, bool Announced);
 
 internal sealed record SkippedPrinter(string Name, string? Host, SourceKind Source, string Reason);
 

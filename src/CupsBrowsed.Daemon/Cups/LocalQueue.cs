@@ -45,12 +45,13 @@ internal sealed record LocalQueue
     /// Whether it prints through our backend and its own route. The mark alone can get lost, and can be left behind.
     /// </summary>
     public bool UsesOurBackend =>
+        RouteName is { } route && (Marked || route.Equals(Name, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The queue whose route our backend would read for it; null for another backend.</summary>
+    public string? RouteName =>
         DeviceUri.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
-        && (
-            Marked
-            || Uri.UnescapeDataString(DeviceUri[Scheme.Length..].Trim('/'))
-                .Equals(Name, StringComparison.OrdinalIgnoreCase)
-        );
+            ? Uri.UnescapeDataString(DeviceUri[Scheme.Length..].Trim('/'))
+            : null;
 
     /// <summary>Stopped by the original or by its backend, and not by a person.</summary>
     public bool StoppedByProgram => State == IppPrinterState.Stopped && IsProgramsMessage(StateMessage);

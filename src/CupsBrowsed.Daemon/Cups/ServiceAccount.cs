@@ -61,7 +61,7 @@ internal static partial class ServiceAccount
 
         return groups.Contains("lpadmin")
             ? $"put the service's account back in CUPS's admin group: usermod -aG lpadmin {Name}"
-            : $"name the service's own group in cups-files.conf, and restart cupsd: SystemGroup {string.Join(' ', groups)} {Name}";
+            : $"name the service's group in cups-files.conf: SystemGroup {string.Join(' ', groups)} {Name}";
     }
 
     private static string[] ValuesOf(string directive)

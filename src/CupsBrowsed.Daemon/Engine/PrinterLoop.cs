@@ -36,6 +36,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     private Settings settings;
     private QueuePlan plan;
     private HandMadeQueues? handMade;
+    private UserChoices choices = UserChoices.None;
     private NetworkView? network;
     private long plannedRevision = -1;
     private long plannedAt;
@@ -80,7 +81,11 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         reconciler.Queues.ForeignChanged += UseForeignQueues;
         reconciler.Queues.Reported += UseReport;
         Planned += reconciler.UsePlan;
+        reconciler.Choices.Changed += UseChoices;
+        reconciler.Choices.Load();
     }
+
+    public void UseChoices(UserChoices next) => Post(() => (choices, plannedRevision) = (next, -1));
 
     public void Seen(Sighting sighting) => Post(() => sightings.Seen(sighting));
 
@@ -235,7 +240,10 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         var revision = plannedRevision;
         var untilPlanning = Replan();
         var untilQuery = queries.Step(
-            printer => plan.QueueOf.ContainsKey(printer.Id) || printer.Profile.Description is not null,
+            printer =>
+                plan.QueueOf.ContainsKey(printer.Id)
+                || plan.Hidden.ContainsKey(printer.Id)
+                || printer.Profile.Description is not null,
             settings,
             stop
         );
@@ -322,6 +330,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         }
 
         var before = plan;
+        handMade.Choices = choices;
         plan = QueuePlanner.Plan(
             [.. registry.Printers.Select(printer => printer.Profile)],
             handMade,
@@ -329,6 +338,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             settings
         );
         history.NotePlan(plan);
+        plan = choices.ApplyTo(plan);
         SaveYieldedNames();
         plannedRevision = registry.Revision;
         eventLog.Planned(before, plan, registry);

@@ -51,10 +51,12 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         discovery = new DiscoveryEngine(initial, cups, pins, time, logs);
         reconciler = new Reconciler(queues, records, files, original, time, log);
         watch = new CupsdWatch(cups, discovery.Bus, () => settings, time, log);
+        var hiding = new PrinterHiding(Printers, records, reconciler.Choices, time, log);
         control = new ControlServer(
             Printers,
             reconciler.Health,
             new KeyAcceptance(Printers, pins, discovery.Network, new AnswerCheck(time), log),
+            hiding,
             time,
             log
         );

@@ -22,7 +22,10 @@ internal sealed class HandMadeQueues
         }
     }
 
-    public bool Has(string name) => names.Contains(name);
+    /// <summary>The user also owns the names that our queues were renamed to.</summary>
+    public UserChoices Choices { get; set; } = UserChoices.None;
+
+    public bool Has(string name) => names.Contains(name) || Choices.Renamed.Any(choice => choice.IsFor(name));
 
     public string? PointingAt(PrinterProfile printer) =>
         byTarget.Count == 0

@@ -19,6 +19,17 @@ internal sealed record QueuePlan(
     /// <summary>The printers that got a second-best name, each with the one that another printer has.</summary>
     public IReadOnlyList<(string Name, Sighting Printer)> Outranked { get; init; } = [];
 
+    /// <summary>What the user hid and renamed when it was made.</summary>
+    public UserChoices Choices { get; init; } = UserChoices.None;
+
+    /// <summary>The printers that are hidden, by id.</summary>
+    public IReadOnlyDictionary<string, UserChoice> Hidden { get; init; } =
+        ImmutableDictionary<string, UserChoice>.Empty;
+
+    /// <summary>Their queues as those would be with them, for the jobs that are still there.</summary>
+    public IReadOnlyDictionary<string, PlannedQueue> WithHidden { get; init; } =
+        ImmutableDictionary<string, PlannedQueue>.Empty;
+
     public static QueuePlan Empty(Settings settings) =>
         new(
             settings,

@@ -49,7 +49,8 @@ internal sealed class Reconciler : IDisposable
     )
     {
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
-        updater = new QueueUpdater(cups, records, files, original, time, log);
+        Choices = new ChoiceStore(files, log);
+        updater = new QueueUpdater(cups, records, Choices, files, original, time, log);
         defaultPrinter = new DefaultPrinter(cups, files, original, log);
         (wakeup, schedule, throttle, Health) = (
             new Wakeup(time),
@@ -60,6 +61,8 @@ internal sealed class Reconciler : IDisposable
     }
 
     public CupsdHealth Health { get; }
+
+    public ChoiceStore Choices { get; }
 
     /// <summary>Its events are raised on the reconciler's thread.</summary>
     public LocalQueueIndex Queues { get; } = new();
@@ -106,8 +109,9 @@ internal sealed class Reconciler : IDisposable
             {
                 await ListAsync(cancel);
             }
-            else if (schedule.Plan is not { } plan)
+            else if (schedule.Plan is not { } plan || plan.Choices != Choices.Current)
             {
+                // The plan that follows a rename is about to come, and this one would bring the old name back.
                 return null;
             }
             else if (mustSettleDefault)
@@ -146,6 +150,7 @@ internal sealed class Reconciler : IDisposable
         {
             var keep =
                 settings.KeepGeneratedQueuesOnShutdown
+                || Choices.Current.Keeps(name)
                 || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
             try
             {
@@ -158,6 +163,7 @@ internal sealed class Reconciler : IDisposable
                         name,
                         await updater.ReconcileAsync(
                             name,
+                            null,
                             null,
                             true,
                             settings,
@@ -292,10 +298,14 @@ internal sealed class Reconciler : IDisposable
     private Task<QueueOutcome> LookAsync(string name, QueuePlan plan, CancellationToken cancel)
     {
         var planned = plan.Queues.GetValueOrDefault(name);
-        var mayRemove = !schedule.AwaitsPrinter(name) && (Queues.IsOurs(name) || records.Find(name) is not null);
+        var mayRemove =
+            !plan.Choices.Keeps(name)
+            && !schedule.AwaitsPrinter(name)
+            && (Queues.IsOurs(name) || records.Find(name) is not null);
         return updater.ReconcileAsync(
             planned?.Name ?? name,
             planned,
+            plan.WithHidden.GetValueOrDefault(name),
             mayRemove,
             plan.Settings,
             queue => SettleIfDefaultAsync(queue, cancel),

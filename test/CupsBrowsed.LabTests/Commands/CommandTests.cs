@@ -252,7 +252,10 @@ public class CommandTests : LabTest
     public void Each_command_has_help_and_refuses_an_unknown_option()
     {
         var host = Lab.AddUnconnectedHost("desk");
-        foreach (var command in (string[])["status", "explain", "discover", "doctor", "check-config", "trust"])
+        foreach (
+            var command in (string[])
+                ["status", "explain", "discover", "doctor", "check-config", "trust", "hide", "unhide"]
+        )
         {
             Assert.That(
                 host.CupsBrowsed(command, "--help"),

@@ -15,7 +15,12 @@ public class SpoolProblemTests
     [TestCase(IppJobState.Held, "job-hold-until-specified", "It may have printed", "JobHeld Critical")]
     [TestCase(IppJobState.Held, "cups-held-for-authentication", "", "JobHeld Critical")]
     [TestCase(IppJobState.Stopped, "job-completed-with-errors", "Filter failed", "JobStopped Critical")]
-    public void A_job_is_a_problem_unless_it_goes_on_by_itself(IppJobState state, string reason, string message, string? kind)
+    public void A_job_is_a_problem_unless_it_goes_on_by_itself(
+        IppJobState state,
+        string reason,
+        string message,
+        string? kind
+    )
     {
         var problem = SpoolProblems.OfJob(Job(state, reason, message));
 
@@ -35,7 +40,9 @@ public class SpoolProblemTests
     {
         var report = new StatusReport("1", null, [new QueueStatus("Laser", QueueState.Ready, null, [])], [], []);
 
-        var queue = Problems.AddTo(report, SpoolProblems.Find([Paused("Laser", "implicitclass://Laser/")], [])).Queues[0];
+        var queue = Problems.AddTo(report, SpoolProblems.Find([Paused("Laser", "implicitclass://Laser/")], [])).Queues[
+            0
+        ];
 
         Assert.That((queue.State, queue.Problem), Is.EqualTo((QueueState.Paused, "paused")));
     }

@@ -18,5 +18,6 @@ namespace CupsBrowsed.Daemon.Reconciliation.Records;
 [JsonSerializable(typeof(StoredSettings))]
 [JsonSerializable(typeof(StoredQueue))]
 [JsonSerializable(typeof(StoredClasses))]
+[JsonSerializable(typeof(StoredChoices))]
 [JsonSerializable(typeof(DefaultPrinterState))]
 internal sealed partial class QueueFilesJson : JsonSerializerContext;

@@ -24,6 +24,7 @@ internal sealed class QueueUpdater
     private readonly RoutePublisher routes;
     private readonly QueueHandover handover;
     private readonly QueueReader reader;
+    private readonly QueueRenames renames;
     private readonly ClassMemberships classes;
     private readonly TimeProvider time;
     private readonly ILogger log;
@@ -31,6 +32,7 @@ internal sealed class QueueUpdater
     public QueueUpdater(
         ICupsQueues cups,
         QueueRecords records,
+        ChoiceStore choices,
         IStateFiles files,
         OriginalFiles original,
         TimeProvider time,
@@ -43,6 +45,7 @@ internal sealed class QueueUpdater
         handover = new QueueHandover(records, routes);
         RemovalGrace = new RemovalGrace(time);
         classes = new ClassMemberships(cups, files, log);
+        renames = new QueueRenames(cups, records, choices, saved, routes, log);
         reader = new QueueReader(cups, records, saved, time, log);
     }
 
@@ -50,6 +53,7 @@ internal sealed class QueueUpdater
 
     public bool IsOurs(LocalQueue queue) =>
         !queue.Temporary
+        && !renames.IsCopy(queue)
         && (
             queue.UsesOurBackend
             || (
@@ -86,6 +90,7 @@ internal sealed class QueueUpdater
 
     /// <param name="name">The queue.</param>
     /// <param name="planned">Null when it should not exist.</param>
+    /// <param name="withHidden">The same with its hidden printers, if it has any.</param>
     /// <param name="mayRemove">False while its printer may still turn up.</param>
     /// <param name="settings">The configuration.</param>
     /// <param name="beforeRemoval">Runs while the queue still exists.</param>
@@ -93,6 +98,7 @@ internal sealed class QueueUpdater
     public async Task<QueueOutcome> ReconcileAsync(
         string name,
         PlannedQueue? planned,
+        PlannedQueue? withHidden,
         bool mayRemove,
         Settings settings,
         Func<LocalQueue, Task> beforeRemoval,
@@ -104,6 +110,18 @@ internal sealed class QueueUpdater
         {
             return await LetGoAsync(actual, cancel);
         }
+
+        if (
+            actual is null or { Temporary: true }
+            && await FollowRenameAsync(name, planned, settings, cancel) is { } renamed
+        )
+        {
+            return renamed;
+        }
+
+        // Hiding a printer takes no job away from it.
+        var servesHidden = withHidden is not null && actual is { Jobs: > 0, Temporary: false };
+        planned = servesHidden ? withHidden : planned;
 
         var intended = actual is { Jobs: > 0, Temporary: false } ? handover.IntendedFor(name) : null;
         var offered = planned;
@@ -148,7 +166,7 @@ internal sealed class QueueUpdater
                 settings,
                 cancel
             );
-            return departed.Count == 0 && !keepsSomeOut ? outcome : outcome with { Postponed = true };
+            return departed.Count == 0 && !servesHidden && !keepsSomeOut ? outcome : outcome with { Postponed = true };
         }
 
         if (planned is null && mayRemove && !RemovalGrace.Keeps(actual))
@@ -164,6 +182,22 @@ internal sealed class QueueUpdater
             Awaited = intended,
             Postponed = keepsSomeOut,
         };
+    }
+
+    private async Task<QueueOutcome?> FollowRenameAsync(
+        string name,
+        PlannedQueue? planned,
+        Settings settings,
+        CancellationToken cancel
+    )
+    {
+        var outcome = records.Find(name) is { } record ? await renames.FollowAsync(record, settings, cancel) : null;
+        if (outcome is { Postponed: true } && planned?.Ready.Any() == true)
+        {
+            PublishRoute(planned, settings);
+        }
+
+        return outcome;
     }
 
     /// <summary>
@@ -348,9 +382,10 @@ internal sealed class QueueUpdater
     private async Task<QueueOutcome> LetGoAsync(LocalQueue actual, CancellationToken cancel)
     {
         var outcome = new QueueOutcome(QueueCondition.Foreign, actual);
+        renames.NoteForeign(actual);
         if (records.Find(actual.Name) is null)
         {
-            return outcome;
+            return renames.IsCopy(actual) ? await UnmarkAsync(outcome, cancel) : outcome;
         }
 
         outcome = await UnmarkAsync(outcome, cancel);
