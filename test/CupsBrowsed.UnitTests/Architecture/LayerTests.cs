@@ -30,6 +30,7 @@ public class LayerTests
             "Commands",
             "Hosting",
         ],
+        ["CupsBrowsed.Backend"] = ["Cupsd", "Conversion", "Transports", "Health", "Routing", "Jobs"],
     };
 
     private static readonly Assembly[] Assemblies = Array.ConvertAll(
@@ -84,15 +85,16 @@ public class LayerTests
         Assert.That(folders, Is.EquivalentTo(Layers[program].SelectMany(layer => layer.Split(' '))));
     }
 
-    [Test]
-    public void Planning_and_the_rules_touch_no_file_socket_or_clock()
+    [TestCase(@"Daemon\.Planning\.")]
+    [TestCase(@"Daemon\.Configuration\.Rules\.")]
+    [TestCase(@"Backend\.Jobs\.DeliveryMachine")]
+    public void The_code_that_decides_touches_no_file_socket_or_clock(string pure)
     {
-        const string Pure = @"^CupsBrowsed\.Daemon\.(Planning|Configuration\.Rules)\b";
         const string Impure =
             @"^(System\.(IO\.(File|Directory)|Net\.(Http|Dns|Sockets\.Socket)|Threading\.|Diagnostics\.(Stopwatch|Process)"
             + @"|TimeProvider|Console|Random)|Microsoft\.Extensions\.|CupsBrowsed\.Ipp\.IppClient"
             + @"|CupsBrowsed\.Daemon\.(Timing|Platform\.(Bus|Storage)|Cups\.(I?CupsQueues|LocalCups))\b)";
-        var types = Types().That().ResideInNamespaceMatching(Pure).GetObjects(Product);
+        var types = Types().That().HaveFullNameMatching(pure).GetObjects(Product);
         var uses = types.SelectMany(type => type.Dependencies).Select(use => (use.Origin.Name, use.Target.FullName));
 
         Assert.That(types, Is.Not.Empty);
