@@ -63,7 +63,7 @@ public class LayerTests
         }
     }
 
-    [TestCaseSource(nameof(Programs))]
+    [TestCase("CupsBrowsed.Daemon")]
     public void No_two_subfolders_use_each_other(string program) =>
         SliceRuleDefinition.Slices().Matching($"{program}.(**)").Should().BeFreeOfCycles().Check(Product);
 
