@@ -43,7 +43,7 @@ internal sealed class PrinterHiding(
         return [.. found];
     }
 
-    /// <summary>The first plan that follows the choices as they are now, or the latest while cupsd keeps us from planning.</summary>
+    /// <summary>The first plan that follows the present choices, or the latest while none can be made.</summary>
     public async Task<QueuePlan> CurrentPlanAsync(CancellationToken cancel)
     {
         for (var looks = 1; ; looks++)

@@ -23,7 +23,7 @@ internal sealed record UserChoice(string Queue, string Name, DeviceIdentity? Dev
     private static bool Same(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
 }
 
-/// <summary>What the user hid and renamed. It is laid over a plan, so a hidden or renamed printer keeps its name from others.</summary>
+/// <summary>What the user hid and renamed. It is laid over a plan, so such a printer keeps its name from others.</summary>
 internal sealed record UserChoices(ImmutableArray<UserChoice> Hidden, ImmutableArray<UserChoice> Renamed)
 {
     public static UserChoices None { get; } = new([], []);

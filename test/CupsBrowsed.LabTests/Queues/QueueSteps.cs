@@ -29,7 +29,7 @@ internal static class QueueSteps
                 .Status()
                 ?.GetProperty("queues")
                 .EnumerateArray()
-                .Where(queue => queue.Text("state") == "ready")
+                .Where(queue => queue.Text("state") is "ready" or "paused" or "rejecting" or "jobs-stuck")
                 .SelectMany(queue => queue.GetProperty("members").EnumerateArray())
                 .Count(member => member.Text("state") == "confirmed") == members
         );
