@@ -56,6 +56,11 @@ internal static class Contradictions
             };
         }
 
+        if (settings is { UseServerDefaultPrinter: true, BrowsePoll.IsEmpty: true })
+        {
+            yield return At(settings, "UseServerDefaultPrinter", "it has no effect without BrowsePoll") with { IsNote = true };
+        }
+
         if (settings is { BrowseOrder: BrowseOrder.AllowDeny, BrowseAllow.IsEmpty: true })
         {
             yield return At(settings, "BrowseOrder", "Allow,Deny without a BrowseAllow line admits nobody") with

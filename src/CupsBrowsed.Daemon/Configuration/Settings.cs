@@ -90,6 +90,8 @@ internal sealed record Settings
 
     public bool NewBrowsePollQueuesShared { get; init; }
 
+    public bool UseServerDefaultPrinter { get; init; }
+
     public bool KeepGeneratedQueuesOnShutdown { get; init; }
 
     /// <summary>
@@ -142,6 +144,9 @@ internal sealed record Settings
 
     /// <summary>No directive: the configuration file, if the daemon had to start without it.</summary>
     public string? UnreadableFile { get; init; }
+
+    /// <summary>Why <see cref="UnreadableFile"/> could not be read.</summary>
+    public string? UnreadableCause { get; init; }
 
     /// <summary>
     /// Where each directive was last set, by its documented name, such as <c>/etc/cups/cups-browsed.conf:12</c>.

@@ -34,6 +34,8 @@ internal sealed record StatusReport(
     /// <summary>The configuration file, if the daemon had to start without it.</summary>
     public string? UnreadableFile { get; init; }
 
+    public string? UnreadableCause { get; init; }
+
     /// <summary>All that is amiss, worst first. The command fills it in, with what cupsd tells its user.</summary>
     public ImmutableArray<Problem> Problems
     {
@@ -89,6 +91,7 @@ internal sealed record StatusReport(
             ),
             UnreadableFile = now.Plan.Settings.UnreadableFile,
             Hidden = DescribeHidden(now),
+UnreadableCause = now.Plan.Settings.UnreadableCause,
         };
     }
 
@@ -145,7 +148,7 @@ internal sealed record StatusReport(
     {
         var profile = printer.Profile;
         var endpoints = Endpoints.ForJobs(profile, now.Plan.Settings);
-        var problem = printer.ChangedKey is { } key ? PrinterEventLog.DescribeChangedKey(key, queue) : printer.Problem;
+        var problem = printer.ChangedKey is { } key ? PrinterEventLog.DescribeChangedKey(key, queue) : printer.Problem ?? ServerHints.NoticeFor(profile);
         return new MemberStatus(
             profile.Name,
             printer.State,

@@ -80,6 +80,11 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
             attributes.Add(IppAttribute.Uri("device-uri", write.DeviceUri));
         }
 
+        if (write.Notice is not null)
+        {
+            attributes.Add(IppAttribute.Text(QueueAttributes.StateMessage, write.Notice));
+        }
+
         if (write.RemovePpd)
         {
             attributes.Add(IppAttribute.Named("ppd-name", "raw"));

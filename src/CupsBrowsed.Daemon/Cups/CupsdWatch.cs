@@ -20,6 +20,7 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
     private readonly CupsdSubscription subscription = new(cups);
     private readonly Wakeup checkSubscription = new(time);
     private volatile bool subscribed;
+    private volatile bool mustRenew;
     private volatile bool signalledSinceSave;
 
     public event Action<CupsdEvent>? Happened;
@@ -38,6 +39,13 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
             ),
             KeepSubscribedAsync(canWatchFiles: files is not null, stop)
         );
+    }
+
+    /// <summary>For a reload that changed the way to cupsd, or the lease.</summary>
+    public void StartOver()
+    {
+        mustRenew = true;
+        OnStarted();
     }
 
     public Task UnsubscribeAsync(CancellationToken cancel) => subscription.CancelAsync(cancel);
@@ -146,6 +154,8 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
         var failures = 0;
         while (true)
         {
+            renewedAt = mustRenew ? null : renewedAt;
+            mustRenew = false;
             var halfLease = settings().NotifLeaseDuration / 2;
             TimeSpan? wait = null;
             try

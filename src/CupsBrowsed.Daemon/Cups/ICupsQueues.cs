@@ -44,6 +44,9 @@ internal sealed record QueueWrite
 
     public bool RemovePpd { get; init; }
 
+    /// <summary>A state message that is no setting: cupsd forgets it with the next job.</summary>
+    public string? Notice { get; init; }
+
     /// <summary>Sets or removes the ownership mark. Setting it also makes a temporary queue permanent.</summary>
     public bool? Mark { get; init; }
 
@@ -54,7 +57,7 @@ internal sealed record QueueWrite
     public bool RestartsJob =>
         DeviceUri is not null || Ppd is not null || RemovePpd || Options.ContainsKey(QueueAttributes.State);
 
-    public bool IsEmpty => !RestartsJob && Mark is null && Options.Count == 0;
+    public bool IsEmpty => !RestartsJob && Mark is null && Notice is null && Options.Count == 0;
 
     /// <summary>What it changes, for the log.</summary>
     public string Summary =>

@@ -4,6 +4,7 @@ using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Discovery;
 using CupsBrowsed.Daemon.Discovery.DnsSd;
+using CupsBrowsed.Daemon.Discovery.Listings;
 using CupsBrowsed.Daemon.Platform.Bus;
 using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Printers;
@@ -49,7 +50,7 @@ internal sealed class DiscoveryEngine : IDisposable
         Printers = new PrinterLoop(
             settings,
             gate.Admit,
-            new CapabilityQuery(new CupsQueues(cups), network, pins, Capabilities, new AnswerCheck(time), log).AskAsync,
+            new SharedNameQuery(new CapabilityQuery(new CupsQueues(cups), network, pins, Capabilities, new AnswerCheck(time), log).AskAsync, ServerQuestions.ListAsync, time).AskAsync,
             time,
             log
         );

@@ -87,6 +87,9 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
 
     public void UseChoices(UserChoices next) => Post(() => (choices, plannedRevision) = (next, -1));
 
+    /// <inheritdoc cref="Yielded"/>
+    public QueueLabels Labels => history.Labels;
+
     public void Seen(Sighting sighting) => Post(() => sightings.Seen(sighting));
 
     public void Withdrawn(SightingId id) => Post(() => sightings.Withdrawn(id));
@@ -112,6 +115,10 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         {
             registry.Remember(member);
             rememberedSightings.AddRange(member.Sightings);
+            if (member.Best.IsCupsQueue && Labels.Find(member) is null)
+            {
+                Labels.Note(member, LabelChoice.Inherited(member.Best, queue));
+            }
             names[member.Id] = queue;
         }
 
@@ -290,7 +297,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         var access = checkAccess(sighting);
         if (settings.UnreadableFile is { } path)
         {
-            return access with { Refusal = $"{ConfigurationSource.Unreadable} {path}, so no printer is admitted" };
+            return access with { Refusal = $"{ConfigurationSource.Unreadable} {path}, so no printer is admitted: {settings.UnreadableCause}" };
         }
 
         return access.Refusal is null && Classification.OfSighting(sighting, settings) is { } reason
@@ -338,8 +345,8 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             settings
         );
         history.NotePlan(plan);
-        plan = choices.ApplyTo(plan);
-        SaveYieldedNames();
+plan = choices.ApplyTo(plan);
+SaveNames();
         plannedRevision = registry.Revision;
         eventLog.Planned(before, plan, registry);
         foreach (
@@ -355,15 +362,16 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         return null;
     }
 
-    private void SaveYieldedNames()
+    private void SaveNames()
     {
         try
         {
             Yielded.Save();
+            Labels.Save();
         }
         catch (IOException error)
         {
-            log.LogWarning("Cannot store which of two like-named printers has the name: {Cause}", error.Message);
+            log.LogWarning("Cannot store which printer has which name: {Cause}", error.Message);
         }
     }
 

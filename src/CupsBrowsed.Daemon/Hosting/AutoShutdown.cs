@@ -46,6 +46,19 @@ internal sealed class AutoShutdown(
         wakeup.Signal();
     }
 
+    /// <summary>A changed line counts for more than an earlier signal.</summary>
+    public void Reload(Settings before)
+    {
+        var now = settings();
+        lock (gate)
+        {
+            var isSame = (before.AutoShutdown, before.AutoShutdownWithoutAvahi) == (now.AutoShutdown, now.AutoShutdownWithoutAvahi);
+            switchedBySignal = isSame ? switchedBySignal : null;
+        }
+
+        wakeup.Signal();
+    }
+
     public void NoteAvahi(bool runs)
     {
         lock (gate)

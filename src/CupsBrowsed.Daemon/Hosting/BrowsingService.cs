@@ -18,6 +18,8 @@ namespace CupsBrowsed.Daemon.Hosting;
 /// <summary>Puts the daemon's parts together, and runs them from start to stop.</summary>
 internal sealed class BrowsingService : IHostedService, IDisposable
 {
+    private static readonly TimeSpan ClearingUpTime = TimeSpan.FromMinutes(1);
+
     private readonly CancellationTokenSource stop = new();
     private readonly CancellationTokenSource ended = new();
     private readonly StateFolder files = new(StateDirectory.Default);
@@ -36,6 +38,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
     private volatile Settings settings;
     private Task[] parts = [];
     private Task? reconciling;
+    private IDisposable? folderWatch;
 
     public BrowsingService(Settings initial, SystemdReports systemd, TimeProvider time, ILoggerFactory logs)
     {
@@ -97,6 +100,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
             return Task.CompletedTask;
         }
 
+        folderWatch = StateFolderWatch.Start(StateDirectory.Default, reconciler.NoticeFile, log);
         reconciling = Task.Run(() => reconciler.RunAsync(stop.Token), stop.Token);
         parts =
         [
@@ -130,13 +134,24 @@ internal sealed class BrowsingService : IHostedService, IDisposable
 
     public void Reload(Settings next)
     {
+        var before = settings;
         settings = next;
         discovery.Reload(next);
-        AutoShutdown.Recheck();
+        AutoShutdown.Reload(before);
+        if ((before.DomainSocket, before.NotifLeaseDuration) != (next.DomainSocket, next.NotifLeaseDuration))
+        {
+            watch.StartOver();
+        }
+
+        if (HasNothingToDo)
+        {
+            _ = EndWithoutSourcesAsync();
+        }
     }
 
     public void Dispose()
     {
+        folderWatch?.Dispose();
         control.Dispose();
         memory.Dispose();
         AutoShutdown.Dispose();
@@ -166,9 +181,25 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         await ended.CancelAsync();
     }
 
+    /// <summary>A daemon that starts without sources clears up and ends, and so does one that is reloaded without.</summary>
+    private async Task EndWithoutSourcesAsync()
+    {
+        var start = time.GetTimestamp();
+        while (!settings.KeepGeneratedQueuesOnShutdown && time.GetElapsedTime(start) < ClearingUpTime && !await IsIdleAsync(AutoShutdownOn.NoQueues, stop.Token))
+        {
+            await Task.Delay(TimeSpan.FromSeconds(0.5), time, stop.Token);
+        }
+
+        if (HasNothingToDo)
+        {
+            log.LogInformation("Nothing to do: no source is configured any more");
+            await ended.CancelAsync();
+        }
+    }
+
     private async Task RemoveLastRunsQueuesAsync()
     {
-        using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(1), time);
+        using var deadline = new CancellationTokenSource(ClearingUpTime, time);
         await CleanUpAsync(Task.CompletedTask, deadline.Token);
     }
 
@@ -177,6 +208,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         try
         {
             Printers.Yielded.Open(files, log);
+            Printers.Labels.Open(files, log);
             records.Load(discovery.Capabilities.Share, pins);
             foreach (var record in records.All)
             {

@@ -24,8 +24,9 @@ internal sealed class ConfigurationLoader(ConfigurationSource configuration, Dae
                 configuration.Path,
                 read.FileError
             );
+            var cause = read.FileError;
             read = (configuration with { Overrides = configuration.Overrides.Add("BrowseDeny All") }).Read();
-            read = read with { Settings = read.Settings with { UnreadableFile = configuration.Path } };
+            read = read with { Settings = read.Settings with { UnreadableFile = configuration.Path, UnreadableCause = cause } };
         }
         else if (
             read.File == FileState.Unreadable

@@ -14,6 +14,12 @@ internal sealed class NamingHistory
 
     public YieldedNames Yielded { get; init; } = new();
 
+    public QueueLabels Labels { get; } = new();
+
+    /// <summary>A name with a host in it that only <c>AutoClustering No</c> gave is not kept.</summary>
+    public string? NameToKeep(PrinterProfile printer, bool autoClustering) =>
+        printer.Best.IsCupsQueue && autoClustering && Labels.WereClustered == false ? null : InUse.GetValueOrDefault(printer.Id);
+
     /// <summary>A queue that stays for its jobs waits for its own printer, and not for another of the same name.</summary>
     public bool IsReservedForAnother(string queue, PrinterProfile printer) =>
         printer.Description is not null && reserved.TryGetValue(queue, out var devices) && !devices.Admits(printer);
@@ -24,6 +30,15 @@ internal sealed class NamingHistory
     public void NotePlan(QueuePlan after)
     {
         InUse = after.QueueOf;
+        foreach (var printer in after.Queues.Values.SelectMany(queue => queue.Ready))
+        {
+            if (after.Labels.TryGetValue(printer.Id, out var label))
+            {
+                Labels.Note(printer, label);
+            }
+        }
+
+        Labels.NoteClustering(after.Settings.AutoClustering);
         olderThanTwin.RemoveWhere(printer => !InUse.ContainsKey(printer));
         foreach (var (name, printer) in after.Outranked)
         {

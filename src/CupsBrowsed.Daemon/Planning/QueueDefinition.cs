@@ -73,6 +73,12 @@ internal sealed class QueueDefinition
     /// <summary>The settings of a queue that the user has not touched.</summary>
     public QueueOptions Generated { get; }
 
+    /// <summary>Its state message while the server's queue is paused or rejecting; otherwise empty.</summary>
+    public string Notice => ServerHints.NoticeFor(queue) ?? "";
+
+    /// <summary>Whether it leads to another server, and cupsd must nevertheless not count it as remote.</summary>
+    public bool IsShareableRelay => HasCupsMember && MayBeShared && !IsDirect;
+
     private bool IsCluster => queue.IsNamedCluster || members.Length > 1;
 
     private bool HasCupsMember => members.Any(member => member.Best.IsCupsQueue);
@@ -201,6 +207,11 @@ internal sealed class QueueDefinition
             HasCupsMember && MayBeShared
                 ? QueueAttributes.None.Add(ListedQueues.RelayMark, "true")
                 : QueueAttributes.None;
+        if (HasCupsMember && MayBeShared && ServerHints.StateOf(queue) is { } state)
+        {
+            extras = extras.Add(ServerState.RelayAttribute, state.Keyword());
+        }
+
         var demands = members.Select(member => member.Best.Listing?.AuthInfoRequired).Distinct().ToList();
         return IsDirect ? extras.Add(QueueAttributes.AuthInfoRequired, "negotiate")
             : demands is [("username,password" or "domain,username,password") and var demand]

@@ -30,6 +30,9 @@ internal sealed record QueuePlan(
     public IReadOnlyDictionary<string, PlannedQueue> WithHidden { get; init; } =
         ImmutableDictionary<string, PlannedQueue>.Empty;
 
+    /// <summary>What the names of CUPS servers' queues were made of, by printer id.</summary>
+    public IReadOnlyDictionary<string, string> Labels { get; init; } = ImmutableDictionary<string, string>.Empty;
+
     public static QueuePlan Empty(Settings settings) =>
         new(
             settings,

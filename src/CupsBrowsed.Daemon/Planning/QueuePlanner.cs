@@ -17,6 +17,8 @@ internal sealed class QueuePlanner
     private readonly Settings settings;
     private readonly HandMadeQueues handMade;
     private readonly NamingHistory history;
+    private readonly LabelChoice labelChoice;
+    private readonly Dictionary<string, string> labels = [];
     private readonly ILookup<string, DeviceIdentity> ippDevices;
     private readonly Dictionary<string, PlannedQueue> queues = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, string> queueOf = [];
@@ -31,6 +33,7 @@ internal sealed class QueuePlanner
     )
     {
         (this.settings, this.handMade, this.history) = (settings, handMade, history);
+        labelChoice = new LabelChoice(printers, history);
         ippDevices = (settings.CreateLpdSocketPrinterQueues ? printers : [])
             .Where(printer => printer.Best is { SpeaksIpp: true, IsCupsQueue: false })
             .Select(printer => printer.Best.Identity)
@@ -57,7 +60,7 @@ internal sealed class QueuePlanner
             var printer in printers.OrderBy(printer => (printer.IsUnaccepted, !namesInUse.ContainsKey(printer.Id)))
         )
         {
-            if (planner.Place(printer, namesInUse.GetValueOrDefault(printer.Id)) is { } reason)
+            if (planner.Place(printer, history.NameToKeep(printer, settings.AutoClustering)) is { } reason)
             {
                 planner.skipped[printer.Id] = reason;
             }
@@ -66,6 +69,7 @@ internal sealed class QueuePlanner
         return new QueuePlan(settings, planner.queues, planner.queueOf, planner.skipped)
         {
             Outranked = planner.outranked,
+Labels = planner.labels,
         };
     }
 
@@ -81,7 +85,8 @@ internal sealed class QueuePlanner
     private string? Place(PrinterProfile printer, string? nameInUse)
     {
         var best = printer.Best;
-        var cluster = QueueNames.ClustersOf(best, settings).FirstOrDefault(line => !handMade.Has(line.Name));
+        var labelled = Labelled(printer);
+        var cluster = QueueNames.ClustersOf(best, settings).Concat(QueueNames.ClustersOf(labelled, settings)).FirstOrDefault(line => !handMade.Has(line.Name));
         if (
             (printer.Description?.Refusal ?? Classification.OfNativePrinter(printer, cluster is not null, settings)) is
             { } refusal
@@ -102,7 +107,7 @@ internal sealed class QueuePlanner
                 : $"it belongs to a cluster, and those get no queues ({settings.Cite("CreateRemoteCUPSPrinterQueues")})";
         }
 
-        var candidates = QueueNames.Candidates(best, settings).ToList();
+        var candidates = QueueNames.Candidates(labelled, settings).ToList();
         if (
             settings.Clusters.FirstOrDefault(line =>
                 line.Name.Equals(candidates[0], StringComparison.OrdinalIgnoreCase)
@@ -125,13 +130,13 @@ internal sealed class QueuePlanner
         }
 
         name ??= candidates
-            .Skip(candidates.Count > 1 && history.Yielded.Contains(NameKind.Queue, candidates[0], best) ? 1 : 0)
+            .Skip(candidates.Count > 1 && history.Yielded.Contains(NameKind.Queue, candidates[0], labelled) ? 1 : 0)
             .FirstOrDefault(candidate =>
                 IsOpenTo(candidate, best) && !history.IsReservedForAnother(candidate, printer)
             );
         if (name is not null && name != candidates[0] && queues.ContainsKey(candidates[0]))
         {
-            outranked.Add((candidates[0], best));
+            outranked.Add((candidates[0], labelled));
         }
 
         if (name is not null)
@@ -141,6 +146,18 @@ internal sealed class QueuePlanner
 
         var owner = handMade.Has(candidates[0]) ? "a queue that is not ours" : "another printer's queue";
         return $"the name {candidates[0]} belongs to {owner}";
+    }
+
+    /// <summary>Its best sighting, under the service name that its queue is called after.</summary>
+    private Sighting Labelled(PrinterProfile printer)
+    {
+        if (!printer.Best.IsCupsQueue)
+        {
+            return printer.Best;
+        }
+
+        var label = labels[printer.Id] = labelChoice.For(printer);
+        return printer.Best with { ServiceName = label };
     }
 
     private bool IsOpenTo(string name, Sighting sighting) =>

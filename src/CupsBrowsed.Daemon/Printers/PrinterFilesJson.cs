@@ -17,4 +17,5 @@ namespace CupsBrowsed.Daemon.Printers;
 [JsonSerializable(typeof(StoredPin))]
 [JsonSerializable(typeof(StoredKeys))]
 [JsonSerializable(typeof(StoredNames))]
+[JsonSerializable(typeof(StoredLabels))]
 internal sealed partial class PrinterFilesJson : JsonSerializerContext;

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
@@ -87,6 +88,10 @@ internal sealed record PrinterDescription
 
     /// <summary>Made from the announcement, for want of an answer.</summary>
     public bool Guessed { get; init; }
+
+    /// <inheritdoc cref="ListedQueue.SharesName"/>
+    [JsonIgnore]
+    public bool SharesName { get; init; }
 
     /// <summary>Why it gets no queue, when only its answer could show that.</summary>
     public string? Refusal { get; init; }

@@ -279,6 +279,14 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         }
     }
 
+    /// <summary>A broadcasting server that is down as we start has not said that its queues are gone.</summary>
+    private TimeSpan TimeToBeSeenAgain(Sighting remembered)
+    {
+        var byBroadcast = remembered.Id.Source == SourceKind.LegacyBrowsing && settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups);
+        var usual = ConfirmationTime(settings, byBroadcast);
+        return byBroadcast && settings.BrowseTimeout > usual ? settings.BrowseTimeout : usual;
+    }
+
     private void ScheduleExpiries()
     {
         foreach (var printer in printers.Values)
@@ -299,10 +307,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
             return TimeSpan.Zero;
         }
 
-        var patience =
-            printer.State == PrinterState.Unconfirmed
-                ? ConfirmationTime(settings, best.Id.Source == SourceKind.LegacyBrowsing)
-                : Grace;
+        var patience = printer.State == PrinterState.Unconfirmed ? TimeToBeSeenAgain(best) : Grace;
         if (printer.Profile.MayBeAsleep(settings) && settings.KeepSleepingPrinterQueues > patience)
         {
             patience = settings.KeepSleepingPrinterQueues;

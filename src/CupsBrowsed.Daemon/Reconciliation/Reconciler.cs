@@ -25,7 +25,11 @@ internal sealed class Reconciler : IDisposable
     /// </summary>
     private const int NewQueuesAtOnce = 6;
 
+    private static readonly TimeSpan FullDiskPause = TimeSpan.FromSeconds(2);
+
     private readonly ICupsQueues cups;
+    private readonly HeldWrites files;
+    private readonly RepairSchedule repairs = new();
     private readonly QueueUpdater updater;
     private readonly QueueRecords records;
     private readonly DefaultPrinter defaultPrinter;
@@ -49,9 +53,10 @@ internal sealed class Reconciler : IDisposable
     )
     {
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
-        Choices = new ChoiceStore(files, log);
-        updater = new QueueUpdater(cups, records, Choices, files, original, time, log);
-        defaultPrinter = new DefaultPrinter(cups, files, original, log);
+Choices = new ChoiceStore(files, log);
+this.files = new HeldWrites(files);
+updater = new QueueUpdater(cups, records, Choices, this.files, original, time, log);
+defaultPrinter = new DefaultPrinter(cups, this.files, original, log);
         (wakeup, schedule, throttle, Health) = (
             new Wakeup(time),
             new QueueSchedule(Queues, time),
@@ -84,6 +89,13 @@ internal sealed class Reconciler : IDisposable
         wakeup.Signal();
     }
 
+    /// <summary>Somebody else changed that file in the state folder, or, for null, any.</summary>
+    public void NoticeFile(StateFile? file)
+    {
+        repairs.Note(file);
+        wakeup.Signal();
+    }
+
     public async Task RunAsync(CancellationToken stop)
     {
         while (true)
@@ -97,7 +109,55 @@ internal sealed class Reconciler : IDisposable
     {
         AcceptPlan();
         AcceptEvents();
+        var isRepaired = RepairFiles();
         schedule.CollectDue();
+        var wait = await WorkWithCupsdAsync(cancel);
+        return files.TryFlush() && isRepaired ? wait : Backoff.Earliest(wait, FullDiskPause);
+    }
+
+    /// <summary>Removes the queues that should not outlive the daemon. Call it once <see cref="RunAsync"/> has ended.</summary>
+    public async Task ShutDownAsync(Settings settings, CancellationToken deadline)
+    {
+        files.TryFlush();
+        await ListAsync(deadline);
+        foreach (var name in Queues.Ours.ToList())
+        {
+            var keep =
+                settings.KeepGeneratedQueuesOnShutdown || Choices.Current.Keeps(name) || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
+            try
+            {
+                updater.RemovalGrace.Forget(name);
+
+                // A kept queue needs no look: its record lets the next run tell what the user changed.
+                if (!keep)
+                {
+                    Queues.Note(
+                        name,
+                        await updater.ReconcileAsync(
+                            name, null, null, true,
+                            settings,
+                            queue => SettleIfDefaultAsync(queue, deadline),
+                            deadline
+                        ),
+                        time.GetUtcNow()
+                    );
+                    if (defaultPrinter.Concerns(name))
+                    {
+                        await defaultPrinter.SettleAsync(Queues.IsOurs, deadline);
+                    }
+                }
+            }
+            catch (Exception error) when (error is IOException or CupsRefusedException)
+            {
+                log.LogWarning("Queue {Queue} stays: {Cause}", name, error.Message);
+            }
+        }
+    }
+
+    public void Dispose() => wakeup.Dispose();
+
+    private async Task<TimeSpan?> WorkWithCupsdAsync(CancellationToken cancel)
+    {
         if (Health.Pause > TimeSpan.Zero)
         {
             return Health.Pause;
@@ -142,50 +202,41 @@ internal sealed class Reconciler : IDisposable
         return TimeSpan.Zero;
     }
 
-    /// <summary>Removes the queues that should not outlive the daemon. Call it once <see cref="RunAsync"/> has ended.</summary>
-    public async Task ShutDownAsync(Settings settings, CancellationToken deadline)
+    /// <summary>Tells whether all that was noted is whole again.</summary>
+    private bool RepairFiles()
     {
-        await ListAsync(deadline);
-        foreach (var name in Queues.Ours.ToList())
+        if (!repairs.HasWork || schedule.Plan is not { } plan)
         {
-            var keep =
-                settings.KeepGeneratedQueuesOnShutdown
-                || Choices.Current.Keeps(name)
-                || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
+            return true;
+        }
+
+        var isRepaired = true;
+        foreach (var name in repairs.Take(records.All.Select(record => record.Name)))
+        {
             try
             {
-                updater.RemovalGrace.Forget(name);
-
-                // A kept queue needs no look: its record lets the next run tell what the user changed.
-                if (!keep)
-                {
-                    Queues.Note(
-                        name,
-                        await updater.ReconcileAsync(
-                            name,
-                            null,
-                            null,
-                            true,
-                            settings,
-                            queue => SettleIfDefaultAsync(queue, deadline),
-                            deadline
-                        ),
-                        time.GetUtcNow()
-                    );
-                    if (defaultPrinter.Concerns(name))
-                    {
-                        await defaultPrinter.SettleAsync(Queues.IsOurs, deadline);
-                    }
-                }
+                updater.Repair.Restore(name, plan.Settings);
+                schedule.PutBack(name);
             }
-            catch (Exception error) when (error is IOException or CupsRefusedException)
+            catch (IOException error)
             {
-                log.LogWarning("Queue {Queue} stays: {Cause}", name, error.Message);
+                log.LogDebug("The files of queue {Queue} have to wait: {Cause}", name, error.Message);
+                repairs.Note(name);
+                isRepaired = false;
             }
         }
+
+        return isRepaired;
     }
 
-    public void Dispose() => wakeup.Dispose();
+    /// <summary>cupsd forgets a state message with each job, and when it restarts.</summary>
+    private void RenewNotice(string queue)
+    {
+        if (schedule.Plan?.Queues.GetValueOrDefault(queue) is { } planned && ServerHints.StateOf(planned) is not null)
+        {
+            schedule.PutBack(planned.Name);
+        }
+    }
 
     private void AcceptPlan()
     {
@@ -194,6 +245,9 @@ internal sealed class Reconciler : IDisposable
             return;
         }
 
+        var serversDefault = ServerHints.DefaultQueue(next);
+        mustSettleDefault |= serversDefault != defaultPrinter.ServersDefault;
+        defaultPrinter.ServersDefault = serversDefault;
         var changed = schedule.NotePlan(next, records.All.Select(record => record.Name));
         try
         {
@@ -226,10 +280,12 @@ internal sealed class Reconciler : IDisposable
                     mustSettleDefault = true;
                     break;
                 case CupsdEventKind.Activity when Queues.IsOurs(happened.Queue) && !updater.HasRoute(happened.Queue):
+                    repairs.Note(happened.Queue);
                     schedule.PutBack(happened.Queue);
                     break;
                 default:
                     schedule.NoteEvent(happened);
+                    RenewNotice(happened.Queue);
                     break;
             }
         }
@@ -241,6 +297,7 @@ internal sealed class Reconciler : IDisposable
         Health.Succeeded(wrote: false);
         (mustList, mustSettleDefault) = (false, true);
         Queues.Replace(listed, updater.IsOurs).ForEach(found => schedule.NoteListing(found.Queue, found.Change));
+        listed.ForEach(queue => RenewNotice(queue.Name));
     }
 
     private async Task<TimeSpan?> TakeNextAsync(QueuePlan plan, CancellationToken cancel)
@@ -295,22 +352,21 @@ internal sealed class Reconciler : IDisposable
         return outage is null ? TimeSpan.Zero : throw outage;
     }
 
-    private Task<QueueOutcome> LookAsync(string name, QueuePlan plan, CancellationToken cancel)
+    private async Task<QueueOutcome> LookAsync(string name, QueuePlan plan, CancellationToken cancel)
     {
         var planned = plan.Queues.GetValueOrDefault(name);
-        var mayRemove =
-            !plan.Choices.Keeps(name)
-            && !schedule.AwaitsPrinter(name)
-            && (Queues.IsOurs(name) || records.Find(name) is not null);
-        return updater.ReconcileAsync(
-            planned?.Name ?? name,
-            planned,
-            plan.WithHidden.GetValueOrDefault(name),
-            mayRemove,
-            plan.Settings,
-            queue => SettleIfDefaultAsync(queue, cancel),
-            cancel
-        );
+var mayRemove = !plan.Choices.Keeps(name) && !schedule.AwaitsPrinter(name) && (Queues.IsOurs(name) || records.Find(name) is not null);
+
+        // A full disk is no reason to keep a dead queue. Such a queue is looked at alone.
+        files.IsHolding = planned is null && mayRemove;
+        try
+        {
+            return await updater.ReconcileAsync(planned?.Name ?? name, planned, plan.WithHidden.GetValueOrDefault(name), mayRemove, plan.Settings, queue => SettleIfDefaultAsync(queue, cancel), cancel);
+        }
+        finally
+        {
+            files.IsHolding = false;
+        }
     }
 
     private void Fail(string name, string cause)

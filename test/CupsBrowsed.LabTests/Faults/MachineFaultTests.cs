@@ -44,7 +44,7 @@ public class MachineFaultTests : LabTest
     }
 
     [Test]
-    public void A_full_disk_loses_no_setting_and_stops_no_printing_and_heals_with_space()
+    public void A_full_disk_loses_no_setting_stops_no_printing_and_keeps_no_dead_queue()
     {
         var client = Lab.StartClient();
         client.Shell("mkdir -p /var/lib/cups-browsed; mount -t tmpfs -o size=256k,mode=755 none /var/lib/cups-browsed");
@@ -58,11 +58,11 @@ public class MachineFaultTests : LabTest
         daemon.WaitForLog("Cannot set up queue Late", "No space left");
         client.PrintPage("Laser");
         printer.SwitchOff();
-        Eventually.Stays(() => client.Cups.HasQueue("Laser"), TimeSpan.FromSeconds(5));
+        client.Cups.WaitForNoQueue("Laser");
         client.Run("rm", "/var/lib/cups-browsed/ballast");
 
         client.Cups.WaitForQueue("Late");
-        client.Cups.WaitForNoQueue("Laser");
+        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/settings/laser.json").Contains("Room 7", StringComparison.Ordinal));
         printer.SwitchOn();
         Assert.That(client.Cups.WaitForQueue("Laser").GetString("printer-location"), Is.EqualTo("Room 7"));
         Assert.That(daemon.LogLines("No space left"), Has.Length.LessThanOrEqualTo(4));

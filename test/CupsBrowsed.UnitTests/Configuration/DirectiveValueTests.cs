@@ -41,6 +41,7 @@ public class DirectiveValueTests
         BrowseOptionsUpdate Dynamic
         DefaultOptions media=A4 job-name="a b"
         NewIPPPrinterQueuesShared Yes
+        UseServerDefaultPrinter Yes
         KeepGeneratedQueuesOnShutdown Yes
         KeepSleepingPrinterQueues 3600
         AutoClustering No

@@ -39,8 +39,25 @@ public class PlannerTests
     public void Two_queues_of_one_server_with_one_description_never_cluster() =>
         Assert.That(
             Sizes(Plan("", [Listed("first", "ash", "Laser"), Listed("second", "ash", "Laser")])),
-            Is.EquivalentTo(["Laser_ash:1", "second_ash:1"])
+            Is.EquivalentTo(["first_ash:1", "second_ash:1"])
         );
+
+    [TestCase("first", "Laser_ash", "second_ash")]
+    [TestCase("second", "first_ash", "Laser_ash")]
+    public void Names_that_an_earlier_release_gave_to_queues_of_one_description_stay(string holder, params string[] names)
+    {
+        var printers = new[] { "first", "second" }.Select(queue => Profile(Listed(queue, "ash", "Laser"))).ToList();
+        var holds = printers.ToLookup(printer => printer.Best.Resource.EndsWith(holder, StringComparison.Ordinal));
+        var (stopped, kept) = (new NamingHistory(), new NamingHistory());
+        stopped.Yielded.Note(Daemon.Printers.NameKind.Queue, "Laser_ash", holds[false].Single().Best, holds[true].Single());
+        printers.Zip(names).ToList().ForEach(pair => kept.Labels.Note(pair.First, LabelChoice.Inherited(pair.First.Best, pair.Second)));
+
+        foreach (var history in new[] { stopped, kept })
+        {
+            var plan = QueuePlanner.Plan(printers, new HandMadeQueues([]), history, new Settings());
+            Assert.That(printers.Select(printer => plan.QueueOf[printer.Id]), Is.EqualTo(names));
+        }
+    }
 
     [Test]
     public void A_name_of_the_users_is_left_to_the_user()

@@ -26,7 +26,11 @@ internal sealed class MemoryFiles : IStateFiles
         Content.Remove(file);
     }
 
-    public string SetAside(StateFile file) => throw new InvalidOperationException($"{file} is damaged");
+    /// <summary>Only a file that the test damaged may turn out to be so.</summary>
+    public HashSet<StateFile> Damaged { get; } = [];
+
+    public string SetAside(StateFile file) =>
+        Damaged.Remove(file) && Content.Remove(file) ? $"{file}.damaged" : throw new InvalidOperationException($"{file} is damaged");
 
     public IEnumerable<StateFile> List(string folder) => [.. Content.Keys.Where(file => file.Folder == folder)];
 }

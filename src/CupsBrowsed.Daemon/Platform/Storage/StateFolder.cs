@@ -38,6 +38,11 @@ internal sealed class StateFolder(string root) : IStateFiles
                 Create(folder, isPublic ? PublicFolder : PrivateFolder);
             }
 
+            if (Directory.Exists(path))
+            {
+                MoveAside(path);
+            }
+
             StoredFile.Replace(path, content, isPublic ? StoredFile.Public : StoredFile.Private, durable);
             return path;
         });

@@ -18,9 +18,12 @@ internal sealed class StoredDocuments<T>(
     public int Count => files.List(folder).Count();
 
     /// <summary>Null when there is none. A damaged one is set aside with a warning.</summary>
-    public T? Load(string name) => Load(FileFor(name));
+    public T? Load(string name) => Load(name, out _);
 
-    public List<T> LoadAll() => [.. files.List(folder).Select(Load).OfType<T>()];
+    /// <inheritdoc cref="Load(string)"/>
+    public T? Load(string name, out bool wasDamaged) => Load(FileFor(name), out wasDamaged);
+
+    public List<T> LoadAll() => [.. files.List(folder).Select(file => Load(file, out _)).OfType<T>()];
 
     public void Save(string name, T document, bool durable) =>
         files.Write(FileFor(name), JsonSerializer.SerializeToUtf8Bytes(document, shape), durable);
@@ -29,8 +32,9 @@ internal sealed class StoredDocuments<T>(
 
     private StateFile FileFor(string name) => new(folder, StateDirectory.FileNameFor(name));
 
-    private T? Load(StateFile file)
+    private T? Load(StateFile file, out bool wasDamaged)
     {
+        wasDamaged = false;
         try
         {
             return files.Read(file) is { } bytes ? StoredFile.Decode(bytes, shape, latestVersion) : null;
@@ -43,6 +47,7 @@ internal sealed class StoredDocuments<T>(
                 error.Message,
                 files.SetAside(file)
             );
+            wasDamaged = true;
             return null;
         }
     }

@@ -22,14 +22,22 @@ internal sealed class DefaultPrinter(ICupsQueues cups, IStateFiles files, Origin
     private DefaultPrinterState? state;
     private bool expectsOwnEvent;
     private bool choseStandIn;
+    private string? ownChoice;
+    private bool choseServersDefault;
+
+    /// <summary>The queue for a polled server's default, which is taken where the user has chosen none.</summary>
+    public string? ServersDefault { get; set; }
 
     /// <summary>Whether that queue's coming or going calls for <see cref="SettleAsync"/>.</summary>
     public bool Concerns(string queue) =>
-        DefaultPrinterState.Same(queue, state?.Current) || DefaultPrinterState.Same(queue, state?.Displaced);
+        DefaultPrinterState.Same(queue, state?.Current) || DefaultPrinterState.Same(queue, state?.Displaced) || DefaultPrinterState.Same(queue, ServersDefault);
 
     /// <summary>Choosing the stand-in on purpose changes nothing in cupsd, so only its event can tell.</summary>
     public void NoteChoice(string queue)
     {
+        var isOwn = DefaultPrinterState.Same(queue, ownChoice);
+        choseServersDefault |= !isOwn && DefaultPrinterState.Same(queue, state?.FromServer);
+        ownChoice = isOwn ? null : ownChoice;
         if (state?.Displaced is not null && DefaultPrinterState.Same(queue, state.Current))
         {
             choseStandIn = !expectsOwnEvent;
@@ -44,24 +52,45 @@ internal sealed class DefaultPrinter(ICupsQueues cups, IStateFiles files, Origin
         var actual = await cups.ReadDefaultAsync(cancel);
         var actualIsOurs = actual is not null && isOurs(actual);
         state ??= documents.Load(Document) ?? Import(actual, actualIsOurs);
-        Store((choseStandIn ? state with { Displaced = null, Fallback = null } : state).Observe(actual, actualIsOurs));
-        choseStandIn = false;
-        if (state.Displaced is not { } displaced)
+        var chosen = choseStandIn ? state with { Displaced = null, Fallback = null } : state;
+        chosen = choseServersDefault ? chosen with { FromServer = null } : chosen;
+        Store(chosen.Observe(actual, actualIsOurs));
+        (choseStandIn, choseServersDefault) = (false, false);
+        if (ServersDefault is { } wanted && isOurs(wanted) && !state.IsUsersChoice())
         {
-            return;
+            await FollowServerAsync(state, wanted, cancel);
         }
-
-        if (isOurs(displaced))
+        else if (state.Displaced is { } displaced)
         {
+            await HandOverAsync(state, displaced, isOurs(displaced), cancel);
+        }
+    }
+
+    private async Task FollowServerAsync(DefaultPrinterState now, string wanted, CancellationToken cancel)
+    {
+        if (!DefaultPrinterState.Same(now.Current, wanted))
+        {
+            ownChoice = wanted;
+            await cups.SetDefaultAsync(wanted, cancel);
+            Store(now.Observe(wanted, isOurs: true) with { FromServer = wanted });
+            log.LogInformation("{Queue} is the default printer, as on its server", wanted);
+        }
+    }
+
+    private async Task HandOverAsync(DefaultPrinterState now, string displaced, bool isBack, CancellationToken cancel)
+    {
+        if (isBack)
+        {
+            ownChoice = displaced;
             await cups.SetDefaultAsync(displaced, cancel);
-            Store(state.Observe(displaced, isOurs: true));
+            Store(now.Observe(displaced, isOurs: true));
             log.LogInformation("{Queue} is the default printer again", displaced);
         }
-        else if (actual is null && state.Fallback is { } fallback)
+        else if (now is { Current: null, Fallback: { } fallback })
         {
             expectsOwnEvent = true;
             await cups.SetDefaultAsync(fallback, cancel);
-            Store(state.Observe(fallback, isOurs: false));
+            Store(now.Observe(fallback, isOurs: false));
             log.LogInformation("{Fallback} is the default printer while {Queue} is away", fallback, displaced);
         }
     }
@@ -103,6 +132,12 @@ internal sealed record DefaultPrinterState(int Version)
     /// <summary>Our queue that was the default when it went.</summary>
     public string? Displaced { get; init; }
 
+    /// <summary>The queue that we made the default because it is its server's.</summary>
+    public string? FromServer { get; init; }
+
+    /// <summary>Whether the default, or the one that is away, was chosen by somebody.</summary>
+    public bool IsUsersChoice() => (Displaced ?? Current) is { } choice && !Same(choice, FromServer);
+
     public static bool Same(string? one, string? other) =>
         string.Equals(one, other, StringComparison.OrdinalIgnoreCase);
 
@@ -123,8 +158,9 @@ internal sealed record DefaultPrinterState(int Version)
         return isOurHandover
             ? seen
             : seen with
-            {
-                Displaced = null,
+{
+Displaced = null,
+FromServer = Same(actual, FromServer) ? FromServer : null,
                 Fallback =
                     !isOurs ? null
                     : CurrentIsOurs ? Fallback

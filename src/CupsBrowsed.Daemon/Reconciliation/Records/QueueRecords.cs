@@ -57,6 +57,18 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
             return stored;
         }
 
+        return Write(record);
+    }
+
+    /// <summary>Writes a record's file again. One that is damaged is set aside first.</summary>
+    public void Restore(QueueRecord record)
+    {
+        documents.Load(record.Name);
+        Write(record);
+    }
+
+    private QueueRecord Write(QueueRecord record)
+    {
         var members = record.Members.Select(StoredPrinter.From).ToImmutableArray();
         var configuredAt = (uint)Math.Clamp(record.ConfiguredAt.ToUnixTimeSeconds(), 0, uint.MaxValue);
         documents.Save(

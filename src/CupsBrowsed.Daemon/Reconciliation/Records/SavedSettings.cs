@@ -1,34 +1,91 @@
 using CupsBrowsed.Daemon.Configuration;
+using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Planning;
 using CupsBrowsed.Daemon.Platform.Storage;
 using Microsoft.Extensions.Logging;
 
 namespace CupsBrowsed.Daemon.Reconciliation.Records;
 
-/// <summary>The user's changes to each queue, which outlive it. A queue that nobody changed has no file.</summary>
+/// <summary>
+/// The user's changes to each queue, which outlive it. A queue that nobody changed has no file. Each file has a copy,
+/// since while the queue is away nothing else says who may print on it.
+/// </summary>
 internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, ILogger log)
 {
     private const int Version = 1;
 
-    private readonly StoredDocuments<StoredSettings> documents = DocumentsIn(files, log);
+    private readonly StoredDocuments<StoredSettings> documents = DocumentsIn("settings", files, log);
+    private readonly StoredDocuments<StoredSettings> copies = DocumentsIn("settings-copies", files, log);
 
-    public static List<StoredSettings> LoadAll(IStateFiles files, ILogger log) => DocumentsIn(files, log).LoadAll();
+    public static List<StoredSettings> LoadAll(IStateFiles files, ILogger log) => DocumentsIn("settings", files, log).LoadAll();
 
-    public UserChanges Load(string queue, QueueRecord? record, Settings settings)
+    /// <summary>Also writes a file again that is damaged or missing.</summary>
+    /// <param name="queue">Its name.</param>
+    /// <param name="record">Its record, which has the changes too.</param>
+    /// <param name="settings">The configuration.</param>
+    /// <param name="cupsdKnows">Whether the caller will add what the queue in cupsd has.</param>
+    public UserChanges Load(string queue, QueueRecord? record, Settings settings, bool cupsdKnows = false)
     {
-        var usesFiles = settings.BrowseOptionsUpdate == BrowseOptionsUpdate.None;
-        if (usesFiles && documents.Load(queue) is { } stored)
+        if (settings.BrowseOptionsUpdate != BrowseOptionsUpdate.None)
         {
-            return new UserChanges(stored.Options, stored.Unsorted);
+            return record?.Changes ?? UserChanges.None;
         }
 
-        if (record is not null)
+        var stored = ChangesIn(documents.Load(queue, out var isDamaged));
+        var copy = ChangesIn(copies.Load(queue, out var isCopyDamaged));
+        var hadFile = isDamaged || isCopyDamaged || copy is not null;
+        var recorded = hadFile || record?.Changes.Options.IsEmpty == false ? record?.Changes : null;
+        var known = stored ?? recorded ?? copy ?? (hadFile && !cupsdKnows ? ForRootAlone(queue) : null);
+        if (known is null)
         {
-            // While the queue exists its record has the changes too, which covers a damaged file and the modes without files.
-            return record.Changes;
+            return record?.Changes ?? Import(queue, settings);
         }
 
-        if (!usesFiles || original.OptionsOf(queue) is not { } imported)
+        if (stored is null || copy?.IsSameAs(known) != true)
+        {
+            Restore(queue, known, settings);
+        }
+
+        return known;
+    }
+
+    /// <summary>An empty file stays, since it also says that the original's options are imported already.</summary>
+    public void Save(string queue, UserChanges changes, Settings settings)
+    {
+        if (settings.BrowseOptionsUpdate == BrowseOptionsUpdate.None)
+        {
+            var stored = new StoredSettings(Version, queue, changes.Options, changes.Unsorted);
+            documents.Save(queue, stored, durable: true);
+            copies.Save(queue, stored, durable: false);
+        }
+    }
+
+    private static UserChanges? ChangesIn(StoredSettings? stored) =>
+        stored is null ? null : new UserChanges(stored.Options, stored.Unsorted);
+
+    private UserChanges ForRootAlone(string queue)
+    {
+        log.LogWarning(
+            "The saved settings of queue {Queue} are lost, so only root may print on it; to open it, run: {Command}", queue, $"lpadmin -p {queue} -u allow:all"
+        );
+        return new UserChanges(QueueAttributes.None.Add("requesting-user-name-allowed", "root"));
+    }
+
+    private void Restore(string queue, UserChanges changes, Settings settings)
+    {
+        try
+        {
+            Save(queue, changes, settings);
+        }
+        catch (IOException error)
+        {
+            log.LogDebug("The settings of queue {Queue} are written again at the next look: {Cause}", queue, error.Message);
+        }
+    }
+
+    private UserChanges Import(string queue, Settings settings)
+    {
+        if (original.OptionsOf(queue) is not { } imported)
         {
             return UserChanges.None;
         }
@@ -39,17 +96,8 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
         return changes;
     }
 
-    /// <summary>An empty file stays, since it also says that the original's options are imported already.</summary>
-    public void Save(string queue, UserChanges changes, Settings settings)
-    {
-        if (settings.BrowseOptionsUpdate == BrowseOptionsUpdate.None)
-        {
-            documents.Save(queue, new StoredSettings(Version, queue, changes.Options, changes.Unsorted), durable: true);
-        }
-    }
-
-    private static StoredDocuments<StoredSettings> DocumentsIn(IStateFiles files, ILogger log) =>
-        new(files, "settings", QueueFilesJson.Default.StoredSettings, Version, log);
+    private static StoredDocuments<StoredSettings> DocumentsIn(string folder, IStateFiles files, ILogger log) =>
+        new(files, folder, QueueFilesJson.Default.StoredSettings, Version, log);
 }
 
 internal sealed record StoredSettings(int Version, string Queue, QueueOptions Options, bool Unsorted = false);

@@ -1,6 +1,7 @@
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Planning;
+using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Daemon.Reconciliation.Records;
 using Microsoft.Extensions.Logging;
 
@@ -14,6 +15,8 @@ internal sealed class QueueReader(
     ICupsQueues cups,
     QueueRecords records,
     SavedSettings saved,
+RoutePublisher routes,
+HeldWrites files,
     TimeProvider time,
     ILogger log
 )
@@ -29,8 +32,15 @@ internal sealed class QueueReader(
             return record;
         }
 
-        var (ppdName, ppdDefaults) = InstalledPpd.Read(await cups.ReadPpdAsync(actual.Name, cancel));
+        var ppd = await cups.ReadPpdAsync(actual.Name, cancel);
+        var (ppdName, ppdDefaults) = InstalledPpd.Read(ppd);
         var now = actual.Options.SetItems(ppdDefaults);
+        if (record is null && WasReleased(actual, ppd))
+        {
+            var image = new QueueImage(actual.DeviceUri, ppdName, "?", now, QueueAttributes.None);
+            return records.Save(new QueueRecord(actual.Name, image) { Released = true });
+        }
+
         if (record is null)
         {
             return Adopt(
@@ -65,10 +75,7 @@ internal sealed class QueueReader(
         }
 
         var known = Settle(record) with { DeviceUri = actual.DeviceUri, PpdName = ppdName, Options = now };
-        return records.Save(
-            record with
-            {
-                Known = known,
+        return Store(record with { Known = known,
                 Intended = null,
                 Changes = changes,
                 ConfiguredAt = actual.ConfiguredAt,
@@ -106,10 +113,27 @@ internal sealed class QueueReader(
         ).Options;
     }
 
+    /// <summary>For a queue whose record is lost: it has our route, but neither our mark nor our PPD.</summary>
+    private bool WasReleased(LocalQueue actual, string? ppd) =>
+        !actual.Marked && ppd is not null && !InstalledPpd.IsGenerated(ppd) && routes.ReadIfPossible(actual.Name) is not null;
+
+    private QueueRecord Store(QueueRecord record)
+    {
+        try
+        {
+            return records.Save(record);
+        }
+        catch (IOException) when (files.IsHolding)
+        {
+            // The queue is on its way out, and its record with it.
+            return record;
+        }
+    }
+
     private QueueRecord Adopt(LocalQueue actual, QueueImage image, Settings settings)
     {
         var found = saved
-            .Load(actual.Name, null, settings)
+            .Load(actual.Name, null, settings, cupsdKnows: true)
             .Options.SetItems(OriginalFiles.WithoutLeftovers(actual.Name, image.Options));
 
         // A queue that is not shared stays so, whatever new queues get.
@@ -120,7 +144,7 @@ internal sealed class QueueReader(
             Unsorted: true
         );
         saved.Save(actual.Name, changes, settings);
-        var record = records.Save(new QueueRecord(actual.Name, image) { Changes = changes });
+        var record = Store(new QueueRecord(actual.Name, image) { Changes = changes });
         log.LogInformation("Adopted queue {Queue}", actual.Name);
         return record;
     }

@@ -4,6 +4,7 @@ using CupsBrowsed.Daemon.Planning;
 using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Daemon.Reconciliation.Records;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
 using Microsoft.Extensions.Logging;
 
@@ -32,8 +33,8 @@ internal sealed class QueueUpdater
     public QueueUpdater(
         ICupsQueues cups,
         QueueRecords records,
-        ChoiceStore choices,
-        IStateFiles files,
+ChoiceStore choices,
+HeldWrites files,
         OriginalFiles original,
         TimeProvider time,
         ILogger log
@@ -45,11 +46,14 @@ internal sealed class QueueUpdater
         handover = new QueueHandover(records, routes);
         RemovalGrace = new RemovalGrace(time);
         classes = new ClassMemberships(cups, files, log);
-        renames = new QueueRenames(cups, records, choices, saved, routes, log);
-        reader = new QueueReader(cups, records, saved, time, log);
+renames = new QueueRenames(cups, records, choices, saved, routes, log);
+reader = new QueueReader(cups, records, saved, routes, files, time, log);
+Repair = new StateRepair(records, saved, routes, log);
     }
 
     public RemovalGrace RemovalGrace { get; }
+
+    public StateRepair Repair { get; }
 
     public bool IsOurs(LocalQueue queue) =>
         !queue.Temporary
@@ -83,7 +87,7 @@ internal sealed class QueueUpdater
         }
     }
 
-    public bool HasRoute(string queue) => routes.Exists(queue);
+    public bool HasRoute(string queue) => routes.ReadIfPossible(queue) is not null;
 
     /// <inheritdoc cref="ClassMemberships.RestoreAsync"/>
     public Task RejoinClassesAsync(string queue, CancellationToken cancel) => classes.RestoreAsync(queue, cancel);
@@ -153,6 +157,14 @@ internal sealed class QueueUpdater
             return await UnmarkAsync(new QueueOutcome(QueueCondition.Released, actual), cancel);
         }
 
+        // cupsd counts a queue as remote for good once it has had such a PPD, and will not share it. Only a new one helps.
+        var mustBeMadeAnew = actual.IsRemote && definition?.IsShareableRelay == true;
+        if (mustBeMadeAnew && actual.Jobs == 0 && planned!.Ready.Any(member => member.Announced))
+        {
+            await beforeRemoval(actual);
+            return await RemoveAsync(actual, record, cancel) with { Postponed = true };
+        }
+
         if (definition is not null)
         {
             var outcome = await UpdateAsync(
@@ -166,7 +178,9 @@ internal sealed class QueueUpdater
                 settings,
                 cancel
             );
-            return departed.Count == 0 && !servesHidden && !keepsSomeOut ? outcome : outcome with { Postponed = true };
+await ShowNoticeAsync(actual, definition.Notice, cancel);
+var waitsForJobs = departed.Count > 0 || servesHidden || keepsSomeOut || (mustBeMadeAnew && actual.Jobs > 0);
+return waitsForJobs ? outcome with { Postponed = true } : outcome;
         }
 
         if (planned is null && mayRemove && !RemovalGrace.Keeps(actual))
@@ -269,7 +283,7 @@ internal sealed class QueueUpdater
         )
         {
             Wrote = true,
-            Postponed = difference.Incomplete,
+Postponed = difference.Incomplete || definition.Notice.Length > 0,
         };
     }
 
@@ -348,7 +362,7 @@ internal sealed class QueueUpdater
             {
                 records.Save(record with { Intended = record.Known.Closed() });
             }
-            catch (IOException) when (actual.State != IppPrinterState.Stopped)
+            catch (IOException)
             {
                 // A full disk is no reason to leave a dead queue, so the note goes on the queue itself.
                 actual = actual with { StateMessage = LocalQueue.ClosingMessage };
@@ -377,6 +391,16 @@ internal sealed class QueueUpdater
 
         await cups.WriteAsync(actual.Name, QueueWrite.Reopening, cancel);
         return true;
+    }
+
+    /// <summary>The message of a queue that is busy, paused or closed here is somebody else's.</summary>
+    private async Task ShowNoticeAsync(LocalQueue actual, string notice, CancellationToken cancel)
+    {
+        var isOursToSet = actual is { State: IppPrinterState.Idle, Accepting: true } && (notice.Length > 0 || ServerState.IsDescription(actual.StateMessage));
+        if (isOursToSet && actual.StateMessage != notice)
+        {
+            await cups.WriteAsync(actual.Name, new QueueWrite { Notice = notice }, cancel);
+        }
     }
 
     private async Task<QueueOutcome> LetGoAsync(LocalQueue actual, CancellationToken cancel)

@@ -25,6 +25,22 @@ internal sealed class RoutePublisher(IStateFiles files)
         files.Write(file, content, durable: false);
     }
 
+    /// <summary>Writes it whatever is in its place.</summary>
+    public void Replace(Route route) => files.Write(FileFor(route.Queue), RouteFile.Encode(route), durable: false);
+
+    /// <summary>Like <see cref="Read"/>, and also null for a file that may not be read.</summary>
+    public Route? ReadIfPossible(string queue)
+    {
+        try
+        {
+            return Read(queue);
+        }
+        catch (IOException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>Null when there is none that can be read.</summary>
     public Route? Read(string queue)
     {
@@ -38,17 +54,7 @@ internal sealed class RoutePublisher(IStateFiles files)
         }
     }
 
-    public bool Exists(string queue)
-    {
-        try
-        {
-            return files.Read(FileFor(queue)) is not null;
-        }
-        catch (Exception error) when (error is InvalidDataException or IOException)
-        {
-            return false;
-        }
-    }
+    
 
     public void Withdraw(string queue) => files.Delete(FileFor(queue));
 

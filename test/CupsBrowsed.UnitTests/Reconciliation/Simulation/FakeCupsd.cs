@@ -48,6 +48,9 @@ internal sealed class FakeCupsd(TimeProvider time) : ICupsQueues
             target.DeviceUri = write.DeviceUri ?? target.DeviceUri;
             target.Ppd = write.RemovePpd ? null : write.Ppd ?? target.Ppd;
             target.Marked = write.Mark ?? target.Marked;
+            target.StateMessage = write.Notice ?? target.StateMessage;
+            Demand(!(target.IsRemote && write.Options.ContainsKey(QueueAttributes.Shared)), $"{queue} is remote, and was shared");
+            target.IsRemote |= target.Ppd?.Contains("*APRemoteQueueID", StringComparison.Ordinal) == true;
             target.ConfiguredAt = time.GetUtcNow();
             foreach (var (name, value) in write.Options.Where(option => QueueAttributes.IsKnown(option.Key)))
             {
@@ -97,6 +100,7 @@ internal sealed class FakeCupsd(TimeProvider time) : ICupsQueues
             Name = queue.Name,
             DeviceUri = queue.DeviceUri,
             Marked = queue.Marked,
+IsRemote = queue.IsRemote,
             IsDefault = Default == queue.Name,
             State =
                 queue.Paused ? IppPrinterState.Stopped
@@ -147,6 +151,9 @@ internal sealed class FakeQueue(string name)
     public string? Ppd { get; set; }
 
     public bool Marked { get; set; }
+
+    /// <summary>As in cupsd, no later PPD takes it back.</summary>
+    public bool IsRemote { get; set; }
 
     public string StateMessage { get; set; } = "";
 

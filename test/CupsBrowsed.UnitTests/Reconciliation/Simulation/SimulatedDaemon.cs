@@ -35,6 +35,7 @@ internal sealed class SimulatedDaemon : IDisposable
         );
         Reconciler = new Reconciler(cupsd, records, files, original, time, log);
         Printers.Connect(Reconciler);
+        Printers.Labels.Open(files, log);
         records.Load(capabilities => capabilities);
         foreach (var record in records.All)
         {

@@ -29,6 +29,9 @@ internal sealed partial class World : IDisposable
     private readonly FakeTimeProvider time = new();
     private readonly HashSet<string> silent = [];
     private readonly HashSet<string> upgraded = [];
+    /// <summary>Queues that went while the disk was full. Their settings may be only in the daemon's memory.</summary>
+    private readonly HashSet<string> removedUnsaved = [];
+
     private SimulatedDaemon? daemon;
     private bool calm;
 
@@ -232,6 +235,7 @@ internal sealed partial class World : IDisposable
             // The queues stay for the next run.
         }
 
+        Disturbed.UnionWith(removedUnsaved);
         daemon?.Dispose();
         daemon = null;
     }
@@ -248,6 +252,10 @@ internal sealed partial class World : IDisposable
 
     private void Notify(CupsdEvent happened)
     {
+        if (Files.IsFull && !Cupsd.Queues.ContainsKey(happened.Queue))
+        {
+            removedUnsaved.Add(happened.Queue);
+        }
         if (calm || random.Next(5) > 0)
         {
             daemon?.Reconciler.Notice(happened);

@@ -1,0 +1,83 @@
+using CupsBrowsed.LabTests.Directives;
+using CupsBrowsed.LabTests.Listings;
+using CupsBrowsed.LabTests.Queues;
+
+namespace CupsBrowsed.LabTests.Sites;
+
+public class StableNameTests : LabTest
+{
+    private const string Polling = "BrowseRemoteProtocols none\nBrowseInterval 1\nBrowsePoll server";
+
+    [Test]
+    public void A_name_keeps_its_printer_and_its_settings_through_edits_and_restarts_on_every_desktop()
+    {
+        var server = Lab.StartServer(avahi: false);
+        var (early, late) = (Lab.StartClient("early", avahi: false), Lab.StartClient("late", avahi: false));
+        early.AddHostName("server", server.Address);
+        late.AddHostName("server", server.Address);
+        var second = server.Share("second", "-D", "Laser");
+        var daemon = early.StartDaemon(Polling);
+        early.Cups.WaitForQueue("Laser_server");
+        early.Cups.Lpadmin("-p", "Laser_server", "-u", "allow:root");
+        early.Cups.Lpadmin("-d", "Laser_server");
+
+        // The late desktop hears of the first queue alone, which must not get the name that the second has elsewhere.
+        server.Share("first", "-D", "Laser");
+        early.WaitForQueues("Laser_server", "first_server");
+        late.StartDaemon("BrowseRemoteProtocols cups");
+        Eventually.True(late.HasBrowseSocket);
+        server.SendBrowsePacket(server.Address, late, "6 3 ipp://server/printers/first \"\" \"Laser\" \"\"\n");
+        late.WaitForQueues("first_server");
+
+        server.Cups.Lpadmin("-p", "second", "-D", "Laser, 2nd floor");
+        Eventually.True(() => early.Cups.Queue("Laser_server")?.GetString("printer-info") == "Laser, 2nd floor");
+        Assert.That(early.Cups.TimesQueueWas("deleted", "Laser_server"), Is.Zero);
+        daemon.RestartWith(Polling);
+        early.WaitForQueues("Laser_server", "first_server");
+        early.PrintsAPage("Laser_server", second);
+        Eventually.True(() => early.Cups.DefaultQueue == "Laser_server");
+        Assert.That(early.Cups.Queue("Laser_server")!.GetString("requesting-user-name-allowed"), Is.EqualTo("root"));
+    }
+
+    [Test]
+    public void A_share_that_is_found_by_DNS_SD_keeps_its_name_when_its_description_is_edited()
+    {
+        var (client, server) = (Lab.StartClient(), Lab.StartServer());
+        var printer = server.Share("ps", "-D", "Laser");
+        client.StartDaemon();
+        client.WaitForQueues("Laser_server");
+
+        // cupsd announces a queue under its new description once it restarts.
+        server.Cups.Lpadmin("-p", "ps", "-D", "Hall");
+        server.Cups.Restart();
+
+        Eventually.True(() => client.Cups.Queue("Laser_server")?.GetString("printer-info") == "Hall");
+        client.PrintsAPage("Laser_server", printer);
+        Assert.That(client.Cups.Queues, Is.EqualTo(["Laser_server"]));
+    }
+
+    [Test]
+    public void A_file_with_commas_and_quotes_makes_its_cluster_and_a_refused_alias_names_the_remedy()
+    {
+        var (client, server) = (Lab.StartClient(avahi: false), Lab.StartServer(avahi: false));
+        client.AddHostName("alias.example.org", server.Address);
+        server.Share("one");
+        server.Share("two");
+        server.Share("three", "-L", "Front Desk");
+
+        var daemon = client.StartDaemon(
+            $"""
+            BrowseRemoteProtocols = "none"
+            BrowsePoll {server.Address}, alias.example.org
+            Cluster office: one,two
+            BrowseFilter NOT location "Front Desk"
+            DefaultOptions copies = 2, number-up = 4
+            """
+        );
+
+        client.WaitUntilConfirmed(2);
+        client.WaitForQueues("office");
+        Assert.That(client.Cups.Queue("office")!.GetInteger("number-up-default"), Is.EqualTo(4));
+        daemon.WaitForLog("BrowsePoll alias.example.org", "\"ServerAlias alias.example.org\"");
+    }
+}
