@@ -19,6 +19,9 @@ internal sealed record MemberHealth(Condition Condition, string Reason)
     /// <summary>It takes no connection or speaks no IPP on it, which is more than being slow.</summary>
     public bool IsDown { get; init; }
 
+    /// <summary>Its host answers, and says that there is no such queue.</summary>
+    public bool IsGone { get; init; }
+
     public static MemberHealth Unavailable(string reason) => new(Condition.Unavailable, reason);
 
     public static MemberHealth Of(PrinterStatus status)

@@ -146,7 +146,10 @@ internal sealed class Prober(string queue, string user, Password? password, Time
                 await CountJobsAsync(link, PrinterStatus.Parse(reply.Attributes(IppGroupTag.Printer)), cancel)
             ),
             IppStatus.Busy => MemberHealth.Of(new PrinterStatus { State = IppPrinterState.Processing }),
-            IppStatus.NotFound or IppStatus.Gone => MemberHealth.Unavailable("no longer has this queue"),
+            IppStatus.NotFound or IppStatus.Gone => MemberHealth.Unavailable("no longer has this queue") with
+            {
+                IsGone = true,
+            },
             IppStatus.ServiceUnavailable
             or IppStatus.TemporaryError
             or IppStatus.DeviceError

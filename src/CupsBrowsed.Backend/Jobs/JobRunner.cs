@@ -13,7 +13,7 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
     /// <summary>The first answer often is the end, which is better reported than parked.</summary>
     private static readonly TimeSpan FirstAnswer = TimeSpan.FromMilliseconds(500);
 
-    private readonly WaitNotice notice = new(context.Status, context.Log);
+    private readonly WaitNotice notice = new(context.Status, context.Log, context.Job.JobId);
     private readonly Dictionary<int, int> pages = [];
     private DocumentSender? sender;
     private SendFailure? failure;

@@ -4,7 +4,7 @@ using CupsBrowsed.Backend.Health;
 namespace CupsBrowsed.Backend.Routing;
 
 /// <summary>Tells the user why a job is waiting, without filling the log.</summary>
-internal sealed class WaitNotice(StatusChannel status, JobLog log)
+internal sealed class WaitNotice(StatusChannel status, JobLog log, int jobId)
 {
     public void Show(CandidateList candidates)
     {
@@ -21,9 +21,17 @@ internal sealed class WaitNotice(StatusChannel status, JobLog log)
         );
         status.SetReasons(capable.SelectMany(candidate => candidate.Health.Status?.Reasons ?? []));
         var reasons = capable.Select(candidate => $"{candidate.Member.Name} {ReasonOf(candidate)}");
-        status.Notice($"Waiting: {candidates.Problem ?? string.Join("; ", reasons)}");
+        var isInVain = capable.Count > 0 && capable.TrueForAll(candidate => candidate.Health.IsGone);
+        var remedy = isInVain ? $". To print the job elsewhere, run: lpmove {jobId} QUEUE" : "";
+        status.Notice($"Waiting: {candidates.Problem ?? string.Join("; ", reasons)}{remedy}");
     }
 
     private static string ReasonOf(Candidate candidate) =>
-        candidate.Refusal?.Reason ?? (candidate.IsInRoute ? candidate.Health.Reason : "has left the network");
+        candidate switch
+        {
+            { Refusal.Reason: { } refusal } => refusal,
+            { Health.IsGone: true, Member.IsCupsQueue: true } => "is gone: its server no longer has this queue",
+            { IsInRoute: false } => "has left the network",
+            _ => candidate.Health.Reason,
+        };
 }

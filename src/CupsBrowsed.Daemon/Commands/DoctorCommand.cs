@@ -183,7 +183,8 @@ internal static class DoctorCommand
         const string Name = "configuration";
         if (daemon?.UnreadableFile is { } closed)
         {
-            var detail = $"{ConfigurationSource.Unreadable} {closed}, so no printer is admitted: {daemon.UnreadableCause}";
+            var detail =
+                $"{ConfigurationSource.Unreadable} {closed}, so no printer is admitted: {daemon.UnreadableCause}";
             return Check.Fail(Name, detail, Problems.UnreadableFileRemedy(closed, daemon.UnreadableCause));
         }
 

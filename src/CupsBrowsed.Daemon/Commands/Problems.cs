@@ -43,8 +43,9 @@ internal static class Problems
                 or ProblemKind.JobStopped;
 
     public static string UnreadableFileRemedy(string path, string? cause) =>
- cause is not (null or "permission denied") ? "put a plain text file in its place, and run: systemctl reload cups-browsed" :
-        $"let the service alone read it: chgrp {ServiceAccount.Name} {path}; chmod 640 {path}; systemctl reload cups-browsed";
+        cause is not (null or "permission denied")
+            ? "put a plain text file in its place, and run: systemctl reload cups-browsed"
+            : $"let the service alone read it: chgrp {ServiceAccount.Name} {path}; chmod 640 {path}; systemctl reload cups-browsed";
 
     private static QueueStatus Mark(QueueStatus queue, Problem? problem)
     {
@@ -74,7 +75,12 @@ internal static class Problems
         if (report.UnreadableFile is { } path)
         {
             var reason = $"the daemon cannot read {path}, so no printer is admitted: {report.UnreadableCause}";
-            yield return new(ProblemKind.Configuration, Severity.Critical, reason, UnreadableFileRemedy(path, report.UnreadableCause));
+            yield return new(
+                ProblemKind.Configuration,
+                Severity.Critical,
+                reason,
+                UnreadableFileRemedy(path, report.UnreadableCause)
+            );
         }
 
         foreach (var queue in report.Queues)

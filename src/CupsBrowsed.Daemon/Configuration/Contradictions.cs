@@ -58,7 +58,10 @@ internal static class Contradictions
 
         if (settings is { UseServerDefaultPrinter: true, BrowsePoll.IsEmpty: true })
         {
-            yield return At(settings, "UseServerDefaultPrinter", "it has no effect without BrowsePoll") with { IsNote = true };
+            yield return At(settings, "UseServerDefaultPrinter", "it has no effect without BrowsePoll") with
+            {
+                IsNote = true,
+            };
         }
 
         if (settings is { BrowseOrder: BrowseOrder.AllowDeny, BrowseAllow.IsEmpty: true })

@@ -178,8 +178,13 @@ internal static class Directives
             s => s.NewIppPrinterQueuesShared,
             (s, v) => s with { NewIppPrinterQueuesShared = v }
         ),
-        Flag("UseServerDefaultPrinter", s => s.UseServerDefaultPrinter, (s, v) => s with { UseServerDefaultPrinter = v }),
-        Flag("KeepGeneratedQueuesOnShutdown",
+        Flag(
+            "UseServerDefaultPrinter",
+            s => s.UseServerDefaultPrinter,
+            (s, v) => s with { UseServerDefaultPrinter = v }
+        ),
+        Flag(
+            "KeepGeneratedQueuesOnShutdown",
             s => s.KeepGeneratedQueuesOnShutdown,
             (s, v) => s with { KeepGeneratedQueuesOnShutdown = v }
         ),

@@ -91,7 +91,7 @@ internal sealed record StatusReport(
             ),
             UnreadableFile = now.Plan.Settings.UnreadableFile,
             Hidden = DescribeHidden(now),
-UnreadableCause = now.Plan.Settings.UnreadableCause,
+            UnreadableCause = now.Plan.Settings.UnreadableCause,
         };
     }
 
@@ -148,7 +148,9 @@ UnreadableCause = now.Plan.Settings.UnreadableCause,
     {
         var profile = printer.Profile;
         var endpoints = Endpoints.ForJobs(profile, now.Plan.Settings);
-        var problem = printer.ChangedKey is { } key ? PrinterEventLog.DescribeChangedKey(key, queue) : printer.Problem ?? ServerHints.NoticeFor(profile);
+        var problem = printer.ChangedKey is { } key
+            ? PrinterEventLog.DescribeChangedKey(key, queue)
+            : printer.Problem ?? ServerHints.NoticeFor(profile);
         return new MemberStatus(
             profile.Name,
             printer.State,

@@ -50,7 +50,18 @@ internal sealed class DiscoveryEngine : IDisposable
         Printers = new PrinterLoop(
             settings,
             gate.Admit,
-            new SharedNameQuery(new CapabilityQuery(new CupsQueues(cups), network, pins, Capabilities, new AnswerCheck(time), log).AskAsync, ServerQuestions.ListAsync, time).AskAsync,
+            new SharedNameQuery(
+                new CapabilityQuery(
+                    new CupsQueues(cups),
+                    network,
+                    pins,
+                    Capabilities,
+                    new AnswerCheck(time),
+                    log
+                ).AskAsync,
+                ServerQuestions.ListAsync,
+                time
+            ).AskAsync,
             time,
             log
         );

@@ -297,7 +297,11 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         var access = checkAccess(sighting);
         if (settings.UnreadableFile is { } path)
         {
-            return access with { Refusal = $"{ConfigurationSource.Unreadable} {path}, so no printer is admitted: {settings.UnreadableCause}" };
+            return access with
+            {
+                Refusal =
+                    $"{ConfigurationSource.Unreadable} {path}, so no printer is admitted: {settings.UnreadableCause}",
+            };
         }
 
         return access.Refusal is null && Classification.OfSighting(sighting, settings) is { } reason
@@ -345,8 +349,8 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             settings
         );
         history.NotePlan(plan);
-plan = choices.ApplyTo(plan);
-SaveNames();
+        plan = choices.ApplyTo(plan);
+        SaveNames();
         plannedRevision = registry.Revision;
         eventLog.Planned(before, plan, registry);
         foreach (

@@ -24,13 +24,18 @@ internal sealed class SharedNameQuery(AskPrinter ask, ListServer list, TimeProvi
     {
         var result = await ask(printer, settings, cancel);
         var queue = printer.Best;
-        if (printer.Description is not null || result.Description is not { Refusal: null } told || !MayShareName(queue, settings))
+        if (
+            printer.Description is not null
+            || result.Description is not { Refusal: null } told
+            || !MayShareName(queue, settings)
+        )
         {
             return result;
         }
 
         var resources = await ResourcesByNameAsync(queue).WaitAsync(cancel);
-        var isShared = resources[NameRules.Plain(queue.Info)].Any(other => !other.Equals(queue.Resource, StringComparison.OrdinalIgnoreCase));
+        var isShared = resources[NameRules.Plain(queue.Info)]
+            .Any(other => !other.Equals(queue.Resource, StringComparison.OrdinalIgnoreCase));
         return result with { Description = told with { SharesName = isShared } };
     }
 

@@ -52,7 +52,9 @@ internal sealed class AutoShutdown(
         var now = settings();
         lock (gate)
         {
-            var isSame = (before.AutoShutdown, before.AutoShutdownWithoutAvahi) == (now.AutoShutdown, now.AutoShutdownWithoutAvahi);
+            var isSame =
+                (before.AutoShutdown, before.AutoShutdownWithoutAvahi)
+                == (now.AutoShutdown, now.AutoShutdownWithoutAvahi);
             switchedBySignal = isSame ? switchedBySignal : null;
         }
 

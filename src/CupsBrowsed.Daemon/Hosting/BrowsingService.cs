@@ -185,7 +185,11 @@ internal sealed class BrowsingService : IHostedService, IDisposable
     private async Task EndWithoutSourcesAsync()
     {
         var start = time.GetTimestamp();
-        while (!settings.KeepGeneratedQueuesOnShutdown && time.GetElapsedTime(start) < ClearingUpTime && !await IsIdleAsync(AutoShutdownOn.NoQueues, stop.Token))
+        while (
+            !settings.KeepGeneratedQueuesOnShutdown
+            && time.GetElapsedTime(start) < ClearingUpTime
+            && !await IsIdleAsync(AutoShutdownOn.NoQueues, stop.Token)
+        )
         {
             await Task.Delay(TimeSpan.FromSeconds(0.5), time, stop.Token);
         }

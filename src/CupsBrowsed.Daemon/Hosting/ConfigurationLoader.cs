@@ -26,7 +26,10 @@ internal sealed class ConfigurationLoader(ConfigurationSource configuration, Dae
             );
             var cause = read.FileError;
             read = (configuration with { Overrides = configuration.Overrides.Add("BrowseDeny All") }).Read();
-            read = read with { Settings = read.Settings with { UnreadableFile = configuration.Path, UnreadableCause = cause } };
+            read = read with
+            {
+                Settings = read.Settings with { UnreadableFile = configuration.Path, UnreadableCause = cause },
+            };
         }
         else if (
             read.File == FileState.Unreadable

@@ -11,7 +11,9 @@ namespace CupsBrowsed.Daemon.Planning;
 /// </summary>
 internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHistory history)
 {
-    private readonly Lazy<ILookup<string, Sighting>> byDescription = new(() => Index(printers, queue => queue.ServiceName));
+    private readonly Lazy<ILookup<string, Sighting>> byDescription = new(() =>
+        Index(printers, queue => queue.ServiceName)
+    );
     private readonly Lazy<ILookup<string, Sighting>> byRemoteName = new(() => Index(printers, ByRemoteName));
 
     /// <summary>The label that gives the name which a queue from before labels were stored has.</summary>
@@ -33,11 +35,13 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
             return Unique(queue, needsDigest: false);
         }
 
-        var wasFirst = Others(byDescription, name, queue).Any(rival => history.Yielded.Contains(NameKind.Queue, name, rival));
+        var wasFirst = Others(byDescription, name, queue)
+            .Any(rival => history.Yielded.Contains(NameKind.Queue, name, rival));
         var isShared = SharesDescription(queue) || printer.Description?.SharesName == true;
 
         // A description can also be the name of a queue that has to be called after its name.
-        var isAnothersName = Others(byRemoteName, name, queue).Any(other => Ascii.IsValid(other.RemoteQueue) && SharesDescription(other));
+        var isAnothersName = Others(byRemoteName, name, queue)
+            .Any(other => Ascii.IsValid(other.RemoteQueue) && SharesDescription(other));
         if ((wasFirst || !(isShared || isAnothersName)) && !history.Labels.IsAnothers(queue.ServiceName, queue))
         {
             return queue.ServiceName;
@@ -47,7 +51,10 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
         return Unique(queue, needsDigest: isAnothersName || isAnothersDescription || !Ascii.IsValid(queue.RemoteQueue));
     }
 
-    private static ILookup<string, Sighting> Index(IEnumerable<PrinterProfile> printers, Func<Sighting, string> label) =>
+    private static ILookup<string, Sighting> Index(
+        IEnumerable<PrinterProfile> printers,
+        Func<Sighting, string> label
+    ) =>
         printers
             .Select(printer => printer.Best)
             .Where(sighting => sighting.IsCupsQueue)
@@ -65,7 +72,9 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
     /// <summary>FNV-1a, folded to four digits. It only has to be the same on every machine.</summary>
     private static string Digest(string resource)
     {
-        var hash = resource.ToLowerInvariant().Aggregate(0x811C9DC5, (sum, character) => (sum ^ character) * 0x01000193);
+        var hash = resource
+            .ToLowerInvariant()
+            .Aggregate(0x811C9DC5, (sum, character) => (sum ^ character) * 0x01000193);
         return $"{(hash >> 16) ^ (hash & 0xFFFF):x4}";
     }
 
@@ -76,7 +85,8 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
     private string Unique(Sighting queue, bool needsDigest)
     {
         var label = ByRemoteName(queue);
-        var isAmbiguous = needsDigest || GiveOneName(label, queue.ServiceName) || history.Labels.IsAnothers(label, queue);
+        var isAmbiguous =
+            needsDigest || GiveOneName(label, queue.ServiceName) || history.Labels.IsAnothers(label, queue);
         return isAmbiguous ? $"{queue.RemoteQueue} {Digest(queue.Resource)} @ {queue.Host}" : label;
     }
 }

@@ -18,7 +18,9 @@ internal sealed class NamingHistory
 
     /// <summary>A name with a host in it that only <c>AutoClustering No</c> gave is not kept.</summary>
     public string? NameToKeep(PrinterProfile printer, bool autoClustering) =>
-        printer.Best.IsCupsQueue && autoClustering && Labels.WereClustered == false ? null : InUse.GetValueOrDefault(printer.Id);
+        printer.Best.IsCupsQueue && autoClustering && Labels.WereClustered == false
+            ? null
+            : InUse.GetValueOrDefault(printer.Id);
 
     /// <summary>A queue that stays for its jobs waits for its own printer, and not for another of the same name.</summary>
     public bool IsReservedForAnother(string queue, PrinterProfile printer) =>

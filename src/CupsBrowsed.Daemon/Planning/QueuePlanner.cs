@@ -69,7 +69,7 @@ internal sealed class QueuePlanner
         return new QueuePlan(settings, planner.queues, planner.queueOf, planner.skipped)
         {
             Outranked = planner.outranked,
-Labels = planner.labels,
+            Labels = planner.labels,
         };
     }
 
@@ -86,7 +86,10 @@ Labels = planner.labels,
     {
         var best = printer.Best;
         var labelled = Labelled(printer);
-        var cluster = QueueNames.ClustersOf(best, settings).Concat(QueueNames.ClustersOf(labelled, settings)).FirstOrDefault(line => !handMade.Has(line.Name));
+        var cluster = QueueNames
+            .ClustersOf(best, settings)
+            .Concat(QueueNames.ClustersOf(labelled, settings))
+            .FirstOrDefault(line => !handMade.Has(line.Name));
         if (
             (printer.Description?.Refusal ?? Classification.OfNativePrinter(printer, cluster is not null, settings)) is
             { } refusal

@@ -14,11 +14,14 @@ internal static class ServerHints
 
     /// <summary>A cluster is at work while any member is.</summary>
     public static ServerState? StateOf(PlannedQueue queue) =>
-        queue.Ready.Any() && queue.Ready.All(member => StateOf(member) is not null) ? StateOf(queue.Ready.First()) : null;
+        queue.Ready.Any() && queue.Ready.All(member => StateOf(member) is not null)
+            ? StateOf(queue.Ready.First())
+            : null;
 
     public static string? NoticeFor(PrinterProfile printer) => StateOf(printer)?.Describe(printer.Best.Host);
 
-    public static string? NoticeFor(PlannedQueue queue) => StateOf(queue) is null ? null : NoticeFor(queue.Ready.First());
+    public static string? NoticeFor(PlannedQueue queue) =>
+        StateOf(queue) is null ? null : NoticeFor(queue.Ready.First());
 
     /// <summary>With <c>UseServerDefaultPrinter</c>, the queue for the default of the first polled server that has one.</summary>
     public static string? DefaultQueue(QueuePlan plan)

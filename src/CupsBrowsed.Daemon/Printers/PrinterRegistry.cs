@@ -282,7 +282,9 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     /// <summary>A broadcasting server that is down as we start has not said that its queues are gone.</summary>
     private TimeSpan TimeToBeSeenAgain(Sighting remembered)
     {
-        var byBroadcast = remembered.Id.Source == SourceKind.LegacyBrowsing && settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups);
+        var byBroadcast =
+            remembered.Id.Source == SourceKind.LegacyBrowsing
+            && settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups);
         var usual = ConfirmationTime(settings, byBroadcast);
         return byBroadcast && settings.BrowseTimeout > usual ? settings.BrowseTimeout : usual;
     }

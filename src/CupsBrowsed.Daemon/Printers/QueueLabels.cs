@@ -37,7 +37,9 @@ internal sealed class QueueLabels
     }
 
     public string? Find(PrinterProfile printer) =>
-        printer.Sightings.Select(sighting => byPlace.GetValueOrDefault(PlaceOf(sighting))?.Label).FirstOrDefault(label => label is not null);
+        printer
+            .Sightings.Select(sighting => byPlace.GetValueOrDefault(PlaceOf(sighting))?.Label)
+            .FirstOrDefault(label => label is not null);
 
     /// <summary>Whether the name that a label gives has ever meant a queue that its server calls otherwise.</summary>
     public bool IsAnothers(string label, Sighting queue) =>

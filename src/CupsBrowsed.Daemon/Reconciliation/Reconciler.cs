@@ -53,10 +53,10 @@ internal sealed class Reconciler : IDisposable
     )
     {
         (this.cups, this.records, this.time, this.log) = (cups, records, time, log);
-Choices = new ChoiceStore(files, log);
-this.files = new HeldWrites(files);
-updater = new QueueUpdater(cups, records, Choices, this.files, original, time, log);
-defaultPrinter = new DefaultPrinter(cups, this.files, original, log);
+        Choices = new ChoiceStore(files, log);
+        this.files = new HeldWrites(files);
+        updater = new QueueUpdater(cups, records, Choices, this.files, original, time, log);
+        defaultPrinter = new DefaultPrinter(cups, this.files, original, log);
         (wakeup, schedule, throttle, Health) = (
             new Wakeup(time),
             new QueueSchedule(Queues, time),
@@ -123,7 +123,9 @@ defaultPrinter = new DefaultPrinter(cups, this.files, original, log);
         foreach (var name in Queues.Ours.ToList())
         {
             var keep =
-                settings.KeepGeneratedQueuesOnShutdown || Choices.Current.Keeps(name) || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
+                settings.KeepGeneratedQueuesOnShutdown
+                || Choices.Current.Keeps(name)
+                || records.Find(name)?.Members.Any(member => member.MayBeAsleep(settings)) == true;
             try
             {
                 updater.RemovalGrace.Forget(name);
@@ -134,7 +136,10 @@ defaultPrinter = new DefaultPrinter(cups, this.files, original, log);
                     Queues.Note(
                         name,
                         await updater.ReconcileAsync(
-                            name, null, null, true,
+                            name,
+                            null,
+                            null,
+                            true,
                             settings,
                             queue => SettleIfDefaultAsync(queue, deadline),
                             deadline
@@ -355,13 +360,24 @@ defaultPrinter = new DefaultPrinter(cups, this.files, original, log);
     private async Task<QueueOutcome> LookAsync(string name, QueuePlan plan, CancellationToken cancel)
     {
         var planned = plan.Queues.GetValueOrDefault(name);
-var mayRemove = !plan.Choices.Keeps(name) && !schedule.AwaitsPrinter(name) && (Queues.IsOurs(name) || records.Find(name) is not null);
+        var mayRemove =
+            !plan.Choices.Keeps(name)
+            && !schedule.AwaitsPrinter(name)
+            && (Queues.IsOurs(name) || records.Find(name) is not null);
 
         // A full disk is no reason to keep a dead queue. Such a queue is looked at alone.
         files.IsHolding = planned is null && mayRemove;
         try
         {
-            return await updater.ReconcileAsync(planned?.Name ?? name, planned, plan.WithHidden.GetValueOrDefault(name), mayRemove, plan.Settings, queue => SettleIfDefaultAsync(queue, cancel), cancel);
+            return await updater.ReconcileAsync(
+                planned?.Name ?? name,
+                planned,
+                plan.WithHidden.GetValueOrDefault(name),
+                mayRemove,
+                plan.Settings,
+                queue => SettleIfDefaultAsync(queue, cancel),
+                cancel
+            );
         }
         finally
         {

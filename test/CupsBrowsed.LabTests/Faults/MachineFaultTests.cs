@@ -62,7 +62,9 @@ public class MachineFaultTests : LabTest
         client.Run("rm", "/var/lib/cups-browsed/ballast");
 
         client.Cups.WaitForQueue("Late");
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/settings/laser.json").Contains("Room 7", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/settings/laser.json").Contains("Room 7", StringComparison.Ordinal)
+        );
         printer.SwitchOn();
         Assert.That(client.Cups.WaitForQueue("Laser").GetString("printer-location"), Is.EqualTo("Room 7"));
         Assert.That(daemon.LogLines("No space left"), Has.Length.LessThanOrEqualTo(4));

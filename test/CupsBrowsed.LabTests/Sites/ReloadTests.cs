@@ -6,7 +6,8 @@ namespace CupsBrowsed.LabTests.Sites;
 
 public class ReloadTests : LabTest
 {
-    private const string Relay = "BrowseLocalProtocols cups\nAllowResharingRemoteCUPSPrinters Yes\nNewBrowsePollQueuesShared Yes";
+    private const string Relay =
+        "BrowseLocalProtocols cups\nAllowResharingRemoteCUPSPrinters Yes\nNewBrowsePollQueuesShared Yes";
 
     private static readonly string[] Choices =
     [
@@ -29,7 +30,8 @@ public class ReloadTests : LabTest
     ];
 
     /// <summary>Each step is one pair of configurations. The unit tests' simulation takes hundreds.</summary>
-    private static int Pairs => int.TryParse(Environment.GetEnvironmentVariable("RELOAD_PAIRS"), out var pairs) ? pairs : 3;
+    private static int Pairs =>
+        int.TryParse(Environment.GetEnvironmentVariable("RELOAD_PAIRS"), out var pairs) ? pairs : 3;
 
     [Test]
     public void A_machine_that_reloads_is_like_one_that_restarts_after_each_change()
@@ -63,7 +65,8 @@ public class ReloadTests : LabTest
         var (server, relay) = (Lab.StartServer(avahi: false), Lab.StartServer("relay"));
         var heard = Lab.AddHost("listener").OverhearBrowsePackets();
         server.Share("lobby");
-        var polling = $"BrowseRemoteProtocols none\nBrowsePoll {server.Address}\nBrowseInterval 1\nLocalQueueNamingRemoteCUPS RemoteName\n";
+        var polling =
+            $"BrowseRemoteProtocols none\nBrowsePoll {server.Address}\nBrowseInterval 1\nLocalQueueNamingRemoteCUPS RemoteName\n";
         var daemon = relay.StartDaemon(polling);
         relay.Cups.WaitForQueue("lobby");
         relay.Cups.Lpadmin("-p", "lobby", "-L", "Room 7");
@@ -71,10 +74,14 @@ public class ReloadTests : LabTest
 
         daemon.ReloadWith(polling + Relay);
 
-        Eventually.True(() => heard.Any(packet => packet.Contains("/printers/lobby \"Room 7\"", StringComparison.Ordinal)));
+        Eventually.True(() =>
+            heard.Any(packet => packet.Contains("/printers/lobby \"Room 7\"", StringComparison.Ordinal))
+        );
         Eventually.True(() => relay.Cups.DefaultQueue == "lobby");
         server.Shell("cupsdisable lobby; cupsreject lobby");
-        Eventually.True(() => heard.Last().Split(' ') is [var type, "5", ..] && (Convert.ToInt32(type, 16) & 0x80000) != 0);
+        Eventually.True(() =>
+            heard.Last().Split(' ') is [var type, "5", ..] && (Convert.ToInt32(type, 16) & 0x80000) != 0
+        );
 
         daemon.ReloadWith("BrowseRemoteProtocols none");
         Assert.That((daemon.WaitForExit(), relay.Cups.Queues.Length), Is.EqualTo((0, 0)));
@@ -100,7 +107,8 @@ public class ReloadTests : LabTest
 
     private static string Describe(LabHost host)
     {
-        var sources = host.Status()?.GetProperty("sources").EnumerateArray().Select(source => source.Text("name")) ?? [];
+        var sources = host.Status()?.GetProperty("sources").EnumerateArray().Select(source => source.Text("name"))
+            ?? [];
         return string.Join('\n', sources.Concat(host.Cups.Queues.Select(name => Describe(host, name))));
     }
 

@@ -75,13 +75,18 @@ public class SiteManualTests : LabTest
         desktop.PrintsAPage("a-lobby", printers["lobby"]);
         desktop.PrintsAPage("plotter", plotter);
         server.Run("cupsreject", "a-lobby");
-        Eventually.True(() => desktop.Run("lpstat", "-p", "a-lobby").Contains("is rejecting jobs", StringComparison.Ordinal));
+        Eventually.True(() =>
+            desktop.Run("lpstat", "-p", "a-lobby").Contains("is rejecting jobs", StringComparison.Ordinal)
+        );
     }
 
     /// <summary>As a distribution leaves it: configured in cn=config, with a base entry and an administrator.</summary>
     private static void StartEmptyDirectory(LabHost host)
     {
-        host.WriteFile("/usr/share/cups-browsed/cups-printer.ldif", File.ReadAllText($"{Repository.Root}/packaging/ldap/cups-printer.ldif"));
+        host.WriteFile(
+            "/usr/share/cups-browsed/cups-printer.ldif",
+            File.ReadAllText($"{Repository.Root}/packaging/ldap/cups-printer.ldif")
+        );
         host.WriteFile(
             "/var/lib/directory/slapd.conf",
             """

@@ -37,6 +37,28 @@ public class StableNameTests : LabTest
         early.PrintsAPage("Laser_server", second);
         Eventually.True(() => early.Cups.DefaultQueue == "Laser_server");
         Assert.That(early.Cups.Queue("Laser_server")!.GetString("requesting-user-name-allowed"), Is.EqualTo("root"));
+
+        // A job for a queue that is gone does not go to the next queue with its description.
+        Eventually.True(() => early.Run("lpstat", "-o") == "");
+        daemon.Freeze();
+        server.Cups.Lpadmin("-x", "second");
+        var third = server.Share("third", "-D", "Laser");
+        server.Cups.Lpadmin("-x", "first");
+        var job = early.Cups.Print("Laser_server", TestDocument.Pdf());
+        daemon.Thaw();
+        early.WaitForQueues("Laser_server", "third_server");
+        Eventually.True(() =>
+            early
+                .Cups.Job(job)
+                .GetString("job-printer-state-message")
+                ?.EndsWith(
+                    $"its server no longer has this queue. To print the job elsewhere, run: lpmove {job} QUEUE",
+                    StringComparison.Ordinal
+                ) == true
+        );
+        early.Run("lpmove", $"{job}", "third_server");
+        third.WaitForJob();
+        early.WaitForQueues("third_server");
     }
 
     [Test]

@@ -60,7 +60,9 @@ public class StoredFileTests : LabTest
         client.Run("truncate", "-s", "41", $"{State}/queues/laser.json");
         daemon.Start();
 
-        Eventually.True(() => client.ReadFile($"{State}/queues/laser.json").Contains("\"released\":true", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.ReadFile($"{State}/queues/laser.json").Contains("\"released\":true", StringComparison.Ordinal)
+        );
         Assert.That(client.Cups.Ppd("Laser"), Is.EqualTo(ppd));
     }
 }

@@ -44,13 +44,24 @@ public class PlannerTests
 
     [TestCase("first", "Laser_ash", "second_ash")]
     [TestCase("second", "first_ash", "Laser_ash")]
-    public void Names_that_an_earlier_release_gave_to_queues_of_one_description_stay(string holder, params string[] names)
+    public void Names_that_an_earlier_release_gave_to_queues_of_one_description_stay(
+        string holder,
+        params string[] names
+    )
     {
         var printers = new[] { "first", "second" }.Select(queue => Profile(Listed(queue, "ash", "Laser"))).ToList();
         var holds = printers.ToLookup(printer => printer.Best.Resource.EndsWith(holder, StringComparison.Ordinal));
         var (stopped, kept) = (new NamingHistory(), new NamingHistory());
-        stopped.Yielded.Note(Daemon.Printers.NameKind.Queue, "Laser_ash", holds[false].Single().Best, holds[true].Single());
-        printers.Zip(names).ToList().ForEach(pair => kept.Labels.Note(pair.First, LabelChoice.Inherited(pair.First.Best, pair.Second)));
+        stopped.Yielded.Note(
+            Daemon.Printers.NameKind.Queue,
+            "Laser_ash",
+            holds[false].Single().Best,
+            holds[true].Single()
+        );
+        printers
+            .Zip(names)
+            .ToList()
+            .ForEach(pair => kept.Labels.Note(pair.First, LabelChoice.Inherited(pair.First.Best, pair.Second)));
 
         foreach (var history in new[] { stopped, kept })
         {

@@ -30,7 +30,9 @@ internal sealed class MemoryFiles : IStateFiles
     public HashSet<StateFile> Damaged { get; } = [];
 
     public string SetAside(StateFile file) =>
-        Damaged.Remove(file) && Content.Remove(file) ? $"{file}.damaged" : throw new InvalidOperationException($"{file} is damaged");
+        Damaged.Remove(file) && Content.Remove(file)
+            ? $"{file}.damaged"
+            : throw new InvalidOperationException($"{file} is damaged");
 
     public IEnumerable<StateFile> List(string folder) => [.. Content.Keys.Where(file => file.Folder == folder)];
 }

@@ -136,7 +136,10 @@ public sealed class StoredFormatTests : IDisposable
     public void A_damaged_or_later_file_is_set_aside_whole(string content)
     {
         Write("settings/laser.json", content);
-        Assert.That(Saved.Load("Laser", null, new Settings()).Options, Is.EqualTo(new Dictionary<string, string> { ["requesting-user-name-allowed"] = "root" }));
+        Assert.That(
+            Saved.Load("Laser", null, new Settings()).Options,
+            Is.EqualTo(new Dictionary<string, string> { ["requesting-user-name-allowed"] = "root" })
+        );
         Assert.That(File.ReadAllText(Path.Combine(root, "settings/laser.json.damaged")), Is.EqualTo(content));
     }
 

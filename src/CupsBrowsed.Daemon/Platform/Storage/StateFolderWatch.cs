@@ -14,7 +14,11 @@ internal static class StateFolderWatch
         var watcher = new FileSystemWatcher
         {
             IncludeSubdirectories = true,
-            NotifyFilter = NotifyFilters.FileName | NotifyFilters.DirectoryName | NotifyFilters.LastWrite | NotifyFilters.Attributes,
+            NotifyFilter =
+                NotifyFilters.FileName
+                | NotifyFilters.DirectoryName
+                | NotifyFilters.LastWrite
+                | NotifyFilters.Attributes,
         };
         watcher.Changed += (_, change) => Report(change.Name, changed, countFolders: false);
         watcher.Deleted += (_, change) => Report(change.Name, changed, countFolders: true);

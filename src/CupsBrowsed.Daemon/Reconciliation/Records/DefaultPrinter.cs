@@ -30,7 +30,9 @@ internal sealed class DefaultPrinter(ICupsQueues cups, IStateFiles files, Origin
 
     /// <summary>Whether that queue's coming or going calls for <see cref="SettleAsync"/>.</summary>
     public bool Concerns(string queue) =>
-        DefaultPrinterState.Same(queue, state?.Current) || DefaultPrinterState.Same(queue, state?.Displaced) || DefaultPrinterState.Same(queue, ServersDefault);
+        DefaultPrinterState.Same(queue, state?.Current)
+        || DefaultPrinterState.Same(queue, state?.Displaced)
+        || DefaultPrinterState.Same(queue, ServersDefault);
 
     /// <summary>Choosing the stand-in on purpose changes nothing in cupsd, so only its event can tell.</summary>
     public void NoteChoice(string queue)
@@ -158,9 +160,9 @@ internal sealed record DefaultPrinterState(int Version)
         return isOurHandover
             ? seen
             : seen with
-{
-Displaced = null,
-FromServer = Same(actual, FromServer) ? FromServer : null,
+            {
+                Displaced = null,
+                FromServer = Same(actual, FromServer) ? FromServer : null,
                 Fallback =
                     !isOurs ? null
                     : CurrentIsOurs ? Fallback

@@ -10,7 +10,8 @@ internal sealed record InstalledPpd(string Name, QueueOptions Settings)
 {
     private const string OptionStart = "*OpenUI *";
 
-    public static bool IsGenerated(string text) => text.Contains("*PCFileName: \"browsed.ppd\"", StringComparison.Ordinal);
+    public static bool IsGenerated(string text) =>
+        text.Contains("*PCFileName: \"browsed.ppd\"", StringComparison.Ordinal);
 
     public static InstalledPpd Read(string? text)
     {

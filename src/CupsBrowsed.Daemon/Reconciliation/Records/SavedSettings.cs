@@ -17,7 +17,8 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
     private readonly StoredDocuments<StoredSettings> documents = DocumentsIn("settings", files, log);
     private readonly StoredDocuments<StoredSettings> copies = DocumentsIn("settings-copies", files, log);
 
-    public static List<StoredSettings> LoadAll(IStateFiles files, ILogger log) => DocumentsIn("settings", files, log).LoadAll();
+    public static List<StoredSettings> LoadAll(IStateFiles files, ILogger log) =>
+        DocumentsIn("settings", files, log).LoadAll();
 
     /// <summary>Also writes a file again that is damaged or missing.</summary>
     /// <param name="queue">Its name.</param>
@@ -66,7 +67,9 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
     private UserChanges ForRootAlone(string queue)
     {
         log.LogWarning(
-            "The saved settings of queue {Queue} are lost, so only root may print on it; to open it, run: {Command}", queue, $"lpadmin -p {queue} -u allow:all"
+            "The saved settings of queue {Queue} are lost, so only root may print on it; to open it, run: {Command}",
+            queue,
+            $"lpadmin -p {queue} -u allow:all"
         );
         return new UserChanges(QueueAttributes.None.Add("requesting-user-name-allowed", "root"));
     }
@@ -79,7 +82,11 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
         }
         catch (IOException error)
         {
-            log.LogDebug("The settings of queue {Queue} are written again at the next look: {Cause}", queue, error.Message);
+            log.LogDebug(
+                "The settings of queue {Queue} are written again at the next look: {Cause}",
+                queue,
+                error.Message
+            );
         }
     }
 

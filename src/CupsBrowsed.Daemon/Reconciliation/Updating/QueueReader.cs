@@ -15,8 +15,8 @@ internal sealed class QueueReader(
     ICupsQueues cups,
     QueueRecords records,
     SavedSettings saved,
-RoutePublisher routes,
-HeldWrites files,
+    RoutePublisher routes,
+    HeldWrites files,
     TimeProvider time,
     ILogger log
 )
@@ -75,7 +75,10 @@ HeldWrites files,
         }
 
         var known = Settle(record) with { DeviceUri = actual.DeviceUri, PpdName = ppdName, Options = now };
-        return Store(record with { Known = known,
+        return Store(
+            record with
+            {
+                Known = known,
                 Intended = null,
                 Changes = changes,
                 ConfiguredAt = actual.ConfiguredAt,
@@ -115,7 +118,10 @@ HeldWrites files,
 
     /// <summary>For a queue whose record is lost: it has our route, but neither our mark nor our PPD.</summary>
     private bool WasReleased(LocalQueue actual, string? ppd) =>
-        !actual.Marked && ppd is not null && !InstalledPpd.IsGenerated(ppd) && routes.ReadIfPossible(actual.Name) is not null;
+        !actual.Marked
+        && ppd is not null
+        && !InstalledPpd.IsGenerated(ppd)
+        && routes.ReadIfPossible(actual.Name) is not null;
 
     private QueueRecord Store(QueueRecord record)
     {

@@ -33,8 +33,8 @@ internal sealed class QueueUpdater
     public QueueUpdater(
         ICupsQueues cups,
         QueueRecords records,
-ChoiceStore choices,
-HeldWrites files,
+        ChoiceStore choices,
+        HeldWrites files,
         OriginalFiles original,
         TimeProvider time,
         ILogger log
@@ -46,9 +46,9 @@ HeldWrites files,
         handover = new QueueHandover(records, routes);
         RemovalGrace = new RemovalGrace(time);
         classes = new ClassMemberships(cups, files, log);
-renames = new QueueRenames(cups, records, choices, saved, routes, log);
-reader = new QueueReader(cups, records, saved, routes, files, time, log);
-Repair = new StateRepair(records, saved, routes, log);
+        renames = new QueueRenames(cups, records, choices, saved, routes, log);
+        reader = new QueueReader(cups, records, saved, routes, files, time, log);
+        Repair = new StateRepair(records, saved, routes, log);
     }
 
     public RemovalGrace RemovalGrace { get; }
@@ -178,9 +178,10 @@ Repair = new StateRepair(records, saved, routes, log);
                 settings,
                 cancel
             );
-await ShowNoticeAsync(actual, definition.Notice, cancel);
-var waitsForJobs = departed.Count > 0 || servesHidden || keepsSomeOut || (mustBeMadeAnew && actual.Jobs > 0);
-return waitsForJobs ? outcome with { Postponed = true } : outcome;
+            await ShowNoticeAsync(actual, definition.Notice, cancel);
+            var waitsForJobs =
+                departed.Count > 0 || servesHidden || keepsSomeOut || (mustBeMadeAnew && actual.Jobs > 0);
+            return waitsForJobs ? outcome with { Postponed = true } : outcome;
         }
 
         if (planned is null && mayRemove && !RemovalGrace.Keeps(actual))
@@ -283,7 +284,7 @@ return waitsForJobs ? outcome with { Postponed = true } : outcome;
         )
         {
             Wrote = true,
-Postponed = difference.Incomplete || definition.Notice.Length > 0,
+            Postponed = difference.Incomplete || definition.Notice.Length > 0,
         };
     }
 
@@ -396,7 +397,9 @@ Postponed = difference.Incomplete || definition.Notice.Length > 0,
     /// <summary>The message of a queue that is busy, paused or closed here is somebody else's.</summary>
     private async Task ShowNoticeAsync(LocalQueue actual, string notice, CancellationToken cancel)
     {
-        var isOursToSet = actual is { State: IppPrinterState.Idle, Accepting: true } && (notice.Length > 0 || ServerState.IsDescription(actual.StateMessage));
+        var isOursToSet =
+            actual is { State: IppPrinterState.Idle, Accepting: true }
+            && (notice.Length > 0 || ServerState.IsDescription(actual.StateMessage));
         if (isOursToSet && actual.StateMessage != notice)
         {
             await cups.WriteAsync(actual.Name, new QueueWrite { Notice = notice }, cancel);

@@ -54,8 +54,6 @@ internal sealed class RoutePublisher(IStateFiles files)
         }
     }
 
-    
-
     public void Withdraw(string queue) => files.Delete(FileFor(queue));
 
     private static StateFile FileFor(string queue) => new(StateFile.Routes, StateDirectory.FileNameFor(queue));

@@ -35,7 +35,9 @@ internal sealed class StateRepair(QueueRecords records, SavedSettings saved, Rou
 
     private static Printing.Route? RouteFrom(QueueRecord record, Settings settings)
     {
-        var isNamedCluster = settings.Clusters.Any(line => line.Name.Equals(record.Name, StringComparison.OrdinalIgnoreCase));
+        var isNamedCluster = settings.Clusters.Any(line =>
+            line.Name.Equals(record.Name, StringComparison.OrdinalIgnoreCase)
+        );
         var queue = new PlannedQueue(record.Name, isNamedCluster, record.Members);
         return queue.Ready.Any() ? new QueueDefinition(queue, settings).RouteFor(record.Known.Options) : null;
     }

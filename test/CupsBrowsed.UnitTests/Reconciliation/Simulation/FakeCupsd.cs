@@ -49,7 +49,10 @@ internal sealed class FakeCupsd(TimeProvider time) : ICupsQueues
             target.Ppd = write.RemovePpd ? null : write.Ppd ?? target.Ppd;
             target.Marked = write.Mark ?? target.Marked;
             target.StateMessage = write.Notice ?? target.StateMessage;
-            Demand(!(target.IsRemote && write.Options.ContainsKey(QueueAttributes.Shared)), $"{queue} is remote, and was shared");
+            Demand(
+                !(target.IsRemote && write.Options.ContainsKey(QueueAttributes.Shared)),
+                $"{queue} is remote, and was shared"
+            );
             target.IsRemote |= target.Ppd?.Contains("*APRemoteQueueID", StringComparison.Ordinal) == true;
             target.ConfiguredAt = time.GetUtcNow();
             foreach (var (name, value) in write.Options.Where(option => QueueAttributes.IsKnown(option.Key)))
@@ -100,7 +103,7 @@ internal sealed class FakeCupsd(TimeProvider time) : ICupsQueues
             Name = queue.Name,
             DeviceUri = queue.DeviceUri,
             Marked = queue.Marked,
-IsRemote = queue.IsRemote,
+            IsRemote = queue.IsRemote,
             IsDefault = Default == queue.Name,
             State =
                 queue.Paused ? IppPrinterState.Stopped

@@ -41,7 +41,12 @@ internal sealed class SiteDesktop : IDisposable
         if (listed is null)
         {
             listing.ReportRemembered();
-            await listing.KeepWhileAnsweringAsync(listing.Sightings, (_, _) => Task.FromResult(hostsAnswer), Settings.Lease(), default);
+            await listing.KeepWhileAnsweringAsync(
+                listing.Sightings,
+                (_, _) => Task.FromResult(hostsAnswer),
+                Settings.Lease(),
+                default
+            );
         }
         else
         {

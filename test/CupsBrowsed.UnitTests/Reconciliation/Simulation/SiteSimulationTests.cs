@@ -45,7 +45,11 @@ public class SiteSimulationTests
 
             var meanings = desktops.SelectMany(Meanings).Distinct().ToList();
             Assert.That(meanings.Select(meaning => meaning.Name.ToLowerInvariant()), Is.Unique, $"seed {seed}");
-            Assert.That(desktops.Select(desktop => desktop.Cupsd.Queues.Count), Has.All.EqualTo(Queues.Length), $"seed {seed}");
+            Assert.That(
+                desktops.Select(desktop => desktop.Cupsd.Queues.Count),
+                Has.All.EqualTo(Queues.Length),
+                $"seed {seed}"
+            );
             desktops.ForEach(desktop => desktop.Dispose());
         }
     }
@@ -57,7 +61,10 @@ public class SiteSimulationTests
         [
             Sightings.Listed("a", "one", "Laser"),
             Sightings.Listed("a", "two", "Laser"),
-            Sightings.Listed("b", "two", "Colour") with { Listing = new("Colour", "Back office", "", 0) { State = new(true, false, "") } },
+            Sightings.Listed("b", "two", "Colour") with
+            {
+                Listing = new("Colour", "Back office", "", 0) { State = new(true, false, "") },
+            },
             Sightings.Native("Alpha"),
             Sightings.Native("Line", Protocol.Lpd, txt: "product=(Acme Line)"),
         ];
@@ -133,11 +140,23 @@ public class SiteSimulationTests
             meanings.UnionWith(Meanings(desktop));
             Assert.That(meanings.Select(meaning => meaning.Name), Is.Unique, $"a name has one queue: {place}");
             Assert.That(meanings.Select(meaning => meaning.Resource), Is.Unique, $"a queue has one name: {place}");
-            Assert.That(mustStay ? before : [], Is.SubsetOf(desktop.Cupsd.Queues.Keys), $"an outage removes nothing: {place}");
+            Assert.That(
+                mustStay ? before : [],
+                Is.SubsetOf(desktop.Cupsd.Queues.Keys),
+                $"an outage removes nothing: {place}"
+            );
             var served = Meanings(desktop).Select(meaning => meaning.Resource.Split('/')[1]);
-            Assert.That(isListed ? served : server.Keys, Is.EquivalentTo(server.Keys), $"{string.Join(' ', server)}: {place}");
+            Assert.That(
+                isListed ? served : server.Keys,
+                Is.EquivalentTo(server.Keys),
+                $"{string.Join(' ', server)}: {place}"
+            );
             var closed = desktop.Cupsd.Queues.Values.Where(local => local.Options.GetValueOrDefault(Allowed) == "bob");
-            Assert.That(closed.Select(local => local.Name), Is.EquivalentTo(restricted.Intersect(desktop.Cupsd.Queues.Keys)), place);
+            Assert.That(
+                closed.Select(local => local.Name),
+                Is.EquivalentTo(restricted.Intersect(desktop.Cupsd.Queues.Keys)),
+                place
+            );
         }
 
         Assert.That(desktop.Cupsd.Violations, Is.Empty, $"seed {seed}");

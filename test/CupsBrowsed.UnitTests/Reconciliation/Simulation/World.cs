@@ -29,6 +29,7 @@ internal sealed partial class World : IDisposable
     private readonly FakeTimeProvider time = new();
     private readonly HashSet<string> silent = [];
     private readonly HashSet<string> upgraded = [];
+
     /// <summary>Queues that went while the disk was full. Their settings may be only in the daemon's memory.</summary>
     private readonly HashSet<string> removedUnsaved = [];
 
