@@ -182,11 +182,14 @@ internal static partial class DeliveryMachine
             delivery.IsWhole
             && !delivery.HasFormatError
             && (delivery.IsConfirmed || (!job.IsIncoming && (delivery.Break != TransferBreak.Refusal || isPrinting)));
-        var mayBeEmpty = job.State == IppJobState.Pending && !delivery.IsConfirmed && delivery.EarlierJobs is null;
+        var mayBeEmpty = job.State == IppJobState.Pending && !delivery.IsConfirmed;
+
+        // A job that was only found by its name is not cancelled on a suspicion.
+        var mustWait = delivery.Cancel == CancelProgress.Refused || (hasDocument && delivery.EarlierJobs is not null);
         return delivery switch
         {
             { Phase: not Phase.Cancelling } when hasDocument && !mayBeEmpty => Accept(delivery),
-            { Phase: not Phase.Cancelling, Cancel: CancelProgress.Refused } => now - delivery.BrokeAt < ContactLimit
+            { Phase: not Phase.Cancelling } when mustWait => now - delivery.BrokeAt < ContactLimit
                 ? delivery
                 : Doubt(delivery, NotConfirmed),
             { Phase: not Phase.Cancelling } => StartCancelling(delivery, CancelProgress.Due),

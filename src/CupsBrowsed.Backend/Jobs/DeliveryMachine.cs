@@ -115,6 +115,23 @@ internal static partial class DeliveryMachine
             _ => delivery with { IsReleased = true },
         };
 
+    /// <summary>A document that waits for release is not asked about while a later one is on its way.</summary>
+    public static Delivery NoteOther(this Delivery delivery, Delivery other) =>
+        delivery switch
+        {
+            _ when delivery.Phase != Phase.Accepted || delivery.Target!.Member.Id != other.Target?.Member.Id =>
+                delivery,
+            { Job.Id: var id } when id == other.Job?.Id => Doubt(
+                delivery with
+                {
+                    Job = null,
+                    EarlierJobs = null,
+                },
+                "was restarted and no longer has the job"
+            ),
+            _ => delivery with { HadGap = true, LostContact = delivery.LostContact || other.LostContact },
+        };
+
     /// <summary>The queue is needed, and the job cannot be parked.</summary>
     public static Delivery LeaveAtPrinter(this Delivery delivery) =>
         delivery is { Phase: Phase.Accepted, IsHeldThere: true } ? End(delivery, Outcome.LeftForRelease) : delivery;

@@ -129,11 +129,7 @@ internal sealed class DeliveryRecord : IDisposable
 
         file.Write(content);
 
-        // Losing any other line only makes a later run more careful.
-        if (
-            changed.Exists(one => one is { Phase: Phase.Unconfirmed, Break: TransferBreak.None })
-            || (startsOver && before is not null)
-        )
+        if (before is not null && (startsOver || next.NeedsSync(before)))
         {
             file.Flush(flushToDisk: true);
         }

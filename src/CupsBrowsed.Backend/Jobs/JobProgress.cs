@@ -94,14 +94,32 @@ internal sealed record JobProgress(JobHeader Header, ImmutableList<Delivery> Doc
         return new JobProgress(Header with { HasEnded = false }, [.. documents]);
     }
 
+    /// <summary>
+    /// Whether the step from <paramref name="before"/> must outlast a power cut: a document is about to be whole at a
+    /// printer, or a new try begins, whose job could be taken for an earlier one's.
+    /// </summary>
+    public bool NeedsSync(JobProgress before) =>
+        Documents
+            .Zip(before.Documents)
+            .Any(pair =>
+                (pair.First.IsWhole && !pair.Second.IsWhole)
+                || (
+                    !ReferenceEquals(pair.First.Target, pair.Second.Target)
+                    && before.Documents.Exists(one => one.IsWhole)
+                )
+            );
+
     public JobProgress Change(Func<Delivery, Delivery> change) =>
         this with
         {
             Documents = Documents.ConvertAll(change),
         };
 
-    public JobProgress Change(int ordinal, Func<Delivery, Delivery> change) =>
-        Change(one => one.Ordinal == ordinal ? change(one) : one);
+    public JobProgress Change(int ordinal, Func<Delivery, Delivery> change)
+    {
+        var changed = change(Documents[ordinal]);
+        return Change(one => one.Ordinal == ordinal ? changed : one.NoteOther(changed));
+    }
 
     /// <summary>
     /// A reprint keeps the job's number and UUID, and so does a job that cupsd replays after a crash. Only the reprint

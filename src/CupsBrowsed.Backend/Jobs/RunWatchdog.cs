@@ -3,7 +3,7 @@ using CupsBrowsed.Backend.Cupsd;
 
 namespace CupsBrowsed.Backend.Jobs;
 
-/// <summary>What goes on beside a job: old records are cleared, cupsd's time limit is kept off, and its death is noticed.</summary>
+/// <summary>Beside a job: clears old records, keeps cupsd's time limit off, and notices cupsd's death.</summary>
 internal sealed class RunWatchdog : IAsyncDisposable
 {
     /// <summary>cupsd has saved a job's end long before this, so that it will not replay the job after a crash.</summary>

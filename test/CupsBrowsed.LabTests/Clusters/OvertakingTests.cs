@@ -133,7 +133,8 @@ public class OvertakingTests : LabTest
     public void Where_the_policy_forbids_holding_the_job_says_so_and_waits_in_front()
     {
         client.Shell(
-            "printf '<Policy strict>\\n<Limit Hold-Job Set-Job-Attributes>\\nAuthType Basic\\nRequire user root\\nOrder deny,allow\\n</Limit>\\n<Limit All>\\nOrder deny,allow\\n</Limit>\\n</Policy>\\n' >>/etc/cups/cupsd.conf"
+            "printf '<Policy strict>\\n<Limit Hold-Job Set-Job-Attributes>\\nAuthType Basic\\nRequire user root\\n"
+                + "Order deny,allow\\n</Limit>\\n<Limit All>\\nOrder deny,allow\\n</Limit>\\n</Policy>\\n' >>/etc/cups/cupsd.conf"
         );
         client.Cups.Restart();
         client.Cups.Lpadmin("-p", "office", "-o", "printer-op-policy=strict");

@@ -32,6 +32,7 @@ internal sealed class JobWorld
     private JobProgress? synced;
     private bool isRunning;
     private IEnumerator<PrinterFact?>? transfer;
+    private int sending;
     private long second = 1000;
     private long lastAnswer;
 
@@ -213,7 +214,8 @@ internal sealed class JobWorld
                     or ResendGround.ReleasedByUser
                 ? 1
                 : 0;
-            record = record.Change(delivery.Ordinal, one => one.Address(target));
+            Write(record.Change(delivery.Ordinal, one => one.Address(target)));
+            sending = delivery.Ordinal;
             transfer = ModelTransfer.Run(printer, copies[delivery.Ordinal], Fault, random).GetEnumerator();
             Transfer();
         }
@@ -228,8 +230,7 @@ internal sealed class JobWorld
         {
             transfer = fact is PrinterFact.Confirmed or PrinterFact.Failed ? null : transfer;
             lastAnswer = second;
-            Apply(record!.Current!, fact);
-            synced = fact is PrinterFact.SendingEnds ? record : synced;
+            Apply(record!.Documents[sending], fact);
         }
     }
 
@@ -259,11 +260,12 @@ internal sealed class JobWorld
 
     private void Apply(Delivery delivery, PrinterFact fact)
     {
-        record = record!.Change(delivery.Ordinal, one => tamper(one.Apply(fact, Now)));
-        if (record.Documents[delivery.Ordinal] is var after && after != delivery)
+        Write(record!.Change(delivery.Ordinal, one => tamper(one.Apply(fact, Now))));
+        if (record!.Documents[delivery.Ordinal] is var after && after != delivery)
         {
             Say(
-                $"{after.Ordinal} at {after.Target?.Member.Name} #{after.Job?.Id}: {fact.GetType().Name} > {after.Phase} {after.Outcome} {after.Ground} {after.Break} {after.Cancel}"
+                $"{after.Ordinal} at {after.Target?.Member.Name} #{after.Job?.Id}: {fact.GetType().Name} > "
+                    + $"{after.Phase} {after.Outcome} {after.Ground} {after.Break} {after.Cancel}"
             );
         }
     }
@@ -297,6 +299,8 @@ internal sealed class JobWorld
     }
 
     private void Change(Func<Delivery, Delivery> change) => record = record!.Change(one => tamper(change(one)));
+
+    private void Write(JobProgress next) => (record, synced) = (next, next.NeedsSync(record!) ? next : synced);
 
     private void Say(string text) => Story.Add($"{second}: {text}");
 }
