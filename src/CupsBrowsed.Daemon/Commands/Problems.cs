@@ -45,7 +45,8 @@ internal static class Problems
     public static string UnreadableFileRemedy(string path, string? cause) =>
         cause is not (null or "permission denied")
             ? "put a plain text file in its place, and run: systemctl reload cups-browsed"
-            : $"let the service alone read it: chgrp {ServiceAccount.Name} {path}; chmod 640 {path}; systemctl reload cups-browsed";
+            : $"let the service alone read it: chgrp {ServiceAccount.Name} {path}; chmod 640 {path}; "
+                + "systemctl reload cups-browsed";
 
     private static QueueStatus Mark(QueueStatus queue, Problem? problem)
     {

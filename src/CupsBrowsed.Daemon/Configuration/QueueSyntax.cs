@@ -1,4 +1,5 @@
 using CupsBrowsed.Daemon.Configuration.Rules;
+using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Configuration;
 
@@ -15,9 +16,18 @@ internal static class QueueSyntax
             return null;
         }
 
+        var options = TypedOptions.ToCupsSyntax(line.Value);
+        if (options.Length > CupsOptions.MaxLength)
+        {
+            line.Warn(
+                $"the options are longer than {CupsOptions.MaxLength >> 10} KiB, the limit, so the line is ignored"
+            );
+            return null;
+        }
+
         return settings with
         {
-            DefaultOptions = TypedOptions.ToCupsSyntax(line.Value),
+            DefaultOptions = options,
         };
     }
 

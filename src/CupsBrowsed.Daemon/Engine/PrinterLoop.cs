@@ -117,7 +117,10 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             rememberedSightings.AddRange(member.Sightings);
             if (member.Best.IsCupsQueue && Labels.Find(member) is null)
             {
-                Labels.Note(member, LabelChoice.Inherited(member.Best, queue));
+                var isCluster = settings.Clusters.Any(line =>
+                    line.Name.Equals(queue, StringComparison.OrdinalIgnoreCase)
+                );
+                Labels.Note(member, isCluster ? member.Best.ServiceName : LabelChoice.Inherited(member.Best, queue));
             }
             names[member.Id] = queue;
         }

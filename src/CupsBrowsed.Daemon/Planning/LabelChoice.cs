@@ -16,9 +16,19 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
     );
     private readonly Lazy<ILookup<string, Sighting>> byRemoteName = new(() => Index(printers, ByRemoteName));
 
-    /// <summary>The label that gives the name which a queue from before labels were stored has.</summary>
-    public static string Inherited(Sighting queue, string localName) =>
-        GiveOneName(ByRemoteName(queue), localName) ? ByRemoteName(queue) : queue.ServiceName;
+    /// <summary>The label of a queue that exists without one: the one that gives the name which it has.</summary>
+    public static string Inherited(Sighting queue, string localName)
+    {
+        // Only a name that was made of a service name ends in the server's.
+        var server = NameRules.Plain(queue.ServiceName.Split(" @ ")[^1]);
+        var isOfServiceName =
+            NameRules.Plain(localName) == localName
+            && localName.EndsWith($"_{server}", StringComparison.OrdinalIgnoreCase);
+        var isOtherName =
+            !GiveOneName(queue.ServiceName, localName)
+            && (isOfServiceName || GiveOneName(ByRemoteName(queue), localName));
+        return isOtherName ? localName : queue.ServiceName;
+    }
 
     public string For(PrinterProfile printer)
     {

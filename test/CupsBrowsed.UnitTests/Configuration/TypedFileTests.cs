@@ -73,6 +73,13 @@ public class TypedFileTests
     public void A_line_that_cannot_mean_the_plain_line_names_the_cause(string line, string cause) =>
         Assert.That(Conf.Read(line).Warnings.Single().Cause, Does.Contain(cause));
 
+    [Test]
+    public void Options_past_the_limit_of_a_job_are_refused_with_that_limit() =>
+        Assert.That(
+            Conf.Read($"DefaultOptions a={new string('b', 300_000)}").Warnings.Single().Cause,
+            Does.Contain("256 KiB")
+        );
+
     [TestCase("BrowseAlow 192.0.2.1")]
     [TestCase("BrowseAllow: 192.0.2.1")]
     [TestCase("Browse Allow 192.0.2.1")]

@@ -70,6 +70,14 @@ public class PlannerTests
         }
     }
 
+    [TestCase("Laser_ash", "Laser_ash")]
+    [TestCase("ps", "Hall @ ash")]
+    [TestCase("Acme-Jet@ash", "Hall @ ash")]
+    public void A_queue_whose_label_is_lost_keeps_a_name_that_came_of_an_earlier_description(
+        string name,
+        string label
+    ) => Assert.That(LabelChoice.Inherited(Listed("ps", "ash", "Hall"), name), Is.EqualTo(label));
+
     [Test]
     public void A_name_of_the_users_is_left_to_the_user()
     {

@@ -143,6 +143,31 @@ public sealed class StoredFormatTests : IDisposable
         Assert.That(File.ReadAllText(Path.Combine(root, "settings/laser.json.damaged")), Is.EqualTo(content));
     }
 
+    [TestCase(true, "Room 7")]
+    [TestCase(false, null)]
+    public void A_damaged_file_of_an_absent_queue_loses_nothing_and_a_removed_one_all_but_who_may_print(
+        bool damaged,
+        string? location
+    )
+    {
+        var options = UserChanges
+            .None.Options.Add("printer-location", "Room 7")
+            .Add("requesting-user-name-denied", "eve");
+        Saved.Save("Laser", new UserChanges(options), new Settings());
+        File.Delete(Path.Combine(root, "settings/laser.json"));
+        if (damaged)
+        {
+            Write("settings/laser.json", "{");
+        }
+
+        var loaded = Saved.Load("Laser", null, new Settings()).Options;
+
+        Assert.That(
+            (loaded.GetValueOrDefault("printer-location"), loaded["requesting-user-name-denied"]),
+            Is.EqualTo((location, "eve"))
+        );
+    }
+
     [TestCase("settings/laser.json")]
     [TestCase("settings/laser.json.new")]
     public void Nothing_is_written_through_a_symbolic_link(string link)

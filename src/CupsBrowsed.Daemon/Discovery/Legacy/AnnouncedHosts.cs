@@ -36,6 +36,10 @@ internal sealed class AnnouncedHosts(ResolveHost resolve, TimeProvider time)
         return (lookups[name] = new Lookup(RefreshAsync(name, last?.Answer, stop), time.GetTimestamp())).Answer;
     }
 
+    /// <summary>Whether that name would be one too many.</summary>
+    public bool HasNoRoomFor(string name) =>
+        lookups.Count >= MaxNames && !lookups.ContainsKey(name) && lookups.Values.All(IsFresh);
+
     private bool IsFresh(Lookup lookup) => time.GetElapsedTime(lookup.StartedAt) < Lifetime;
 
     private async Task<ImmutableArray<IPAddress>> RefreshAsync(

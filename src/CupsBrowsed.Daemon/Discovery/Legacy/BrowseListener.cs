@@ -96,6 +96,14 @@ internal sealed class BrowseListener(SourceContext context)
         }
         else if (waiting.Count < MaxWaiting && waiting.TryAdd(sighting.Id, sighting))
         {
+            if (hosts.HasNoRoomFor(sighting.Host))
+            {
+                Skip(
+                    sighting.Sender!,
+                    $"{AnnouncedHosts.MaxNames} names a minute are looked up, the limit; its own address is used"
+                );
+            }
+
             _ = ReportWhenFoundAsync(sighting.Id, hosts.LookUpAsync(sighting.Host, stop));
         }
     }

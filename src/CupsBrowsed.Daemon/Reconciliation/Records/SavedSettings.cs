@@ -13,6 +13,9 @@ namespace CupsBrowsed.Daemon.Reconciliation.Records;
 internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, ILogger log)
 {
     private const int Version = 1;
+    private const string Allowed = "requesting-user-name-allowed";
+
+    private static readonly string[] Restrictions = [Allowed, "requesting-user-name-denied", "printer-op-policy"];
 
     private readonly StoredDocuments<StoredSettings> documents = DocumentsIn("settings", files, log);
     private readonly StoredDocuments<StoredSettings> copies = DocumentsIn("settings-copies", files, log);
@@ -36,7 +39,9 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
         var copy = ChangesIn(copies.Load(queue, out var isCopyDamaged));
         var hadFile = isDamaged || isCopyDamaged || copy is not null;
         var recorded = hadFile || record?.Changes.Options.IsEmpty == false ? record?.Changes : null;
-        var known = stored ?? recorded ?? copy ?? (hadFile && !cupsdKnows ? ForRootAlone(queue) : null);
+        // Removing the file of a queue that is away is the way to reset it, which must not open it to everybody.
+        var copied = isDamaged || cupsdKnows || copy is null ? copy : RestrictionsIn(copy);
+        var known = stored ?? recorded ?? copied ?? (hadFile && !cupsdKnows ? ForRootAlone(queue) : null);
         if (known is null)
         {
             return record?.Changes ?? Import(queue, settings);
@@ -64,6 +69,9 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
     private static UserChanges? ChangesIn(StoredSettings? stored) =>
         stored is null ? null : new UserChanges(stored.Options, stored.Unsorted);
 
+    private static UserChanges RestrictionsIn(UserChanges changes) =>
+        new(changes.Options.RemoveRange(changes.Options.Keys.Except(Restrictions)));
+
     private UserChanges ForRootAlone(string queue)
     {
         log.LogWarning(
@@ -71,7 +79,7 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
             queue,
             $"lpadmin -p {queue} -u allow:all"
         );
-        return new UserChanges(QueueAttributes.None.Add("requesting-user-name-allowed", "root"));
+        return new UserChanges(QueueAttributes.None.Add(Allowed, "root"));
     }
 
     private void Restore(string queue, UserChanges changes, Settings settings)

@@ -136,7 +136,8 @@ public class BrowsePacketTests
             )
             .Select(each => $"{each.To} {Encoding.UTF8.GetString(each.Packet.ToBytes())}");
         const string Rest =
-            """ "" "The ”big” one" "" lease-duration=300 auth-info-required=username,password media="two words" number-up=2""";
+            """ "" "The ”big” one" "" lease-duration=300 auth-info-required=username,password"""
+            + """ media="two words" number-up=2""";
         Assert.That(
             sent,
             Is.EqualTo([
