@@ -23,7 +23,7 @@ SHARED_SOURCES := $(wildcard *.props src/*.props) $(shell find src/CupsBrowsed.I
 SCRIPTS = $(shell grep -rlE '^.!/.*sh$$' .ci packaging scripts test) packaging/cups-browsed.bash
 
 .NOTPARALLEL:
-.PHONY: all help install uninstall deb rpm check check-arm64 check-upgrade lint demo bench fuzz clean
+.PHONY: all help install uninstall deb rpm check check-arm64 check-upgrade lint demo bench paper fuzz clean
 .PHONY: hot-methods stage stage-jit original need-lab
 
 all: $(PROGRAMS) ## build the two native programs
@@ -89,6 +89,9 @@ bench: need-lab stage original ## measure beside Debian's cups-browsed; ROWS="fi
 hot-methods: ## renew the list of methods that the compiler puts side by side in the daemon
 	@scripts/need profile
 	@$(MAKE) bench ROWS="--hot-methods src/CupsBrowsed.Daemon/hot-methods.gz"
+
+paper: need-lab ## compare the printed sheets with a hand-made queue's, on every printer of the corpus
+	@PAPER=all scripts/test lab HandMadeQueueTests --logger "console;verbosity=normal"
 
 fuzz: ## fuzz the parsers
 	@scripts/need fuzz

@@ -14,6 +14,9 @@ internal sealed class Converter(Action<string> debug)
     /// <summary>Read anew for each conversion, so that a job which waits for a package finds it.</summary>
     public Func<InstalledFilters> Installed { get; init; } = () => new(Environment.GetEnvironmentVariable);
 
+    /// <summary>A banner shows it.</summary>
+    public int JobId { get; init; } = 1;
+
     public Func<int> MostRenderers { get; init; } = RendererLimit.OfThisProcess;
 
     /// <summary>
@@ -43,7 +46,7 @@ internal sealed class Converter(Action<string> debug)
         FilterRunner runner;
         try
         {
-            runner = new FilterRunner(rendering, installed.Value.ServerBin, user, title, debug);
+            runner = new FilterRunner(rendering, installed.Value.ServerBin, JobId, user, title, debug);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -30,7 +30,13 @@ internal sealed class DocumentPreparer(
         }
 
         Dispose();
-        var converted = await new Converter(status.Debug).OpenAsync(plan, documentPath, job.User, job.Title, cancel);
+        var converted = await new Converter(status.Debug) { JobId = job.JobId }.OpenAsync(
+            plan,
+            documentPath,
+            job.User,
+            job.Title,
+            cancel
+        );
         if (converted.CanSeek)
         {
             return converted;

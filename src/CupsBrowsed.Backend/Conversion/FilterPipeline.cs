@@ -12,11 +12,12 @@ namespace CupsBrowsed.Backend.Conversion;
 internal sealed record Filter(FilterStep Step, int Copies, string Options);
 
 /// <summary>What all filters of one conversion are told.</summary>
-/// <param name="User">Their second argument.</param>
+/// <param name="JobId">Their first argument.</param>
+/// <param name="User">Their second.</param>
 /// <param name="Title">Their third.</param>
 /// <param name="Environment">As <c>NAME=value</c>, but for the types, which are each filter's own.</param>
 /// <param name="Debug">Takes their messages, each as one safe line, on another thread.</param>
-internal sealed record FilterContext(string User, string Title, string[] Environment, Action<string> Debug);
+internal sealed record FilterContext(int JobId, string User, string Title, string[] Environment, Action<string> Debug);
 
 /// <summary>Running filters, each feeding the next. Disposing of it ends them.</summary>
 internal sealed class FilterPipeline : IDisposable
@@ -126,7 +127,16 @@ internal sealed class FilterPipeline : IDisposable
     private void Start(Filter filter, string[] file, FilterContext context, SafeFileHandle[] streams)
     {
         var step = filter.Step;
-        string[] arguments = [step.Name, "1", context.User, context.Title, $"{filter.Copies}", filter.Options, .. file];
+        string[] arguments =
+        [
+            step.Name,
+            $"{context.JobId}",
+            context.User,
+            context.Title,
+            $"{filter.Copies}",
+            filter.Options,
+            .. file,
+        ];
         string[] environment =
         [
             .. context.Environment,

@@ -27,6 +27,8 @@ internal sealed class FilterRunner : IDisposable
         "TZ=",
         "CHARSET=",
         "PRINTER=",
+        "PRINTER_INFO=",
+        "PRINTER_LOCATION=",
         "RIP_MAX_CACHE=",
         "LD_LIBRARY_PATH=",
     ];
@@ -38,7 +40,14 @@ internal sealed class FilterRunner : IDisposable
     private bool isStopped;
 
     /// <exception cref="IOException">The folder or the PPD cannot be written.</exception>
-    public FilterRunner(Rendering rendering, string serverBin, string user, string title, Action<string> debug)
+    public FilterRunner(
+        Rendering rendering,
+        string serverBin,
+        int jobId,
+        string user,
+        string title,
+        Action<string> debug
+    )
     {
         folder = Directory.CreateTempSubdirectory("implicitclass-").FullName;
         var ppd = PathOf("job.ppd");
@@ -49,7 +58,7 @@ internal sealed class FilterRunner : IDisposable
             .Select(entry => $"{entry.Key}={entry.Value}")
             .Where(entry => InheritedPrefixes.Any(prefix => entry.StartsWith(prefix, StringComparison.Ordinal)));
         string[] environment = [.. inherited, $"CUPS_SERVERBIN={serverBin}", $"PPD={ppd}", $"TMPDIR={folder}"];
-        context = new FilterContext(SafeText.Line(user, 255), SafeText.Line(title, 255), environment, debug);
+        context = new FilterContext(jobId, SafeText.Line(user, 255), SafeText.Line(title, 255), environment, debug);
         var filterLines = rendering.Format switch
         {
             DocumentFormat.Pdf or DocumentFormat.PostScript => "",

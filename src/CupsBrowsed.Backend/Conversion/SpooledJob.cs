@@ -2,32 +2,35 @@ using System.ComponentModel;
 using System.Globalization;
 using System.Text;
 using CupsBrowsed.Backend.Conversion.Pdf;
+using CupsBrowsed.Backend.Cupsd;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend.Conversion;
 
 /// <summary>Looks at a job's files when a plan asks, and only once.</summary>
-/// <param name="jobId">In the local cupsd.</param>
-/// <param name="documentPath">The document that cupsd handed over.</param>
-/// <param name="environment">The backend's, which names cupsd's spool folder.</param>
-internal sealed class SpooledJob(int jobId, string documentPath, Func<string, string?> environment) : ISpooledJob
+/// <param name="document">As cupsd handed it over.</param>
+/// <param name="ordinal">Its place in the job, from 0.</param>
+/// <param name="count">The documents of the job.</param>
+internal sealed class SpooledJob(Invocation document, int ordinal, int count) : ISpooledJob
 {
     private const int MaxReportBytes = 64 * 1024;
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    private readonly Lazy<int?> pageCount = new(() => PageList.Read(documentPath)?.Count);
+    private readonly Lazy<int?> pageCount = new(() => PageList.Read(document.File!)?.Count);
     private Lazy<bool?>? startsInLandscape;
 
     public int? PageCount => pageCount.Value;
 
-    /// <summary>A backend is not told which of several files it has, and a banner is one too.</summary>
-    public string? SubmittedPath =>
-        environment("CUPS_REQUESTROOT") is { } folder
-        && !File.Exists(PathIn(folder, 2))
-        && IsReadable(PathIn(folder, 1))
-            ? PathIn(folder, 1)
-            : null;
+    /// <summary>Where the job has more files than documents, cupsd has joined them.</summary>
+    public string? SubmittedPath
+    {
+        get
+        {
+            var isOneFile = document.Uuid is not null && !File.Exists(document.SpoolPath(count + 1));
+            return isOneFile && IsReadable(document.SpoolPath(ordinal + 1)) ? document.SpoolPath(ordinal + 1) : null;
+        }
+    }
 
     public bool? StartsInLandscape => (startsInLandscape ??= new(ReadOrientation)).Value;
 
@@ -87,12 +90,10 @@ internal sealed class SpooledJob(int jobId, string documentPath, Func<string, st
         return Encoding.Latin1.GetString(report, 0, length);
     }
 
-    private string PathIn(string folder, int file) => Path.Combine(folder, $"d{jobId:00000}-{file:000}");
-
     /// <summary>cupsd's pages no longer show it: one that was turned looks like a scan that was stored sideways.</summary>
     private bool? ReadOrientation()
     {
-        var folders = (environment("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries);
+        var folders = (document.Environment("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries);
         var program = folders.Select(folder => Path.Combine(folder, "pdfinfo")).FirstOrDefault(File.Exists);
         try
         {

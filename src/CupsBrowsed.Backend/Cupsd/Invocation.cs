@@ -49,6 +49,9 @@ internal sealed record Invocation
 
     public string TemporaryDirectory => Environment("TMPDIR") is { Length: > 0 } directory ? directory : "/tmp";
 
+    /// <summary>Where cupsd keeps one of the job's files as it was sent. They are counted from 1, banners included.</summary>
+    public string SpoolPath(int number) => $"{Environment("CUPS_REQUESTROOT")}/d{JobId:00000}-{number:000}";
+
     /// <exception cref="FormatException">They do not describe a job.</exception>
     public static Invocation Parse(IReadOnlyList<string> arguments, Func<string, string?> environment) =>
         arguments.Count is not (5 or 6)

@@ -71,6 +71,13 @@ internal sealed class LocalJob(JobKey key, LocalScheduler cupsd, TimeProvider cl
         };
     }
 
+    /// <summary>Null when cupsd does not answer.</summary>
+    public async Task<IppAttributes?> ReadAttributesAsync(IEnumerable<string> names)
+    {
+        var request = Request(IppOperation.GetJobAttributes, IppAttribute.Keyword("requested-attributes", names));
+        return (await cupsd.TryAsync(request))?.Attributes(IppGroupTag.Job);
+    }
+
     /// <summary>Holds the job, or extends that hold. cupsd starts it again by itself after <paramref name="lease"/>.</summary>
     /// <remarks>
     /// cupsd applies the three values in order. The last two leave a held job without a reason, which any other hold

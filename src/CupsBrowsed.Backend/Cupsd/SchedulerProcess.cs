@@ -26,7 +26,7 @@ internal sealed partial class SchedulerProcess(Invocation job)
     public int CountRuns()
     {
         var documents = 0;
-        while (job.Uuid is not null && File.Exists($"{Spool}/d{job.JobId:00000}-{documents + 1:000}"))
+        while (job.Uuid is not null && File.Exists(job.SpoolPath(documents + 1)))
         {
             documents++;
         }

@@ -11,11 +11,13 @@ internal sealed class DocumentIntake : IDisposable
 
     private readonly JobContext context;
     private readonly DocumentBatch? batch;
+    private readonly JoinedFiles? joined;
     private SpoolFile? spool;
 
     public DocumentIntake(JobContext context, SchedulerProcess scheduler)
     {
         this.context = context;
+        joined = JoinedFiles.Of(context.Job);
         if (scheduler.CountRuns() is > 1 and var count)
         {
             var first = Math.Clamp(LegacyNotes.RunsBefore(context.Queue, context.Job), 0, count - 1);
@@ -23,7 +25,7 @@ internal sealed class DocumentIntake : IDisposable
         }
     }
 
-    public int Count => batch?.Count ?? 1;
+    public int Count => batch?.Count ?? joined?.Count ?? 1;
 
     public bool IsLast => batch?.IsLast != false;
 
@@ -77,6 +79,13 @@ internal sealed class DocumentIntake : IDisposable
         {
             await context.Local.TryEndAsync(end);
             throw new OperationCanceledException();
+        }
+
+        if (joined is not null)
+        {
+            // cupsd's filter fails, and the job with it, unless its stream is read to the end.
+            await input.CopyToAsync(Stream.Null, cancel);
+            return await joined.ReadAsync(context.Local);
         }
 
         await SpoolAsync(input, cancel);

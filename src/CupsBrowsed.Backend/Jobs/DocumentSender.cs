@@ -20,7 +20,10 @@ internal sealed record SendFailure(Candidate Candidate, Symptom Symptom, FailedT
 internal sealed class DocumentSender(JobContext context, Invocation document, int ordinal) : IDisposable
 {
     private readonly DocumentPreparer preparer = new(document, document.File!, context.Status);
-    private readonly SourceDocument source = SourceDocument.Of(document.ContentType, document.FinalContentType);
+    private readonly SourceDocument source = SourceDocument.Of(document.ContentType, document.FinalContentType) with
+    {
+        Spool = new SpooledJob(document, ordinal, context.Record.Progress.Documents.Count),
+    };
 
     public int Ordinal => ordinal;
 

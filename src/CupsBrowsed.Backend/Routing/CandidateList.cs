@@ -22,7 +22,7 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
 
     /// <summary>Only while there is a route.</summary>
     public JobTicket TicketFor(Invocation document) =>
-        JobTicket.Read(document.Options, document.Copies, ppdDefaults, Route!);
+        JobTicket.Read(document.Options, document.Copies, ppdDefaults, Route!).Of(document.User);
 
     public Candidate? Find(string memberId) => known.GetValueOrDefault(memberId);
 

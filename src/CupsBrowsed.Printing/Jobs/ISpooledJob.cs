@@ -6,7 +6,7 @@ public interface ISpooledJob
     /// <summary>The pages of the PDF that cupsd handed over.</summary>
     int? PageCount { get; }
 
-    /// <summary>The file as the user sent it, for a job of one file.</summary>
+    /// <summary>The same document as the user sent it.</summary>
     string? SubmittedPath { get; }
 
     /// <summary>Whether that is a PDF whose first page is wider than tall.</summary>

@@ -3,6 +3,17 @@ namespace CupsBrowsed.Printing;
 /// <summary>Decides what is left to do to a document's pages once a printer is chosen: their size, scale and order.</summary>
 internal sealed class PageLayout
 {
+    private const string Banner = "application/vnd.cups-pdf-banner";
+
+    private static readonly string[] ShownOnBanner =
+    [
+        "job-billing",
+        "job-originating-host-name",
+        "job-uuid",
+        "time-at-creation",
+        "time-at-processing",
+    ];
+
     private readonly JobTicket ticket;
     private readonly JobSettings settings;
     private readonly SourceDocument source;
@@ -30,6 +41,7 @@ internal sealed class PageLayout
         {
             (false, true, _) => CupsOptions.Write(JobOptions(LayoutOptions.Placement)),
             (false, _, "text/plain") => CupsOptions.Write(JobOptions(LayoutOptions.All)),
+            (false, _, Banner) => CupsOptions.Write(ticket.Options.Where(option => ShownOnBanner.Contains(option.Key))),
             _ => "",
         };
 
@@ -46,6 +58,7 @@ internal sealed class PageLayout
         type
             is "application/pdf"
                 or "application/postscript"
+                or Banner
                 or "text/plain"
                 or "image/jpeg"
                 or "image/png"
