@@ -1,5 +1,6 @@
 using System.Globalization;
 using CupsBrowsed.Ipp;
+using CupsBrowsed.NameLookup;
 
 namespace CupsBrowsed.Backend.Cupsd;
 
@@ -88,6 +89,10 @@ internal sealed class LocalJob(JobKey key, LocalScheduler cupsd, TimeProvider cl
 
     /// <summary>The filters have counted the pages, and would charge them to the quota again at the next start.</summary>
     public Task<bool> TryReleaseAsync() => TrySetAsync(IppAttribute.Named("page-logging", "off"), NoHold);
+
+    /// <summary>In one request, since a job that has the mark and is not held counts as released.</summary>
+    public Task<bool> TryHoldForKeyAsync(string fingerprint) =>
+        TrySetAsync(IppAttribute.Named(ChangedKeyMark.Name, fingerprint), IppAttribute.Keyword(HoldUntil, "indefinite"));
 
     /// <summary>Ends the job as completed, cancelled or aborted. Its filters do not run again.</summary>
     public Task<bool> TryEndAsync(IppJobState end) => TrySetAsync(State(end));

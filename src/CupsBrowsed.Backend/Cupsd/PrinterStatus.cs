@@ -29,6 +29,7 @@ internal sealed record PrinterStatus
         "marker-types",
         "printer-supply",
         "printer-supply-description",
+.. DeviceIdentity.AttributeNames,
     ];
 
     public IppPrinterState State { get; init; } = IppPrinterState.Idle;

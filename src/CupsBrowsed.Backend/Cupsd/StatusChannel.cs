@@ -12,10 +12,12 @@ internal sealed class StatusChannel(Stream output, string? queueReasons = null)
     private const int MaxMessageBytes = 1000;
 
     private const string Connecting = "connecting-to-device";
+    private const string KeyChanged = "cups-pki-changed";
 
     private readonly Lock gate = new();
     private HashSet<string> reasons = [.. (queueReasons ?? "").Split(',').Where(StateReasons.IsRelayed)];
     private bool connecting = (queueReasons ?? "").Split(',').Contains(Connecting);
+    private bool keyChanged = (queueReasons ?? "").Split(',').Contains(KeyChanged);
     private string[] supplies = [];
     private string? shown;
     private int pages;
@@ -57,6 +59,16 @@ internal sealed class StatusChannel(Stream output, string? queueReasons = null)
                 connecting = value;
                 Write($"STATE: {(value ? '+' : '-')}{Connecting}");
             }
+        }
+    }
+
+    /// <summary>The reason by which desktops know of a changed certificate. It outlasts the job that met it.</summary>
+    public void SetKeyChanged(bool value)
+    {
+        if (keyChanged != value)
+        {
+            keyChanged = value;
+            Write($"STATE: {(value ? '+' : '-')}{KeyChanged}");
         }
     }
 

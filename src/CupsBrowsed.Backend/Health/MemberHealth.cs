@@ -13,8 +13,11 @@ internal sealed record MemberHealth(Condition Condition, string Reason)
     /// <summary>Null when the member did not answer, or speaks no IPP.</summary>
     public PrinterStatus? Status { get; init; }
 
+    /// <summary>What it showed in the place of a pinned key.</summary>
+    public ServerKey? OtherKey { get; init; }
+
     /// <summary>Only an administrator can mend it, so it belongs in the log.</summary>
-    public bool KeyChanged { get; init; }
+    public bool KeyChanged => OtherKey is not null;
 
     /// <summary>It takes no connection or speaks no IPP on it, which is more than being slow.</summary>
     public bool IsDown { get; init; }

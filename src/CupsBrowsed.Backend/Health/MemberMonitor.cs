@@ -26,6 +26,8 @@ internal sealed class MemberMonitor(Member member, Prober prober, TimeProvider c
 
     public MemberHealth Health => Latest.Health;
 
+    public IdentityCheck Identity => prober.Identity;
+
     public bool IsNewerThan(TimeSpan age) => lastResult is { } time && clock.GetElapsedTime(time) < age;
 
     /// <summary>The probes under way. <see cref="Poll"/> has news when one of them ends.</summary>
@@ -34,8 +36,9 @@ internal sealed class MemberMonitor(Member member, Prober prober, TimeProvider c
     /// <summary>Follows a change of the route.</summary>
     public void Update(Member next)
     {
-        var moved = next.PinnedKey != Member.PinnedKey || !Ways(next).SequenceEqual(Ways(Member));
-        var distrusted = Health.KeyChanged && next.PinnedKey == Member.PinnedKey;
+        var hasSameKeys = next.PinnedKey == Member.PinnedKey && (next.OtherKeys ?? []).SequenceEqual(Member.OtherKeys ?? []);
+        var moved = !hasSameKeys || next.Identity?.Uuid != Member.Identity?.Uuid || !Ways(next).SequenceEqual(Ways(Member));
+        var distrusted = Health.KeyChanged && hasSameKeys;
         Member = next;
         if (moved)
         {

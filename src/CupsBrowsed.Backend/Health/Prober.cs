@@ -1,6 +1,8 @@
+using System.Net;
 using CupsBrowsed.Backend.Cupsd;
 using CupsBrowsed.Backend.Transports;
 using CupsBrowsed.Ipp;
+using CupsBrowsed.NameLookup;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend.Health;
@@ -9,6 +11,8 @@ namespace CupsBrowsed.Backend.Health;
 internal sealed class Prober(string queue, string user, Password? password, TimeProvider clock)
 {
     private readonly SystemTrust system = new(clock);
+
+    public IdentityCheck Identity { get; } = new(clock);
 
     /// <param name="member">Whom to ask.</param>
     /// <param name="previous">The last result, whose link is tried first.</param>
@@ -30,10 +34,13 @@ internal sealed class Prober(string queue, string user, Password? password, Time
 
         IppException? first = null;
         string? tlsFailure = null;
-        foreach (var listed in member.Endpoints)
+        MemberHealth? otherKey = null;
+        string? stranger = null;
+        var endpoints = new Stack<Endpoint>(member.Endpoints.Reverse());
+        while (endpoints.TryPop(out var listed))
         {
             // Blocking TLS after a changed key was seen must not open the way to a plain connection.
-            var distrusted = previous?.Health.KeyChanged == true;
+            var distrusted = previous?.Health.KeyChanged == true || otherKey is not null;
             var endpoint =
                 listed.Protocol == Protocol.Ipp && (distrusted || tlsOnly)
                     ? listed with
@@ -60,26 +67,72 @@ internal sealed class Prober(string queue, string user, Password? password, Time
                 var probe = await OpenAsync(member, endpoint, timeouts, cancel);
                 return probe.Link!.Endpoint.Tls ? probe : probe with { TlsFailure = tlsFailure };
             }
-            catch (IppException error) when (error.Failure == IppFailure.UntrustedKey)
+            catch (WrongAnswerException wrong)
             {
-                return new Probe(
-                    MemberHealth.Unavailable(
-                        $"has a changed certificate: {error.Message}; to accept it, run \"cups-browsed trust {queue}\""
-                    ) with
-                    {
-                        KeyChanged = true,
-                    }
-                );
+                // The member may be at another of its addresses, or show its pinned key there.
+                otherKey ??= wrong.Key is { } key ? ChangedKey(key) : null;
+                stranger ??= wrong.Key is null ? wrong.Message : null;
+                var rest = listed.Addresses.RemoveAll(text => !IPAddress.TryParse(text, out var one) || one.Equals(wrong.Address));
+                if (!rest.IsEmpty && rest.Length < listed.Addresses.Length)
+                {
+                    endpoints.Push(listed with { Addresses = rest });
+                }
+
+                Report(member, endpoint, isOtherKey: wrong.Key is not null);
             }
             catch (IppException error)
             {
                 first ??= error;
                 tlsFailure ??= endpoint.Protocol == Protocol.Ipps ? error.Message : null;
+                if (error.Failure == IppFailure.Unreachable)
+                {
+                    Identity.ReportUnreachable(member, endpoint);
+                }
             }
+        }
+
+        if (otherKey is not null || stranger is not null)
+        {
+            return new Probe(otherKey ?? MemberHealth.Unavailable(stranger!) with { IsDown = true });
         }
 
         var health = MemberHealth.Unavailable(first is null ? "has no known address" : Symptom.Describe(first));
         return new Probe(health with { IsDown = first?.Failure != IppFailure.TimedOut });
+    }
+
+    private MemberHealth ChangedKey(ServerKey key) =>
+        MemberHealth.Unavailable(
+            $"has a changed certificate: its key {key.Fingerprint} is not trusted; to accept it, run \"cups-browsed trust {queue}\""
+        ) with
+        {
+            OtherKey = key,
+        };
+
+    private void Report(Member member, Endpoint endpoint, bool isOtherKey)
+    {
+        if (isOtherKey)
+        {
+            Identity.ReportOtherKey(member);
+        }
+        else
+        {
+            Identity.ReportUnreachable(member, endpoint);
+        }
+    }
+
+    /// <summary>Another device has another key as a matter of course, which is no reason to raise an alarm.</summary>
+    private async Task<WrongAnswerException> ExplainKeyAsync(Member member, Endpoint endpoint, IppClient client, ProbeTimeouts timeouts, CancellationToken cancel)
+    {
+        var address = client.Address!;
+        if (member.Identity is null)
+        {
+            return new WrongAnswerException(address, client.ServerKey);
+        }
+
+        var shown = await LinkGuard.AskWhoAsync(endpoint, address, timeouts.Connect, cancel);
+        return await Identity.DoubtAsync(member, endpoint, address, shown, cancel) is { } doubt
+            ? new WrongAnswerException(address, null, doubt)
+            : new WrongAnswerException(address, client.ServerKey);
     }
 
     private async Task<Probe> OpenAsync(
@@ -92,9 +145,8 @@ internal sealed class Prober(string queue, string user, Password? password, Time
     {
         var target = endpoint.ToIpp();
         var queues = new SendQueues();
-        var client = new IppClient(
-            target,
-            new IppClientOptions
+        var guard = new LinkGuard(member, endpoint, Identity, clock);
+        var client = new IppClient(target, guard.Guard(new IppClientOptions
             {
                 ConnectTimeout = timeouts.Connect,
 
@@ -102,21 +154,21 @@ internal sealed class Prober(string queue, string user, Password? password, Time
                 ReplyTimeout = Timeout.InfiniteTimeSpan,
                 AcceptKey = key => member.Accepts(key.Fingerprint) || system.Covers(target, key),
                 Credentials = password?.For(member.Id),
-                OnConnected = queues.Add,
-            }
-        );
+                OnConnected = queues.Add, }));
         var link = new IppLink(client, queues, IppVersion.Parse(endpoint.IppVersion) ?? IppVersion.V20, user, clock);
         try
         {
-            return new Probe(
-                await JudgeAsync(link, await link.AskStatusAsync(timeouts.Connect + timeouts.Reply, cancel), cancel),
-                link
-            );
-        }
-        catch (IppException error) when (error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden)
-        {
-            // It may still print, and if not, its answer to the job says what it wants.
-            return new Probe(MemberHealth.Of(new PrinterStatus()), link);
+            var reply = await TryAskAsync(link, timeouts, cancel);
+            if (await guard.DoubtAsync(client, reply, cancel) is { } doubt)
+            {
+                throw new WrongAnswerException(client.Address!, null, doubt);
+            }
+
+            // Now that it is known, it may be given the password.
+            reply ??= password is null ? null : await TryAskAsync(link, timeouts, cancel);
+
+            // One that does not tell may still print, and if not, its answer to the job says what it wants.
+            return new Probe(reply is null ? MemberHealth.Of(new PrinterStatus()) : await JudgeAsync(link, reply, cancel), link);
         }
         catch (Exception error)
         {
@@ -135,7 +187,25 @@ internal sealed class Prober(string queue, string user, Password? password, Time
                 return await OpenAsync(member, endpoint, timeouts, cancel, verified: true);
             }
 
+            if (error is IppException { Failure: IppFailure.UntrustedKey })
+            {
+                throw await ExplainKeyAsync(member, endpoint, client, timeouts, cancel);
+            }
+
             throw;
+        }
+    }
+
+    /// <returns>Null if it tells its state only to some.</returns>
+    private static async Task<IppMessage?> TryAskAsync(IppLink link, ProbeTimeouts timeouts, CancellationToken cancel)
+    {
+        try
+        {
+            return await link.AskStatusAsync(timeouts.Connect + timeouts.Reply, cancel);
+        }
+        catch (IppException error) when (error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden)
+        {
+            return null;
         }
     }
 
@@ -173,6 +243,14 @@ internal sealed class Prober(string queue, string user, Password? password, Time
                 QueuedJobs = (await link.TryListJobsAsync(ended: false, cancel))?.Count,
             }
             : status;
+
+    /// <summary>What answers at an address is not the member, or shows a key that the member may not.</summary>
+    private sealed class WrongAnswerException(IPAddress address, ServerKey? key, string doubt = "") : Exception(doubt)
+    {
+        public IPAddress Address => address;
+
+        public ServerKey? Key => key;
+    }
 }
 
 /// <param name="Health">How the member is doing.</param>

@@ -110,16 +110,12 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
         var hasPassword = context.Password?.Recipient == candidate.Member.Id;
         var submission = candidate.Workarounds.SubmissionFor(probe.Health.Status ?? new PrinterStatus(), hasPassword);
         var lpdNumber = LpdTransport.NumberFor(document.JobId, ordinal);
+        var locator = probe.Plain is { } plain ? candidate.Monitor.Identity.LocatorFor(candidate.Member, plain) : null;
         return probe switch
         {
             { Link: { } link } => new IppTransport(link, submission, context.Status, context.Clock),
-            { Plain.Protocol: Protocol.Lpd } => new LpdTransport(
-                probe.Plain,
-                lpdNumber,
-                Dns.GetHostName(),
-                context.Clock
-            ),
-            _ => new AppSocketTransport(probe.Plain!, context.Clock),
+            { Plain.Protocol: Protocol.Lpd } => new LpdTransport(probe.Plain, lpdNumber, Dns.GetHostName(), context.Clock) { Locator = locator },
+            _ => new AppSocketTransport(probe.Plain!, context.Clock) { Locator = locator },
         };
     }
 
@@ -145,6 +141,7 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
     {
         var name = candidate.Member.Name;
         context.Status.SetConnecting(false);
+context.Status.SetKeyChanged(false);
         if (probe.Health.Status is { } printer)
         {
             context.Status.Report(printer);

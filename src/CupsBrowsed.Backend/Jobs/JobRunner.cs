@@ -10,6 +10,12 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
 {
     private static readonly TimeSpan ClassPatience = TimeSpan.FromSeconds(5);
 
+    /// <summary>For the daemon to judge a key, which may be one that the member has for a new address.</summary>
+    private static readonly TimeSpan KeyPatience = TimeSpan.FromSeconds(3);
+
+    /// <summary>For the member's other addresses to arrive, where the key was made for one address alone.</summary>
+    private static readonly TimeSpan AddressPatience = TimeSpan.FromSeconds(30);
+
     /// <summary>The first answer often is the end, which is better reported than parked.</summary>
     private static readonly TimeSpan FirstAnswer = TimeSpan.FromMilliseconds(500);
 
@@ -17,6 +23,7 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
     private readonly Dictionary<int, int> pages = [];
     private DocumentSender? sender;
     private SendFailure? failure;
+    private bool isHoldForbidden;
     private volatile bool isUploading;
 
     public bool IsUploading => isUploading;
@@ -95,7 +102,7 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
             if (result is null && selector.HasToWait)
             {
                 notice.Show(candidates);
-                result = BackToClass(willing) ?? await parking.TryMakeWayAsync(willing, selector.Waited, cancel);
+                result = BackToClass(willing) ?? await TryHoldForKeyAsync(willing) ?? await parking.TryMakeWayAsync(willing, selector.Waited, cancel);
             }
 
             if (result is not null)
@@ -107,6 +114,31 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
         }
 
         throw new OperationCanceledException(cancel);
+    }
+
+    /// <summary>Held, the job can be released to the new key. Where cupsd forbids that, it goes on waiting.</summary>
+    private async Task<JobResult?> TryHoldForKeyAsync(List<Candidate> willing)
+    {
+        bool IsSure(Candidate one) =>
+            one.Health.OtherKey is { } key && context.Selector.Waited >= (key.IsForOneAddress ? AddressPatience : KeyPatience);
+
+        if (willing.Find(IsSure) is not { } changed)
+        {
+            return null;
+        }
+
+        context.Status.SetKeyChanged(true);
+
+        // The daemon that wrote a route without identities would not release the job after "trust".
+        if (isHoldForbidden || changed.Member.Identity is null || !willing.TrueForAll(IsSure))
+        {
+            return null;
+        }
+
+        var message = $"The job is held: {changed.Member.Name} {changed.Health.Reason}. Releasing the job sends it all the same.";
+        context.Status.Error(message);
+        isHoldForbidden = !await context.Local.TryHoldForKeyAsync(changed.Health.OtherKey!.Fingerprint);
+        return isHoldForbidden ? null : new JobResult(JobAction.Hold, message);
     }
 
     private JobResult? BackToClass(List<Candidate> willing)

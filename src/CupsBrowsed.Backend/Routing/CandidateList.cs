@@ -1,5 +1,6 @@
 using CupsBrowsed.Backend.Cupsd;
 using CupsBrowsed.Backend.Health;
+using CupsBrowsed.NameLookup;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend.Routing;
@@ -44,7 +45,7 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
 
         if (Route is { } route)
         {
-            foreach (var verdict in RouteOutlook.Judge(route, TicketFor(job)))
+            foreach (var verdict in RouteOutlook.Judge(WithReleasedKey(route), TicketFor(job)))
             {
                 Admit(verdict);
             }
@@ -69,6 +70,13 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
             candidate.Monitor.Dispose();
         }
     }
+
+    /// <summary>A job that was held for a changed key and then released may go to that key.</summary>
+    private Route WithReleasedKey(Route route) =>
+        job.Options.Contains(ChangedKeyMark.Name, StringComparison.Ordinal)
+        && CupsOptions.Parse(job.Options).GetValueOrDefault(ChangedKeyMark.Name) is { } key and not ChangedKeyMark.Cleared
+            ? route with { Members = [.. route.Members.Select(member => member with { OtherKeys = [.. member.OtherKeys ?? [], key] })] }
+            : route;
 
     private void Admit(Verdict verdict)
     {

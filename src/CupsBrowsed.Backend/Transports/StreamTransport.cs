@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -12,6 +13,9 @@ internal abstract class StreamTransport(Endpoint endpoint, TimeProvider clock) :
 
     private readonly SendQueues queues = new();
 
+    /// <summary>Without one, all of the endpoint's addresses are taken to be the member's.</summary>
+    public IMemberLocator? Locator { get; init; }
+
     public long Unsent => queues.Unsent;
 
     protected Endpoint Endpoint => endpoint;
@@ -25,9 +29,15 @@ internal abstract class StreamTransport(Endpoint endpoint, TimeProvider clock) :
     )
     {
         var hasBegun = false;
+        if ((Locator is null ? endpoint.ParseAddresses() : await Locator.LocateAsync(abort)) is not { } addresses)
+        {
+            Locator!.ReportUnreachable();
+            return new PrinterFact.Failed(new Symptom(Locator.Doubt));
+        }
+
         try
         {
-            using var socket = await ConnectAsync(abort);
+            using var socket = await ConnectAsync(addresses, abort);
 
             // Closing now resets the connection, so that a part is not mistaken for the whole.
             socket.LingerState = new LingerOption(true, 0);
@@ -40,6 +50,11 @@ internal abstract class StreamTransport(Endpoint endpoint, TimeProvider clock) :
         }
         catch (SocketException error)
         {
+            if (!hasBegun)
+            {
+                Locator?.ReportUnreachable();
+            }
+
             var what = hasBegun ? "failed while it received the job" : "is unreachable";
             return new PrinterFact.Failed(new Symptom($"{what} ({error.Message})"));
         }
@@ -86,13 +101,13 @@ internal abstract class StreamTransport(Endpoint endpoint, TimeProvider clock) :
         }
     }
 
-    private async Task<Socket> ConnectAsync(CancellationToken cancel)
+    private async Task<Socket> ConnectAsync(ImmutableArray<IPAddress> addresses, CancellationToken cancel)
     {
         using var timeout = new CancellationTokenSource(ConnectLimit, clock);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancel, timeout.Token);
         try
         {
-            return await TcpRace.ConnectAsync(endpoint.ParseAddresses(), endpoint.Port, Prepare, either.Token);
+            return await TcpRace.ConnectAsync(addresses, endpoint.Port, Prepare, either.Token);
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
         {

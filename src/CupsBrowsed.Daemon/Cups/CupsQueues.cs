@@ -160,6 +160,26 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
             .GetString("printer-name");
     }
 
+    public async Task<List<(int Job, string Key)>> ListKeyHoldsAsync(string queue, CancellationToken cancel)
+    {
+        var wanted = IppAttribute.Keyword("requested-attributes", "job-id", "job-state", ChangedKeyMark.Name);
+        var reply = Checked(await cups.SendAsync(Request(IppOperation.GetJobs, queue, wanted), cancel));
+        return
+        [
+            .. from job in reply?.GroupsOf(IppGroupTag.Job) ?? []
+            let key = job.GetString(ChangedKeyMark.Name)
+            where job.GetInteger("job-state") == (int)IppJobState.Held && key is not (null or ChangedKeyMark.Cleared)
+            select (job.GetInteger("job-id") ?? 0, key),
+        ];
+    }
+
+    public Task ReleaseKeyHoldAsync(string queue, int job, CancellationToken cancel) =>
+        AdministerAsync(
+            Request(IppOperation.SetJobAttributes, queue, IppAttribute.Integer("job-id", job))
+                .With(IppGroupTag.Job, IppAttribute.Named(ChangedKeyMark.Name, ChangedKeyMark.Cleared), IppAttribute.Keyword("job-hold-until", "no-hold")),
+            cancel
+        );
+
     public Task SetDefaultAsync(string queue, CancellationToken cancel) =>
         AdministerAsync(Request(IppOperation.CupsSetDefault, queue), cancel);
 

@@ -22,6 +22,11 @@ internal interface ICupsQueues
 
     Task DeleteAsync(string queue, CancellationToken cancel);
 
+    /// <summary>The queue's jobs that the backend holds for a changed key, each with that key.</summary>
+    Task<List<(int Job, string Key)>> ListKeyHoldsAsync(string queue, CancellationToken cancel);
+
+    Task ReleaseKeyHoldAsync(string queue, int job, CancellationToken cancel);
+
     /// <summary>The members of each of the user's classes.</summary>
     Task<Dictionary<string, string[]>> ListClassesAsync(CancellationToken cancel);
 

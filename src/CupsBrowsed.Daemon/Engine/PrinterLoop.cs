@@ -175,7 +175,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
             {
                 HostUnreachable?.Invoke(hint.Subject);
             }
-            else if (registry.Find(hint.Subject) is { ChangedKey: null })
+            else if (registry.Find(hint.Subject) is not null)
             {
                 registry.Queries.Request(hint.Subject);
             }

@@ -183,7 +183,7 @@ internal sealed class CapabilityQuery(
         IPAddress address
     )
     {
-        result = WithKey(result, printer.Description?.Key);
+        result = WithKey(result, printer.Description?.Key) with { OtherKey = key.Fingerprint };
         return key.IsForOneAddress && printer.Pin is { IsTiedToAddresses: false, IsBorrowed: false }
             ? result with
             {

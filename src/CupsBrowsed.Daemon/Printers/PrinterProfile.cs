@@ -17,6 +17,9 @@ internal sealed record PrinterProfile(string Id, ImmutableArray<Sighting> Sighti
 
     public KeyPin? Pin { get; init; }
 
+    /// <summary>The key that it last showed in the place of a pinned one.</summary>
+    public string? OtherKey { get; init; }
+
     /// <summary>The name that its pin guards. Printers that follow each other under one name share it.</summary>
     public string Label
     {

@@ -210,7 +210,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         );
 
     private static bool MayShowOtherKeys(RemotePrinter printer) =>
-        printer.ChangedKey is not null || printer.Profile.Pin is { IsTiedToAddresses: true };
+        printer.Profile.OtherKey is not null || printer.Profile.Pin is { IsTiedToAddresses: true };
 
     private void RequestQuery(RemotePrinter printer) =>
         Queries.Request(printer.Id, printer.Profile.Best.SpeaksIpp ? TimeSpan.Zero : WaitForIpp);

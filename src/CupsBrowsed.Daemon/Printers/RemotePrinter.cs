@@ -105,7 +105,7 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
             || (result.Description.Guessed && Profile.Description is { Guessed: false, Refusal: null })
                 ? Profile.Description
                 : result.Description;
-        var profile = Profile with { Description = description, Pin = result.NewPin ?? Profile.Pin };
+        var profile = Profile with { Description = description, Pin = result.NewPin ?? Profile.Pin, OtherKey = result.Description is null ? Profile.OtherKey : result.OtherKey };
         return this with
         {
             Profile = profile == Profile ? Profile : profile,
@@ -115,7 +115,7 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
         };
     }
 
-    public RemotePrinter Pinned(KeyPin? pin) => this with { Profile = Profile with { Pin = pin }, ChangedKey = null };
+    public RemotePrinter Pinned(KeyPin? pin) => this with { Profile = Profile with { Pin = pin, OtherKey = null }, ChangedKey = null };
 
     // The tie-break does not depend on the order of arrival, so that a restart arrives at the same route.
     private static ImmutableArray<Sighting> BestFirst(IEnumerable<Sighting> sightings) =>
@@ -137,6 +137,9 @@ internal sealed record QueryResult
     public bool Unreachable { get; init; }
 
     public KeyPin? NewPin { get; init; }
+
+    /// <summary>A key that it may not show. Unless it was made for one address alone, it is the <see cref="ChangedKey"/>.</summary>
+    public string? OtherKey { get; init; }
 
     public string? ChangedKey { get; init; }
 }

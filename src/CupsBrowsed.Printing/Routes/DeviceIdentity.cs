@@ -31,13 +31,10 @@ public sealed record DeviceIdentity
 
     /// <summary>Whether the host name means the same machine on every network.</summary>
     private bool HasUniqueHost =>
-        HostOrigin == HostOrigin.ThisMachine
-        || (
-            HostOrigin == HostOrigin.Configured
-            && Host is not null
-            && !IPAddress.TryParse(Host, out _)
-            && !Host.EndsWith(".local", StringComparison.OrdinalIgnoreCase)
-        );
+        HostOrigin == HostOrigin.Configured
+        && Host is not null
+        && !IPAddress.TryParse(Host, out _)
+        && !Host.EndsWith(".local", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>From a Get-Printer-Attributes reply, which names no host.</summary>
     public static DeviceIdentity FromIpp(IppAttributes printer) =>

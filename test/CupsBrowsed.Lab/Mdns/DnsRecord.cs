@@ -30,7 +30,7 @@ internal sealed record DnsRecord(byte[] Name, DnsType Type, int Ttl, byte[] Data
         return
         [
             new(type, DnsType.Pointer, service.Ttl ?? 4500, instance),
-            new(instance, DnsType.Srv, service.Ttl ?? 120, [0, 0, 0, 0, .. Short(service.Port), .. host]),
+            new(instance, DnsType.Srv, service.Ttl ?? service.HostTtl, [0, 0, 0, 0, .. Short(service.Port), .. host]),
             new(
                 instance,
                 DnsType.Txt,
@@ -40,7 +40,7 @@ internal sealed record DnsRecord(byte[] Name, DnsType Type, int Ttl, byte[] Data
             .. (service.Addresses.IsEmpty ? interfaceAddresses : service.Addresses).Select(address => new DnsRecord(
                 host,
                 address.AddressFamily == AddressFamily.InterNetwork ? DnsType.A : DnsType.Aaaa,
-                service.Ttl ?? 120,
+                service.Ttl ?? service.HostTtl,
                 address.GetAddressBytes()
             )),
         ];

@@ -29,6 +29,9 @@ public sealed record DnsSdService(string Name, string Type, string HostName, int
     /// <summary>Seconds, for every record. When null, RFC 6762's 120 for hosts and 4,500 for the rest.</summary>
     public int? Ttl { get; init; }
 
+    /// <summary>Seconds, for the SRV and address records alone.</summary>
+    public int HostTtl { get; init; } = 120;
+
     /// <summary>When null, all of the host's links.</summary>
     public LabLink? Link { get; init; }
 

@@ -54,7 +54,7 @@ public class DeviceIdentityTests
         );
 
     [TestCase("print.example.org", HostOrigin.Configured, true)]
-    [TestCase("localhost", HostOrigin.ThisMachine, true)]
+    [TestCase("localhost", HostOrigin.ThisMachine, false)]
     [TestCase("print.example.org", HostOrigin.Announced, false)]
     [TestCase("server.local", HostOrigin.Configured, false)]
     [TestCase("192.168.1.5", HostOrigin.Configured, false)]

@@ -17,6 +17,7 @@ namespace CupsBrowsed.Daemon.Reconciliation.Records;
 )]
 [JsonSerializable(typeof(StoredSettings))]
 [JsonSerializable(typeof(StoredQueue))]
+[JsonSerializable(typeof(StoredFormerName))]
 [JsonSerializable(typeof(StoredClasses))]
 [JsonSerializable(typeof(StoredChoices))]
 [JsonSerializable(typeof(DefaultPrinterState))]

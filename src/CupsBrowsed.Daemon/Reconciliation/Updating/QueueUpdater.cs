@@ -24,6 +24,8 @@ internal sealed class QueueUpdater
     private readonly SavedSettings saved;
     private readonly RoutePublisher routes;
     private readonly QueueHandover handover;
+    private readonly KeyHolds keyHolds;
+    private readonly FormerNames formerNames;
     private readonly QueueReader reader;
     private readonly QueueRenames renames;
     private readonly ClassMemberships classes;
@@ -44,6 +46,8 @@ internal sealed class QueueUpdater
         saved = new SavedSettings(files, original, log);
         routes = new RoutePublisher(files);
         handover = new QueueHandover(records, routes);
+keyHolds = new KeyHolds(cups, log);
+formerNames = new FormerNames(files, log);
         RemovalGrace = new RemovalGrace(time);
         classes = new ClassMemberships(cups, files, log);
         renames = new QueueRenames(cups, records, choices, saved, routes, log);
@@ -149,6 +153,7 @@ internal sealed class QueueUpdater
         if (definition is not null)
         {
             routes.Publish(definition.RouteFor(actual.Options));
+await keyHolds.ReleaseAsync(actual, planned!, cancel);
         }
 
         var record = await reader.ReadAsync(actual, settings, cancel);
@@ -178,6 +183,7 @@ internal sealed class QueueUpdater
                 settings,
                 cancel
             );
+formerNames.Note(planned, record.Changes);
             await ShowNoticeAsync(actual, definition.Notice, cancel);
             var waitsForJobs =
                 departed.Count > 0 || servesHidden || keepsSomeOut || (mustBeMadeAnew && actual.Jobs > 0);
@@ -252,7 +258,7 @@ internal sealed class QueueUpdater
 
         var changes = SortedChanges(
             planned.Name,
-            saved.Load(planned.Name, records.Find(planned.Name), settings),
+            SavedChanges(planned, settings),
             definition,
             settings
         );
@@ -429,6 +435,20 @@ internal sealed class QueueUpdater
 
         await cups.WriteAsync(queue.Name, new QueueWrite { Mark = false }, cancel);
         return outcome with { Wrote = true };
+    }
+
+    /// <summary>A printer that was renamed brings its settings along, unless the new name has some of its own.</summary>
+    private UserChanges SavedChanges(PlannedQueue planned, Settings settings)
+    {
+        var own = saved.Load(planned.Name, records.Find(planned.Name), settings);
+        if (!own.Options.IsEmpty || formerNames.Of(planned) is not { } former)
+        {
+            return own;
+        }
+
+        var inherited = saved.Load(former, records.Find(former), settings);
+        saved.Save(planned.Name, inherited, settings);
+        return inherited;
     }
 
     private UserChanges SortedChanges(string queue, UserChanges changes, QueueDefinition definition, Settings settings)

@@ -79,6 +79,12 @@ internal sealed class FakeCupsd(TimeProvider time) : ICupsQueues
             Remove(queue);
         });
 
+    public Task<List<(int Job, string Key)>> ListKeyHoldsAsync(string queue, CancellationToken cancel) =>
+        Read(() => new List<(int, string)>());
+
+    public Task ReleaseKeyHoldAsync(string queue, int job, CancellationToken cancel) =>
+        Change(() => Demand(false, $"job {job} is not held"));
+
     public Task SetDefaultAsync(string queue, CancellationToken cancel) => Change(() => MakeDefault(queue));
 
     public void MakeDefault(string queue)

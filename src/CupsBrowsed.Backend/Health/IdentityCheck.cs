@@ -1,0 +1,118 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Text;
+using CupsBrowsed.Backend.Transports;
+using CupsBrowsed.NameLookup;
+using CupsBrowsed.Printing;
+
+namespace CupsBrowsed.Backend.Health;
+
+/// <summary>Makes sure that what has a member's address is that member. A route of an earlier release names nobody.</summary>
+internal sealed class IdentityCheck(TimeProvider clock)
+{
+    /// <summary>A job that waits for hours must not keep the network busy with its questions.</summary>
+    private const int LongestPauseSeconds = 8;
+
+    private static readonly TimeSpan HintInterval = TimeSpan.FromSeconds(6);
+
+    private readonly HostCheck hosts = new(clock);
+    private readonly ConcurrentDictionary<string, (int Count, long Time)> failures = [];
+    private readonly ConcurrentDictionary<DaemonHint, long> hints = [];
+
+    /// <summary>What the answer of one endpoint proves by itself.</summary>
+    public static DeviceProof Judge(Member member, Endpoint endpoint, DeviceIdentity shown) =>
+        ExpectedAt(member, endpoint) is { } expected ? shown.Proves(expected) : DeviceProof.Proven;
+
+    /// <summary>Judges an answer, asking for the member's host name where the answer leaves the matter open.</summary>
+    /// <returns>Null if it is the member's; else why not, worded to follow the member's name.</returns>
+    public async Task<string?> DoubtAsync(Member member, Endpoint endpoint, IPAddress address, DeviceIdentity shown, CancellationToken cancel) =>
+        Judge(member, endpoint, shown) switch
+        {
+            DeviceProof.Stranger => $"is not at {address}, where another device answers",
+            DeviceProof.NeedsHost when (await ConfirmAsync(member, endpoint, [address], cancel)).IsEmpty => Unconfirmed(member, address),
+            _ => null,
+        };
+
+    /// <summary>For LPD and AppSocket, over which a printer can show nothing itself.</summary>
+    public IMemberLocator LocatorFor(Member member, Endpoint endpoint) => new Locator(this, member, endpoint);
+
+    /// <summary>Has the daemon look for the member afresh. It may have a new address, or be gone.</summary>
+    public void ReportUnreachable(Member member, Endpoint endpoint)
+    {
+        if (ExpectedAt(member, endpoint)?.Host is { } host)
+        {
+            Send(new DaemonHint(DaemonHintKind.Unreachable, host));
+        }
+    }
+
+    /// <summary>Has the daemon judge the key, which may be one that the member has for a new address.</summary>
+    public void ReportOtherKey(Member member) => Send(new DaemonHint(DaemonHintKind.OtherKey, member.Id));
+
+    private static string Unconfirmed(Member member, IPAddress? address) =>
+        $"is not known to be at {address}, as {member.Identity!.Host} does not answer for it there";
+
+    /// <summary>A printer that several sources report has a host name from each.</summary>
+    private static DeviceIdentity? ExpectedAt(Member member, Endpoint endpoint) =>
+        member.Identity is { } identity && !IPAddress.TryParse(endpoint.Host, out _)
+            ? identity with { Host = endpoint.Host }
+            : member.Identity;
+
+    /// <summary>Its TXT record tells it from another device with the same host name.</summary>
+    private static DnsName? ServiceOf(Member member, Endpoint endpoint)
+    {
+        var type = endpoint.Protocol switch
+        {
+            Protocol.Lpd => DnsName.Parse("_printer._tcp.local"),
+            Protocol.AppSocket => DnsName.Parse("_pdl-datastream._tcp.local"),
+            _ => null,
+        };
+        return member.Identity?.HostOrigin == HostOrigin.Announced ? type?.Prepend(Encoding.UTF8.GetBytes(member.Name)) : null;
+    }
+
+    private async Task<ImmutableArray<IPAddress>> ConfirmAsync(
+        Member member,
+        Endpoint endpoint,
+        ImmutableArray<IPAddress> addresses,
+        CancellationToken cancel
+    )
+    {
+        var key = $"{endpoint.Host} {string.Join(' ', addresses)}";
+        var (count, time) = failures.GetValueOrDefault(key);
+        var pause = count < 2 ? TimeSpan.Zero : TimeSpan.FromSeconds(Math.Min(count, LongestPauseSeconds)) - clock.GetElapsedTime(time);
+        if (pause > TimeSpan.Zero)
+        {
+            return [];
+        }
+
+        var confirmed = await hosts.ConfirmAsync(ExpectedAt(member, endpoint)!, addresses, ServiceOf(member, endpoint), cancel);
+        failures[key] = (confirmed.IsEmpty ? count + 1 : 0, clock.GetTimestamp());
+        return confirmed;
+    }
+
+    private void Send(DaemonHint hint)
+    {
+        if (!hints.TryGetValue(hint, out var sentAt) || clock.GetElapsedTime(sentAt) >= HintInterval)
+        {
+            hints[hint] = clock.GetTimestamp();
+            hint.Send();
+        }
+    }
+
+    private sealed class Locator(IdentityCheck check, Member member, Endpoint endpoint) : IMemberLocator
+    {
+        public string Doubt => Unconfirmed(member, endpoint.ParseAddresses().FirstOrDefault());
+
+        public async Task<ImmutableArray<IPAddress>?> LocateAsync(CancellationToken cancel)
+        {
+            if (member.Identity is null)
+            {
+                return endpoint.ParseAddresses();
+            }
+
+            var addresses = await check.ConfirmAsync(member, endpoint, endpoint.ParseAddresses(), cancel);
+            return addresses.IsEmpty ? null : addresses;
+        }
+
+        public void ReportUnreachable() => check.ReportUnreachable(member, endpoint);
+    }
+}
