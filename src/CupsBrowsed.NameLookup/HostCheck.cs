@@ -10,7 +10,9 @@ namespace CupsBrowsed.NameLookup;
 /// Finds out whether a device's host name has an address at this moment, for a device that cannot show who it is.
 /// It asks the link itself: a cache, such as Avahi's, may still hold what was true on the last network.
 /// </summary>
-internal sealed class HostCheck(TimeProvider time)
+/// <param name="paths">Where to ask.</param>
+/// <param name="time">The clock.</param>
+internal sealed class HostCheck(Func<IEnumerable<LinkPath>> paths, TimeProvider time)
 {
     /// <summary>A host does not repeat a multicast answer within a second, so one that is missed takes that long.</summary>
     private static readonly TimeSpan[] Rounds =
@@ -19,6 +21,16 @@ internal sealed class HostCheck(TimeProvider time)
         TimeSpan.FromSeconds(1),
         TimeSpan.FromSeconds(1.25),
     ];
+
+    /// <summary>The wired and wireless links, for a program that keeps no view of the network.</summary>
+    public static IEnumerable<LinkPath> LocalLinks() =>
+        from link in NetworkInterface.GetAllNetworkInterfaces()
+        where link.NetworkInterfaceType is NetworkInterfaceType.Ethernet or NetworkInterfaceType.Wireless80211
+        where link.OperationalStatus != OperationalStatus.Down
+        let index = IPAddress.TryParse($"fe80::%{link.Name}", out var zoned) ? (int)zoned.ScopeId : 0
+        where index > 0
+        from family in (AddressFamily[])[AddressFamily.InterNetwork, AddressFamily.InterNetworkV6]
+        select new LinkPath(index, family);
 
     /// <param name="device">Whom we are looking for.</param>
     /// <param name="addresses">Where it may be.</param>
@@ -69,20 +81,6 @@ internal sealed class HostCheck(TimeProvider time)
         }
     }
 
-    private static IEnumerable<LinkPath> Paths()
-    {
-        foreach (var link in NetworkInterface.GetAllNetworkInterfaces().Where(link => link.SupportsMulticast))
-        {
-            var properties = link.GetIPProperties();
-            foreach (var family in properties.UnicastAddresses.Select(own => own.Address.AddressFamily).Distinct())
-            {
-                var isIPv4 = family == AddressFamily.InterNetwork;
-                var index = isIPv4 ? properties.GetIPv4Properties().Index : properties.GetIPv6Properties().Index;
-                yield return new LinkPath(index, family);
-            }
-        }
-    }
-
     private async Task<HostAnswers> AskLinksAsync(HostAnswers answers, CancellationToken cancel)
     {
         var heard = Channel.CreateBounded<(int Link, byte[] Packet)>(
@@ -90,8 +88,9 @@ internal sealed class HostCheck(TimeProvider time)
         );
 
         // A one-shot question is answered at once and to us alone (RFC 6762, section 6.7), but firewalls drop such answers.
-        var oneShot = Open(oneShot: true, heard.Writer);
-        var group = Open(oneShot: false, heard.Writer);
+        var links = paths().ToList();
+var oneShot = Open(links, oneShot: true, heard.Writer);
+var group = Open(links, oneShot: false, heard.Writer);
         try
         {
             var packet = QueryWriter.Write(answers.Questions, _ => [])[0];
@@ -134,10 +133,10 @@ internal sealed class HostCheck(TimeProvider time)
         }
     }
 
-    private static List<MdnsSocket> Open(bool oneShot, ChannelWriter<(int Link, byte[] Packet)> heard)
+    private static List<MdnsSocket> Open(List<LinkPath> links,bool oneShot, ChannelWriter<(int Link, byte[] Packet)> heard)
     {
         var sockets = new List<MdnsSocket>();
-        foreach (var path in Paths())
+        foreach (var path in links)
         {
             try
             {

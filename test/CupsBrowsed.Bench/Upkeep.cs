@@ -34,7 +34,8 @@ internal static class Upkeep
             target: "none",
             met: ours.ToCupsd.Median == 0
         );
-        Table.Add($"{work}: CPU", ours.Cpu, original?.Cpu, target: "under 0.05 %", met: ours.Cpu.Median < 0.05);
+        Table.Add($"{work}: multicast questions", ours.Questions, original?.Questions);
+Table.Add($"{work}: CPU", ours.Cpu, original?.Cpu, target: "under 0.05 %", met: ours.Cpu.Median < 0.05);
         Table.Add($"{work}: wake-ups", ours.WakeUps, original?.WakeUps);
     }
 
@@ -202,8 +203,9 @@ internal static class Upkeep
             desktop.Daemon.Usage,
             Stopwatch.StartNew()
         );
-        return () =>
-            new Activity(
+        var questions = crowd.Questions;
+return () => new Activity(
+new Sample("", crowd.Questions - questions),
                 new Sample("", crowd.Requests - toPrinters),
                 new Sample("", desktop.Cups.Requests.Length - toCupsd),
                 new Sample("%", 100 * ((desktop.Daemon.Usage.Cpu - before.Cpu) / clock.Elapsed)),
@@ -211,5 +213,5 @@ internal static class Upkeep
             );
     }
 
-    private sealed record Activity(Sample ToPrinters, Sample ToCupsd, Sample Cpu, Sample WakeUps);
+    private sealed record Activity(Sample Questions, Sample ToPrinters, Sample ToCupsd, Sample Cpu, Sample WakeUps);
 }

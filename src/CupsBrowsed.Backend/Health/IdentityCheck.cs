@@ -15,7 +15,7 @@ internal sealed class IdentityCheck(TimeProvider clock)
 
     private static readonly TimeSpan HintInterval = TimeSpan.FromSeconds(6);
 
-    private readonly HostCheck hosts = new(clock);
+    private readonly HostCheck hosts = new(HostCheck.LocalLinks, clock);
     private readonly ConcurrentDictionary<string, (int Count, long Time)> failures = [];
     private readonly ConcurrentDictionary<DaemonHint, long> hints = [];
 

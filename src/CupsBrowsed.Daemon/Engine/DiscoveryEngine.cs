@@ -56,7 +56,7 @@ internal sealed class DiscoveryEngine : IDisposable
                     network,
                     pins,
                     Capabilities,
-                    new AnswerCheck(time),
+                    new AnswerCheck(network, time),
                     log
                 ).AskAsync,
                 ServerQuestions.ListAsync,

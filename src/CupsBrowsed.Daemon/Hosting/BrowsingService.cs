@@ -58,7 +58,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         control = new ControlServer(
             Printers,
             reconciler.Health,
-            new KeyAcceptance(Printers, pins, discovery.Network, new AnswerCheck(time), log),
+            new KeyAcceptance(Printers, pins, discovery.Network, new AnswerCheck(discovery.Network, time), log),
             hiding,
             time,
             log

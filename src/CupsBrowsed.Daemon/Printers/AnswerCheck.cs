@@ -1,13 +1,14 @@
 using System.Net;
+using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Printers;
 
 /// <summary>Tells a printer's answer from that of another device which has its address by now.</summary>
-internal sealed class AnswerCheck(TimeProvider time)
+internal sealed class AnswerCheck(INetwork network, TimeProvider time)
 {
-    private readonly HostCheck hosts = new(time);
+    private readonly HostCheck hosts = new(() => network.Current.MulticastPaths, time);
 
     /// <param name="printer">Who was asked.</param>
     /// <param name="uuid">The one in the answer, if any.</param>

@@ -43,6 +43,9 @@ public sealed class Crowd
     /// <summary>Requests to all of them together.</summary>
     public int Requests => Printers.Sum(printer => printer.Requests.Count);
 
+    /// <summary>The multicast DNS questions that they have heard.</summary>
+    public int Questions => host.Mdns.Queries.Sum(query => query.Questions.Length);
+
     /// <summary>Announces all at once.</summary>
     public void Announce(string type = "_ipp._tcp") =>
         announcements = host.Mdns.AnnounceAll(Printers.Select(printer => printer.Service(type)));

@@ -64,7 +64,7 @@ public class KernelLinksTests
         );
 
         Assert.That(
-            MdnsBrowser.PathsOf(new NetworkView(links)).Select(path => $"{path.Interface} {path.Family}"),
+            new NetworkView(links).MulticastPaths.Select(path => $"{path.Interface} {path.Family}"),
             Is.EqualTo(["1 InterNetwork", "2 InterNetwork"])
         );
     }

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 
 namespace CupsBrowsed.Daemon.Platform.Network;
 
@@ -11,6 +12,16 @@ internal sealed record NetworkView(ImmutableArray<Link> Links)
     /// Rises when the machine wakes or NetworkManager connects it anew: the links may look the same and lead elsewhere.
     /// </summary>
     public int Epoch { get; init; }
+
+    /// <summary>
+    /// Linux has no IPv6 multicast on loopback. Point-to-point links are left out, as by Avahi: no printer is on a
+    /// VPN's own link.
+    /// </summary>
+    public IEnumerable<LinkPath> MulticastPaths =>
+ Links.Where(link => link.IsLoopback || (link.CanMulticast && !link.IsPointToPoint))
+            .SelectMany(link => link.Addresses.Select(own => new LinkPath(link.Index, own.Address.AddressFamily)))
+            .Where(path => path is not { Interface: Question.Loopback, Family: AddressFamily.InterNetworkV6 })
+            .Distinct();
 
     public bool IsOwn(IPAddress address) =>
         IPAddress.IsLoopback(address)

@@ -71,7 +71,7 @@ internal sealed class LinkListener : ILinkListener, IDisposable
 
     private void OpenSockets(NetworkView current)
     {
-        var wanted = MdnsBrowser.PathsOf(current).Where(path => links.Contains(path.Interface)).ToList();
+        var wanted = current.MulticastPaths.Where(path => links.Contains(path.Interface)).ToList();
         foreach (var path in sockets.Keys.Except(wanted).ToList())
         {
             sockets.Remove(path, out var socket);

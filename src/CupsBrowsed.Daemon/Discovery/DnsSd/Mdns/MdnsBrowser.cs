@@ -27,17 +27,6 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
     /// <summary>Is told of a sender for whose records there is no more room.</summary>
     public Action<IPAddress>? Refused { get; init; }
 
-    /// <summary>
-    /// Linux has no IPv6 multicast on loopback. Point-to-point links are left out, as by Avahi: no printer is on a
-    /// VPN's own link.
-    /// </summary>
-    public static IEnumerable<LinkPath> PathsOf(NetworkView view) =>
-        view
-            .Links.Where(link => link.IsLoopback || (link.CanMulticast && !link.IsPointToPoint))
-            .SelectMany(link => link.Addresses.Select(own => new LinkPath(link.Index, own.Address.AddressFamily)))
-            .Where(path => path is not { Interface: Question.Loopback, Family: AddressFamily.InterNetworkV6 })
-            .Distinct();
-
     public async Task RunAsync(CancellationToken stop)
     {
         void Changed() => loop.Post(FollowNetwork);
@@ -94,7 +83,7 @@ internal sealed class MdnsBrowser(IRecordListener listener, INetwork network, Ev
     {
         var before = view;
         view = network.Current;
-        var wanted = PathsOf(view).ToList();
+        var wanted = view.MulticastPaths.ToList();
         foreach (var path in sockets.Keys.Except(wanted).ToList())
         {
             sockets.Remove(path, out var socket);
