@@ -4,66 +4,79 @@ using CupsBrowsed.Printing;
 namespace CupsBrowsed.Backend.Conversion;
 
 /// <summary>
-/// Opens a document in the form that a member needs. A long one is sent as it is made. A short one, or one for a
-/// printer that cannot read chunks, is converted first, so that its length is known.
+/// Opens a document in the form that a member needs, and converts it only once for tries that need the same. It is sent
+/// as it is made, but for a printer that cannot read chunks.
 /// </summary>
-internal sealed class DocumentPreparer(
-    Invocation job,
-    string documentPath,
-    StatusChannel status,
-    long aheadBytes = 64 << 10
-) : IDisposable
+internal sealed class DocumentPreparer(Invocation job, string documentPath, StatusChannel status) : IDisposable
 {
-    private SpoolFile? output;
-    private object? outputKey;
+    /// <summary>A document that ends within this goes with its length, which old printers prefer.</summary>
+    private const int AheadBytes = 64 * 1024;
 
+    private (Rendering?, int Repeats) form;
+    private RunningConversion? conversion;
+    private SpoolFile? whole;
+
+    /// <summary>Starts the filters, unless they have made that form of the document, or are still at it.</summary>
     /// <param name="plan">What to make.</param>
-    /// <param name="key">Equal for equal plans, so that a second try needs no second conversion.</param>
-    /// <param name="whole">Render all of it first, however long it is.</param>
-    /// <param name="cancel">Ends the filters.</param>
-    /// <exception cref="ConversionException">A filter failed.</exception>
-    public async Task<Stream> OpenAsync(PrintPlan plan, object key, bool whole, CancellationToken cancel)
+    /// <param name="cancel">The job's, which ends the filters.</param>
+    public void Start(PrintPlan plan, CancellationToken cancel)
     {
-        if (output is not null && key.Equals(outputKey))
+        if (form == (plan.Rendering, plan.Repeats) && (whole is not null || conversion is { CanRestart: true }))
         {
-            return output.OpenRead();
+            return;
         }
 
         Dispose();
-        var converted = await new Converter(status.Debug) { JobId = job.JobId }.OpenAsync(
-            plan,
-            documentPath,
-            job.User,
-            job.Title,
-            cancel
-        );
-        if (converted.CanSeek)
+        var converter = new Converter(status.Debug) { JobId = job.JobId };
+        form = (plan.Rendering, plan.Repeats);
+        conversion = new RunningConversion(stop => converter.OpenAsync(plan, documentPath, job.User, job.Title, stop), cancel);
+    }
+
+    /// <param name="plan">What to make.</param>
+    /// <param name="needsLength">Render all of it first, however long it is.</param>
+    /// <param name="cancel">The job's, which ends the filters.</param>
+    /// <exception cref="ConversionException">A filter failed.</exception>
+    public async Task<Stream> OpenAsync(PrintPlan plan, bool needsLength, CancellationToken cancel)
+    {
+        Start(plan, cancel);
+        if (whole is not null)
         {
-            return converted;
+            return whole.OpenRead();
         }
 
-        try
+        // Printers of these two raster formats are made to be streamed to, and start on a page before its end.
+        var stream = await conversion!.OpenAsync(plan.Rendering?.Raster is null ? AheadBytes : 0, cancel);
+        if (stream.CanSeek || !needsLength)
         {
-            output = SpoolFile.Create(job.TemporaryDirectory);
-            if (!await output.AppendAsync(converted, whole ? long.MaxValue : aheadBytes, cancel))
-            {
-                return new PartlyRendered(output.OpenRead(), converted);
-            }
-        }
-        catch
-        {
-            await converted.DisposeAsync();
-            throw;
+            return stream;
         }
 
-        await converted.DisposeAsync();
-        outputKey = key;
-        return output.OpenRead();
+        await using (stream)
+        {
+            whole = await SpoolAsync(stream, cancel);
+            return whole.OpenRead();
+        }
     }
 
     public void Dispose()
     {
-        output?.Dispose();
-        (output, outputKey) = (null, null);
+        conversion?.Dispose();
+        whole?.Dispose();
+        (conversion, whole) = (null, null);
+    }
+
+    private async Task<SpoolFile> SpoolAsync(Stream stream, CancellationToken cancel)
+    {
+        var file = SpoolFile.Create(job.TemporaryDirectory);
+        try
+        {
+            await file.AppendAsync(stream, long.MaxValue, cancel);
+            return file;
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
     }
 }

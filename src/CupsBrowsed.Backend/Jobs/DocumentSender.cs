@@ -37,6 +37,18 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
             candidate.Workarounds.MayCopy
         );
 
+    /// <summary>Converts while a lone IPP printer is being asked, which takes seconds if it was asleep.</summary>
+    public void StartConverting(CancellationToken cancel)
+    {
+        if (
+            context.Selector.Willing is [{ Health.Condition: not Condition.Idle } only]
+            && only.Member.Endpoints is [{ Protocol: Protocol.Ipp or Protocol.Ipps }, ..]
+        )
+        {
+            preparer.Start(PlansFor(only)[0], cancel);
+        }
+    }
+
     /// <returns>Null if the member confirmed the document.</returns>
     public async Task<SendFailure?> SendAsync(Candidate candidate, CancellationToken cancel)
     {
@@ -61,8 +73,7 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
         {
             var protocol = probe.Plain?.Protocol;
             var whole = protocol == Protocol.Lpd || needs.NeedsLength || member.Capabilities?.SpeaksIpp2 == false;
-            var key = (member.Capabilities, protocol, needs.FormatIndex, needs.MayCopy);
-            await using var data = await preparer.OpenAsync(plan, key, whole, cancel);
+            await using var data = await preparer.OpenAsync(plan, whole, cancel);
             isChunked = !data.CanSeek;
             var outgoing = new OutgoingDocument(needs.User, needs.Title, new DocumentStream(data))
             {

@@ -60,6 +60,7 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
             sender?.Dispose();
             (sender, failure) = (new DocumentSender(context, document, delivery.Ordinal), null);
             context.Selector.Prepare();
+            sender.StartConverting(cancel);
         }
 
         var fallback = new FallbackHandler(context).Handle(delivery, failure, sender);

@@ -67,29 +67,28 @@ public class OutcomeTests : LabTest
     }
 
     [Test]
-    public void A_slowly_rendered_job_arrives_whole_and_without_pauses()
+    public void A_slowly_rendered_job_is_sent_as_it_is_made_and_arrives_whole()
     {
         var client = Lab.StartClient(avahi: false);
         var printer = Lab.AddPrinter("Photo", PrinterModel.Photo, Schemes.None);
         client.Shell(
             """
             cd /usr/lib/cups/filter
-            mv rastertopwg rastertopwg.real
-            printf '#!/bin/sh\n"$0.real" "$@" | { dd bs=1k count=80 iflag=fullblock; sleep 2; touch /tmp/rendered; cat; }\n' >rastertopwg
-            chmod 755 rastertopwg
+            mv gstoraster gstoraster.real
+            pause='until [ -e /tmp/go ]; do sleep 0.1; done'
+            printf '#!/bin/sh\n"$0.real" "$@" | { dd bs=1k count=80 iflag=fullblock; %s; cat; }\n' "$pause" >gstoraster
+            chmod 755 gstoraster
             """
         );
         var queue = new RoutedQueue(client, "photo", printer);
 
-        client.Cups.WaitForJob(client.Cups.Print(queue.Name, TestDocument.Pdf(10), "number-up=2"));
+        var id = client.Cups.Print(queue.Name, TestDocument.FullPdf(10), "number-up=2");
+        Eventually.True(() => printer.Requests.Any(request => request.CarriesDocument));
+        client.WriteFile("/tmp/go", "");
+        client.Cups.WaitForJob(id);
 
         var job = printer.AllJobs.Single();
         Assert.That((job.Document.Format, job.Document.PageCount), Is.EqualTo(("image/urf", 5)));
-        Assert.That(
-            File.GetLastWriteTimeUtc(client.PathOf("/tmp/rendered")),
-            Is.InRange(job.Request.At.AddMinutes(-5), job.Request.At),
-            "the printer is not kept waiting"
-        );
     }
 
     [Test]

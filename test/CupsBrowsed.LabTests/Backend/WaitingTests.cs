@@ -126,10 +126,10 @@ public class WaitingTests : LabTest
         client.Cups.WaitForJob(id);
         Assert.That(printer.AllJobs.Single().Document.PageCount, Is.EqualTo(1));
 
-        client.Shell("mv /usr/lib/cups/filter/rastertopwg /tmp");
+        client.Shell("mv /usr/lib/cups/filter/*toraster /tmp");
         var held = queue.Print();
-        Assert.That(client.Cups.WaitForJob(held, IppJobState.Held).EndMessage(), Does.Contain("rastertopwg"));
-        client.Shell($"mv /tmp/rastertopwg /usr/lib/cups/filter; lp -i {held} -H resume");
+        Assert.That(client.Cups.WaitForJob(held, IppJobState.Held).EndMessage(), Does.Contain("install the package cups-filters"));
+        client.Shell($"mv /tmp/*toraster /usr/lib/cups/filter; lp -i {held} -H resume");
         client.Cups.WaitForJob(held);
         Assert.That(printer.AllJobs, Has.Count.EqualTo(2));
     }

@@ -1,0 +1,79 @@
+namespace CupsBrowsed.LabTests.Backend;
+
+public class RenderingTests : LabTest
+{
+    private static readonly PrinterModel Raster = PrinterModel.PdfOnly with { Formats = ["image/urf"] };
+
+    /// <summary>Far more than the renderers may make ahead, so they are still there while the printer reads nothing.</summary>
+    private static readonly byte[] LongDocument = TestDocument.FullPdf(100);
+
+    [Test]
+    public void Renderers_keep_to_cupsds_niceness_and_cores_and_end_with_a_cancel_or_with_one_of_their_own()
+    {
+        var client = Lab.StartClient(avahi: false, cups: new CupsdOptions { Extra = "FilterNice 7" });
+        var printer = Lab.AddPrinter("Photo", Raster, Schemes.None);
+        var queue = new RoutedQueue(client, "photo", printer);
+        var niceness = $"{Math.Min(19, int.Parse(client.Run("nice"), null) + 7)}";
+        printer.Fault = Fault.StopReading;
+
+        var broken = client.Cups.Print(queue.Name, LongDocument);
+        Eventually.True(() => Renderers(client, "ni").Length >= Math.Min(2, Environment.ProcessorCount));
+        Eventually.True(() => printer.Requests.Any(request => request.CarriesDocument));
+        Assert.That(Renderers(client, "ni"), Is.All.EqualTo(niceness));
+        client.Run("kill", "-KILL", Renderers(client, "pid")[^1]);
+        printer.Mend();
+        Assert.That(client.Cups.WaitForJob(broken, IppJobState.Held).EndMessage(), Does.Contain("the filter"));
+        Assert.That(printer.Jobs, Is.Empty, "the printer must not take what it got for a whole document");
+        Eventually.True(() => Renderers(client, "pid") is []);
+
+        printer.Fault = Fault.StopReading;
+        client.Shell("taskset --cpu-list --pid $(sed -n 's/^Cpus_allowed_list:.\\([0-9]*\\).*/\\1/p' /proc/self/status) $(pidof cupsd)");
+        var cancelled = client.Cups.Print(queue.Name, LongDocument);
+        client.WaitForCupsLog($"[Job {cancelled}] Rendering 100 pages; renderers: 1");
+        Eventually.True(() => Renderers(client, "pid") is [_]);
+        client.Run("cancel", $"{cancelled}");
+        Eventually.True(() => Renderers(client, "pid") is []);
+        Eventually.True(() => client.Run("find", "/var/spool/cups/tmp", "-name", "implicitclass*") == "");
+    }
+
+    [Test]
+    public void A_job_that_fails_over_to_a_member_of_the_same_kind_is_converted_once()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var (first, second) = (Lab.AddPrinter("A", Raster, Schemes.None), Lab.AddPrinter("B", Raster, Schemes.None));
+        var queue = new RoutedQueue(client, "pool", first, second);
+        first.Fault = Fault.DieWhileReceiving;
+
+        client.Cups.WaitForJob(client.Cups.Print(queue.Name, TestDocument.Pdf(12)));
+
+        Assert.That(first.Requests.Any(request => request.CarriesDocument));
+        Assert.That(second.Jobs.Single().Document.PageCount, Is.EqualTo(12));
+        Assert.That(client.Cups.ErrorLog.AsSpan().Count("Converting to"), Is.EqualTo(1));
+    }
+
+    [Test]
+    public void A_lone_printers_job_is_converted_while_the_printer_has_yet_to_answer()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var printer = Lab.AddPrinter("Sleepy", Raster, Schemes.None);
+        var queue = new RoutedQueue(client, "sleepy", printer);
+        printer.StopListening();
+
+        var id = queue.Print();
+        client.WaitForCupsLog("Rendering 1 pages");
+        printer.Listen();
+
+        client.Cups.WaitForJob(id);
+        Assert.That(printer.Jobs.Single().Document.PageCount, Is.EqualTo(1));
+        Assert.That(client.Cups.ErrorLog.AsSpan().Count("Converting to"), Is.EqualTo(1));
+    }
+
+    /// <summary>A column of <c>ps</c> for each Ghostscript that has not ended.</summary>
+    private static string[] Renderers(LabHost host, string column) =>
+        [
+            .. host.Try("ps", "-C", "gs", "-o", "state=", "-o", $"{column}=")
+                .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Where(line => line[0] != 'Z')
+                .Select(line => line[1..].Trim()),
+        ];
+}
