@@ -26,7 +26,6 @@ BuildRequires:  clang
 BuildRequires:  dotnet-sdk-10.0
 BuildRequires:  make
 BuildRequires:  zlib-devel
-Requires:       acl
 Requires:       cups
 Requires:       cups-client
 Requires:       cups-filters
@@ -36,6 +35,7 @@ Requires:       util-linux
 Requires(post): gawk
 Requires(post): /usr/sbin/useradd
 Requires(post): util-linux
+Recommends:     acl
 Recommends:     avahi
 Recommends:     ghostscript
 Suggests:       openldap

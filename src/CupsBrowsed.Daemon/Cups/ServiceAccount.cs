@@ -51,7 +51,7 @@ internal static partial class ServiceAccount
 
         if (account == Name && groups.Any(IsMemberOf) && ValuesOf("PeerCred") is [.., not "on"])
         {
-            return "with PeerCred limited it needs cupsd's certificate, which it gets on starting: systemctl restart cups-browsed";
+            return "since PeerCred is limited, let it fetch cupsd's certificate: systemctl restart cups-browsed";
         }
 
         if (account == "root" || groups.Any(IsMemberOf))

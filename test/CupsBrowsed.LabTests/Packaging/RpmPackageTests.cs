@@ -108,11 +108,14 @@ public class RpmPackageTests : LabTest
     }
 
     /// <summary>rpm goes on after a scriptlet that fails, and only says so.</summary>
-    private static void RunRpm(Systemd systemd, params string[] arguments) =>
-        Assert.That(
-            systemd.Command(["rpm", "--dbpath=/var/lib/rpm", "--force-debian", "--nodeps", .. arguments]).Try(),
-            Has.Property("ExitCode").Zero.And.Property("Error").Not.Contain("scriptlet")
-        );
+    private static void RunRpm(Systemd systemd, params string[] arguments)
+    {
+        // Debian's rpm, up to a certain release, installs nothing without this.
+        var consent = systemd.Run("rpm", "--help").Split().Where(word => word == "--force-debian");
+        var result = systemd.Command(["rpm", "--dbpath=/var/lib/rpm", "--nodeps", .. consent, .. arguments]).Try();
+        Assert.That(result.ExitCode, Is.Zero, result.Error);
+        Assert.That(result.Error, Does.Not.Contain("scriptlet"));
+    }
 
     private static void InstallOriginal(LabHost host, Systemd systemd)
     {
