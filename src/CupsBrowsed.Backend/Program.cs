@@ -33,6 +33,17 @@ internal static class Program
             return 0;
         }
 
+        if (arguments is [KillGuard.Flag, .. var job])
+        {
+            var invocation = Invocation.Parse(job, Environment.GetEnvironmentVariable);
+            var status = new StatusChannel(Console.OpenStandardError());
+            KillGuard
+                .WatchAsync(invocation, InheritedChannels.OpenInput(), status, TimeProvider.System)
+                .GetAwaiter()
+                .GetResult();
+            return 0;
+        }
+
         return (int)Print(arguments, stop.Token);
     }
 

@@ -15,7 +15,11 @@ internal sealed class FallbackHandler(JobContext context)
         failure = LateFormatError(delivery, sender) ?? failure;
         if (failure is null)
         {
-            if (delivery.Ground is not null)
+            if (delivery is { Ground: not (null or ResendGround.MemberDied), Purpose: CancelPurpose.Withdraw })
+            {
+                context.Log.Note($"The job was taken back from {name} when it was held or moved, and is sent again");
+            }
+            else if (delivery.Ground is not null)
             {
                 context.Log.Warn($"{name} {delivery.Reason ?? "had the job"}{Describe(delivery.Ground)}");
             }

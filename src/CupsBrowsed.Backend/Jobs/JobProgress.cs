@@ -13,6 +13,9 @@ internal sealed record JobHeader(JobKey Job, string Queue, long StartedAt)
 
     public bool HasEnded { get; init; }
 
+    /// <summary>How often its backend alone has been killed.</summary>
+    public int Kills { get; init; }
+
     /// <summary>When it was held because an outcome is unknown.</summary>
     public DateTime? HeldAt { get; init; }
 }

@@ -37,6 +37,9 @@ internal sealed class RunWatchdog : IAsyncDisposable
     private async Task WatchAsync(SchedulerProcess scheduler, Func<bool> isUploading)
     {
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1), context.Clock);
+        // A short job is over by then, and does not pay for any of this.
+        await Task.Delay(TimeSpan.FromMilliseconds(500), context.Clock, done.Token);
+        using var guard = new KillGuard(context.Job, context.Status);
         int? period = null;
         for (var second = 1; await timer.WaitForNextTickAsync(done.Token); second++)
         {

@@ -8,6 +8,7 @@ public class ParkingTests : JobTest
     private BarePrinter[] printers = null!;
 
     [Test]
+    [Category("EverySystem")]
     public void Members_print_together_and_each_parked_job_gets_its_true_end()
     {
         var ids = Fill(4);

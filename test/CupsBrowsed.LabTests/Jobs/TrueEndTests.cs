@@ -27,6 +27,24 @@ public class TrueEndTests : JobTest
     }
 
     [Test]
+    public void A_job_whose_backend_alone_is_killed_is_not_completed_for_that()
+    {
+        var (queue, printer) = AddQueue("laser");
+        printer.OnDocument = KeepPrinting;
+        var id = queue.Print();
+        var job = printer.WaitForJob();
+        Eventually.True(() => ProcessIds("implicitclass").Length == 2);
+
+        Client.Run("kill", "-KILL", ProcessIds("implicitclass")[0]);
+        Client.WaitForCupsLog("so it is not sent again");
+        Assert.That(Client.Cups.JobState(id), Is.EqualTo(IppJobState.Processing));
+
+        printer.Finish(job);
+        Client.Cups.WaitForJob(id);
+        Assert.That(printer.Uploads, Is.EqualTo(1));
+    }
+
+    [Test]
     public void A_printer_that_keeps_no_history_leaves_no_job_held()
     {
         var (queue, printer) = AddQueue("laser");
