@@ -76,6 +76,7 @@ lint: ## check formatting, shell scripts and manual pages
 	mandoc -T lint man/*.[58]
 	dotnet tool restore --verbosity quiet
 	dotnet csharpier check src test
+	@! grep -rnE --include='*.cs' '^.{131}' src test || { echo 'These lines are over 130 columns.'; false; }
 	dotnet format --verify-no-changes CupsBrowsed.sln
 
 demo: need-lab stage ## watch printers appear and print, in a sealed lab
