@@ -97,8 +97,8 @@ public class SloppyPrinterTests : LabTest
         Assert.That(
             dual.Requests.Where(request => request.CarriesDocument)
                 .Select(request => request.Headers.ContainsKey("Content-Length")),
-            Is.EqualTo([true, true]),
-            "nothing is chunked"
+            Is.EqualTo([false, true]),
+            "raster is sent as it is made, and a short PDF with its length"
         );
 
         dual.Intercept = Refuse(IppOperation.SendDocument, IppStatus.DocumentFormatError);

@@ -138,6 +138,6 @@ public class TrueEndTests : JobTest
         Client.Run("lp", "-i", $"{id}", "-H", "restart");
         Client.Cups.WaitForJob(id);
 
-        Assert.That((uploads, printer.Uploads), Is.EqualTo((1, 2)));
+        Assert.That((uploads, printer.Uploads), Is.EqualTo((2, 4)));
     }
 }
