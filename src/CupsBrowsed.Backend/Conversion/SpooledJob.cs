@@ -18,6 +18,7 @@ internal sealed class SpooledJob(Invocation document, int ordinal, int count) : 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
     private readonly Lazy<int?> pageCount = new(() => PageList.Read(document.File!)?.Count);
+    private readonly Dictionary<int, int?> turnsOfText = [];
     private Lazy<bool?>? startsInLandscape;
 
     public int? PageCount => pageCount.Value;
@@ -33,6 +34,17 @@ internal sealed class SpooledJob(Invocation document, int ordinal, int count) : 
     }
 
     public bool? StartsInLandscape => (startsInLandscape ??= new(ReadOrientation)).Value;
+
+    public int? QuarterTurnsOfText(int page)
+    {
+        if (!turnsOfText.TryGetValue(page, out var turns))
+        {
+            var report = Poppler("pdftotext", "-bbox-layout", "-f", $"{page}", "-l", $"{page}", document.File!, "-");
+            turns = turnsOfText[page] = TextDirection.QuarterTurns(report);
+        }
+
+        return turns;
+    }
 
     /// <summary>From what Poppler's <c>pdfinfo</c> says of the first page.</summary>
     internal static bool? IsLandscape(string report)
@@ -60,7 +72,7 @@ internal sealed class SpooledJob(Invocation document, int ordinal, int count) : 
         }
     }
 
-    private static string Report(string program, string path)
+    private static string Report(string program, string[] arguments)
     {
         var (reader, writer) = ChildProcesses.Pipe();
         using var output = new FileStream(reader, FileAccess.Read);
@@ -68,13 +80,7 @@ internal sealed class SpooledJob(Invocation document, int ordinal, int count) : 
         using (writer)
         using (var nothing = File.OpenHandle("/dev/null", access: FileAccess.ReadWrite))
         {
-            id = ChildProcesses.Start(
-                program,
-                ["pdfinfo", "-f", "1", "-l", "1", path],
-                [],
-                [nothing, writer, nothing],
-                0
-            );
+            id = ChildProcesses.Start(program, arguments, [], [nothing, writer, nothing], 0);
         }
 
         var report = new byte[MaxReportBytes];
@@ -91,17 +97,21 @@ internal sealed class SpooledJob(Invocation document, int ordinal, int count) : 
     }
 
     /// <summary>cupsd's pages no longer show it: one that was turned looks like a scan that was stored sideways.</summary>
-    private bool? ReadOrientation()
+    private bool? ReadOrientation() =>
+        SubmittedPath is { } path ? IsLandscape(Poppler("pdfinfo", "-f", "1", "-l", "1", path)) : null;
+
+    /// <summary>What one of Poppler's programs prints. Empty if it cannot be run.</summary>
+    private string Poppler(params string[] command)
     {
         var folders = (document.Environment("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries);
-        var program = folders.Select(folder => Path.Combine(folder, "pdfinfo")).FirstOrDefault(File.Exists);
+        var program = folders.Select(folder => Path.Combine(folder, command[0])).FirstOrDefault(File.Exists);
         try
         {
-            return program is not null && SubmittedPath is { } path ? IsLandscape(Report(program, path)) : null;
+            return program is null ? "" : Report(program, command);
         }
         catch (Exception error) when (error is Win32Exception or IOException)
         {
-            return null;
+            return "";
         }
     }
 }

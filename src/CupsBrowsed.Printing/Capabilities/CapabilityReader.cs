@@ -123,11 +123,12 @@ internal static class CapabilityReader
 
     /// <summary>
     /// Clockwise is CUPS's way, and the names of its staple choices rest on it: <c>SingleLandscape</c> is the sheet's
-    /// top right corner. So a printer's wish for the other way counts only if it has no such staple.
+    /// top right corner. A staple must reach the reader's corner, so the printer's wish counts only after its stapler.
     /// </summary>
     private static bool TurnsClockwise(IppAttributes printer) =>
-        printer.GetInteger("landscape-orientation-requested-preferred") != 4
-        || printer.GetIntegers("finishings-supported").Any(StaplePlacement.IsForClockwisePages);
+        StaplePlacement.TurnFor([.. printer.GetIntegers("finishings-supported")]) is { } turn
+            ? turn == PageTurn.Clockwise
+            : printer.GetInteger("landscape-orientation-requested-preferred") != 4;
 
     /// <summary>The trays of <c>printer-output-tray</c> stand in the order of the bins.</summary>
     private static Keywords FaceUpBins(IppAttributes printer)

@@ -13,6 +13,7 @@ internal sealed class DriverPpdReader
     public const int MaxConstraints = 2000;
 
     private const int MaxParameters = 8;
+    private const int MaxTerms = 8;
     private const int MaxDefaults = 2000;
     private const int MaxConstraintsRead = 50_000;
 
@@ -30,7 +31,7 @@ internal sealed class DriverPpdReader
 
     private readonly OrderedDictionary<string, Draft> options = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, string> defaults = new(StringComparer.OrdinalIgnoreCase);
-    private readonly List<DriverConstraint> constraints = [];
+    private readonly List<List<Term>> constraints = [];
     private Draft? open;
     private bool inInstallables;
     private int choiceCount;
@@ -67,15 +68,28 @@ internal sealed class DriverPpdReader
 
     private static string[] Words(string text) => text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
 
-    private static DriverConstraint? ConstraintOf(string text) =>
-        Words(text) switch
+    /// <summary>Null unless it is two or more options, each with at most one choice.</summary>
+    private static List<Term>? TermsOf(string constraint)
+    {
+        List<Term> terms = [];
+        foreach (var word in Words(constraint))
         {
-            [['*', .. var one], ['*', .. var other]] => new(one, null, other, null),
-            [['*', .. var one], ['*', .. var other], var choice] => new(one, null, other, choice),
-            [['*', .. var one], var choice, ['*', .. var other]] => new(one, choice, other, null),
-            [['*', .. var one], var choice, ['*', .. var other], var last] => new(one, choice, other, last),
-            _ => null,
-        };
+            if (word is ['*', .. var option])
+            {
+                terms.Add(new Term(option, null));
+            }
+            else if (terms is [.., { Choice: null } last])
+            {
+                terms[^1] = last with { Choice = word };
+            }
+            else
+            {
+                return null;
+            }
+        }
+
+        return terms.Count is >= 2 and <= MaxTerms ? terms : null;
+    }
 
     private static List<string> IppKeywordsOf(string option, IppAttributes queue) =>
         DriverKeywords.StandardOptionFor(option) switch
@@ -106,7 +120,7 @@ internal sealed class DriverPpdReader
                 open = null;
                 break;
             case "UIConstraints" or "NonUIConstraints" or "cupsUIConstraints":
-                if (constraints.Count < MaxConstraintsRead && ConstraintOf(statement.Value) is { } constraint)
+                if (constraints.Count < MaxConstraintsRead && TermsOf(statement.Value) is { } constraint)
                 {
                     constraints.Add(constraint);
                 }
@@ -172,24 +186,22 @@ internal sealed class DriverPpdReader
 
     private DriverOptions Finish(IppAttributes queue)
     {
-        foreach (var constraint in constraints)
+        var inForce = constraints.Select(GivenWhatIsFitted).ToList();
+        foreach (var terms in inForce.Where(terms => terms.Count == 1))
         {
-            RemoveUninstalled(constraint.Option, constraint.Choice, constraint.OtherOption, constraint.OtherChoice);
-            RemoveUninstalled(constraint.OtherOption, constraint.OtherChoice, constraint.Option, constraint.Choice);
+            Remove(terms[0]);
         }
 
         var offered = options
             .Values.Where(option => !option.IsInstallable && option.Choices.Count > 0)
             .Select(option => Finish(option, queue));
-        var kept = constraints
-            .Where(pair => IsOffered(pair.Option, pair.Choice) && IsOffered(pair.OtherOption, pair.OtherChoice))
-            .Select(pair => string.CompareOrdinal(pair.Option, pair.OtherOption) < 0 ? pair : Swapped(pair))
+        var kept = inForce
+            .Where(terms => terms.Count == 2 && terms.TrueForAll(IsOffered))
+            .Select(terms => terms.OrderBy(term => term.Option, StringComparer.Ordinal).ToList())
+            .Select(pair => new DriverConstraint(pair[0].Option, pair[0].Choice, pair[1].Option, pair[1].Choice))
             .Distinct()
             .Take(MaxConstraints);
         return new DriverOptions([.. offered], [.. kept]);
-
-        static DriverConstraint Swapped(DriverConstraint pair) =>
-            new(pair.OtherOption, pair.OtherChoice, pair.Option, pair.Choice);
     }
 
     private DriverOption Finish(Draft option, IppAttributes queue)
@@ -209,21 +221,27 @@ internal sealed class DriverPpdReader
         return new DriverOption(option.Keyword, option.Label, choices, usual.Name, [.. option.Parameters.Values]);
     }
 
-    /// <summary>The server's administrator has said what is fitted, so a choice that needs anything else is none.</summary>
-    private void RemoveUninstalled(string part, string? state, string keyword, string? term)
+    /// <summary>
+    /// The server's administrator has said what is fitted. That leaves a constraint's other terms, or none of it.
+    /// </summary>
+    private List<Term> GivenWhatIsFitted(List<Term> terms)
     {
-        if (
-            options.GetValueOrDefault(part) is { IsInstallable: true }
-            && defaults.TryGetValue(part, out var fitted)
-            && Covers(state, fitted)
-            && options.GetValueOrDefault(keyword) is { IsInstallable: false } option
-            && DriverKeywords.IsVendorOption(keyword)
-        )
+        var parts = terms.FindAll(term => options.GetValueOrDefault(term.Option) is { IsInstallable: true });
+        var holds = parts.TrueForAll(part =>
+            defaults.TryGetValue(part.Option, out var fitted) && Covers(part.Choice, fitted)
+        );
+        return holds ? [.. terms.Except(parts)] : [];
+    }
+
+    /// <summary>Takes out the choices that need a part which is not fitted.</summary>
+    private void Remove(Term term)
+    {
+        if (options.TryGetValue(term.Option, out var option) && DriverKeywords.IsVendorOption(term.Option))
         {
-            List<string> barred = term is null
+            List<string> barred = term.Choice is null
                 ? [.. option.Choices.Keys.Where(choice => Covers(null, choice))]
-                : [term];
-            foreach (var choice in barred.Where(choice => !IsDefault(keyword, choice)))
+                : [term.Choice];
+            foreach (var choice in barred.Where(choice => !IsDefault(term.Option, choice)))
             {
                 option.Choices.Remove(choice);
             }
@@ -232,9 +250,12 @@ internal sealed class DriverPpdReader
 
     private bool IsDefault(string keyword, string choice) => Choices.Same(defaults.GetValueOrDefault(keyword), choice);
 
-    private bool IsOffered(string keyword, string? choice) =>
-        options.GetValueOrDefault(keyword) is { IsInstallable: false } option
-        && (choice is null || option.Choices.ContainsKey(choice));
+    private bool IsOffered(Term term) =>
+        options.TryGetValue(term.Option, out var option)
+        && (term.Choice is null || option.Choices.ContainsKey(term.Choice));
+
+    /// <summary>A part of a constraint. Without a choice, it stands for any that turns its option on.</summary>
+    private sealed record Term(string Option, string? Choice);
 
     /// <summary>An option while it is being read.</summary>
     private sealed record Draft(string Keyword, string Label, bool IsInstallable)

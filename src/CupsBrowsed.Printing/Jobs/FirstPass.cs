@@ -32,12 +32,12 @@ internal sealed record FirstPass(string? Size, bool IsReversed, bool TurnsClockw
         );
     }
 
-    /// <summary>A PPD name counts to the letter. Any other spelling finds its size by measure.</summary>
+    /// <summary>A PPD name counts to the letter. Only a PWG name or a collection finds its size by measure.</summary>
     private static string? SizeAskedFor(ImmutableSortedDictionary<string, string> options, IReadOnlyList<Menu> menus) =>
         Spellings.Read(options, menus).Find(wish => wish.Option == OptionNames.PageSize) switch
         {
             null => null,
-            { Key: "PageSize" or "PageRegion" } wish => wish.Value,
-            var wish => wish.Choice,
+            { Key: "media" } wish when wish.Value.Split('_').Length == 3 => wish.Choice,
+            var wish => wish.Value,
         };
 }

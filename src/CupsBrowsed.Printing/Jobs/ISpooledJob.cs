@@ -11,4 +11,8 @@ public interface ISpooledJob
 
     /// <summary>Whether that is a PDF whose first page is wider than tall.</summary>
     bool? StartsInLandscape { get; }
+
+    /// <summary>How often the text is turned clockwise, from 0 to 3, on a page of the PDF that cupsd handed over.</summary>
+    /// <param name="page">From 1.</param>
+    int? QuarterTurnsOfText(int page);
 }

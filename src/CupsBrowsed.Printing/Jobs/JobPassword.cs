@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using CupsBrowsed.Ipp;
 
@@ -10,24 +9,6 @@ internal static class JobPassword
     private const string Encryption = "job-password-encryption";
     private const string Plain = "none";
     private const int MaxBytes = 255;
-
-    /// <summary>Strongest first. The older ones are there because some printers take no other.</summary>
-    private static readonly (string Name, HashAlgorithmName Algorithm, int Bytes)[] Hashes =
-    [
-        .. SHA3_256.IsSupported
-            ?
-            [
-                ("sha3-512", HashAlgorithmName.SHA3_512, 64),
-                ("sha3-384", HashAlgorithmName.SHA3_384, 48),
-                ("sha3-256", HashAlgorithmName.SHA3_256, 32),
-            ]
-            : Array.Empty<(string, HashAlgorithmName, int)>(),
-        ("sha2-512", HashAlgorithmName.SHA512, 64),
-        ("sha2-384", HashAlgorithmName.SHA384, 48),
-        ("sha2-256", HashAlgorithmName.SHA256, 32),
-        ("sha", HashAlgorithmName.SHA1, 20),
-        ("md5", HashAlgorithmName.MD5, 16),
-    ];
 
     /// <param name="ticket">The job.</param>
     /// <param name="printer">Null for a raw queue.</param>
@@ -49,11 +30,9 @@ internal static class JobPassword
     private static (string Name, byte[] Value) Encode(string password, string asked, PrinterCapabilities? printer)
     {
         // An IPP client of a shared queue has hashed it already, and cupsd hands that on in hexadecimal.
-        var named = Array.Find(Hashes, hash => hash.Name == asked);
         if (
-            named.Bytes > 0
-            && password is ['<', .. var hex, '>']
-            && hex.Length == named.Bytes * 2
+            password is ['<', .. var hex, '>']
+            && hex.Length == PasswordHash.Of(asked, [])?.Length * 2
             && hex.All(char.IsAsciiHexDigit)
         )
         {
@@ -68,18 +47,15 @@ internal static class JobPassword
         }
 
         var listed = printer.Supported(Encryption);
-        string[] ways =
-        [
-            asked,
-            .. asked == Plain ? [] : Hashes.Select(hash => hash.Name),
-            Plain,
-            .. Hashes.Select(hash => hash.Name),
-        ];
-        var possible = ways.Where(way => way == Plain || Array.Exists(Hashes, hash => hash.Name == way));
-        var name = listed.Values.IsEmpty ? named.Name : possible.FirstOrDefault(listed.Contains);
-        var chosen = Array.Find(Hashes, hash => hash.Name == name);
-        return chosen.Bytes == 0
-            ? (Plain, pin)
-            : (chosen.Name, CryptographicOperations.HashData(chosen.Algorithm, pin));
+        var methods = listed.Values.IsEmpty ? [asked] : PasswordHash.Names.Prepend(asked).Where(listed.Contains);
+        foreach (var method in methods.TakeWhile(method => method != Plain))
+        {
+            if (PasswordHash.Of(method, pin) is { } hash)
+            {
+                return (method, hash);
+            }
+        }
+
+        return (Plain, pin);
     }
 }

@@ -4,6 +4,7 @@ namespace CupsBrowsed.Printing;
 internal sealed class PageLayout
 {
     private const string Banner = "application/vnd.cups-pdf-banner";
+    private const string Orientation = "orientation-requested";
 
     private static readonly string[] ShownOnBanner =
     [
@@ -23,7 +24,11 @@ internal sealed class PageLayout
         (this.ticket, this.settings, this.source) = (ticket, settings, source);
 
         // Pages that were fitted to the wrong sheet cannot be mended, so the job starts again from what the user sent.
-        var isAsChosen = IsLaidOutForSize && Scaling() == ticket.Options.GetValueOrDefault(OptionNames.Scaling);
+        var isAsChosen =
+            IsLaidOutForSize
+            && Scaling() == ticket.Options.GetValueOrDefault(OptionNames.Scaling)
+            && MissingOrientation() is null
+            && !IsBookletLeftToPrinter;
         if (source.IsPrepared && !isAsChosen && CanRender(source.SubmittedType))
         {
             SubmittedPath = source.Spool?.SubmittedPath;
@@ -46,6 +51,12 @@ internal sealed class PageLayout
         };
 
     private bool IsPrepared => source.IsPrepared && SubmittedPath is null;
+
+    private bool SaysLandscape => CupsOptions.IsTrue(ticket.Options.GetValueOrDefault("landscape", ""));
+
+    /// <summary>A booklet maker arranges the pages itself (PWG 5100.1), but the filters take its option for theirs.</summary>
+    private bool IsBookletLeftToPrinter =>
+        ticket.Options.ContainsKey(OptionNames.Booklet) && settings.Chosen(OptionNames.Booklet)?.Choice == Choices.True;
 
     /// <summary>The image filter shrinks a page of a custom size around its picture.</summary>
     private bool IsLaidOutForSize =>
@@ -94,18 +105,58 @@ internal sealed class PageLayout
     /// <summary>Which way the top of the first page points on the sheet.</summary>
     public PageTurn Turn()
     {
-        var options = ticket.Options;
-        var asked = options.GetValueOrDefault("orientation-requested");
-        var isAskedSideways = asked is "4" or "5" || CupsOptions.IsTrue(options.GetValueOrDefault("landscape", ""));
-        var isLandscape = source.Spool?.StartsInLandscape ?? isAskedSideways;
-        var isTiledSideways = options.GetValueOrDefault("number-up") is "2" or "6" or "8";
+        if (TurnOfText() is { } seen)
+        {
+            return seen;
+        }
+
+        var asked = ticket.Options.GetValueOrDefault(Orientation);
+        var isLandscape = source.Spool?.StartsInLandscape ?? (asked is "4" or "5" || SaysLandscape);
+        var isTiledSideways = ticket.Options.GetValueOrDefault("number-up") is "2" or "6" or "8";
         if (isLandscape == isTiledSideways || settings.Size.Sheet.Width > settings.Size.Sheet.Length)
         {
             return PageTurn.None;
         }
 
-        var isClockwise = asked is "4" or "5" && isLandscape ? asked == "5" : ticket.FirstPass.TurnsClockwise;
+        var isClockwise = asked is "4" or "5" ? asked == "5" : ticket.FirstPass.TurnsClockwise;
         return isClockwise ? PageTurn.Clockwise : PageTurn.Anticlockwise;
+    }
+
+    /// <summary>Only the text shows it where an application has turned the pages itself, as GTK's do.</summary>
+    private PageTurn? TurnOfText()
+    {
+        if (!source.IsPrepared || source.Spool is not { } spool || MissingOrientation() is not null)
+        {
+            return null;
+        }
+
+        var order = LayoutOptions
+            .Order.Select(ticket.Options.GetValueOrDefault)
+            .FirstOrDefault(value => value is not null);
+        var isReversed = order?.Contains("reverse", StringComparison.OrdinalIgnoreCase) ?? ticket.FirstPass.IsReversed;
+        var first = isReversed ? spool.PageCount : 1;
+        return first is null || IsBookletLeftToPrinter ? null : (PageTurn?)spool.QuarterTurnsOfText(first.Value);
+    }
+
+    /// <summary>
+    /// The filters tile landscape pages out of order unless they are told that these are landscape. And they stand
+    /// upright pages on their heads when a job says <c>landscape</c>, unless it is the other way round than the PPD's.
+    /// </summary>
+    private string? MissingOrientation()
+    {
+        var isTiled = ticket.Options.GetValueOrDefault("number-up", "1") != "1";
+        if (isTiled == SaysLandscape || ticket.Options.ContainsKey(Orientation))
+        {
+            return null;
+        }
+
+        var (usual, opposite) = ticket.FirstPass.TurnsClockwise ? ("5", "4") : ("4", "5");
+        return (isTiled, source.Spool?.StartsInLandscape) switch
+        {
+            (true, true) => usual,
+            (false, false) => opposite,
+            _ => null,
+        };
     }
 
     /// <summary>Null where the filters are to go by the job's older options, or by their own default.</summary>
@@ -131,6 +182,12 @@ internal sealed class PageLayout
         var options = CupsOptions.None.AddRange(
             names.Where(ticket.Options.ContainsKey).Select(name => KeyValuePair.Create(name, ticket.Options[name]))
         );
+        if (MissingOrientation() is { } orientation)
+        {
+            options = options.Remove("landscape").Add(Orientation, orientation);
+        }
+
+        options = IsBookletLeftToPrinter ? options.Remove(OptionNames.Booklet) : options;
         return Scaling() is { } scaling
             ? options.SetItem(OptionNames.Scaling, scaling)
             : options.Remove(OptionNames.Scaling);

@@ -34,6 +34,11 @@ internal static class ServerOptions
             options[OptionNames.Resolution] = resolution.ToString();
         }
 
+        if (DriversColorModel(settings) is { } color)
+        {
+            options.TryAdd(OptionNames.ColorModel, color);
+        }
+
         if (settings.Template is { } template)
         {
             options.TryAdd(OptionNames.Template, template);
@@ -55,6 +60,18 @@ internal static class ServerOptions
         ticket.Options.TryGetValue(unmet.Option, out var value)
         && unmet.Option != OptionNames.Password
         && (server.Driver is null || server.Driver.Find(unmet.Option)?.Takes(value) == true);
+
+    /// <summary>
+    /// cupsd finds a driver's grey only under the name <c>Gray</c>. A default such as <c>Auto</c> is colour, and stays.
+    /// </summary>
+    private static string? DriversColorModel(JobSettings settings)
+    {
+        var driver = settings.Menu.Printer.Driver?.Find(OptionNames.ColorModel);
+        var chosen = settings.Chosen(OptionNames.ColorModel)?.Choice;
+        return driver is null || chosen is null || chosen == (Choices.FromColorMode(driver.Default) ?? Choices.Rgb)
+            ? null
+            : driver.Choices.FirstOrDefault(choice => Choices.FromColorMode(choice.Name) == chosen)?.Name;
+    }
 
     /// <summary>We know <c>CMYK</c> only as colour, but the driver may tell it from <c>RGB</c>.</summary>
     private static bool IsOtherColorModel(Menu menu, string name, string value) =>

@@ -1,10 +1,11 @@
 namespace CupsBrowsed.Printing;
 
-/// <summary>How a page lies on its sheet.</summary>
+/// <summary>How a page lies on its sheet. The values count quarter turns.</summary>
 internal enum PageTurn
 {
     None,
     Clockwise,
+    UpsideDown,
     Anticlockwise,
 }
 
@@ -15,16 +16,32 @@ internal enum PageTurn
 internal static class StaplePlacement
 {
     /// <summary>The reader's top left corner or left edge: for one staple, a seam, two staples and three.</summary>
-    private static readonly (int Upright, int Clockwise, int Anticlockwise)[] Places =
+    private static readonly (int Upright, int Clockwise, int UpsideDown, int Anticlockwise)[] Places =
     [
-        (20, 22, 21),
-        (24, 25, 27),
-        (28, 29, 31),
-        (32, 33, 35),
+        (20, 22, 23, 21),
+        (24, 25, 26, 27),
+        (28, 29, 30, 31),
+        (32, 33, 34, 35),
     ];
 
-    public static bool IsForClockwisePages(int finishing) =>
-        Array.Exists(Places, place => place.Clockwise == finishing);
+    /// <summary>The way to turn landscape pages so that a printer can staple them. Null if it can in neither.</summary>
+    public static PageTurn? TurnFor(IReadOnlyCollection<int> supported)
+    {
+        foreach (var place in Places)
+        {
+            if (supported.Contains(place.Clockwise))
+            {
+                return PageTurn.Clockwise;
+            }
+
+            if (supported.Contains(place.Anticlockwise))
+            {
+                return PageTurn.Anticlockwise;
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>The finishings with each staple at the reader's left, as far as the printer can put it there.</summary>
     /// <param name="finishings">As chosen.</param>
@@ -42,6 +59,7 @@ internal static class StaplePlacement
             var moved = (place == default ? PageTurn.None : turn()) switch
             {
                 PageTurn.Clockwise => place.Clockwise,
+                PageTurn.UpsideDown => place.UpsideDown,
                 PageTurn.Anticlockwise => place.Anticlockwise,
                 _ => finishing,
             };

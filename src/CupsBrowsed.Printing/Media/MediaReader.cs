@@ -23,8 +23,7 @@ internal static class MediaReader
         var stated = MarginsOf(usual) is { } margins && margins != Margins.Zero ? margins : NarrowestMargins(printer);
         var common = stated ?? SafeMargins;
         var borderless =
-            common != Margins.Zero
-            && Edges(edge => printer.GetIntegers($"media-{edge}-margin-supported").Contains(0) ? 0 : null) is not null;
+            Edges(edge => printer.GetIntegers($"media-{edge}-margin-supported").Contains(0) ? 0 : null) is not null;
         var named = printer
             .GetStrings("media-supported")
             .Where(name => IsSheet(name) && Keywords.IsSafe(name))

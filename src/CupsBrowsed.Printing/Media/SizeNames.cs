@@ -31,7 +31,7 @@ internal static class SizeNames
         + "EnvC6=114x162mm EnvC65=114x229mm EnvC7=81x114mm EnvItalian=110x230mm EnvInvite=220x220mm "
         + "EnvChou3=120x235mm EnvChou4=90x205mm EnvChou40=90x225mm EnvKaku2=240x332mm EnvYou4=105x235mm EnvYou6=98x190mm";
 
-    /// <summary>Further names of CUPS's own PPDs, for sizes that we name by their measure.</summary>
+    /// <summary>Further names of CUPS's own PPDs, which it gives to any size that is close. We name these by their measure.</summary>
     private const string FurtherTable =
         "A4x3=297x630mm A4x4=297x841mm A4x5=297x1051mm A4x6=297x1261mm A4x7=297x1471mm A4x8=297x1682mm A4x9=297x1892mm "
         + "A3x3=420x891mm A3x4=420x1189mm A3x5=420x1486mm A3x6=420x1783mm A3x7=420x2080mm A2x3=594x1261mm A2x4=594x1682mm "
@@ -39,7 +39,9 @@ internal static class SizeNames
         + "ISOB5Extra=201x276mm B9=45x64mm B10=32x45mm EnvC0=917x1297mm EnvC1=648x917mm EnvC2=458x648mm EnvC76=81x162mm "
         + "EnvC8=57x81mm EnvC9=40x57mm EnvC10=28x40mm EnvKaku1=270x382mm EnvKaku3=216x277mm EnvKaku4=197x267mm "
         + "EnvKaku5=190x240mm EnvKaku7=142x205mm EnvKaku8=119x197mm EnvPRC1=102x165mm EnvPRC2=102x176mm EnvPRC4=110x208mm "
-        + "EnvPRC7=160x230mm EnvPRC8=120x309mm Disc=118x118mm 11x14.875=11x14.875in";
+        + "EnvPRC7=160x230mm EnvPRC8=120x309mm Disc=118x118mm 11x14.875 "
+        + "3x5 3.5x5 4x6 5x7 5x8 6x8 6x9 6.5x9.5 7x9 8x10 8x13 9x11 10x11 10x13 10x14 10x15 11x12 11x14 11x15 12x19 13x19 "
+        + "28x40 30x42 100x150mm 100x200mm 125x324mm 198x275mm 200x300mm 240x322mm 267x389mm 275x395mm";
 
     private static readonly (string Name, Dimensions Sheet)[] Standard = Parse(Table);
 
@@ -117,7 +119,7 @@ internal static class SizeNames
     }
 
     private static (string Name, Dimensions Sheet)[] Parse(string table) =>
-        [.. table.Split(' ').Select(entry => entry.Split('=')).Select(entry => (entry[0], Measure(entry[1], Inch)!))];
+        [.. table.Split(' ').Select(entry => entry.Split('=')).Select(entry => (entry[0], Measure(entry[^1], Inch)!))];
 
     private static string? BorderlessStem(string name) =>
         name.LastIndexOfAny(['.', '_']) is > 0 and var mark

@@ -131,13 +131,14 @@ internal static class Choices
             _ => null,
         };
 
-    /// <summary>Also takes the further colour models of CUPS's own PPDs, which saved settings and scripts still name.</summary>
+    /// <summary>Also takes the colour models of CUPS's and vendors' PPDs, which saved settings and scripts name.</summary>
     public static string? FromColorMode(string mode) =>
         mode.ToLowerInvariant() switch
         {
             "monochrome" or "auto-monochrome" or "process-monochrome" or "bi-level" or "process-bi-level" => Gray,
             "gray" or "grayscale" or "fastgray" or "gray16" or "devicegray" or "kgray" => Gray,
-            "color" or "rgb" or "adobergb" or "devicergb" or "cmyk" => Rgb,
+            "grey" or "greyscale" or "mono" or "black" => Gray,
+            "color" or "rgb" or "adobergb" or "devicergb" or "cmyk" or "cmy" or "kcmy" => Rgb,
             _ => null,
         };
 

@@ -158,6 +158,8 @@ internal sealed class Menu
                 OptionNames.ColorModel,
                 new MenuItem(Choices.Rgb, modes.FirstOf("color", "auto")),
                 Choices.FromColorMode(modes.Default ?? "") != Choices.Gray
+                    && Choices.FromColorMode(Printer.Driver?.Find(OptionNames.ColorModel)?.Default ?? "")
+                        != Choices.Gray
             );
         }
     }
@@ -196,6 +198,7 @@ internal sealed class Menu
 
         var unused = driver.Choices.ToList();
         items.TryAdd(option, []);
+        Pair((item, choice) => Choices.Same(item.Choice, choice.Name));
         Pair((item, choice) => Choices.Same(item.Choice, DriverNames.ChoiceFor(option, choice.Name)));
         Pair((item, choice) => choice.Keyword is not null && choice.Keyword == item.Keyword);
         foreach (var choice in unused)

@@ -3,6 +3,8 @@ namespace CupsBrowsed.Printing;
 /// <summary>The labels of one PPD: the printer's or driver's own where it has them, else ours, and their translations.</summary>
 internal sealed class PpdLabels(ImmutableArray<Menu> menus, Catalogues? catalogues)
 {
+    private const string Borderless = " (Borderless)";
+
     private readonly ImmutableArray<(string Language, Dictionary<string, string> Texts)> languages =
         catalogues?.Languages ?? [];
 
@@ -75,7 +77,7 @@ internal sealed class PpdLabels(ImmutableArray<Menu> menus, Catalogues? catalogu
 
         // A site's name for a tray, such as "Letterhead", is a name in any language.
         var isUsual = own is null || Choices.Same(own, ours) || Choices.Same(own, catalogues?.InEnglish(key ?? ""));
-        if (!OptionNames.All.Contains(option) || !(isUsual || option == OptionNames.MediaType))
+        if (!OptionNames.All.Contains(option) || !(isUsual || option is OptionNames.MediaType or OptionNames.PageSize))
         {
             return [];
         }
@@ -85,7 +87,7 @@ internal sealed class PpdLabels(ImmutableArray<Menu> menus, Catalogues? catalogu
         return from entry in languages
             let text = known.Select(entry.Texts.GetValueOrDefault).FirstOrDefault(text => text is not null)
             where text is not null && text != ours
-            select (entry.Language, isBorderless ? $"{text} (Borderless)" : text);
+            select (entry.Language, isBorderless ? text + Borderless : text);
     }
 
     private string? KeyOf(string option, string? choice)
@@ -105,7 +107,7 @@ internal sealed class PpdLabels(ImmutableArray<Menu> menus, Catalogues? catalogu
     {
         if (option is OptionNames.PageSize or "PageRegion")
         {
-            return null;
+            return choice is null ? null : OwnSizeLabel(choice);
         }
 
         var labels = choice is null
@@ -119,5 +121,21 @@ internal sealed class PpdLabels(ImmutableArray<Menu> menus, Catalogues? catalogu
             return item.Driver?.Choice.Label
                 ?? menu.Printer.OwnLabels.GetValueOrDefault($"{AttributeOf(option)}.{item.Keyword}");
         }
+    }
+
+    private string? OwnSizeLabel(string choice)
+    {
+        if (menus.All(menu => menu.Printer.OwnLabels.IsEmpty) || SizeNames.SheetOf(choice) is not { } sheet)
+        {
+            return null;
+        }
+
+        var key = $"{AttributeOf(OptionNames.PageSize)}.{SizeNames.NameOf(sheet)}";
+        var labels = menus
+            .Where(menu => menu.Printer.Media.Listed(sheet) is not null)
+            .Select(menu => menu.Printer.OwnLabels.GetValueOrDefault(key));
+        return labels.Distinct().ToList() is [{ } label]
+            ? label + (SizeNames.IsBorderless(choice) ? Borderless : "")
+            : null;
     }
 }

@@ -6,7 +6,6 @@ namespace CupsBrowsed.Printing;
 public sealed class Catalogues
 {
     private const string English = "en";
-    private const string SizePrefix = "media.";
     private const int MaxPhraseLength = 24;
 
     private static readonly Lazy<Catalogues> OfSystem = new(() => Read("/usr/share/cups/locale", "/usr/share/locale"));
@@ -64,9 +63,7 @@ public sealed class Catalogues
 
             var value = rest["msgstr ".Length..];
             var (key, text) = (Unquoted(id), SafeText.Line(Unquoted(TakeLine(ref value)), PpdText.MaxLabelBytes));
-            var name = key.StartsWith(SizePrefix, StringComparison.Ordinal)
-                ? SizePrefix + SizeNames.ChoiceFor(key[SizePrefix.Length..])
-                : key;
+            var name = StringsFile.WithPpdSize(key);
             if (text.Length > 0 && text != key && text != english.GetValueOrDefault(name))
             {
                 texts.TryAdd(name, text);

@@ -8,6 +8,7 @@ internal static class StringsFile
     public const int MaxBytes = 1 << 20;
 
     private const int MaxLineLength = 2000;
+    private const string SizePrefix = "media.";
 
     /// <summary>The printer's names for what it lists, each as one short, safe line.</summary>
     public static ImmutableSortedDictionary<string, string> LabelsFor(
@@ -17,6 +18,7 @@ internal static class StringsFile
     {
         HashSet<string> wanted =
         [
+            .. printer.Media.Sizes.Select(size => SizePrefix + SizeNames.NameOf(size.Sheet)),
             .. printer.Media.Sources.Values.Select(keyword => $"media-source.{keyword}"),
             .. printer.Media.Types.Values.Select(keyword => $"media-type.{keyword}"),
             .. printer.Supported("output-bin").Values.Select(keyword => $"output-bin.{keyword}"),
@@ -29,7 +31,8 @@ internal static class StringsFile
             var line = file[range].Length > MaxLineLength ? "" : Encoding.UTF8.GetString(file[range]);
             var rest = line.AsSpan().TrimStart('\uFEFF');
             if (
-                TakeQuoted(ref rest) is { } key
+                TakeQuoted(ref rest) is { } name
+                && WithPpdSize(name) is var key
                 && wanted.Contains(key)
                 && rest.TrimStart() is ['=', .. var value]
                 && SafeText.Line(TakeQuoted(ref value), PpdText.MaxLabelBytes) is { Length: > 0 } label
@@ -41,6 +44,12 @@ internal static class StringsFile
 
         return labels.ToImmutable();
     }
+
+    /// <summary>A size has several IPP names, so it is kept under its PPD name. Any other key stays as it is.</summary>
+    public static string WithPpdSize(string key) =>
+        key.StartsWith(SizePrefix, StringComparison.Ordinal)
+            ? SizePrefix + SizeNames.ChoiceFor(key[SizePrefix.Length..])
+            : key;
 
     /// <summary>Null unless a whole quoted string comes next. An escaped line break or tab becomes a space.</summary>
     public static string? TakeQuoted(ref ReadOnlySpan<char> rest)

@@ -2,8 +2,9 @@ namespace CupsBrowsed.Lab;
 
 /// <summary>What a raster page says of itself.</summary>
 /// <param name="Sides">As IPP's <c>sides</c>.</param>
+/// <param name="Bits">For each pixel.</param>
 /// <param name="Transform">PWG Raster's CrossFeedTransform and FeedTransform. Apple Raster has none.</param>
-public sealed record RasterHeader(string Sides, (int CrossFeed, int Feed)? Transform);
+public sealed record RasterHeader(string Sides, int Bits, (int CrossFeed, int Feed)? Transform);
 
 /// <summary>One page as the data holds it, reduced to two dots a millimetre.</summary>
 public sealed record PageImage

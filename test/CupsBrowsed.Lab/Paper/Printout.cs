@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.IO.Compression;
 
 namespace CupsBrowsed.Lab;
 
@@ -65,11 +66,24 @@ public sealed class Printout
     public ImmutableArray<string> Faults => [.. pages.SelectMany((_, index) => FaultsOf(index)).Distinct()];
 
     public static Printout Of(EmulatedPrinter printer, ReceivedJob job) =>
-        new(job.Data, job.Attributes, printer.Description);
+        new(Uncompressed(job), job.Attributes, printer.Description);
 
     public override string ToString() =>
         $"{Paper} {Sides} as {Format}"
         + string.Concat(Sheets.Select(sheet => $"\n    {sheet.Front}{(sheet.Back is { } back ? $" | {back}" : "")}"));
+
+    private static byte[] Uncompressed(ReceivedJob job)
+    {
+        if (job.Data is not [0x1F, 0x8B, ..])
+        {
+            return job.Data;
+        }
+
+        using var gzip = new GZipStream(new MemoryStream(job.Data), CompressionMode.Decompress);
+        using var data = new MemoryStream();
+        gzip.CopyTo(data);
+        return data.ToArray();
+    }
 
     private Side Look(int index)
     {
@@ -147,6 +161,11 @@ public sealed class Printout
         if (page.Header is { } header && header.Sides != Sides)
         {
             yield return $"a header says {header.Sides} in a job that is {Sides}";
+        }
+
+        if (Format == "image/urf" && page.Header!.Bits < 8)
+        {
+            yield return "a page of fewer bits than urf-supported can list";
         }
 
         if (page.Header?.Transform is { } stated && stated != TransformOf(index))

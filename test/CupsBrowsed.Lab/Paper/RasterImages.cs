@@ -16,7 +16,11 @@ internal static class RasterImages
         {
             var dpi = Number(data, 20);
             var bitmap = new Bitmap(Number(data, 12), Number(data, 16), dpi, dpi, data[0], CountsInk: data[1] == Cmyk);
-            var header = new RasterHeader(Sides(duplex: data[2] > 1, tumble: data[2] == 2), Transform: null);
+            var header = new RasterHeader(
+                Sides(duplex: data[2] > 1, tumble: data[2] == 2),
+                bitmap.Bits,
+                Transform: null
+            );
             data = data[32..];
             pages.Add(Unpack(ref data, bitmap) with { Header = header });
         }
@@ -41,7 +45,7 @@ internal static class RasterImages
                 CountsInk: Number(data, 400) is Black or Cmyk
             );
             var sides = Sides(duplex: Number(data, 272) != 0, tumble: Number(data, 368) != 0);
-            var header = new RasterHeader(sides, (Number(data, 456), Number(data, 460)));
+            var header = new RasterHeader(sides, bitmap.Bits, (Number(data, 456), Number(data, 460)));
             data = data[1796..];
             pages.Add(Unpack(ref data, bitmap) with { Header = header });
         }

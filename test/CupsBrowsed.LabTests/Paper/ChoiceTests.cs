@@ -21,6 +21,7 @@ public class ChoiceTests : LabTest
             ("PageSize=4x6.Fullbleed", PaperSize.Photo4x6, PaperSize.Photo4x6),
             ("PageSize=w842h1191", PaperSize.A3, PaperSize.A3),
             ("PageSize=A5.Transverse", PaperSize.A5.Turned(), PaperSize.A5),
+            ("media=DL", PaperSize.EnvelopeDl.Turned(), PaperSize.EnvelopeDl),
             ("media=Custom.220x110mm", PaperSize.EnvelopeDl.Turned(), PaperSize.EnvelopeDl),
         ];
         foreach (var (option, page, sheet) in cases)
@@ -43,7 +44,8 @@ public class ChoiceTests : LabTest
     public void A_staple_is_at_the_readers_top_left_corner_and_none_means_none()
     {
         client = Lab.StartClient();
-        var printer = Lab.AddPrinter("Stapler", PaperPrinters.Laser.With(Enum("finishings-default", 20)));
+        var model = PaperPrinters.Laser with { Finishings = [3, 13, 20, 21, 22] };
+        var printer = Lab.AddPrinter("Stapler", model.With(Enum("finishings-default", 20)));
         client.StartDaemon();
         client.Cups.WaitForQueue("Stapler");
         var (upright, wide) = (Chart.Pdf(2), Chart.Pdf(2, PaperSize.A4.Turned()));
@@ -55,6 +57,22 @@ public class ChoiceTests : LabTest
         Assert.That(Staple(upright, "finishings=20", "number-up=2"), Is.EqualTo((Edge.Right, 22)));
         Assert.That(Staple(upright, "finishings=3"), Is.EqualTo((Edge.Top, 3)));
         Assert.That(Staple(upright, "StapleLocation=None"), Is.EqualTo((Edge.Top, 3)));
+
+        // CUPS alone would stand these on their heads.
+        Assert.That(Staple(upright, "finishings=20", "-o", "landscape"), Is.EqualTo((Edge.Top, 20)));
+        var slides = Print(printer, wide, "finishings=20", "number-up=2");
+        Assert.That(slides.Marks.Select(mark => mark.Up), Is.All.EqualTo(Edge.Top));
+        Assert.That(slides.Marks[0].Area.Top, Is.LessThan(slides.Marks[1].Area.Top));
+
+        // GTK's applications turn their pages themselves, so only the text tells.
+        var turned = "%!PS\n<</PageSize[595 842]>>setpagedevice /Helvetica 20 selectfont 90 rotate "u8.ToArray();
+        var line = "50 -50 moveto (A wide table) show showpage\n"u8;
+        Assert.That(Print(printer, [.. turned, .. line], "finishings=20").Job.GetInteger("finishings"), Is.EqualTo(21));
+
+        // The booklet maker arranges the pages, so nobody else must.
+        var booklet = Print(printer, upright, "Booklet=True");
+        Assert.That(booklet.Job.GetIntegers("finishings"), Is.EqualTo([13]));
+        Assert.That(booklet.Reading.Select(side => side.Marks.Single().Up), Is.EqualTo([Edge.Top, Edge.Top]));
 
         (Edge, int?) Staple(byte[] document, params string[] options)
         {

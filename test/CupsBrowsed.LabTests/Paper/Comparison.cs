@@ -27,6 +27,10 @@ internal sealed class Comparison(PaperJob job, IppAttributes printer, Printout o
             .Where(aspect => !aspect.AreAlike && IsExplained(aspect))
             .Select(aspect => $"{job.Name}: {aspect.Name}, by {aspect.Standard}");
 
+    /// <summary>Those of a job that only our queue has printed.</summary>
+    public static IEnumerable<string> ProblemsOf(PaperJob job, IppAttributes printer, Printout ours) =>
+        new Comparison(job, printer, ours, ours).Problems;
+
     private static bool IsCentred(Printout printout, Mark mark, PaperSize page)
     {
         var half = Chart.MarkSize(page) / 2;
@@ -34,14 +38,18 @@ internal sealed class Comparison(PaperJob job, IppAttributes printer, Printout o
         return mark.Area.IsCloseTo(new Area(x - half, y - half, x + half, y + half));
     }
 
-    private static Area Printable(Printout printout)
-    {
-        var media = printout.Job.GetCollection("media-col");
-        var margins = MarginNames.Select(edge => (media?.GetInteger($"media-{edge}-margin") ?? 0) / 100.0).ToList();
-        return new Area(margins[0], margins[1], printout.Paper.Width - margins[2], printout.Paper.Length - margins[3]);
-    }
-
     private static bool IsSideways(Mark mark) => mark.Up is Edge.Left or Edge.Right;
+
+    private static bool IsOnTheBack(Printout printout) =>
+        printout.Reading.Length == 1 && printout.Sheets[0].Front.IsBlank;
+
+    /// <summary>The order is judged by itself, and must not make every side differ.</summary>
+    private static List<Side> ByPage(Printout printout) =>
+        [.. printout.Reading.OrderBy(side => side.Marks.FirstOrDefault()?.Page)];
+
+    private static bool HaveSameMarks(Side one, Side other) =>
+        one.Marks.Length == other.Marks.Length
+        && one.Marks.Zip(other.Marks).All(pair => pair.First.Area.IsCloseTo(pair.Second.Area));
 
     private bool IsExplained(Aspect aspect) => aspect.Holds?.Invoke(theirs) == false;
 
@@ -66,11 +74,8 @@ internal sealed class Comparison(PaperJob job, IppAttributes printer, Printout o
             printout.Marks.Select(mark => mark.Page).SequenceEqual(job.Pages)
         );
         yield return new("the sheets", ours.Sheets.Length == theirs.Sheets.Length, AsAsked, WastesNoSheet);
-        yield return new(
-            "a lone page's side",
-            Alike(printout => printout.Sheets.Select(sheet => sheet.Front.IsBlank)),
-            "RFC 8011, 5.2.8",
-            printout => printout.Reading.Length > 1 || !printout.Sheets[0].Front.IsBlank
+        yield return new("a lone page's side", IsOnTheBack(ours) == IsOnTheBack(theirs), "RFC 8011, 5.2.8", printout =>
+            !IsOnTheBack(printout)
         );
         yield return new(
             "the colour",
@@ -128,9 +133,12 @@ internal sealed class Comparison(PaperJob job, IppAttributes printer, Printout o
     private Aspect Turn()
     {
         var prefersLeft = printer.GetInteger("landscape-orientation-requested-preferred") == 4;
-        var isAlike = Alike(printout => printout.Marks.Select(mark => (mark.Up, mark.Mirrored)));
+        var isAlike = Alike(printout =>
+            printout.Marks.Select(mark => (mark.Page, mark.Up, mark.Mirrored)).Distinct().Order()
+        );
         return new("the way up", isAlike, "PWG 5100.13, landscape-orientation-requested-preferred", printout =>
-            printout.Marks.All(mark => !mark.Mirrored && mark.Up != Edge.Bottom)
+            job.Pages.All(page => printout.Marks.Any(mark => mark.Page == page))
+            && printout.Marks.All(mark => !mark.Mirrored && mark.Up != Edge.Bottom)
             && (
                 isAlike
                 || printout.Marks.Where(IsSideways).All(mark => mark.Up == (prefersLeft ? Edge.Left : Edge.Right))
@@ -138,57 +146,75 @@ internal sealed class Comparison(PaperJob job, IppAttributes printer, Printout o
         );
     }
 
-    /// <summary>Ink outside the margins that a job asks for is cut off by the printer, so it does not count.</summary>
+    /// <summary>Ink outside the printer's margins is cut off, so it does not count.</summary>
     private Aspect Placement()
     {
-        var isAlike =
-            ours.Reading.Length == theirs.Reading.Length
-            && ours.Reading.Zip(theirs.Reading).All(pair => AreAlike(pair.First, pair.Second));
-        if (job.Fills || job.Unscaled is not null)
-        {
-            return new("the ink", isAlike, "PWG 5100.13, print-scaling", printout =>
-                (
-                    !job.Fills
-                    || printout.Reading.All(side =>
-                        side.Inked!.IsCloseTo(new Area(0, 0, job.Paper.Width, job.Paper.Length))
-                    )
-                )
-                && (job.Unscaled is null || printout.Marks.All(mark => IsCentred(printout, mark, job.Unscaled)))
-                && HasStatedMargins(printout)
-            );
-        }
+        var printable = Printable();
+        var pairs = ByPage(ours).Zip(ByPage(theirs)).ToList();
+        var standard = job.Fills ? "PWG 5100.13, print-scaling" : "PWG 5100.7, the margins of media-col";
+        return new("the ink", pairs.TrueForAll(AreAlike), standard, printout =>
+            printout.Reading.All(side => IsWellPlaced(printout, side, printable))
+            && !pairs.Exists(pair => printout == ours ? IsCut(pair.First, pair.Second) : IsCut(pair.Second, pair.First))
+        );
 
-        return new("the ink", isAlike, "PWG 5100.7, the margins of media-col", HasStatedMargins);
+        Area Visible(Side side) => side.Inked!.Within(printable);
 
-        bool AreAlike(Side one, Side other) =>
-            Visible(one, ours).IsCloseTo(Visible(other, theirs))
-            && one.Marks.Length == other.Marks.Length
-            && one.Marks.All(mark => other.Marks.Any(theirMark => theirMark.Area.IsCloseTo(mark.Area)));
+        bool AreAlike((Side Ours, Side Theirs) pair) =>
+            HaveSameMarks(pair.Ours, pair.Theirs) && Visible(pair.Ours).IsCloseTo(Visible(pair.Theirs));
 
-        static Area Visible(Side side, Printout printout) => side.Inked!.Within(Printable(printout));
+        // The pages lie in the same place, and one printout lacks an edge that the printer could have printed.
+        bool IsCut(Side side, Side other) =>
+            !side.Marks.IsEmpty
+            && HaveSameMarks(side, other)
+            && !Visible(side).Within(Visible(other)).IsCloseTo(Visible(other));
     }
 
-    /// <summary>Those of the size in the printer's database, or else those of its default paper.</summary>
-    private bool HasStatedMargins(Printout printout)
+    private bool IsWellPlaced(Printout printout, Side side, Area printable)
     {
-        var asked = printout.Job.GetCollection("media-col");
+        const double Bearing = 1.25;
+        const double LineHeight = 5;
+        var ink = side.Inked!.Within(printable);
+        if (job.Pages.IsEmpty)
+        {
+            return ink.Left - printable.Left < Bearing && ink.Top - printable.Top < LineHeight;
+        }
+
+        if (side.Marks.IsEmpty)
+        {
+            return false;
+        }
+
+        if (job.Unscaled is null && !job.Fills)
+        {
+            return printable.Width - ink.Width < 2 || printable.Height - ink.Height < 2;
+        }
+
+        return ink.IsCloseTo(printable)
+            && (job.Unscaled is null || side.Marks.All(mark => IsCentred(printout, mark, job.Unscaled)));
+    }
+
+    /// <summary>
+    /// By the margins of the size in the printer's database, or else those of its default paper, or else the narrowest
+    /// that it lists.
+    /// </summary>
+    private Area Printable()
+    {
+        var narrowest = MarginNames.Select(edge =>
+            printer.GetIntegers($"media-{edge}-margin-supported").Order().FirstOrDefault(margin => margin > 0)
+        );
         var stated = printer
             .GetCollections("media-col-database")
-            .Where(entry => SizeOf(entry).IsCloseTo(printout.Paper))
-            .DefaultIfEmpty(printer.GetCollection("media-col-default"));
-        return job.Fills
-            || asked?.Contains("media-top-margin") != true
-            || stated.Any(entry =>
-                entry?.Contains("media-top-margin") != true
-                || MarginNames.All(edge => Margin(entry, edge) == Margin(asked, edge))
-            );
+            .Where(entry => SizeOf(entry).IsCloseTo(job.Paper))
+            .Append(printer.GetCollection("media-col-default") ?? [])
+            .Select(entry => MarginNames.Select(edge => entry.GetInteger($"media-{edge}-margin") ?? 0))
+            .FirstOrDefault(edges => edges.Sum() > 0, narrowest);
+        var margins = stated.Select(margin => job.Fills ? 0 : margin / 100.0).ToList();
+        return new Area(margins[0], margins[1], job.Paper.Width - margins[2], job.Paper.Length - margins[3]);
 
-        static int? Margin(IppAttributes media, string edge) => media.GetInteger($"media-{edge}-margin");
-
-        static PaperSize SizeOf(IppAttributes media) =>
-            new(
-                (media.GetCollection("media-size")?.GetInteger("x-dimension") ?? 0) / 100.0,
-                (media.GetCollection("media-size")?.GetInteger("y-dimension") ?? 0) / 100.0
-            );
+        static PaperSize SizeOf(IppAttributes media)
+        {
+            var size = media.GetCollection("media-size");
+            return new((size?.GetInteger("x-dimension") ?? 0) / 100.0, (size?.GetInteger("y-dimension") ?? 0) / 100.0);
+        }
     }
 }

@@ -7,6 +7,25 @@ internal delegate IEnumerable<string> Dialog(string ppd, IReadOnlyDictionary<str
 
 internal static partial class Dialogs
 {
+    /// <summary>Applications send their requests themselves, without the defaults that <c>lp</c> adds.</summary>
+    public static void Print(Cupsd cups, string queue, PaperJob job)
+    {
+        List<string> options = [$"copies={job.Copies}", .. job.Dialog(cups.Ppd(queue), job.Chosen)];
+        if (job.Dialog == Lp)
+        {
+            cups.Print(queue, job.Document, options);
+            return;
+        }
+
+        var request = IppMessage.Request(
+            IppOperation.PrintJob,
+            Cupsd.UriOf(queue),
+            IppAttribute.Named("requesting-user-name", "root")
+        );
+        request = request.With(IppGroupTag.Job, options.Select(AttributeOf));
+        Assert.That(cups.Send(request, job.Document).IsSuccess, job.Name);
+    }
+
     public static IEnumerable<string> Lp(string ppd, IReadOnlyDictionary<string, string> chosen) =>
         chosen.Select(option => $"{option.Key}={option.Value}");
 
@@ -22,18 +41,21 @@ internal static partial class Dialogs
         return Lp(ppd, With(options, chosen));
     }
 
-    /// <summary>The size as <c>media</c> under its PPD name, and the sides in IPP's words.</summary>
+    /// <summary>
+    /// The size as <c>media</c> under its PPD name, and the sides in IPP's words. Its <c>landscape</c> has no value, which
+    /// libcups sends as false.
+    /// </summary>
     public static IEnumerable<string> Qt(string ppd, IReadOnlyDictionary<string, string> chosen)
     {
         var options = With(Defaults(ppd, "PageSize", "Duplex", "ColorModel"), chosen);
         options.Remove("PageSize", out var size);
         options.Remove("Duplex", out var duplex);
-        return [$"media={size}", $"sides={Sides(duplex)}", "Collate=True", .. Lp(ppd, options)];
+        return [$"media={size}", $"sides={Sides(duplex)}", "landscape=false", .. Lp(ppd, options)];
     }
 
     /// <summary>The size, and only those other options that were changed.</summary>
     public static IEnumerable<string> LibreOffice(string ppd, IReadOnlyDictionary<string, string> chosen) =>
-        ["collate=true", .. Lp(ppd, With(Defaults(ppd, "PageSize"), chosen))];
+        ["collate=true", "job-sheets=none", .. Lp(ppd, With(Defaults(ppd, "PageSize"), chosen))];
 
     /// <summary>The few options of its own dialog, always with the resolution, and the colour in both spellings.</summary>
     public static IEnumerable<string> Chromium(string ppd, IReadOnlyDictionary<string, string> chosen)
@@ -64,6 +86,19 @@ internal static partial class Dialogs
 
     public static string[] Choices(string ppd, string option) =>
         [.. Regex.Matches(ppd, $@"(?m)^\*{Regex.Escape(option)} ([^/:]+)").Select(line => line.Groups[1].Value)];
+
+    /// <summary>With the syntax that libcups gives it.</summary>
+    private static IppAttribute AttributeOf(string option)
+    {
+        var (name, value) = (option.Split('=')[0], option.Split('=')[1]);
+        return name switch
+        {
+            "copies" or "number-up" or "job-priority" => IppAttribute.Integer(name, int.Parse(value, provider: null)),
+            "media" or "sides" or "print-color-mode" or "print-scaling" => IppAttribute.Keyword(name, value),
+            _ when bool.TryParse(value, out var isOn) => IppAttribute.Boolean(name, isOn),
+            _ => IppAttribute.Named(name, value.Split(',')),
+        };
+    }
 
     private static Dictionary<string, string> With(
         Dictionary<string, string> options,

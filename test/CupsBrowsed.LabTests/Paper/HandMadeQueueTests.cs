@@ -38,15 +38,24 @@ public class HandMadeQueueTests : LabTest
         // A printer that has a hand-made queue gets none of ours.
         var twin = Lab.AddPrinter("hand", model, Schemes.None);
         client.StartDaemon();
-        client.Cups.AddQueue("hand", $"{twin.Uri}?snmp=false&waitjob=false&waitprinter=false", shared: false);
+
+        // Without SNMP, which is slow, the backend of CUPS 2.4.2 crashes in a Print-Job request.
+        var hasCreateJob = twin.Description.GetIntegers("operations-supported").Contains((int)IppOperation.CreateJob);
+        client.Cups.AddQueue("hand", $"{twin.Uri}?snmp={!hasCreateJob}&waitjob=false&waitprinter=false", shared: false);
         client.Cups.WaitForQueue("Ours");
         client.Run("cupstestppd", "/etc/cups/ppd/Ours.ppd");
 
-        List<string> problems = [.. MissingNames(client.Cups.Ppd("Ours"), client.Cups.Ppd("hand"), "CUPS")];
-        problems.AddRange(
-            MissingNames(client.Cups.Ppd("Ours"), client.Run("driverless", "cat", printer.Uri), "the original")
-        );
-        foreach (var job in PaperJob.For(client.Cups.Ppd("hand")).Take(InFull ? int.MaxValue : Sample))
+        // Scripts and saved settings hold the names of the PPDs that were there before ours.
+        string[] earlierPpds = [client.Cups.Ppd("hand"), client.Run("driverless", "cat", printer.Uri)];
+        List<string> problems = [.. earlierPpds.SelectMany(ppd => MissingNames(client.Cups.Ppd("Ours"), ppd))];
+        foreach (var job in earlierPpds.SelectMany(ppd => PaperJob.OnSizesOnlyIn(ppd, client.Cups.Ppd("Ours"))))
+        {
+            problems.AddRange(Comparison.ProblemsOf(job, printer.Description, Print(printer, job)));
+        }
+
+        foreach (
+            var job in PaperJob.For(client.Cups.Ppd("hand"), printer.Description).Take(InFull ? int.MaxValue : Sample)
+        )
         {
             var comparison = new Comparison(job, printer.Description, Print(printer, job), Print(twin, job));
             problems.AddRange(comparison.Problems);
@@ -60,12 +69,8 @@ public class HandMadeQueueTests : LabTest
 
         Printout Print(EmulatedPrinter device, PaperJob job)
         {
-            var (queue, next) = (device.Name, device.Jobs.Count + 1);
-            client.Cups.Print(
-                queue,
-                job.Document,
-                ["-n", $"{job.Copies}", .. job.Dialog(client.Cups.Ppd(queue), job.Chosen)]
-            );
+            var next = device.Jobs.Count + 1;
+            Dialogs.Print(client.Cups, device.Name, job);
             return Printout.Of(device, device.WaitForJob(next));
         }
     }
@@ -76,11 +81,11 @@ public class HandMadeQueueTests : LabTest
         return reply.IndexOf("document-format-supported"u8) >= 0 && reply.IndexOf("application/vnd.cups-"u8) < 0;
     }
 
-    /// <summary>Scripts and saved settings hold the options and sizes of the PPDs that were there before ours.</summary>
-    private static IEnumerable<string> MissingNames(string ours, string theirs, string whose)
-    {
-        var options = Dialogs.Defaults(theirs).Keys.Except(Dialogs.Defaults(ours).Keys);
-        var sizes = Dialogs.Choices(theirs, "PageSize").Except(Dialogs.Choices(ours, "PageSize"));
-        return options.Concat(sizes).Select(name => $"only {whose} offers {name}");
-    }
+    /// <summary>Their further colour models are accepted as our two, and their qualities may not be the printer's.</summary>
+    private static IEnumerable<string> MissingNames(string ours, string theirs) =>
+        from option in Dialogs.Defaults(theirs).Keys
+        let offered = Dialogs.Choices(ours, option)
+        from choice in Dialogs.Choices(theirs, option).Except(offered, StringComparer.OrdinalIgnoreCase)
+        where offered is [] || option is not ("PageSize" or "ColorModel" or "cupsPrintQuality")
+        select $"an earlier PPD offers {option}={choice}";
 }

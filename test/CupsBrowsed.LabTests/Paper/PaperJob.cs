@@ -28,7 +28,8 @@ internal sealed record PaperJob(string Name, byte[] Document, PaperSize Paper, s
 
     /// <summary>The jobs that make sense on a printer. The first few are the sample that each check prints.</summary>
     /// <param name="ppd">That of a hand-made queue, whose names users and their scripts have.</param>
-    public static IEnumerable<PaperJob> For(string ppd)
+    /// <param name="printer">Its description. That PPD offers qualities which the printer does not.</param>
+    public static IEnumerable<PaperJob> For(string ppd, IppAttributes printer)
     {
         bool Has(string option, string choice) => Dialogs.Choices(ppd, option).Contains(choice);
 
@@ -49,7 +50,8 @@ internal sealed record PaperJob(string Name, byte[] Document, PaperSize Paper, s
         var (longEdge, shortEdge) = Has("Duplex", "DuplexTumble")
             ? ("Duplex=DuplexNoTumble", "Duplex=DuplexTumble")
             : ("", "");
-        var best = Has("cupsPrintQuality", "High") ? "cupsPrintQuality=High" : "";
+        var qualities = printer.GetIntegers("print-quality-supported").ToList();
+        var best = qualities.Contains(5) ? "cupsPrintQuality=High" : "";
         yield return Job("three pages, long edge, from GTK", longEdge, Dialogs.Gtk, pages: 3);
         yield return Job(
             "landscape, short edge, grey, from Qt",
@@ -82,11 +84,7 @@ internal sealed record PaperJob(string Name, byte[] Document, PaperSize Paper, s
         };
         var usual = SizeIn(ppd, Dialogs.Defaults(ppd)["PageSize"]);
         yield return new("a plain job", Chart.Pdf(1, usual), usual) { Unscaled = usual };
-        yield return Job(
-            "draft from GTK",
-            Has("cupsPrintQuality", "Draft") ? "cupsPrintQuality=Draft" : "",
-            Dialogs.Gtk
-        );
+        yield return Job("draft from GTK", qualities.Contains(3) ? "cupsPrintQuality=Draft" : "", Dialogs.Gtk);
         yield return Job("mixed sizes", "", Dialogs.Lp, pages: 3) with
         {
             Document = Chart.Pdf(size, new PaperSize(size.Length * 1.4, size.Width * 1.4), size.Turned()),
@@ -123,6 +121,12 @@ internal sealed record PaperJob(string Name, byte[] Document, PaperSize Paper, s
             };
         }
     }
+
+    /// <summary>A page on each size whose name is in the one PPD and not in ours.</summary>
+    public static IEnumerable<PaperJob> OnSizesOnlyIn(string ppd, string ours) =>
+        from name in Dialogs.Choices(ppd, "PageSize").Except(Dialogs.Choices(ours, "PageSize"))
+        let size = SizeIn(ppd, name)
+        select new PaperJob($"the size {name}", Chart.Pdf(1, size), size, $"PageSize={name}") { Unscaled = size };
 
     public static PaperSize SizeIn(string ppd, string name)
     {

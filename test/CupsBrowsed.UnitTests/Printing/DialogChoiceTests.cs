@@ -80,6 +80,46 @@ public class DialogChoiceTests
         Assert.That(TestQueue.Show(attributes), Does.Contain($"finishings={sent} "));
     }
 
+    [TestCase("", "21")]
+    [TestCase("outputorder=reverse", "22")]
+    public void The_text_of_the_first_page_shows_where_the_readers_corner_is(string options, string sent)
+    {
+        var source = SourceDocument.Prepared with { Spool = new KnownJob(2, null, false) { TurnsOfPages = [3, 1] } };
+        var plan = new TestQueue(Copier).Plans($"finishings=20 {options}", source: source)[0];
+        Assert.That(TestQueue.Show(plan.JobAttributes), Does.Contain($"finishings={sent} "));
+    }
+
+    [TestCase(40, 0, 0)]
+    [TestCase(0, 40, 1)]
+    [TestCase(-40, 0, 2)]
+    [TestCase(0, -40, 3)]
+    public void Text_runs_from_a_lines_first_word_to_its_last(int right, int down, int turns)
+    {
+        static string Word(int x, int y) => $"""<word xMin="{x}.5" yMin="{y}" xMax="{x + 9}" yMax="{y + 9}">a</word>""";
+        var line = $"<line >{Word(99, 99)}{Word(99 + right, 99 + down)}</line>";
+        var across = $"<line >{Word(99, 99)}{Word(99 + down, 99 + right)}</line>";
+
+        Assert.That(TextDirection.QuarterTurns(line + "<line ><word xMin=\"1"), Is.EqualTo(turns));
+        Assert.That(TextDirection.QuarterTurns(line + across), Is.Null);
+        Assert.That(TextDirection.QuarterTurns(""), Is.Null);
+    }
+
+    [TestCase(21, false)]
+    [TestCase(22, true)]
+    public void Landscape_pages_turn_the_way_in_which_the_printer_can_staple_them(int corner, bool clockwise) =>
+        Assert.That(Make(Enum("finishings-supported", 3, 20, corner, 29)).TurnsClockwise, Is.EqualTo(clockwise));
+
+    [Test]
+    public void A_picture_fills_the_sheet_of_a_printer_whose_only_margins_are_none()
+    {
+        var queue = new TestQueue(Make([.. Edges("-supported", 0)]));
+        var source = SourceDocument.Of("image/jpeg", "application/vnd.cups-pdf") with
+        {
+            Spool = new KnownJob(1, "/spool/d1", null),
+        };
+        Assert.That(queue.Plans(source: source)[0].Rendering!.SourceOptions, Is.EqualTo("print-scaling=fill"));
+    }
+
     [TestCase("Page    1 size:  842 x 595 pts (A4)\nPage    1 rot:   0\n", true)]
     [TestCase("Page    1 size:  842 x 595 pts (A4)\nPage    1 rot:   90\n", false)]
     [TestCase("Page    1 size:  595.3 x 841.9 pts\nPage    1 rot:   270\n", true)]
@@ -145,6 +185,10 @@ public class DialogChoiceTests
     [TestCase("PageSize=4x6.Borderless", null)]
     [TestCase("PageSize=4x6.Fullbleed", "/spool/d1")]
     [TestCase("PageSize=w288h432", "/spool/d1")]
+    [TestCase("media=na_index-4x6_4x6in", null)]
+    [TestCase("media=4x6,photo", null)]
+    [TestCase("media=4x6in", "/spool/d1")]
+    [TestCase("number-up=2", null)]
     [TestCase("print-scaling=auto fit-to-page", "/spool/d1")]
     [TestCase("print-scaling=fill", null)]
     public void A_job_is_laid_out_anew_only_where_cupsd_has_done_it_wrongly(string options, string? path)
@@ -189,5 +233,38 @@ public class DialogChoiceTests
         );
     }
 
-    private sealed record KnownJob(int? PageCount, string? SubmittedPath, bool? StartsInLandscape) : ISpooledJob;
+    /// <summary>The hashes of "abc" begin so.</summary>
+    [TestCase("md5", "90015098", 16)]
+    [TestCase("sha", "A9993E36", 20)]
+    [TestCase("sha2-224", "23097D22", 28)]
+    [TestCase("sha2-384", "CB00753F", 48)]
+    [TestCase("sha2-512", "DDAF35A1", 64)]
+    [TestCase("sha2-512_224", "4634270F", 28)]
+    [TestCase("sha2-512_256", "53048E26", 32)]
+    [TestCase("sha3-224", "E642824C", 28)]
+    [TestCase("sha3-256", "3A985DA7", 32)]
+    public void Each_hash_that_a_printer_may_list_is_made_once(string method, string start, int bytes)
+    {
+        var queue = new TestQueue(
+            Make(Integer("job-password-supported", 4), Keyword("job-password-encryption-supported", "none", method))
+        );
+        var hash = Sent("abc");
+        Assert.That(hash, Does.StartWith(start).And.Length.EqualTo(bytes * 2));
+        Assert.That(Sent($"<{hash}>"), Is.EqualTo(hash));
+
+        string Sent(string password)
+        {
+            var plan = queue.Plans($"job-password={password} job-password-encryption={method}")[0];
+            IppAttributes sent = [.. plan.OperationAttributes];
+            Assert.That(sent.GetString("job-password-encryption"), Is.EqualTo(method));
+            return Convert.ToHexString([.. ((IppOctets)sent.GetValues("job-password")[0]).Value]);
+        }
+    }
+
+    private sealed record KnownJob(int? PageCount, string? SubmittedPath, bool? StartsInLandscape) : ISpooledJob
+    {
+        public int?[] TurnsOfPages { get; init; } = [];
+
+        public int? QuarterTurnsOfText(int page) => TurnsOfPages.ElementAtOrDefault(page - 1);
+    }
 }

@@ -57,6 +57,8 @@ public class DriverOptionTests
         *UIConstraints: *Finisher False *Offset Shift
         *UIConstraints: *Toner -1 *InputSlot Upper
         *UIConstraints: *Toner Off *InputSlot Lower
+        *cupsUIConstraints Unfitted: "*Finisher False *Offset Rotate *Toner -1"
+        *cupsUIConstraints Fitted: "*Finisher True *Offset Rotate *InputSlot Upper"
         *cupsFilter: "application/vnd.cups-postscript 0 /opt/vendor/filter"
         """;
 
@@ -75,7 +77,8 @@ public class DriverOptionTests
                 .And.Contain("*DefaultInputSlot: Bottom")
                 .And.Contain("*ParamCustomPin Digits/PIN: 1 passcode 4 8")
                 .And.Contain("*UIConstraints: *InputSlot Top *Toner -1")
-                .And.Contain("*Offset Rotate")
+                .And.Contain("*UIConstraints: *Offset Rotate *Toner -1")
+                .And.Not.Contain("*Offset Rotate *InputSlot")
         );
         Assert.That(ppd.Text, Does.Not.Match("secret|/opt|InsideCode|Finisher|Shift|program|JCL|Toner Off \\*"));
     }
@@ -94,6 +97,19 @@ public class DriverOptionTests
         var queue = new TestQueue(Server);
         Assert.That(queue.Sent(option)[name], Is.EqualTo(value));
         Assert.That(queue.Plans(option)[0].Ignored, Is.Empty);
+    }
+
+    [TestCase("Auto", "ColorModel=Gray", "Grayscale")]
+    [TestCase("Color", "print-color-mode=monochrome", "Grayscale")]
+    [TestCase("Grayscale", "ColorModel=RGB", "Color")]
+    [TestCase("Auto", "ColorModel=RGB", null)]
+    [TestCase("Grayscale", "", null)]
+    public void Grey_and_colour_reach_the_driver_under_its_names(string usual, string option, string? given)
+    {
+        var choices = "*ColorModel Auto: \"\"\n*ColorModel Color: \"\"\n*ColorModel Grayscale: \"\"\n";
+        var queue = new TestQueue(With($"*OpenUI *ColorModel: PickOne\n*DefaultColorModel: {usual}\n{choices}"));
+        Assert.That(queue.Sent(option).GetValueOrDefault("ColorModel"), Is.EqualTo(given));
+        Assert.That(queue.GeneratedDefaults["ColorModel"], Is.EqualTo(usual == "Grayscale" ? "Gray" : "RGB"));
     }
 
     [Test]

@@ -46,6 +46,24 @@ public class LabelTests
     }
 
     [Test]
+    public void A_printers_own_name_for_a_size_labels_it_with_and_without_borders()
+    {
+        var file = """
+            "media.na_index-4x6_4x6in" = "Photo card";
+            "media.na_index-4x6_4x6in.tooltip" = "Load it face down";
+            "media.iso_a3_297x420mm" = "Not listed";
+            """;
+        var labels = StringsFile.LabelsFor(Photo, Encoding.UTF8.GetBytes(file));
+        var ppd = new TestQueue(Photo with { OwnLabels = labels }).Ppd.Text;
+
+        Assert.That(labels.Values, Is.EqualTo(["Photo card"]));
+        Assert.That(
+            ppd,
+            Does.Contain("*PageSize 4x6/Photo card:").And.Contain("*PageSize 4x6.Borderless/Photo card (Borderless):")
+        );
+    }
+
+    [Test]
     public void A_cluster_shows_no_label_that_is_true_of_only_one_member()
     {
         var named = Laser with { OwnLabels = Laser.OwnLabels.Add("media-source.tray-1", "Letterhead") };
