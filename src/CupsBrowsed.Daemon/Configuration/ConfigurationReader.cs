@@ -121,7 +121,11 @@ internal static class ConfigurationReader
         List<ConfigurationWarning> warnings
     )
     {
-        foreach (var (index, (text, isLatin1)) in lines.Index())
+        var separated =
+            from line in lines.Index()
+            from part in ConfigurationText.Separate(line.Item.Text).Index()
+            select (line.Index, part.Item, line.Item.IsLatin1, IsJoined: part.Index > 0);
+        foreach (var (index, text, isLatin1, isJoined) in separated)
         {
             if (ConfigurationText.Split(text) is not var (name, value))
             {
@@ -133,6 +137,11 @@ internal static class ConfigurationReader
                 // Only a password can begin with the sign in "Name =value".
                 value = value.StartsWith('=') && !directive.IsSecret ? value[1..].TrimStart() : value;
                 var line = new DirectiveLine(file, index + 1, directive.Name, value, warnings);
+                if (isJoined)
+                {
+                    line.Warn("the line break before it is missing; it is read as a line of its own");
+                }
+
                 if (
                     ConfigurationText.IsCutShort(text)
                     && (directive.IsSecret || directive.Name is "BrowseFilter" or "DefaultOptions" or "Cluster")

@@ -103,6 +103,11 @@ internal static class SourceSyntax
             line.Note("the quotation marks are part of the password");
         }
 
+        if (line.Text.StartsWith('='))
+        {
+            line.Note("the equals sign is part of the password, since no space follows it");
+        }
+
         return line.Text;
     }
 

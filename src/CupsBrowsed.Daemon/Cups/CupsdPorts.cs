@@ -1,5 +1,7 @@
 using System.Net;
+using System.Text;
 using CupsBrowsed.Daemon.Configuration.Rules;
+using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Cups;
 
@@ -13,8 +15,8 @@ internal sealed class CupsdPorts(IEnumerable<string> configuration)
 
     private readonly List<HostAndPort> listeners = [.. configuration.Select(Listener).OfType<HostAndPort>()];
 
-    /// <summary>Knows of none when cupsd.conf cannot be read.</summary>
-    public static CupsdPorts Read()
+    /// <summary>Knows of none when cupsd.conf cannot be had.</summary>
+    public static async Task<CupsdPorts> ReadAsync(LocalCups cups, CancellationToken cancel)
     {
         try
         {
@@ -22,7 +24,7 @@ internal sealed class CupsdPorts(IEnumerable<string> configuration)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return new([]);
+            return await FetchAsync(cups, cancel);
         }
     }
 
@@ -35,6 +37,20 @@ internal sealed class CupsdPorts(IEnumerable<string> configuration)
             .Select(listener => listener.Port)
             .ToList();
         return ports.Count == 0 || ports.Contains(reported) ? reported : ports[0];
+    }
+
+    /// <summary>The file is often for root and CUPS's group alone, but cupsd hands it to its administrators.</summary>
+    private static async Task<CupsdPorts> FetchAsync(LocalCups cups, CancellationToken cancel)
+    {
+        try
+        {
+            var content = await cups.FetchFileAsync("admin/conf/cupsd.conf", cancel);
+            return new(Encoding.UTF8.GetString(content.Span).Split('\n'));
+        }
+        catch (IppException)
+        {
+            return new([]);
+        }
     }
 
     /// <summary>A name other than localhost is taken for this machine's name on the network.</summary>

@@ -49,6 +49,9 @@ internal sealed class LocalCups(Func<Settings> settings) : IDisposable
         CancellationToken cancel
     ) => UseAsync(clients => clients.Authenticated.FetchAsync(request, cancel));
 
+    public Task<ReadOnlyMemory<byte>> FetchFileAsync(string resource, CancellationToken cancel) =>
+        UseAsync(clients => clients.Authenticated.FetchFileAsync(resource, cancel));
+
     public void Dispose() => open?.Dispose();
 
     private async Task<T> UseAsync<T>(Func<Clients, Task<T>> exchange)

@@ -22,6 +22,7 @@ internal sealed class DiscoveryEngine : IDisposable
     private readonly NetworkWatch network;
     private readonly AccessGate gate;
     private readonly ListingSources listings;
+    private readonly ServerStateWatch serverStates;
     private readonly Wakeup restart;
     private readonly bool dryRun;
     private readonly TimeProvider time;
@@ -66,6 +67,8 @@ internal sealed class DiscoveryEngine : IDisposable
             log
         );
         listings = new ListingSources(Printers, network, ResolveAsync, cups, gate, time, logs);
+        serverStates = new ServerStateWatch(ServerQuestions.ListAsync, Printers.NoteServerState, time);
+        Printers.Planned += serverStates.UsePlan;
         gate.Changed += Printers.Reconsider;
         Printers.HostUnreachable += host => dnsSd?.Recheck(host);
         Printers.NoteNetwork(network.Current);
@@ -88,6 +91,7 @@ internal sealed class DiscoveryEngine : IDisposable
             gate.RunAsync(stop),
             Task.Run(() => Printers.RunAsync(stop), stop),
             RunSourcesAsync(stop),
+            Supervision.KeepRunningAsync(serverStates.RunAsync, time, logs.CreateLogger<ServerStateWatch>(), stop),
         ];
 
     public void Reload(Settings next)

@@ -3,6 +3,7 @@ using CupsBrowsed.Daemon.Admission;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Planning;
 using CupsBrowsed.Daemon.Platform.Network;
+using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Daemon.Reconciliation;
 using CupsBrowsed.Daemon.Reconciliation.Updating;
@@ -104,6 +105,7 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
         Post(() =>
         {
             eventLog.Report(health);
+            registry.NoteSource(health);
             SourceReported?.Invoke(health);
         });
 
@@ -180,6 +182,23 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
                 registry.Queries.Request(hint.Subject);
             }
         });
+
+    public void NoteServerState(string printer, ServerState? state) =>
+        Post(() => registry.NoteServerState(printer, state));
+
+    /// <summary>Somebody else changed that file in the state folder, or, for null, any.</summary>
+    public void NoticeFile(StateFile? file)
+    {
+        if (file is null or { Folder: QueueLabels.Folder })
+        {
+            Post(() =>
+            {
+                Yielded.NoteFileLost();
+                Labels.NoteFileLost();
+                SaveNames();
+            });
+        }
+    }
 
     public void Pin(string printer, KeyPin? pin) => Post(() => registry.Pin(printer, pin));
 

@@ -100,7 +100,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
             return Task.CompletedTask;
         }
 
-        folderWatch = StateFolderWatch.Start(StateDirectory.Default, reconciler.NoticeFile, log);
+        folderWatch = StateFolderWatch.Start(StateDirectory.Default, OnStateFile, log);
         reconciling = Task.Run(() => reconciler.RunAsync(stop.Token), stop.Token);
         parts =
         [
@@ -248,6 +248,12 @@ internal sealed class BrowsingService : IHostedService, IDisposable
                 error is OperationCanceledException ? "time is up" : error.Message
             );
         }
+    }
+
+    private void OnStateFile(StateFile? file)
+    {
+        reconciler.NoticeFile(file);
+        Printers.NoticeFile(file);
     }
 
     private void OnSourceReport(SourceHealth health)

@@ -32,6 +32,11 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
 
     public string For(PrinterProfile printer)
     {
+        if (!printer.Best.IsCupsQueue)
+        {
+            return ForDirectorysPrinter(printer);
+        }
+
         if (history.Labels.Find(printer) is { } label)
         {
             return label;
@@ -86,6 +91,16 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
             .ToLowerInvariant()
             .Aggregate(0x811C9DC5, (sum, character) => (sum ^ character) * 0x01000193);
         return $"{(hash >> 16) ^ (hash & 0xFFFF):x4}";
+    }
+
+    /// <summary>Entries of one name get their hosts added. One that has a queue keeps it as namesakes come and go.</summary>
+    private string ForDirectorysPrinter(PrinterProfile printer)
+    {
+        var name = printer.Best.ServiceName;
+        var host = $" @ {printer.Best.Host}";
+        return history.Labels.Find(printer) is { } label && (label + host == name || label == name + host)
+            ? label
+            : name;
     }
 
     private bool SharesDescription(Sighting queue) =>

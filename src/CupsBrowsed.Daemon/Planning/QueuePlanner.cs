@@ -154,7 +154,7 @@ internal sealed class QueuePlanner
     /// <summary>Its best sighting, under the service name that its queue is called after.</summary>
     private Sighting Labelled(PrinterProfile printer)
     {
-        if (!printer.Best.IsCupsQueue)
+        if (!printer.Best.IsCupsQueue && printer.Best.Id.Source != SourceKind.Ldap)
         {
             return printer.Best;
         }

@@ -10,7 +10,13 @@ internal static class ServerHints
 
     /// <summary>Null while its server's queue is at work, as far as is known.</summary>
     public static ServerState? StateOf(PrinterProfile printer) =>
-        printer.Sightings.Select(sighting => sighting.Listing?.State).FirstOrDefault(state => state is not null);
+        IsStateListed(printer)
+            ? printer.Sightings.Select(sighting => sighting.Listing?.State).FirstOrDefault(state => state is not null)
+            : printer.ServerState;
+
+    /// <summary>Whether one of its sources tells its state, so that its server need not be asked.</summary>
+    public static bool IsStateListed(PrinterProfile printer) =>
+        printer.Sightings.Any(sighting => sighting.Id.Source is SourceKind.BrowsePoll or SourceKind.LegacyBrowsing);
 
     /// <summary>A cluster is at work while any member is.</summary>
     public static ServerState? StateOf(PlannedQueue queue) =>

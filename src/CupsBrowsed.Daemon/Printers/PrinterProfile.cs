@@ -17,6 +17,9 @@ internal sealed record PrinterProfile(string Id, ImmutableArray<Sighting> Sighti
 
     public KeyPin? Pin { get; init; }
 
+    /// <summary>What its CUPS server said when asked; null while it is at work.</summary>
+    public ServerState? ServerState { get; init; }
+
     /// <summary>The key that it last showed in the place of a pinned one.</summary>
     public string? OtherKey { get; init; }
 
@@ -58,7 +61,8 @@ internal sealed record PrinterProfile(string Id, ImmutableArray<Sighting> Sighti
         && Best is { IsDnsSd: true, OnLoopback: false }
         && Description is { Refusal: null };
 
-    private bool IsLookedFor(Settings settings) =>
+    /// <summary>Whether the configuration still has the DNS-SD source, or the line, that found it.</summary>
+    public bool IsLookedFor(Settings settings) =>
         Best.Id.Source switch
         {
             SourceKind.WideArea => !settings.BrowseDomains.IsEmpty,

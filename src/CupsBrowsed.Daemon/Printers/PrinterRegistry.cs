@@ -26,6 +26,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     private readonly LinkOutages outages = new();
     private readonly Dictionary<SightingId, string> idsBySighting = [];
     private readonly Deadlines<string> expiries = new();
+    private readonly Dictionary<string, bool> domainsAnswer = [];
 
     /// <summary>Rises whenever the queue plan may have to change.</summary>
     public long Revision { get; private set; }
@@ -138,6 +139,24 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         if (Find(id) is { } printer)
         {
             Store(printer.WithQueue(ready));
+        }
+    }
+
+    public void NoteServerState(string id, ServerState? state)
+    {
+        if (Find(id) is { } printer && printer.Profile.ServerState != state)
+        {
+            Store(printer with { Profile = printer.Profile with { ServerState = state } });
+        }
+    }
+
+    /// <summary>Once the name servers have answered, what they do not list is gone.</summary>
+    public void NoteSource(SourceHealth health)
+    {
+        if (health.Kind == SourceKind.WideArea)
+        {
+            domainsAnswer[health.Name] = health.State != SourceState.Failing;
+            ScheduleExpiries();
         }
     }
 
@@ -279,14 +298,19 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         }
     }
 
-    /// <summary>A broadcasting server that is down as we start has not said that its queues are gone.</summary>
-    private TimeSpan TimeToBeSeenAgain(Sighting remembered)
+    /// <summary>A source that is down as we start has not said that its printers are gone.</summary>
+    private TimeSpan TimeToBeSeenAgain(PrinterProfile remembered)
     {
-        var byBroadcast =
-            remembered.Id.Source == SourceKind.LegacyBrowsing
-            && settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups);
-        var usual = ConfirmationTime(settings, byBroadcast);
-        return byBroadcast && settings.BrowseTimeout > usual ? settings.BrowseTimeout : usual;
+        var source = remembered.Best.Id.Source;
+        var mayBeDown = source switch
+        {
+            SourceKind.LegacyBrowsing => settings.BrowseRemoteProtocols.HasFlag(BrowseProtocols.Cups),
+            SourceKind.BrowsePrinter => remembered.IsLookedFor(settings),
+            SourceKind.WideArea => domainsAnswer.Values.Count(answers => answers) < settings.BrowseDomains.Length,
+            _ => false,
+        };
+        var usual = ConfirmationTime(settings, byLegacyBrowsing: source == SourceKind.LegacyBrowsing);
+        return mayBeDown && settings.BrowseTimeout > usual ? settings.BrowseTimeout : usual;
     }
 
     private void ScheduleExpiries()
@@ -309,7 +333,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
             return TimeSpan.Zero;
         }
 
-        var patience = printer.State == PrinterState.Unconfirmed ? TimeToBeSeenAgain(best) : Grace;
+        var patience = printer.State == PrinterState.Unconfirmed ? TimeToBeSeenAgain(printer.Profile) : Grace;
         if (printer.Profile.MayBeAsleep(settings) && settings.KeepSleepingPrinterQueues > patience)
         {
             patience = settings.KeepSleepingPrinterQueues;

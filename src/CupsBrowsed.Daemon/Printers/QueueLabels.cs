@@ -13,6 +13,7 @@ namespace CupsBrowsed.Daemon.Printers;
 internal sealed class QueueLabels
 {
     public const int MaxEntries = 20_000;
+    public const string Folder = "names";
 
     private const int Version = 1;
     private const string Document = "labels";
@@ -28,7 +29,7 @@ internal sealed class QueueLabels
     /// <summary>Takes in earlier runs' labels, and stores further ones there.</summary>
     public void Open(IStateFiles files, ILogger log)
     {
-        documents = new(files, "names", PrinterFilesJson.Default.StoredLabels, Version, log);
+        documents = new(files, Folder, PrinterFilesJson.Default.StoredLabels, Version, log);
         if (documents.Load(Document) is { } stored)
         {
             WereClustered = stored.AutoClustering;
@@ -64,6 +65,8 @@ internal sealed class QueueLabels
         isChanged |= WereClustered != isOn && byPlace.Count > 0;
         WereClustered = isOn;
     }
+
+    public void NoteFileLost() => isChanged |= byPlace.Count > 0;
 
     /// <exception cref="IOException">They cannot be stored now; the next call tries again.</exception>
     public void Save()

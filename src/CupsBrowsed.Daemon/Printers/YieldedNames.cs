@@ -23,7 +23,7 @@ internal sealed class YieldedNames
     {
         documents = new StoredDocuments<StoredNames>(
             files,
-            "names",
+            QueueLabels.Folder,
             PrinterFilesJson.Default.StoredNames,
             Version,
             log
@@ -48,6 +48,8 @@ internal sealed class YieldedNames
             isChanged |= entries.Add(EntryFor(kind, name, printer));
         }
     }
+
+    public void NoteFileLost() => isChanged |= entries.Count > 0;
 
     /// <exception cref="IOException">They cannot be stored now; the next call tries again.</exception>
     public void Save()

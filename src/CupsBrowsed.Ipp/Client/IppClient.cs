@@ -90,6 +90,15 @@ public sealed class IppClient : IDisposable
         return (IppReader.Read(bytes.Span, out var length, options.Limits), bytes[length..]);
     }
 
+    /// <summary>Fetches a file from the same server, answering its challenges. It is bounded by the limits.</summary>
+    /// <param name="resource">Its path.</param>
+    /// <param name="cancel">Aborts the connection.</param>
+    public async Task<ReadOnlyMemory<byte>> FetchFileAsync(string resource, CancellationToken cancel)
+    {
+        using var body = await ExchangeAsync(IppEndpoint.PathOf(resource), null, null, cancel);
+        return body.GetBuffer().AsMemory(0, (int)body.Length);
+    }
+
     /// <summary>Fetches a file from the same server, without credentials.</summary>
     /// <param name="pathAndQuery">Absolute and percent-encoded.</param>
     /// <param name="maxBytes">A longer file is a failure.</param>
@@ -123,12 +132,12 @@ public sealed class IppClient : IDisposable
 
     private async Task<MemoryStream> ExchangeAsync(
         string path,
-        byte[] message,
+        byte[]? message,
         IppDocument? document,
         CancellationToken cancel
     )
     {
-        var target = new ChallengedRequest(Endpoint, "POST", path);
+        var target = new ChallengedRequest(Endpoint, message is null ? "GET" : "POST", path);
         var tried = new List<string?>();
         var authorization = Answers(knownChallenge, target).FirstOrDefault();
         while (true)
@@ -159,7 +168,7 @@ public sealed class IppClient : IDisposable
     private async Task<MemoryStream> AttemptAsync(
         ChallengedRequest target,
         string? authorization,
-        byte[] message,
+        byte[]? message,
         IppDocument? document,
         CancellationToken cancel
     )
@@ -173,9 +182,13 @@ public sealed class IppClient : IDisposable
         );
         document?.Restart();
 
-        using var request = NewRequest(HttpMethod.Post, target.Path);
-        request.Content = new IppContent(message, document, options, deadline);
-        request.Options.Set(Operation, (IppOperation)BinaryPrimitives.ReadUInt16BigEndian(message.AsSpan(2)));
+        using var request = NewRequest(message is null ? HttpMethod.Get : HttpMethod.Post, target.Path);
+        if (message is not null)
+        {
+            request.Content = new IppContent(message, document, options, deadline);
+            request.Options.Set(Operation, (IppOperation)BinaryPrimitives.ReadUInt16BigEndian(message.AsSpan(2)));
+        }
+
         if (authorization is not null)
         {
             request.Headers.TryAddWithoutValidation("Authorization", authorization);

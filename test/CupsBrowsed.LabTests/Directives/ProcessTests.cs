@@ -84,7 +84,11 @@ public class ProcessTests : LabTest
         var client = Lab.StartClient();
         var printer = Lab.AddPrinter("Jet");
         printer.PrintDuration = Timeout.InfiniteTimeSpan;
-        var daemon = client.StartDaemon("AutoShutdownOn NoJobs\nAutoShutdownTimeout 2");
+        var daemon = client.StartUnprivilegedDaemon("AutoShutdownOn NoJobs\nAutoShutdownTimeout 2");
+
+        // cupsd leaves such a queue out of the lists that it gives to the daemon's account.
+        client.Cups.WaitForQueue("Jet");
+        client.Cups.Lpadmin("-p", "Jet", "-u", "allow:root,bob");
         client.PrintsAPage("Jet", printer);
         daemon.Send(Signal.Usr2);
         Eventually.Stays(() => daemon.IsRunning, LongerThanTheTimeout);

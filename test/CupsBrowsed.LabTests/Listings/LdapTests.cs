@@ -78,11 +78,21 @@ public class LdapTests : LabTest
         Assert.That(client.Cups.Queue("secure")!.GetString("printer-location"), Is.EqualTo("Attic"));
 
         slapd.Rules = "sizelimit size.prtotal=disabled";
-        slapd.Serve([.. entries, Slapd.Printer("unpaged", $"ipp://{gateway.Address}/printers/unpaged")]);
+        var namesake = Slapd.Printer("laser", $"ipp://{Slapd.HostName}:1/ipp/print", unit: "branch2,ou=printers");
+        slapd.Serve([
+            .. entries,
+            "dn: ou=branch2,ou=printers,dc=example\nobjectClass: organizationalUnit\nou: branch2",
+            namesake,
+            Slapd.Printer("unpaged", $"ipp://{gateway.Address}/printers/unpaged"),
+        ]);
         gateway.Cups.AddQueue("unpaged", laser.Uri);
         gateway.Run("cupsdisable", "-r", "No toner", "unpaged");
         daemon.ReloadWith($"{configuration}CreateLPDSocketPrinterQueues Yes");
+        // A second entry of its name, here one that does not answer, takes no queue's name away.
         client.WaitForQueues("laser", "secure", "port", "line", "unpaged");
+        Eventually.True(() =>
+            client.Run("lpstat", "-p", "unpaged").Contains("paused: No toner", StringComparison.Ordinal)
+        );
         client.PrintsAPage("laser", laser);
         client.PrintsAPage("secure", secure);
         client.PrintsAPage("line", behindLpd);

@@ -166,7 +166,7 @@ public class LegacyBrowsingTests : LabTest
         var server = Lab.StartServer(avahi: false);
         var heard = Lab.AddHost("listener").OverhearBrowsePackets();
         server.Cups.Stop();
-        server.Shell("sed -i 's/^Port 631/Port 8631/' /etc/cups/cupsd.conf");
+        server.Shell($"sed -i 's/^Port 631/Listen localhost:631\\nListen {server.Address}:8631/' /etc/cups/cupsd.conf");
         server.Cups.Start();
         server.Run("chmod", "600", "/etc/cups/cupsd.conf");
         server.Share("payroll", "-u", "allow:bob", "-D", "24\" plotter");

@@ -62,11 +62,11 @@ public class StableNameTests : LabTest
     }
 
     [Test]
-    public void A_share_that_is_found_by_DNS_SD_keeps_its_name_when_its_description_is_edited()
+    public void A_share_that_is_found_by_DNS_SD_keeps_its_name_through_an_edit_and_shows_that_it_is_paused()
     {
         var (client, server) = (Lab.StartClient(), Lab.StartServer());
         var printer = server.Share("ps", "-D", "Laser");
-        client.StartDaemon();
+        client.StartDaemon("BrowseInterval 1");
         client.WaitForQueues("Laser_server");
 
         // cupsd announces a queue under its new description once it restarts.
@@ -76,6 +76,14 @@ public class StableNameTests : LabTest
         Eventually.True(() => client.Cups.Queue("Laser_server")?.GetString("printer-info") == "Hall");
         client.PrintsAPage("Laser_server", printer);
         Assert.That(client.Cups.Queues, Is.EqualTo(["Laser_server"]));
+
+        // cupsd announces neither of these.
+        string Message() => client.Cups.Queue("Laser_server")?.GetString("printer-state-message") ?? "";
+        server.Run("cupsdisable", "-r", "No toner", "ps");
+        Eventually.True(() => Message().EndsWith("is paused: No toner", StringComparison.Ordinal));
+        Assert.That(client.CupsBrowsed("status").Output, Does.Contain("is paused: No toner"));
+        server.Run("cupsenable", "ps");
+        Eventually.True(() => Message() == "");
     }
 
     [Test]

@@ -27,12 +27,15 @@ public class StoredFileTests : LabTest
         }
 
         Eventually.True(AreWhole);
-        foreach (var damage in (string[])["truncate -s 41", "rm"])
+        foreach (var damage in (string[])["truncate -s 41", "rm", "sed -i s/bob/bo/"])
         {
             client.Shell($"{damage} {string.Join(' ', files)}");
             Eventually.True(AreWhole, what: $"whole files after {damage}");
         }
 
+        // As after a restore from a backup, by root.
+        client.Shell($"chown root {string.Join(' ', files)}; chmod 600 {string.Join(' ', files)}");
+        Eventually.True(() => client.Run(["stat", "-c", "%U", .. files]).Split('\n').All(owner => owner != "root"));
         client.Shell($"cd {State}; mv routes elsewhere");
         client.PrintsAPage("Laser", printer);
         Eventually.True(() => client.Run("lpstat", "-o") == "");

@@ -129,6 +129,18 @@ public class TypedFileTests
         }
     }
 
+    [TestCase("BrowseInterval 10", "BrowseDeny 192.0.2.1")]
+    [TestCase("BrowseAllow 192.0.2.0/24 ", "BrowseDeny 192.0.2.1 # not BrowsePoll a")]
+    [TestCase("# AutoShutdown Off", "BrowseAllow 192.0.2.1")]
+    [TestCase("BrowseLDAPPassword secret", "BrowsePoll = a")]
+    public void A_line_appended_without_a_line_break_counts_and_is_named(string last, string appended)
+    {
+        var read = Conf.Read(last + appended);
+
+        Assert.That(Conf.Changes(read.Settings), Is.EqualTo(Conf.Changes(Conf.Of($"{last}\n{appended}"))));
+        Assert.That(read.Warnings.Single(warning => !warning.IsNote).Cause, Does.Contain("line break"));
+    }
+
     [Test]
     public void Any_bytes_can_be_read() =>
         Gen.OneOfConst<byte>(0, 0, 10, 13, 35, 66, 0xFF, 0xFE, 0xEF, 0xBB, 0xBF, 0xD8)

@@ -2,7 +2,9 @@ using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Printers;
+using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Printing;
+using CupsBrowsed.UnitTests.Configuration;
 using Microsoft.Extensions.Time.Testing;
 using static CupsBrowsed.UnitTests.Printers.Sightings;
 
@@ -32,6 +34,31 @@ public class RegistryTests
         Pass(2.9);
         Assert.That(Only?.State, Is.EqualTo(PrinterState.Disappeared));
         Pass(0.2);
+        Assert.That(Only, Is.Null);
+    }
+
+    [TestCase(nameof(SourceKind.LegacyBrowsing), "BrowseRemoteProtocols cups")]
+    [TestCase(nameof(SourceKind.BrowsePrinter), "BrowsePrinter ipp://laser.example.org")]
+    [TestCase(nameof(SourceKind.WideArea), "BrowseDomain example.org")]
+    public void An_earlier_runs_printer_outlasts_an_outage_of_its_source(string kind, string line)
+    {
+        var source = Enum.Parse<SourceKind>(kind);
+        registry.Reconfigure(Conf.Of($"{line}\nBrowseTimeout 900"));
+        registry.Remember(Profile(Native("Laser", host: "laser.example.org") with { Id = new(source, "") }));
+        registry.NoteSource(new SourceHealth(source, line, SourceState.Failing, "no answer"));
+        Pass(899);
+        Assert.That(Only, Is.Not.Null);
+        Pass(2);
+        Assert.That(Only, Is.Null);
+    }
+
+    [Test]
+    public void An_earlier_runs_printer_goes_soon_when_its_domain_answers_without_it()
+    {
+        registry.Reconfigure(Conf.Of("BrowseDomain example.org"));
+        registry.Remember(Profile(Native("Laser") with { Id = new(SourceKind.WideArea, "") }));
+        registry.NoteSource(new SourceHealth(SourceKind.WideArea, "BrowseDomain example.org", SourceState.Working, ""));
+        Pass(11);
         Assert.That(Only, Is.Null);
     }
 

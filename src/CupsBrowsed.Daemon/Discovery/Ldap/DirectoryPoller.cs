@@ -104,26 +104,8 @@ internal sealed class DirectoryPoller(SourceContext context, SourceListing listi
             return;
         }
 
-        var located = ListedQueues.MarkSharedNames(
-            sightings.ConvertAll(sighting => sighting with { Addresses = addresses })
-        );
-        listing.Report(await WithStatesAsync(located, stop));
-    }
-
-    /// <summary>A directory does not know whether a queue is paused, so its server is asked.</summary>
-    private async Task<List<Sighting>> WithStatesAsync(List<Sighting> queues, CancellationToken stop)
-    {
-        if (queues.Find(queue => queue.IsCupsQueue) is not { } first || context.Admitted(first) is not { } server)
-        {
-            return queues;
-        }
-
-        var listed = await context.AskForQueues(server, stop);
-        return queues.ConvertAll(queue =>
-            queue with
-            {
-                Listing = queue.Listing! with { State = listed.GetValueOrDefault(queue.Resource)?.State },
-            }
+        listing.Report(
+            ListedQueues.MarkSharedNames(sightings.ConvertAll(sighting => sighting with { Addresses = addresses }))
         );
     }
 

@@ -71,6 +71,7 @@ internal sealed class BrowseSender(SourceContext context, LocalCups cups, Broadc
             return Report($"cupsd would not list its queues: {reply.StatusText}");
         }
 
+        var ports = await CupsdPorts.ReadAsync(cups, stop);
         var repeatAll = repeatNow || UntilRepeat < Tolerance;
         if (repeatAll)
         {
@@ -79,7 +80,7 @@ internal sealed class BrowseSender(SourceContext context, LocalCups cups, Broadc
 
         return Report(
             await broadcasts.UpdateAsync(
-                [.. Announcement.Of(reply, context.Network.Current, CupsdPorts.Read(), context.Settings.Lease())],
+                [.. Announcement.Of(reply, context.Network.Current, ports, context.Settings.Lease())],
                 repeatAll,
                 stop
             )

@@ -23,8 +23,6 @@ internal sealed record SourceContext(
 
     public ProbeHost AskWhetherUp { get; init; } = ServerQuestions.AnswersAsync;
 
-    public ListServer AskForQueues { get; init; } = ServerQuestions.ListAsync;
-
     /// <summary>Runs the rounds of a source that gives whole lists.</summary>
     public async Task RunListingRoundsAsync(
         SourceListing listing,

@@ -34,6 +34,11 @@ internal sealed class StateFolder(string root) : IStateFiles
             var path = PathOf(file);
             if (Path.GetDirectoryName(path) is { } folder && !Directory.Exists(folder))
             {
+                if (File.Exists(folder))
+                {
+                    MoveAside(folder);
+                }
+
                 Create(root, PublicFolder);
                 Create(folder, isPublic ? PublicFolder : PrivateFolder);
             }

@@ -25,12 +25,31 @@ internal sealed class StoredDocuments<T>(
 
     public List<T> LoadAll() => [.. files.List(folder).Select(file => Load(file, out _)).OfType<T>()];
 
+    /// <summary>For documents that can be made again, where one that may not be read must not cost the others.</summary>
+    public List<T> LoadReadable() => [.. files.List(folder).Select(LoadIfReadable).OfType<T>()];
+
+    /// <summary>Also null, with a warning, for one that may not be read.</summary>
+    public T? LoadIfReadable(string name) => LoadIfReadable(FileFor(name));
+
     public void Save(string name, T document, bool durable) =>
         files.Write(FileFor(name), JsonSerializer.SerializeToUtf8Bytes(document, shape), durable);
 
     public void Delete(string name) => files.Delete(FileFor(name));
 
     private StateFile FileFor(string name) => new(folder, StateDirectory.FileNameFor(name));
+
+    private T? LoadIfReadable(StateFile file)
+    {
+        try
+        {
+            return Load(file, out _);
+        }
+        catch (IOException error)
+        {
+            log.LogWarning("Cannot read the state file {File}, so it is made again: {Cause}", file, error.Message);
+            return null;
+        }
+    }
 
     private T? Load(StateFile file, out bool wasDamaged)
     {

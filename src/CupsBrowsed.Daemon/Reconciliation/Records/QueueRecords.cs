@@ -28,7 +28,7 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
     /// <param name="pins">Completes the members.</param>
     public void Load(Func<PrinterCapabilities, PrinterCapabilities> share, PinStore? pins = null)
     {
-        foreach (var stored in documents.LoadAll())
+        foreach (var stored in documents.LoadReadable())
         {
             records[stored.Queue] = new QueueRecord(stored.Queue, stored.Known)
             {
@@ -63,7 +63,7 @@ internal sealed class QueueRecords(IStateFiles files, ILogger log)
     /// <summary>Writes a record's file again. One that is damaged is set aside first.</summary>
     public void Restore(QueueRecord record)
     {
-        documents.Load(record.Name);
+        documents.LoadIfReadable(record.Name);
         Write(record);
     }
 

@@ -35,8 +35,30 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
             return record?.Changes ?? UserChanges.None;
         }
 
-        var stored = ChangesIn(documents.Load(queue, out var isDamaged));
-        var copy = ChangesIn(copies.Load(queue, out var isCopyDamaged));
+        var (stored, isDamaged, fault) = Read(documents, queue);
+        var (copy, isCopyDamaged, copyFault) = Read(copies, queue);
+        if ((fault ?? copyFault) is { } unreadable && (stored ?? copy ?? record?.Changes) is null)
+        {
+            throw new IOException(unreadable);
+        }
+
+        // Damage can leave a file that still parses, and so can an old backup.
+        var witness = record?.Changes ?? copy;
+        if (
+            stored is not null
+            && witness is not null
+            && WithRestrictionsOf(witness, stored) is var kept
+            && !kept.IsSameAs(stored)
+        )
+        {
+            log.LogWarning(
+                "The saved settings of queue {Queue} lacked who may print on it, and are written again",
+                queue
+            );
+            Restore(queue, kept, settings);
+            return kept;
+        }
+
         var hadFile = isDamaged || isCopyDamaged || copy is not null;
         var recorded = hadFile || record?.Changes.Options.IsEmpty == false ? record?.Changes : null;
         // Removing the file of a queue that is away is the way to reset it, which must not open it to everybody.
@@ -66,8 +88,30 @@ internal sealed class SavedSettings(IStateFiles files, OriginalFiles original, I
         }
     }
 
-    private static UserChanges? ChangesIn(StoredSettings? stored) =>
-        stored is null ? null : new UserChanges(stored.Options, stored.Unsorted);
+    /// <summary>A file that may not be read counts as damaged, but is not set aside, since it may be sound.</summary>
+    private static (UserChanges? Changes, bool IsDamaged, string? Fault) Read(
+        StoredDocuments<StoredSettings> folder,
+        string queue
+    )
+    {
+        try
+        {
+            var stored = folder.Load(queue, out var isDamaged);
+            return (stored is null ? null : new UserChanges(stored.Options, stored.Unsorted), isDamaged, null);
+        }
+        catch (IOException error)
+        {
+            return (null, true, error.Message);
+        }
+    }
+
+    private static UserChanges WithRestrictionsOf(UserChanges witness, UserChanges changes) =>
+        RestrictionsIn(witness).Options is { IsEmpty: false } restrictions
+            ? changes with
+            {
+                Options = changes.Options.RemoveRange(Restrictions).SetItems(restrictions),
+            }
+            : changes;
 
     private static UserChanges RestrictionsIn(UserChanges changes) =>
         new(changes.Options.RemoveRange(changes.Options.Keys.Except(Restrictions)));

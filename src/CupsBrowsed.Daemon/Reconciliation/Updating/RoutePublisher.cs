@@ -17,7 +17,7 @@ internal sealed class RoutePublisher(IStateFiles files)
                 return;
             }
         }
-        catch (InvalidDataException)
+        catch (Exception error) when (error is InvalidDataException or IOException)
         {
             // Nothing in a route is the user's, so it is simply replaced.
         }

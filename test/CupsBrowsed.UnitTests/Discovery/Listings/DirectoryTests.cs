@@ -52,11 +52,7 @@ public class DirectoryTests
             new([.. uris.Select(uri => Entry($"printerURI: {uri}"))], [], cutShortBy);
         var scene = new Scene("BrowseInterval 1\nBrowseTimeout 2");
         var isUp = true;
-        var context = scene.Context with
-        {
-            AskWhetherUp = (_, _) => Task.FromResult(isUp),
-            AskForQueues = (_, _) => Task.FromResult(new Dictionary<string, ListedQueue>()),
-        };
+        var context = scene.Context with { AskWhetherUp = (_, _) => Task.FromResult(isUp) };
         DirectoryListing? listing = null;
         var searches = 0;
         using var stop = new CancellationTokenSource();
