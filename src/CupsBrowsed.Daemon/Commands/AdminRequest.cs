@@ -32,7 +32,7 @@ internal static class AdminRequest
                 request + SafeText.Line(name, 255),
                 cancel
             );
-            if (replies is not null && await replies.ReadLineAsync(cancel) is { } line)
+            if (replies is not null && await ControlSockets.ReadReplyAsync(replies, cancel) is { } line)
             {
                 return (JsonSerializer.Deserialize(line, shape), ExitCode.Unavailable);
             }
@@ -42,7 +42,7 @@ internal static class AdminRequest
             var who = $"root and members of the group {Accounts.CupsAdminGroups()[0]}";
             return (null, output.Fail(ExitCode.NotPermitted, $"only {who} may {deed}"));
         }
-        catch (Exception error) when (error is IOException or JsonException)
+        catch (Exception error) when (error is (IOException and not TooManyClientsException) or JsonException)
         {
             // The daemon stopped meanwhile.
         }

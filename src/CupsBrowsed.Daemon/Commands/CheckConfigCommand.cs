@@ -29,7 +29,7 @@ internal static class CheckConfigCommand
         var report = new ConfigurationReport(
             configuration.Path,
             read.File == FileState.Read,
-            [.. read.Warnings, .. NotesOfDaemon(read.Settings, await StatusCommand.AskAsync(cancel))],
+            [.. read.Warnings, .. NotesOfDaemon(read.Settings, await StatusCommand.AskIfFreeAsync(cancel))],
             [.. Directives.Effective(read.Settings)]
         );
         output.Show(report, CommandJson.Default.ConfigurationReport, () => Write(report, output));

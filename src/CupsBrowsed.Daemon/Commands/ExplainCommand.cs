@@ -21,7 +21,7 @@ internal static class ExplainCommand
             return output.Fail(ExitCode.Unavailable, $"cannot read the route of {queue}: {error.Message}");
         }
 
-        var hidden = ((await StatusCommand.AskAsync(cancel))?.Hidden ?? [])
+        var hidden = ((await StatusCommand.AskIfFreeAsync(cancel))?.Hidden ?? [])
             .Where(printer => new[] { printer.Queue, printer.Name }.Contains(queue, StringComparer.OrdinalIgnoreCase))
             .Select(DescribeHidden)
             .ToList();
@@ -39,11 +39,25 @@ internal static class ExplainCommand
         }
 
         var ppdDefaults = await ReadPpdDefaultsAsync(route, cancel);
-        var job = CupsOptions.Parse(CupsOptions.Write(route.JobDefaults) + " " + options);
+        var text = CupsOptions.Write(route.JobDefaults) + " " + options;
+        if (text.Length > CupsOptions.MaxLength)
+        {
+            return output.Fail(
+                ExitCode.Usage,
+                $"the options are longer than {CupsOptions.MaxLength >> 10} KiB, the limit"
+            );
+        }
+
+        var job = CupsOptions.Parse(text);
         var copies =
             int.TryParse(job.GetValueOrDefault("copies"), CultureInfo.InvariantCulture, out var asked) && asked > 0
                 ? asked
                 : 1;
+        if (copies > JobTicket.MaxCopies)
+        {
+            return output.Fail(ExitCode.Usage, $"a job can have {JobTicket.MaxCopies} copies, which is the limit");
+        }
+
         var outlook = RouteOutlook.For(route, CupsOptions.Write(job), copies, ppdDefaults);
         var report = new Explanation(
             route.Queue,

@@ -19,6 +19,19 @@ internal static class StatusCommand
         return replies is null ? null : await ReadAsync(replies, Patience, cancel);
     }
 
+    /// <summary>For a command that can do without: also null when the daemon has too many clients.</summary>
+    public static async Task<StatusReport?> AskIfFreeAsync(CancellationToken cancel)
+    {
+        try
+        {
+            return await AskAsync(cancel);
+        }
+        catch (TooManyClientsException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>The cupsd that the daemon serves, as far as this user can tell.</summary>
     public static LocalCups OpenCups()
     {
@@ -127,11 +140,12 @@ internal static class StatusCommand
     {
         try
         {
-            return await replies.ReadLineAsync(cancel).AsTask().WaitAsync(patience, cancel) is { } line
+            return await ControlSockets.ReadReplyAsync(replies, cancel).WaitAsync(patience, cancel) is { } line
                 ? JsonSerializer.Deserialize(line, ReportJson.Default.StatusReport)
                 : null;
         }
-        catch (Exception error) when (error is IOException or JsonException or TimeoutException)
+        catch (Exception error)
+            when (error is (IOException and not TooManyClientsException) or JsonException or TimeoutException)
         {
             return null;
         }

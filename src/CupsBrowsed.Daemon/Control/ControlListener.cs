@@ -105,6 +105,7 @@ internal sealed class ControlListener : IDisposable
                     && (clients.Count >= MaxClients || clients.Count(other => other == user) >= MaxClientsPerUser)
                 )
                 {
+                    client.Send(Encoding.UTF8.GetBytes(ControlSockets.TurnedAway + "\n"), SocketFlags.None, out _);
                     return;
                 }
 

@@ -12,6 +12,9 @@ internal static class ControlSockets
     /// <summary>For root and CUPS's admin group.</summary>
     public const string Admin = "admin.sock";
 
+    /// <summary>The whole reply to a client that is one too many.</summary>
+    public const string TurnedAway = "\"too many clients\"";
+
     public static ImmutableArray<string> Folders => DaemonHint.Folders;
 
     /// <summary>Whether a daemon is listening.</summary>
@@ -38,8 +41,9 @@ internal static class ControlSockets
             try
             {
                 await socket.ConnectAsync(new UnixDomainSocketEndPoint(Path.Combine(folder, socketName)), cancel);
-                await socket.SendAsync(Encoding.UTF8.GetBytes(request + "\n"), cancel);
-                return new StreamReader(new NetworkStream(socket, ownsSocket: true));
+                var replies = new StreamReader(new NetworkStream(socket, ownsSocket: true));
+                await SendAsync(socket, request, cancel);
+                return replies;
             }
             catch (SocketException error)
             {
@@ -53,4 +57,30 @@ internal static class ControlSockets
 
         return null;
     }
+
+    /// <summary>Null when the daemon has hung up.</summary>
+    /// <exception cref="TooManyClientsException">It turned this client away.</exception>
+    public static async Task<string?> ReadReplyAsync(StreamReader replies, CancellationToken cancel)
+    {
+        var line = await replies.ReadLineAsync(cancel);
+        return line == TurnedAway ? throw new TooManyClientsException() : line;
+    }
+
+    private static async Task SendAsync(Socket socket, string request, CancellationToken cancel)
+    {
+        try
+        {
+            await socket.SendAsync(Encoding.UTF8.GetBytes(request + "\n"), cancel);
+        }
+        catch (SocketException error) when (error.SocketErrorCode == SocketError.Shutdown)
+        {
+            // The daemon has hung up already, and its reason is still there to be read.
+        }
+    }
 }
+
+internal sealed class TooManyClientsException()
+    : IOException(
+        $"the daemon serves {ControlListener.MaxClientsPerUser} commands of one user at once, and "
+            + $"{ControlListener.MaxClients} in all, which is the limit; end one, such as a status --watch"
+    );

@@ -133,6 +133,7 @@ internal sealed class DiscoveryEngine : IDisposable
                     )
                 )
             );
+            Printers.NoteSourcesStarted();
             await restart.WaitAsync(null, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (!stop.IsCancellationRequested)
             {

@@ -133,6 +133,8 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
     /// <summary>The last sightings of an earlier run's printers, once.</summary>
     public List<Sighting> TakeRememberedSightings() => Interlocked.Exchange(ref rememberedSightings, []);
 
+    public void NoteSourcesStarted() => Post(registry.StartWaitingForRemembered);
+
     public void Reconfigure(Settings next) =>
         Post(() =>
         {

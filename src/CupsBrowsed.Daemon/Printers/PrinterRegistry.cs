@@ -86,6 +86,17 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         }
     }
 
+    /// <summary>The time in which they must be seen runs from the start of the sources, which can be slow in coming.</summary>
+    public void StartWaitingForRemembered()
+    {
+        foreach (var printer in printers.Values.Where(printer => printer.State == PrinterState.Unconfirmed).ToList())
+        {
+            Store(printer with { SilentSince = Now });
+        }
+
+        ScheduleExpiries();
+    }
+
     public void Seen(Sighting sighting)
     {
         var printer = Find(sighting.Id);

@@ -73,7 +73,7 @@ public ref struct IppReader
         {
             throw new IppException(
                 IppFailure.TooLarge,
-                $"the IPP message nests collections more than {limits.Nesting} deep"
+                $"the IPP message nests collections more than {limits.Nesting} deep, the limit"
             );
         }
 
@@ -131,7 +131,10 @@ public ref struct IppReader
     {
         if (++valuesRead > limits.Values)
         {
-            throw new IppException(IppFailure.TooLarge, $"the IPP message has more than {limits.Values} values");
+            throw new IppException(
+                IppFailure.TooLarge,
+                $"the IPP message has more than {limits.Values} values, the limit"
+            );
         }
     }
 
@@ -146,7 +149,10 @@ public ref struct IppReader
 
         if (count > limits.Bytes - position)
         {
-            throw new IppException(IppFailure.TooLarge, $"the IPP message is larger than {limits.Bytes} bytes");
+            throw new IppException(
+                IppFailure.TooLarge,
+                $"the IPP message is larger than {limits.Bytes} bytes, the limit"
+            );
         }
 
         position += count;

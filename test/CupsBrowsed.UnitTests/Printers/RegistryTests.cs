@@ -53,6 +53,16 @@ public class RegistryTests
     }
 
     [Test]
+    public void A_slow_start_does_not_use_up_the_time_of_an_earlier_runs_printer()
+    {
+        registry.Remember(Profile(Listed("ps", "server", "Hall")));
+        Pass(9);
+        registry.StartWaitingForRemembered();
+        Pass(9);
+        Assert.That(Only, Is.Not.Null);
+    }
+
+    [Test]
     public void An_earlier_runs_printer_goes_soon_when_its_domain_answers_without_it()
     {
         registry.Reconfigure(Conf.Of("BrowseDomain example.org"));

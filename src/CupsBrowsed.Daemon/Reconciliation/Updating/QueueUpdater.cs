@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Planning;
@@ -18,6 +19,9 @@ internal sealed class QueueUpdater
 {
     /// <summary>cupsd writes a temporary queue's PPD in the background, and would write it over ours.</summary>
     private static readonly TimeSpan TemporaryQueueSetUp = TimeSpan.FromSeconds(5);
+
+    /// <summary>The queues that have a record although cupsd has not made them, so that nobody can have renamed them.</summary>
+    private readonly ConcurrentDictionary<string, bool> unmade = new(StringComparer.OrdinalIgnoreCase);
 
     private readonly ICupsQueues cups;
     private readonly QueueRecords records;
@@ -46,8 +50,8 @@ internal sealed class QueueUpdater
         saved = new SavedSettings(files, original, log);
         routes = new RoutePublisher(files);
         handover = new QueueHandover(records, routes);
-keyHolds = new KeyHolds(cups, log);
-formerNames = new FormerNames(files, log);
+        keyHolds = new KeyHolds(cups, log);
+        formerNames = new FormerNames(files, log);
         RemovalGrace = new RemovalGrace(time);
         classes = new ClassMemberships(cups, files, log);
         renames = new QueueRenames(cups, records, choices, saved, routes, log);
@@ -153,9 +157,10 @@ formerNames = new FormerNames(files, log);
         if (definition is not null)
         {
             routes.Publish(definition.RouteFor(actual.Options));
-await keyHolds.ReleaseAsync(actual, planned!, cancel);
+            await keyHolds.ReleaseAsync(actual, planned!, cancel);
         }
 
+        unmade.TryRemove(name, out _);
         var record = await reader.ReadAsync(actual, settings, cancel);
         if (record.Released)
         {
@@ -183,7 +188,7 @@ await keyHolds.ReleaseAsync(actual, planned!, cancel);
                 settings,
                 cancel
             );
-formerNames.Note(planned, record.Changes);
+            formerNames.Note(planned, record.Changes);
             await ShowNoticeAsync(actual, definition.Notice, cancel);
             var waitsForJobs =
                 departed.Count > 0 || servesHidden || keepsSomeOut || (mustBeMadeAnew && actual.Jobs > 0);
@@ -212,7 +217,10 @@ formerNames.Note(planned, record.Changes);
         CancellationToken cancel
     )
     {
-        var outcome = records.Find(name) is { } record ? await renames.FollowAsync(record, settings, cancel) : null;
+        var outcome =
+            !unmade.ContainsKey(name) && records.Find(name) is { } record
+                ? await renames.FollowAsync(record, settings, cancel)
+                : null;
         if (outcome is { Postponed: true } && planned?.Ready.Any() == true)
         {
             PublishRoute(planned, settings);
@@ -256,12 +264,7 @@ formerNames.Note(planned, record.Changes);
             return new QueueOutcome(QueueCondition.Absent) { Postponed = true };
         }
 
-        var changes = SortedChanges(
-            planned.Name,
-            SavedChanges(planned, settings),
-            definition,
-            settings
-        );
+        var changes = SortedChanges(planned.Name, SavedChanges(planned, settings), definition, settings);
         var (wanted, ppd) = definition.With(changes);
         var difference = QueueDifference.ToCreate(wanted, ppd, temporary);
         var record = records.Save(
@@ -274,11 +277,13 @@ formerNames.Note(planned, record.Changes);
             }
         );
         routes.Publish(definition.RouteFor(wanted.Options));
+        unmade[planned.Name] = true;
         if (await WriteAsync(planned.Name, difference.Write, cancel) is { } refused)
         {
             records.Save(record with { Known = record.Known with { Options = record.Known.Options.Remove(refused) } });
         }
 
+        unmade.TryRemove(planned.Name, out _);
         log.LogInformation(
             "Created queue {Queue} for {Printers}",
             planned.Name,
@@ -464,6 +469,7 @@ formerNames.Note(planned, record.Changes);
 
     private QueueOutcome Forget(string queue, QueueOutcome outcome)
     {
+        unmade.TryRemove(queue, out _);
         if (records.Find(queue) is not null)
         {
             routes.Withdraw(queue);
