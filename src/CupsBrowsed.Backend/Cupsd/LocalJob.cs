@@ -1,6 +1,7 @@
 using System.Globalization;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.NameLookup;
+using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend.Cupsd;
 
@@ -92,7 +93,12 @@ internal sealed class LocalJob(JobKey key, LocalScheduler cupsd, TimeProvider cl
 
     /// <summary>In one request, since a job that has the mark and is not held counts as released.</summary>
     public Task<bool> TryHoldForKeyAsync(string fingerprint) =>
-        TrySetAsync(IppAttribute.Named(ChangedKeyMark.Name, fingerprint), IppAttribute.Keyword(HoldUntil, "indefinite"));
+        TrySetAsync(
+            IppAttribute.Named(ChangedKeyMark.Name, fingerprint),
+            IppAttribute.Keyword(HoldUntil, "indefinite")
+        );
+
+    public Task<bool> TrySetStoryAsync(IReadOnlyList<JobStep> steps) => TrySetAsync(JobStory.Write(steps));
 
     /// <summary>Ends the job as completed, cancelled or aborted. Its filters do not run again.</summary>
     public Task<bool> TryEndAsync(IppJobState end) => TrySetAsync(State(end));

@@ -29,7 +29,8 @@ internal sealed record PrinterStatus
         "marker-types",
         "printer-supply",
         "printer-supply-description",
-.. DeviceIdentity.AttributeNames,
+        .. DeviceIdentity.AttributeNames,
+        .. LoadedMedia.AttributeNames,
     ];
 
     public IppPrinterState State { get; init; } = IppPrinterState.Idle;
@@ -58,6 +59,9 @@ internal sealed record PrinterStatus
 
     public string? SupplyMessage { get; init; }
 
+    /// <summary>The sizes of paper that are in it. Empty when it does not say.</summary>
+    public ImmutableArray<string> LoadedSizes { get; init; } = [];
+
     /// <summary>The first thing that needs a person, as in "has a paper jam (media-jam-error)".</summary>
     public string? Trouble =>
         Reasons
@@ -85,6 +89,7 @@ internal sealed record PrinterStatus
             DeviceId = printer.GetString("printer-device-id"),
             Supplies = Supply.ListIn(printer),
             SupplyMessage = printer.GetString("marker-message"),
+            LoadedSizes = LoadedMedia.SizesIn(printer),
         };
     }
 

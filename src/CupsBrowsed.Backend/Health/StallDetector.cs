@@ -14,13 +14,13 @@ internal readonly record struct TransferProgress(bool HasBegun, long Read, long 
 /// <summary>Decides how long to wait for a member that has gone quiet in the middle of a try.</summary>
 /// <param name="member">Tells how the member is doing, over a connection of its own.</param>
 /// <param name="setbacks">How often it has failed this job. Each time earns it more time, in case it is only slow.</param>
-/// <param name="anotherIsReady">Whether the job has somewhere else to go.</param>
+/// <param name="anotherIsReady">Whether the job has somewhere else to go, after a stall of that length.</param>
 /// <param name="status">Shows what the member reports meanwhile.</param>
 /// <param name="clock">The time.</param>
 internal sealed class StallDetector(
     MemberMonitor member,
     int setbacks,
-    Func<bool> anotherIsReady,
+    Func<TimeSpan, bool> anotherIsReady,
     StatusChannel status,
     TimeProvider clock
 )
@@ -78,7 +78,7 @@ internal sealed class StallDetector(
     {
         var quiet = clock.GetElapsedTime(lastProgress);
         var isDue = quiet >= Neglect && quiet.TotalSeconds >= last.Read / SlowestBytesPerSecond;
-        if (neglectChecked || last is not { IsWhole: true, HasJobId: true } || !isDue || !anotherIsReady())
+        if (neglectChecked || last is not { IsWhole: true, HasJobId: true } || !isDue || !anotherIsReady(quiet))
         {
             return false;
         }
@@ -90,7 +90,7 @@ internal sealed class StallDetector(
 
     /// <summary>The other members are asked only once their answer matters.</summary>
     private bool IsOver(TimeSpan elapsed, Func<bool, TimeSpan> limit) =>
-        elapsed >= limit(false) || (elapsed >= limit(true) && anotherIsReady());
+        elapsed >= limit(false) || (elapsed >= limit(true) && anotherIsReady(elapsed));
 
     private bool HasStoppedReading(TimeSpan quiet)
     {

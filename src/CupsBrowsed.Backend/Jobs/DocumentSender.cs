@@ -62,7 +62,7 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
         var stalls = new StallDetector(
             candidate.Monitor,
             candidate.Setbacks,
-            () => context.Selector.AnotherIsReady(candidate),
+            stall => context.Selector.AnotherIsReady(candidate, stall),
             context.Status,
             context.Clock
         );
@@ -125,7 +125,15 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
         return probe switch
         {
             { Link: { } link } => new IppTransport(link, submission, context.Status, context.Clock),
-            { Plain.Protocol: Protocol.Lpd } => new LpdTransport(probe.Plain, lpdNumber, Dns.GetHostName(), context.Clock) { Locator = locator },
+            { Plain.Protocol: Protocol.Lpd } => new LpdTransport(
+                probe.Plain,
+                lpdNumber,
+                Dns.GetHostName(),
+                context.Clock
+            )
+            {
+                Locator = locator,
+            },
             _ => new AppSocketTransport(probe.Plain!, context.Clock) { Locator = locator },
         };
     }
@@ -152,7 +160,7 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
     {
         var name = candidate.Member.Name;
         context.Status.SetConnecting(false);
-context.Status.SetKeyChanged(false);
+        context.Status.SetKeyChanged(false);
         if (probe.Health.Status is { } printer)
         {
             context.Status.Report(printer);
@@ -173,6 +181,7 @@ context.Status.SetKeyChanged(false);
             );
         }
 
+        context.Log.Sending(name, plan.MimeType ?? document.FinalContentType ?? document.ContentType, ordinal);
         if (candidate.LastReason is null)
         {
             context.Status.Info($"Sending the job to {name}");

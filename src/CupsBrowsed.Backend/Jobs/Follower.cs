@@ -21,11 +21,13 @@ internal sealed class Follower : IDisposable
     private readonly TimeProvider clock;
     private readonly LocalScheduler cupsd;
     private readonly LocalJob local;
+    private readonly StoryWriter story;
     private readonly ParkedJobs parked;
     private readonly RouteSource route;
     private readonly DeliveryTracker tracker;
     private readonly long began;
     private MemberMonitor? member;
+    private string? toldTrouble;
     private LocalJobState state;
     private TimeSpan lastRead = TimeSpan.FromSeconds(-10);
     private TimeSpan lastReached;
@@ -45,6 +47,7 @@ internal sealed class Follower : IDisposable
         var queue = record.Progress.Header.Queue;
         cupsd = new LocalScheduler(environment, queue);
         local = new LocalJob(Job, cupsd, clock);
+        story = new StoryWriter(new LocalJob(Job, cupsd, clock), clock);
         parked = new ParkedJobs(cache, queue, cupsd, clock);
         route = new RouteSource(RouteFile.PathFor(stateDirectory, queue), clock);
         state = parked.Contains(Job.Id) ? LocalJobState.Parked : LocalJobState.Held;
@@ -165,6 +168,8 @@ internal sealed class Follower : IDisposable
         if (result?.Message is { } message)
         {
             log.Write($"Job {Job.Id} of {job.Header.Queue}: {message}", result.IsTrouble);
+            story.Add(result.IsTrouble ? JobStepKind.Failure : JobStepKind.Note, message);
+            await story.SaveAsync();
         }
 
         var mayEnd = state is LocalJobState.Parked or LocalJobState.Pending || isHeldAsUnknown;
@@ -182,11 +187,27 @@ internal sealed class Follower : IDisposable
         return job.AtPrinter is null || result?.Action != JobAction.Cancel;
     }
 
+    /// <summary>A parked job's message cannot change, so <c>cups-browsed status</c> learns of a jam from its story.</summary>
+    private void TellTrouble(bool hasLasted)
+    {
+        if (hasLasted && toldTrouble != member!.Health.Reason)
+        {
+            toldTrouble = member.Health.Reason;
+            story.Add(JobStepKind.Waiting, $"{member.Member.Name} has the job, but {toldTrouble}");
+        }
+        else if (toldTrouble is not null && member!.Health.Condition is Condition.Idle or Condition.Busy)
+        {
+            toldTrouble = null;
+            story.Add(JobStepKind.Note, $"{member.Member.Name} works again");
+        }
+    }
+
     private async Task KeepParkedAsync()
     {
         var isTroubled = member?.Health.Condition is Condition.Troubled or Condition.Unavailable;
         lastSound = isTroubled && record.Progress.AtPrinter?.IsHeldThere == false ? lastSound : Elapsed;
         var needsAttention = Elapsed - lastSound >= MemberMonitor.Stale;
+        TellTrouble(needsAttention);
         if (state != LocalJobState.Parked || (Elapsed < renewAt && !needsAttention))
         {
             return;

@@ -15,8 +15,9 @@ internal sealed class JobContext : IDisposable
     public JobContext(Invocation job, string stateDirectory, StatusChannel status, TimeProvider clock)
     {
         (Job, Status, Clock) = (job, status, clock);
-        Log = new JobLog(status);
         Cupsd = new LocalScheduler(job.Environment, job.Queue);
+        Story = new StoryWriter(new LocalJob(JobKey.Of(job), Cupsd, clock), clock);
+        Log = new JobLog(status, Story);
         Cache = new CacheFolder(job.Environment, status.Debug);
         Record = DeliveryRecord.InMemory(Cache);
         Queue = new QueueCache(Cache, job.Queue);
@@ -33,6 +34,8 @@ internal sealed class JobContext : IDisposable
     public StatusChannel Status { get; }
 
     public JobLog Log { get; }
+
+    public StoryWriter Story { get; }
 
     public TimeProvider Clock { get; }
 

@@ -93,21 +93,25 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
             var willing = selector.Willing;
             var result =
                 willing.Count == 0 ? JobResult.WhenNoMemberWill(candidates)
-                : isFirst ? await parking.TryStayBehindAsync(willing, cancel)
+                : isFirst ? await parking.TryStayBehindAsync(selector.Eligible, cancel)
                 : null;
             if (result is null && selector.Choose(boundTo) is { } chosen)
             {
+                LogPassedOver(chosen);
                 return (chosen, null);
             }
 
             if (result is null && selector.HasToWait)
             {
-                notice.Show(candidates);
-                result = BackToClass(willing) ?? await TryHoldForKeyAsync(willing) ?? await parking.TryMakeWayAsync(willing, selector.Waited, cancel);
+                notice.Show(candidates, selector);
+                result = BackToClass(willing)
+                    ?? await TryHoldForKeyAsync(willing)
+                    ?? await parking.TryMakeWayAsync(selector.Eligible, selector.Waited, cancel);
             }
 
             if (result is not null)
             {
+                LogPassedOver(chosen: null);
                 return (null, result);
             }
 
@@ -117,11 +121,15 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
         throw new OperationCanceledException(cancel);
     }
 
+    private void LogPassedOver(Candidate? chosen) =>
+        context.Selector.PassedOver(chosen).ForEach(one => context.Log.PassedOver(one.Member.Member.Name, one.Reason));
+
     /// <summary>Held, the job can be released to the new key. Where cupsd forbids that, it goes on waiting.</summary>
     private async Task<JobResult?> TryHoldForKeyAsync(List<Candidate> willing)
     {
         bool IsSure(Candidate one) =>
-            one.Health.OtherKey is { } key && context.Selector.Waited >= (key.IsForOneAddress ? AddressPatience : KeyPatience);
+            one.Health.OtherKey is { } key
+            && context.Selector.Waited >= (key.IsForOneAddress ? AddressPatience : KeyPatience);
 
         if (willing.Find(IsSure) is not { } changed)
         {
@@ -136,8 +144,9 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
             return null;
         }
 
-        var message = $"The job is held: {changed.Member.Name} {changed.Health.Reason}. Releasing the job sends it all the same.";
-        context.Status.Error(message);
+        var message =
+            $"The job is held: {changed.Member.Name} {changed.Health.Reason}. Releasing the job sends it all the same.";
+        context.Log.Fail(message);
         isHoldForbidden = !await context.Local.TryHoldForKeyAsync(changed.Health.OtherKey!.Fingerprint);
         return isHoldForbidden ? null : new JobResult(JobAction.Hold, message);
     }
@@ -213,7 +222,7 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
         };
         if (message is not null)
         {
-            context.Status.Info(message);
+            context.Log.Progress(message);
         }
     }
 

@@ -120,7 +120,8 @@ internal sealed class Parking(JobContext context)
     }
 
     private static string WaitingMessage(List<Candidate> willing) =>
-        $"Waiting for {string.Join(" or ", willing.Select(one => one.Member.Name))}, and held while later jobs pass";
+        $"Waiting for {string.Join(" or ", willing.Select(one => one.Member.Name))}, and held while later jobs pass: "
+        + string.Join("; ", willing.Select(one => $"{one.Member.Name} {one.Health.Reason}"));
 
     /// <summary>A job that was parked at a printer is back in line, to report its end or to be sent again.</summary>
     private bool HasReturningJob() => waiting.Ids.Any(Jobs.Contains);

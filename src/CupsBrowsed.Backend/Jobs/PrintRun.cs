@@ -36,6 +36,7 @@ internal sealed class PrintRun(JobContext context)
         finally
         {
             context.Status.SetConnecting(false);
+            await context.Story.SaveAsync();
         }
     }
 
@@ -91,6 +92,7 @@ internal sealed class PrintRun(JobContext context)
                 cancel
             );
             parking.Jobs.Remove(job.JobId);
+            context.Story.Continues = context.Record is not { IsOnDisk: true, Stored: null } || job.CompletedAt > 0;
         }
 
         var start = new JobStart(JobKey.Of(job), job.Queue, job.StartedAt, scheduler.Instance, scheduler.JobSavedAt);
@@ -141,6 +143,7 @@ internal sealed class PrintRun(JobContext context)
         }
 
         Say(result);
+        await context.Story.SaveAsync();
         var hasEnded = result.Action is JobAction.Complete or JobAction.Cancel or JobAction.Abort;
         var heldAt = result.Action == JobAction.HoldAsUnknown ? context.Clock.GetUtcNow().UtcDateTime : (DateTime?)null;
         context.Record.Update(job =>
@@ -174,7 +177,8 @@ internal sealed class PrintRun(JobContext context)
         Action<string> say = result switch
         {
             { IsTrouble: false } => context.Log.Note,
-            { Action: JobAction.Complete or JobAction.Parked } => context.Log.Warn,
+            { Action: JobAction.Parked } => context.Log.Parked,
+            { Action: JobAction.Complete } => context.Log.Warn,
             _ => context.Log.Fail,
         };
         if (result.Message is not null)

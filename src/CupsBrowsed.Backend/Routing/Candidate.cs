@@ -16,7 +16,7 @@ internal sealed class Candidate(MemberMonitor monitor, Verdict verdict, Workarou
     /// <summary>A job that breaks a printer each time must not occupy it, or waste its paper, for ever.</summary>
     public const int MaxBrokenTransfers = 30;
 
-    private const int SecondBestPenalty = 1000;
+    private const int RankPenalty = 1000;
 
     private static readonly MemberHealth TurnedAway = MemberHealth.Unavailable("is busy");
 
@@ -24,6 +24,8 @@ internal sealed class Candidate(MemberMonitor monitor, Verdict verdict, Workarou
     private long restingSince;
     private double restSeconds;
     private int brokenTransfers;
+    private long? silentSince;
+    private ImmutableArray<string> loadedSizes = [];
 
     public MemberMonitor Monitor => monitor;
 
@@ -62,14 +64,27 @@ internal sealed class Candidate(MemberMonitor monitor, Verdict verdict, Workarou
     /// <summary>Whether it is in working order, if perhaps busy.</summary>
     public bool IsSound => Health.Condition is Condition.Idle or Condition.Busy || Health.Reason == TurnedAway.Reason;
 
-    public MemberLoad Load
+    /// <summary>Whether it has ever told its health, or has been found unavailable.</summary>
+    public bool HasAnswered => field |= Health.Condition != Condition.Unknown;
+
+    /// <summary>The paper in it, as it last said. A CUPS server's list is a fixed one, and tells nothing.</summary>
+    public ImmutableArray<string> LoadedSizes =>
+        loadedSizes = Member.IsCupsQueue ? [] : monitor.Health.Status?.LoadedSizes ?? loadedSizes;
+
+    public MemberLoad LoadAt(Rank rank)
     {
-        get
-        {
-            var penalty = Setbacks + (Member.Announced ? 0 : 1) + (IsSecondBest ? SecondBestPenalty : 0);
-            return new MemberLoad(Member.Id, Health.Condition, Health.Status?.QueuedJobs, penalty, Member.IsCupsQueue);
-        }
+        var penalty = Setbacks + (Member.Announced ? 0 : 1) + ((int)rank * RankPenalty);
+        return new MemberLoad(Member.Id, Health.Condition, Health.Status?.QueuedJobs, penalty, Member.IsCupsQueue);
     }
+
+    /// <summary>How long it has been seen to owe an answer, or null when its health is known.</summary>
+    public TimeSpan? MeasureSilence()
+    {
+        silentSince = Health.Condition == Condition.Unknown ? silentSince ?? clock.GetTimestamp() : null;
+        return silentSince is { } since ? clock.GetElapsedTime(since) : null;
+    }
+
+    public void RestartSilence() => silentSince = null;
 
     /// <param name="costUpload">It said so only after the document, which must not be repeated at a question's pace.</param>
     public void RecordBusy(bool costUpload)

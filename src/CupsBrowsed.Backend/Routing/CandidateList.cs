@@ -15,6 +15,9 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
 
     public string? Problem => source.Problem;
 
+    /// <summary>The size of the job's paper, if it has one.</summary>
+    public string? PaperSize { get; private set; }
+
     /// <summary>Every member that the route has had since the job began.</summary>
     public IEnumerable<Candidate> All => known.Values;
 
@@ -45,7 +48,9 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
 
         if (Route is { } route)
         {
-            foreach (var verdict in RouteOutlook.Judge(WithReleasedKey(route), TicketFor(job)))
+            var ticket = TicketFor(job);
+            PaperSize = LoadedMedia.SizeOf(ticket);
+            foreach (var verdict in RouteOutlook.Judge(WithReleasedKey(route), ticket))
             {
                 Admit(verdict);
             }
@@ -54,14 +59,18 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
         return true;
     }
 
-    /// <summary>The members that would be the first choice for another job of this queue.</summary>
-    public IEnumerable<Candidate> SuitedTo(string options) =>
-        Route is null
-            ? []
-            : RouteOutlook
-                .Judge(Route, JobTicket.Read(options, 1, ppdDefaults, Route))
-                .Where(verdict => verdict is { CanPrint: true, IsLastResort: false })
-                .Select(verdict => known[verdict.Member.Id]);
+    /// <summary>The members that could print another job of this queue as it asks. Only while there is a route.</summary>
+    public Ranking RankFor(string options)
+    {
+        var ticket = JobTicket.Read(options, 1, ppdDefaults, Route!);
+        var suited = RouteOutlook
+            .Judge(Route!, ticket)
+            .Where(verdict => verdict is { CanPrint: true, IsLastResort: false });
+        return new Ranking([.. suited.Select(verdict => known[verdict.Member.Id])], LoadedMedia.SizeOf(ticket))
+        {
+            IsOfAnotherJob = true,
+        };
+    }
 
     public void Dispose()
     {
@@ -74,8 +83,16 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
     /// <summary>A job that was held for a changed key and then released may go to that key.</summary>
     private Route WithReleasedKey(Route route) =>
         job.Options.Contains(ChangedKeyMark.Name, StringComparison.Ordinal)
-        && CupsOptions.Parse(job.Options).GetValueOrDefault(ChangedKeyMark.Name) is { } key and not ChangedKeyMark.Cleared
-            ? route with { Members = [.. route.Members.Select(member => member with { OtherKeys = [.. member.OtherKeys ?? [], key] })] }
+        && CupsOptions.Parse(job.Options).GetValueOrDefault(ChangedKeyMark.Name)
+            is { } key
+                and not ChangedKeyMark.Cleared
+            ? route with
+            {
+                Members =
+                [
+                    .. route.Members.Select(member => member with { OtherKeys = [.. member.OtherKeys ?? [], key] }),
+                ],
+            }
             : route;
 
     private void Admit(Verdict verdict)

@@ -13,7 +13,7 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
     private long? lastAsked;
     private Route? judgedRoute;
     private List<int> ids = [];
-    private List<Candidate> suited = [];
+    private List<Ranking> rankings = [];
 
     public bool Any => ids.Count > 0;
 
@@ -31,13 +31,14 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
     public static string OptionsOf(IppAttributes attributes) =>
         CupsOptions.Write(
             attributes
+                .Where(attribute => attribute.Name != JobStory.AttributeName)
                 .Select(attribute =>
                     KeyValuePair.Create(attribute.Name, string.Join(',', attribute.Values.Select(TextOf)))
                 )
                 .Where(option => option.Value.Length > 0)
         );
 
-    /// <summary>The members that could print at least one of them. Empty when cupsd does not say.</summary>
+    /// <summary>The members that would be given at least one of them. Empty when cupsd does not say.</summary>
     public async Task<List<Candidate>> SuitedMembersAsync(
         CandidateList candidates,
         TimeSpan maxAge,
@@ -46,7 +47,7 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
     {
         if (lastAsked is { } last && clock.GetElapsedTime(last) < maxAge)
         {
-            return suited;
+            return Suited();
         }
 
         lastAsked = clock.GetTimestamp();
@@ -56,13 +57,15 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
         if (!pending.SequenceEqual(ids) || !ReferenceEquals(judgedRoute, candidates.Route))
         {
             (ids, judgedRoute) = (pending, candidates.Route);
-            suited = Any
-                ? [.. (await ListAsync(cancel, "all")).Select(OptionsOf).SelectMany(candidates.SuitedTo).Distinct()]
-                : [];
+            var jobs = Any && judgedRoute is not null ? await ListAsync(cancel, "all") : [];
+            rankings = jobs.ConvertAll(other => candidates.RankFor(OptionsOf(other)));
         }
 
-        return suited;
+        return Suited();
     }
+
+    /// <summary>It follows the members' health, which changes while the jobs stay the same.</summary>
+    private List<Candidate> Suited() => [.. rankings.SelectMany(ranking => ranking.Eligible()).Distinct()];
 
     private static string TextOf(IppValue value) =>
         value switch

@@ -4,6 +4,7 @@ namespace CupsBrowsed.Daemon.Commands;
 internal static class BackendMessages
 {
     private const string Waiting = "Waiting";
+    private const string LetsPass = "while later jobs pass: ";
 
     /// <summary>What a member is said to be when the job only has to wait its turn.</summary>
     private static readonly string[] Harmless = [" is busy", " is idle", " has not answered yet"];
@@ -16,7 +17,10 @@ internal static class BackendMessages
     /// <summary>Whether the job goes no further until somebody sees to a printer.</summary>
     public static bool TellsOfFault(string message)
     {
-        if (!message.StartsWith($"{Waiting}: ", StringComparison.Ordinal))
+        if (
+            !message.StartsWith($"{Waiting}: ", StringComparison.Ordinal)
+            && !message.Contains(LetsPass, StringComparison.Ordinal)
+        )
         {
             return message.Contains(" has the job, but ", StringComparison.Ordinal);
         }

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using CupsBrowsed.Daemon.Control;
+using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Daemon.Commands;
 
@@ -9,9 +10,15 @@ namespace CupsBrowsed.Daemon.Commands;
 [JsonSourceGenerationOptions(
     GenerationMode = JsonSourceGenerationMode.Metadata,
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
-    Converters = [typeof(KebabCase<CheckResult>), typeof(KebabCase<ProblemKind>), typeof(KebabCase<Severity>)]
+    Converters = [
+        typeof(KebabCase<CheckResult>),
+        typeof(KebabCase<ProblemKind>),
+        typeof(KebabCase<Severity>),
+        typeof(KebabCase<JobStepKind>),
+    ]
 )]
 [JsonSerializable(typeof(Explanation))]
+[JsonSerializable(typeof(JobExplanation))]
 [JsonSerializable(typeof(Diagnosis))]
 [JsonSerializable(typeof(MonitoringResult))]
 [JsonSerializable(typeof(ConfigurationReport))]

@@ -69,16 +69,19 @@ internal static class CommandLine
 
     private static Command Explain()
     {
-        var queue = new Argument<string>("QUEUE") { Description = "One of our queues" };
+        var queue = new Argument<string>("QUEUE|JOB-ID")
+        {
+            Description = "One of our queues, or a job such as 42 or office-42",
+        };
         var options = new Option<string[]>("-o")
         {
-            Description = "A job option, as for lp; may be repeated",
+            Description = "For a queue: a job option, as for lp; may be repeated",
             HelpName = "option=value",
         };
         return Build(
             new Command(
                 "explain",
-                "Show which members could take a job, in what format, and why the others could not. Prints nothing"
+                "Show which members of a queue could take a job and why the others could not, or tell one job's story"
             )
             {
                 queue,

@@ -3,6 +3,7 @@ using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Daemon.Platform.Bus;
 using CupsBrowsed.Daemon.Reconciliation.Scheduling;
+using CupsBrowsed.Daemon.Reconciliation.Sharing;
 using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -125,7 +126,8 @@ internal static class DoctorCommand
 
             var missing = string.Join(", ", media.Missing.Select(paper => $"{paper.Size} on {paper.Queue}"));
             var remedy = $"as root: cupsctl ReadyPaperSizes={string.Join(',', media.Needed)}";
-            return Check.Warn(Name, SafeText.Line($"loaded, but not offered: {missing}"), remedy);
+            var when = media.HasCluster ? "unless OfferLoadedMedia mends it once no job prints, " : "";
+            return Check.Warn(Name, SafeText.Line($"loaded, but not offered: {missing}"), when + remedy);
         }
         catch (IppException error)
         {

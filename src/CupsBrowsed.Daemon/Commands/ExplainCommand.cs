@@ -30,6 +30,16 @@ internal static class ExplainCommand
             return Show(new Explanation(SafeText.Line(queue), false, null, [.. hidden]), output);
         }
 
+        if (route is null && ExplainJobCommand.JobIn(queue) is { } id)
+        {
+            return options.Length == 0
+                ? await ExplainJobCommand.RunAsync(queue, id, output, cancel)
+                : output.Fail(
+                    ExitCode.NoSuchQueue,
+                    $"{queue} is not one of our queues, and -o does not apply to a job"
+                );
+        }
+
         if (route is null)
         {
             return output.Fail(
@@ -76,6 +86,7 @@ internal static class ExplainCommand
                 )
                 {
                     Hidden = hidden.Exists(other => other.Name == member.Member.Name),
+                    Standby = member.Member.IsStandby,
                 }),
                 .. hidden.ExceptBy(route.Members.Select(member => member.Name), member => member.Name),
             ]
@@ -122,6 +133,7 @@ internal static class ExplainCommand
                 [
                     $"as {member.Format ?? "it is"}{(member.Resolution is null ? "" : $" at {member.Resolution}")}",
                     member.LastResort ? "only if no other is available" : null,
+                    member.Standby ? "on standby, for when no other can print it" : null,
                     member.Ignored.IsEmpty ? null : $"without {string.Join(", ", member.Ignored)}",
                     member.Announced ? null : "not announced just now",
                     member.Hidden ? "hidden, and used only until this queue is empty" : null,
@@ -159,4 +171,6 @@ internal sealed record MemberExplanation(
 )
 {
     public bool Hidden { get; init; }
+
+    public bool Standby { get; init; }
 }

@@ -33,7 +33,8 @@ internal static partial class SpoolProblems
         "job-hold-until",
         "job-printer-state-message",
         "time-at-creation",
-        "time-at-processing"
+        "time-at-processing",
+        JobStory.AttributeName
     );
 
     public static async Task<List<Problem>> ReadAsync(LocalCups cups, CancellationToken cancel)
@@ -95,6 +96,14 @@ internal static partial class SpoolProblems
         var id = job.GetInteger("job-id");
         var message = job.GetString("job-printer-state-message") ?? "";
         var reasons = job.GetStrings("job-state-reasons").ToList();
+        if (IsParked(job))
+        {
+            // Its message stays as it was, while its story goes on.
+            var latest = JobStory.Read(job).LastOrDefault();
+            var waiting = Waiting(id, latest?.Text ?? message);
+            return waiting is null ? null : waiting with { Job = id, Since = latest?.Time ?? StartOf(job) };
+        }
+
         var problem = (IppJobState?)job.GetInteger("job-state") switch
         {
             IppJobState.Stopped => Critical(
@@ -103,12 +112,17 @@ internal static partial class SpoolProblems
                 $"try again with: lp -i {id} -H restart; or give up with: cancel {id}"
             ),
             IppJobState.Held when reasons.Contains("job-incoming") => null,
-            IppJobState.Held when reasons is ["none"] && BackendMessages.IsParked(message) => Waiting(id, message),
             IppJobState.Held => Held(id, message, reasons, job.GetString("job-hold-until")),
             _ => null,
         };
         return problem is null ? null : problem with { Job = id, Since = StartOf(job) };
     }
+
+    /// <summary>Whether it is held only so that the next job can run. Any other hold has a reason.</summary>
+    public static bool IsParked(IppAttributes job) =>
+        job.GetInteger("job-state") == (int)IppJobState.Held
+        && job.GetString("job-state-reasons") == "none"
+        && BackendMessages.IsParked(job.GetString("job-printer-state-message") ?? "");
 
     /// <summary>Quotes a name for a command that the user may paste.</summary>
     public static string ShellWord(string name) =>
@@ -217,7 +231,7 @@ internal static partial class SpoolProblems
     private static DateTimeOffset? StartOf(IppAttributes job) =>
         TimeOf(job, "time-at-processing") ?? TimeOf(job, "time-at-creation");
 
-    private static DateTimeOffset? TimeOf(IppAttributes attributes, string name) =>
+    public static DateTimeOffset? TimeOf(IppAttributes attributes, string name) =>
         attributes.GetInteger(name) is > 0 and var seconds ? DateTimeOffset.FromUnixTimeSeconds(seconds) : null;
 
     [GeneratedRegex(@"^[A-Za-z0-9_][A-Za-z0-9_.,@-]*\z")]

@@ -116,6 +116,7 @@ internal static class StatusText
             output.Line(
                 $"    {member.Name}  ",
                 state,
+                member.Standby ? ", on standby" : "",
                 $"  {member.Uris.FirstOrDefault()} ({string.Join(", ", member.Addresses)})"
             );
             WriteProblem(member.Problem, "      ", output);

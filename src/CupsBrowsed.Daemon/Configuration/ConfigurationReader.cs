@@ -144,7 +144,10 @@ internal static class ConfigurationReader
 
                 if (
                     ConfigurationText.IsCutShort(text)
-                    && (directive.IsSecret || directive.Name is "BrowseFilter" or "DefaultOptions" or "Cluster")
+                    && (
+                        directive.IsSecret
+                        || directive.Name is "BrowseFilter" or "DefaultOptions" or "Cluster" or "StandbyMembers"
+                    )
                 )
                 {
                     line.Warn("the # begins a comment, which cuts the value short; write \\# to keep it");

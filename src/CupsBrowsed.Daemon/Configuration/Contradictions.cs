@@ -6,7 +6,7 @@ namespace CupsBrowsed.Daemon.Configuration;
 internal static class Contradictions
 {
     public static IEnumerable<ConfigurationWarning> In(Settings settings) =>
-        AmongDirectives(settings).Concat(FiltersBesideTheirSources(settings));
+        AmongDirectives(settings).Concat(FiltersBesideTheirSources(settings)).Concat(StandbyOutsideClusters(settings));
 
     private static IEnumerable<ConfigurationWarning> AmongDirectives(Settings settings)
     {
@@ -86,6 +86,38 @@ internal static class Contradictions
             {
                 IsNote = true,
             };
+        }
+    }
+
+    /// <summary>Equal names can make a cluster without a line, and a printer has several names. Those cases get a note.</summary>
+    private static IEnumerable<ConfigurationWarning> StandbyOutsideClusters(Settings settings)
+    {
+        var names = StringComparer.OrdinalIgnoreCase;
+        foreach (var line in settings.StandbyMembers)
+        {
+            if (settings.Clusters.FirstOrDefault(one => names.Equals(one.Name, line.Name)) is not { } cluster)
+            {
+                yield return ConfigurationWarning.At(
+                    line.Origin,
+                    $"StandbyMembers: no Cluster line defines {line.Name}"
+                ) with
+                {
+                    Suggestion = Spelling.Nearest(line.Name, settings.Clusters.Select(one => one.Name)),
+                    IsNote = settings is { AutoClustering: true, LocalQueueNamingRemoteCups: not QueueNaming.DnsSd },
+                };
+                continue;
+            }
+
+            foreach (var member in line.Members.Except(cluster.Members, names))
+            {
+                var cause =
+                    $"StandbyMembers: the Cluster line of {cluster.Name} does not list {member}, and this one adds no member";
+                yield return ConfigurationWarning.At(line.Origin, cause) with
+                {
+                    Suggestion = Spelling.Nearest(member, cluster.Members),
+                    IsNote = true,
+                };
+            }
         }
     }
 

@@ -178,6 +178,7 @@ internal static class Directives
             s => s.NewIppPrinterQueuesShared,
             (s, v) => s with { NewIppPrinterQueuesShared = v }
         ),
+        Flag("OfferLoadedMedia", s => s.OfferLoadedMedia, (s, v) => s with { OfferLoadedMedia = v }),
         Flag(
             "UseServerDefaultPrinter",
             s => s.UseServerDefaultPrinter,
@@ -197,6 +198,9 @@ internal static class Directives
         Flag("AutoClustering", s => s.AutoClustering, (s, v) => s with { AutoClustering = v }),
         new("Cluster", QueueSyntax.AddCluster, s =>
             s.Clusters.Select(cluster => $"{cluster.Name}: {string.Join(' ', cluster.Members)}")
+        ),
+        new("StandbyMembers", QueueSyntax.AddStandbyMembers, s =>
+            s.StandbyMembers.Select(line => $"{line.Name}: {string.Join(' ', line.Members)}")
         ),
         Choice(
             "LoadBalancing",

@@ -50,21 +50,27 @@ internal static class QueueSyntax
             return null;
         }
 
-        var items = QuotedText.Items(rest, " ,;");
-        if (items is [var only] && only.AsSpan().ContainsAny(' ', ','))
-        {
-            line.Note($"{DirectiveLine.Quote(only)} is one member; for several, quote each by itself");
-        }
-        if (items.Exists(item => item.Length > 1 && item.EndsWith(':')))
-        {
-            line.Warn($"a name ends at the first space, so this cluster is {name}; put a name with spaces in quotes");
-        }
-
-        var members = items.Select(NameRules.Plain).Where(member => member.Length > 0);
+        var members = ReadMembers(rest, name, line);
         var added = new ClusterLine(name, [.. members.DefaultIfEmpty(NameRules.Plain(name))], line.Origin);
         return settings with
         {
             Clusters = earlier is null ? settings.Clusters.Add(added) : settings.Clusters.Replace(earlier, added),
+        };
+    }
+
+    public static Settings? AddStandbyMembers(Settings settings, DirectiveLine line)
+    {
+        var (written, rest) = SplitClusterName(line.Value);
+        var name = NameRules.Dotted(written);
+        if (name.Length is 0 or > MaxQueueNameLength || ReadMembers(rest, name, line) is not [_, ..] members)
+        {
+            line.Reject("a cluster's name, a colon, and one or more of its members");
+            return null;
+        }
+
+        return settings with
+        {
+            StandbyMembers = settings.StandbyMembers.Add(new ClusterLine(name, [.. members], line.Origin)),
         };
     }
 
@@ -83,6 +89,24 @@ internal static class QueueSyntax
         time == TimeSpan.Zero ? "No"
         : time == TimeSpan.MaxValue ? "Yes"
         : Directive.ShowSeconds(time);
+
+    private static List<string> ReadMembers(string text, string cluster, DirectiveLine line)
+    {
+        var items = QuotedText.Items(text, " ,;");
+        if (items is [var only] && only.AsSpan().ContainsAny(' ', ','))
+        {
+            line.Note($"{DirectiveLine.Quote(only)} is one member; for several, quote each by itself");
+        }
+
+        if (items.Exists(item => item.Length > 1 && item.EndsWith(':')))
+        {
+            line.Warn(
+                $"a name ends at the first space, so this cluster is {cluster}; put a name with spaces in quotes"
+            );
+        }
+
+        return [.. items.Select(NameRules.Plain).Where(member => member.Length > 0)];
+    }
 
     private static (string Name, string Members) SplitClusterName(string value)
     {

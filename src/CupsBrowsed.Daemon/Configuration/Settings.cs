@@ -79,12 +79,17 @@ internal sealed record Settings
 
     public ImmutableArray<ClusterLine> Clusters { get; init; } = [];
 
+    /// <summary>Each names a cluster, and some of its members.</summary>
+    public ImmutableArray<ClusterLine> StandbyMembers { get; init; } = [];
+
     public LoadBalancing LoadBalancing { get; init; } = LoadBalancing.QueueOnClient;
 
     /// <summary>A CUPS option string.</summary>
     public string DefaultOptions { get; init; } = "";
 
     public bool NewIppPrinterQueuesShared { get; init; }
+
+    public bool OfferLoadedMedia { get; init; } = true;
 
     public bool AllowResharingRemoteCupsPrinters { get; init; }
 

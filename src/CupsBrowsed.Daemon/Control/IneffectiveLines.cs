@@ -27,6 +27,7 @@ internal static class IneffectiveLines
     public static ImmutableArray<IneffectiveLine> Find(QueuePlan plan, IReadOnlyList<PrinterProfile> printers) =>
         [
             .. OfClusters(plan.Settings, printers)
+                .Concat(OfStandbyMembers(plan))
                 .Concat(OfDefaultOptions(plan))
                 .Concat(OfFiltersThatDropAll(plan))
                 .Concat(OfFiltersOnAbsentFields(plan.Settings, printers))
@@ -43,7 +44,10 @@ internal static class IneffectiveLines
     /// <summary>The value of the line at that place, if it is of a kind that can be ineffective.</summary>
     public static string? ValueAt(Settings settings, string origin)
     {
-        if (settings.Clusters.FirstOrDefault(line => line.Origin == origin) is { } cluster)
+        if (
+            settings.Clusters.Concat(settings.StandbyMembers).FirstOrDefault(line => line.Origin == origin) is
+            { } cluster
+        )
         {
             return $"{cluster.Name}: {string.Join(' ', cluster.Members)}";
         }
@@ -76,6 +80,34 @@ internal static class IneffectiveLines
                     $"the member {member} of {cluster.Name} matches no printer{hint}"
                 );
             }
+        }
+    }
+
+    private static IEnumerable<IneffectiveLine> OfStandbyMembers(QueuePlan plan) =>
+        plan.Settings.StandbyMembers.SelectMany(
+            line => WhyIneffective(line, plan),
+            (line, cause) => new IneffectiveLine(line.Origin, "StandbyMembers", cause)
+        );
+
+    private static IEnumerable<string> WhyIneffective(ClusterLine standby, QueuePlan plan)
+    {
+        var queues = plan.WithHidden.Values.Concat(plan.Queues.Values);
+        if (queues.FirstOrDefault(one => StandbyRules.IsAbout(standby, one)) is not { } queue)
+        {
+            yield return $"there is no cluster {standby.Name}";
+            yield break;
+        }
+
+        foreach (
+            var name in standby.Members.Where(name => !queue.Members.Any(one => StandbyRules.Means(name, queue, one)))
+        )
+        {
+            yield return $"{name} matches no member of {standby.Name}";
+        }
+
+        if (queue.Members.All(member => StandbyRules.IsStandby(queue, member, plan.Settings)))
+        {
+            yield return $"every member of {standby.Name} is on standby, so all get jobs";
         }
     }
 

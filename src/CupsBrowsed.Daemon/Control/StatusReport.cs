@@ -132,7 +132,7 @@ internal sealed record StatusReport(
         var members = (planned?.Members ?? [])
             .Select(member => now.Registry.Find(member.Id))
             .OfType<RemotePrinter>()
-            .Select(printer => Describe(printer, name, now));
+            .Select(printer => Describe(printer, planned!, now));
         return new QueueStatus(
             SafeText.Line(name),
             state,
@@ -144,12 +144,12 @@ internal sealed record StatusReport(
         };
     }
 
-    private static MemberStatus Describe(RemotePrinter printer, string queue, EngineState now)
+    private static MemberStatus Describe(RemotePrinter printer, PlannedQueue queue, EngineState now)
     {
         var profile = printer.Profile;
         var endpoints = Endpoints.ForJobs(profile, now.Plan.Settings);
         var problem = printer.ChangedKey is { } key
-            ? PrinterEventLog.DescribeChangedKey(key, queue)
+            ? PrinterEventLog.DescribeChangedKey(key, queue.Name)
             : printer.Problem ?? ServerHints.NoticeFor(profile);
         return new MemberStatus(
             profile.Name,
@@ -160,7 +160,10 @@ internal sealed record StatusReport(
             [.. endpoints.SelectMany(endpoint => endpoint.Addresses).Distinct()],
             profile.Pin?.Fingerprint,
             problem is null ? null : SafeText.Line(problem)
-        );
+        )
+        {
+            Standby = StandbyRules.IsStandby(queue, profile, now.Plan.Settings),
+        };
     }
 
     private static string UriOf(Endpoint endpoint)
@@ -186,7 +189,10 @@ internal sealed record MemberStatus(
     ImmutableArray<string> Addresses,
     string? PinnedKey,
     string? Problem
-);
+)
+{
+    public bool Standby { get; init; }
+}
 
 internal sealed record SourceStatus(string Name, SourceKind Kind, SourceState State, string Detail);
 

@@ -52,6 +52,13 @@ internal sealed class LocalCups(Func<Settings> settings) : IDisposable
     public Task<ReadOnlyMemory<byte>> FetchFileAsync(string resource, CancellationToken cancel) =>
         UseAsync(clients => clients.Authenticated.FetchFileAsync(resource, cancel));
 
+    /// <summary>One of the files that cupsd serves to administrators.</summary>
+    public Task<ReadOnlyMemory<byte>> ReadFileAsync(string resource, CancellationToken cancel) =>
+        UseAsync(clients => clients.Authenticated.ExchangeFileAsync(resource, replacement: null, cancel));
+
+    public Task WriteFileAsync(string resource, byte[] content, CancellationToken cancel) =>
+        UseAsync(clients => clients.Authenticated.ExchangeFileAsync(resource, content, cancel));
+
     public void Dispose() => open?.Dispose();
 
     private async Task<T> UseAsync<T>(Func<Clients, Task<T>> exchange)

@@ -7,6 +7,7 @@ using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Daemon.Printers;
 using CupsBrowsed.Daemon.Reconciliation;
 using CupsBrowsed.Daemon.Reconciliation.Records;
+using CupsBrowsed.Daemon.Reconciliation.Sharing;
 using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -30,6 +31,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
     private readonly DiscoveryEngine discovery;
     private readonly Reconciler reconciler;
     private readonly CupsdWatch watch;
+    private readonly ReadyPaperUpdater readyPaper;
     private readonly ControlServer control;
     private readonly HeapTrimmer memory;
     private readonly SystemdReports systemd;
@@ -54,6 +56,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         discovery = new DiscoveryEngine(initial, cups, pins, time, logs);
         reconciler = new Reconciler(queues, records, files, original, time, log);
         watch = new CupsdWatch(cups, discovery.Bus, () => settings, time, log);
+        readyPaper = new ReadyPaperUpdater(cups, records, () => settings, time, log);
         var hiding = new PrinterHiding(Printers, records, reconciler.Choices, time, log);
         control = new ControlServer(
             Printers,
@@ -69,6 +72,8 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         Printers.Connect(reconciler);
         Printers.Changed += AutoShutdown.Recheck;
         Printers.Changed += memory.NoteActivity;
+        Printers.Changed += readyPaper.NoteChange;
+        cups.QueuesChanged += readyPaper.NoteChange;
         Printers.SourceReported += OnSourceReport;
         watch.Happened += OnCupsdEvent;
     }
@@ -107,6 +112,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
             reconciling,
             .. discovery.Start(stop.Token),
             watch.RunAsync(stop.Token),
+            readyPaper.RunAsync(stop.Token),
             control.RunAsync(stop.Token),
             memory.RunAsync(stop.Token),
             systemd.FeedWatchdogAsync(() => Printers.ReadAsync(_ => true), time, stop.Token),
@@ -138,6 +144,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         settings = next;
         discovery.Reload(next);
         AutoShutdown.Reload(before);
+        readyPaper.LookAgain();
         if ((before.DomainSocket, before.NotifLeaseDuration) != (next.DomainSocket, next.NotifLeaseDuration))
         {
             watch.StartOver();
@@ -156,6 +163,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
         memory.Dispose();
         AutoShutdown.Dispose();
         watch.Dispose();
+        readyPaper.Dispose();
         reconciler.Dispose();
         discovery.Dispose();
         cups.Dispose();
@@ -268,6 +276,11 @@ internal sealed class BrowsingService : IHostedService, IDisposable
     {
         reconciler.Notice(happened);
         memory.NoteActivity();
+        if (happened.Kind == CupsdEventKind.Started)
+        {
+            readyPaper.LookAgain();
+        }
+
         if (happened.Kind == CupsdEventKind.JobEnded)
         {
             Printers.RefreshMembersOf(happened.Queue);

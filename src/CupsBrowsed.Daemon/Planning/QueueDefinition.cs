@@ -111,6 +111,7 @@ internal sealed class QueueDefinition
                     PinnedKey = member.Pin?.Fingerprint,
                     OtherKeys = member.Pin?.Other?.All.Select(pin => pin.Fingerprint).ToImmutableArray(),
                     Identity = member.Identity,
+                    IsStandby = StandbyRules.IsStandby(queue, member, settings),
                 }),
             ],
         };

@@ -47,6 +47,12 @@ internal sealed record QueuePlan(
 /// <param name="Members">Ordered by id. Some may not have answered yet.</param>
 internal sealed record PlannedQueue(string Name, bool IsNamedCluster, ImmutableArray<PrinterProfile> Members)
 {
+    /// <summary>Its name before any rename by the user.</summary>
+    public string PlannedName { get; } = Name;
+
+    /// <inheritdoc cref="QueuePlan.Labels"/>
+    public IReadOnlyDictionary<string, string> Labels { get; init; } = ImmutableDictionary<string, string>.Empty;
+
     /// <summary>The members that enough is known of to print.</summary>
     public IEnumerable<PrinterProfile> Ready => Members.Where(member => member.Description is { Refusal: null });
 

@@ -196,7 +196,7 @@ internal sealed class QueuePlanner
             return $"the cluster {name} has {MaxMembers} members, which is the limit";
         }
 
-        queues[name] = queue?.With(printer) ?? new PlannedQueue(name, isNamedCluster, [printer]);
+        queues[name] = queue?.With(printer) ?? new PlannedQueue(name, isNamedCluster, [printer]) { Labels = labels };
         queueOf[printer.Id] = queues[name].Name;
         return null;
     }

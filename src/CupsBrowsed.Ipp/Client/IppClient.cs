@@ -122,6 +122,43 @@ public sealed class IppClient : IDisposable
         }
     }
 
+    /// <summary>Reads or replaces a file of the same server with the credentials, as cupsd offers for its configuration.</summary>
+    /// <param name="resource">Its path.</param>
+    /// <param name="replacement">Its new content, or null to read it.</param>
+    /// <param name="cancel">Aborts the connection.</param>
+    /// <returns>The body of the reply.</returns>
+    public Task<ReadOnlyMemory<byte>> ExchangeFileAsync(string resource, byte[]? replacement, CancellationToken cancel)
+    {
+        var target = new ChallengedRequest(Endpoint, replacement is null ? "GET" : "PUT", IppEndpoint.PathOf(resource));
+        return AuthorizeAsync(target, mayRepeat: () => true, AttemptFileAsync);
+
+        async Task<ReadOnlyMemory<byte>> AttemptFileAsync(string? authorization)
+        {
+            using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+            deadline.CancelAfter(options.ReplyTimeout);
+            using var request = NewRequest(replacement is null ? HttpMethod.Get : HttpMethod.Put, target.Path);
+            request.Content = replacement is null ? null : new ByteArrayContent(replacement);
+            if (authorization is not null)
+            {
+                request.Headers.TryAddWithoutValidation("Authorization", authorization);
+            }
+
+            try
+            {
+                using var response = await http.SendAsync(request, deadline.Token);
+                using var body = response.StatusCode is HttpStatusCode.OK or HttpStatusCode.Created
+                    ? await ReadBodyAsync(response.Content, options.Limits.Bytes, deadline.Token)
+                    : throw Refusal(response);
+                return body.ToArray();
+            }
+            catch (Exception error) when (error is not IppException)
+            {
+                cancel.ThrowIfCancellationRequested();
+                throw Explain(error, deadline.IsCancellationRequested);
+            }
+        }
+    }
+
     public void Dispose() => http.Dispose();
 
     private async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancel)
@@ -130,7 +167,7 @@ public sealed class IppClient : IDisposable
         return await connector.ConnectAsync(operation, cancel);
     }
 
-    private async Task<MemoryStream> ExchangeAsync(
+    private Task<MemoryStream> ExchangeAsync(
         string path,
         byte[]? message,
         IppDocument? document,
@@ -138,23 +175,33 @@ public sealed class IppClient : IDisposable
     )
     {
         var target = new ChallengedRequest(Endpoint, message is null ? "GET" : "POST", path);
+        return AuthorizeAsync(
+            target,
+            mayRepeat: () => document is not { CanRestart: false },
+            authorization => AttemptAsync(target, authorization, message, document, cancel)
+        );
+    }
+
+    /// <summary>Repeats an attempt with each answer to the server's challenge.</summary>
+    private async Task<T> AuthorizeAsync<T>(
+        ChallengedRequest target,
+        Func<bool> mayRepeat,
+        Func<string?, Task<T>> attempt
+    )
+    {
         var tried = new List<string?>();
         var authorization = Answers(knownChallenge, target).FirstOrDefault();
         while (true)
         {
             try
             {
-                return await AttemptAsync(target, authorization, message, document, cancel);
+                return await attempt(authorization);
             }
             catch (IppException error) when (error.Failure == IppFailure.Unauthorized)
             {
                 tried.Add(authorization);
                 authorization = Answers(knownChallenge, target).FirstOrDefault(answer => !tried.Contains(answer));
-                if (
-                    authorization is null
-                    || tried.Count > MaxAuthenticationAttempts
-                    || document is { CanRestart: false }
-                )
+                if (authorization is null || tried.Count > MaxAuthenticationAttempts || !mayRepeat())
                 {
                     throw;
                 }

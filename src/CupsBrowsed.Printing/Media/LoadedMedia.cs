@@ -7,6 +7,8 @@ public static class LoadedMedia
 {
     private const int MaxValues = 512;
 
+    private static readonly string[] Edges = ["left", "right", "top", "bottom"];
+
     /// <summary>The printer attributes that <see cref="SizesIn"/> reads.</summary>
     public static ImmutableArray<string> AttributeNames { get; } = ["media-ready", "media-col-ready"];
 
@@ -28,12 +30,27 @@ public static class LoadedMedia
                 .Distinct(),
         ];
 
+    /// <summary>The borderless sizes among the values of <c>media-col-ready</c> or <c>media-col-database</c>.</summary>
+    public static ImmutableArray<string> Borderless(IEnumerable<IppAttributes> media) =>
+        [
+            .. media
+                .Take(MaxValues)
+                .Where(medium => Array.TrueForAll(Edges, edge => medium.GetInteger($"media-{edge}-margin") == 0))
+                .Select(SheetOf)
+                .OfType<Dimensions>()
+                .Select(sheet => SizeNames.NameOf(sheet) + SizeNames.BorderlessSuffix)
+                .Distinct(),
+        ];
+
     /// <summary>The size that a job is to be printed on, if it has one.</summary>
     public static string? SizeOf(JobTicket ticket) =>
         ticket.Foremost.FirstOrDefault(demand => demand.Option == OptionNames.PageSize) is { } size
         && SizeNames.SheetOf(size.Choice) is { } sheet
             ? SizeNames.NameOf(sheet)
             : null;
+
+    /// <summary>The size that a printer which does not say is likeliest to hold.</summary>
+    public static string DefaultSizeOf(PrinterCapabilities printer) => SizeNames.NameOf(printer.Media.DefaultSize);
 
     private static Dimensions? SheetOf(IppAttributes medium) =>
         medium.GetCollection("media-size") is { } size

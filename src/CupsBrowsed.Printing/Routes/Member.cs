@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace CupsBrowsed.Printing;
 
 /// <summary>One printer behind a queue.</summary>
@@ -31,6 +33,10 @@ public sealed record Member
 
     /// <summary>Who has to answer before a document is sent. Null in a route that an earlier release wrote.</summary>
     public DeviceIdentity? Identity { get; init; }
+
+    /// <summary>It gets a job only when no other member can print it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsStandby { get; init; }
 
     public bool Accepts(string fingerprint) =>
         PinnedKey is null || fingerprint == PinnedKey || OtherKeys?.Contains(fingerprint) == true;

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using CupsBrowsed.LabTests.Directives;
 using CupsBrowsed.LabTests.Queues;
 
 namespace CupsBrowsed.LabTests.Clusters;
@@ -6,40 +6,55 @@ namespace CupsBrowsed.LabTests.Clusters;
 public class PhoneTests : LabTest
 {
     [Test]
-    public void A_shared_cluster_offers_phones_the_loaded_paper_after_doctors_remedy_and_their_jobs_reach_its_holder()
+    [EffectOf("OfferLoadedMedia")]
+    public void A_shared_cluster_offers_phones_the_loaded_paper_and_their_jobs_reach_its_holder()
     {
+        const string Lines = "NewIPPPrinterQueuesShared Yes\nCluster Pool: Laser Other Photo Wide\nBrowseInterval 1\n";
         var server = Lab.StartServer();
         var laser = Lab.AddPrinter("Laser", Loaded(PrinterModel.Laser, PrinterModel.A4));
-        var photo = Lab.AddPrinter("Photo", Loaded(PrinterModel.Photo, PrinterModel.Photo4x6, PrinterModel.Letter));
-        var wide = Lab.AddPrinter("Wide", Loaded(PrinterModel.Wide, PrinterModel.A2));
-        server.StartDaemon("NewIPPPrinterQueuesShared Yes\nCluster Pool: Laser Photo Wide");
-        server.WaitUntilConfirmed(3);
-        JsonElement check = default;
-        bool DoctorSays(string text)
-        {
-            check = JsonDocument
-                .Parse(server.CupsBrowsed("doctor", "--json").Output)
-                .RootElement.Named("checks", "phones");
-            return check.Text("detail")!.Contains(text, StringComparison.Ordinal);
-        }
+        var other = Lab.AddPrinter("Other", Loaded(PrinterModel.Laser, PrinterModel.Letter));
+        var photo = Lab.AddPrinter("Photo", Loaded(PrinterModel.Photo, PrinterModel.Photo4x6));
+        var wide = Lab.AddPrinter("Wide", Loaded(PrinterModel.Wide, PrinterModel.A4));
+        var stock = server.ReadFile("/etc/cups/cupsd.conf");
+        var daemon = server.StartUnprivilegedDaemon(Lines + "OfferLoadedMedia No");
+        server.WaitUntilConfirmed(4);
+        Eventually.True(() =>
+            server.CupsBrowsed("doctor").Output.Contains("cupsctl ReadyPaperSizes=", StringComparison.Ordinal)
+        );
+        Assert.That(server.ReadFile("/etc/cups/cupsd.conf"), Is.EqualTo(stock));
 
-        Eventually.True(() => DoctorSays("A2 on Pool") && DoctorSays("4x6 on Pool"));
-        server.Shell(check.Text("remedy")!["as root: ".Length..]);
-        Eventually.True(() => DoctorSays("no shared queue"));
-
-        using (Assert.EnterMultipleScope())
-        {
-            Assert.That(
-                server.Cups.Queue("Pool")!.GetStrings("media-ready"),
-                Is.EquivalentTo([PrinterModel.A4, PrinterModel.Photo4x6, PrinterModel.Letter, PrinterModel.A2])
-            );
-            Eventually.True(() => AnnouncesAirPrintAndMopria(server));
-        }
+        server.WriteFile(Daemons.ConfigurationFile, Lines);
+        daemon.Send(Signal.Hup);
+        WaitUntilOffered(server, PrinterModel.A4, PrinterModel.Letter, PrinterModel.Photo4x6);
+        wide.Model = Loaded(PrinterModel.Wide, PrinterModel.A2);
+        WaitUntilOffered(server, PrinterModel.A4, PrinterModel.Letter, PrinterModel.Photo4x6, PrinterModel.A2);
+        Eventually.True(() => AnnouncesAirPrintAndMopria(server));
+        Assert.That(
+            server.ReadFile("/etc/cups/cupsd.conf"),
+            Is.EqualTo(stock + "ReadyPaperSizes cups-browsed,4x6,A2,A4,Letter\n")
+        );
 
         PrintAsPhone(server, width: 10160, length: 15240);
         PrintAsPhone(server, width: 42000, length: 59400);
-        Assert.That((laser.Jobs.Count, photo.Jobs.Count, wide.Jobs.Count), Is.EqualTo((0, 1, 1)));
+        PrintAsPhone(server, width: 21590, length: 27940);
+        PrintAsPhone(server, width: 21590, length: 27940);
+        PrintAsPhone(server, width: 21000, length: 29700);
+        Assert.That((laser.Jobs.Count, other.Jobs.Count, photo.Jobs.Count, wide.Jobs.Count), Is.EqualTo((1, 2, 1, 1)));
     }
+
+    private static void WaitUntilOffered(LabHost server, params string[] media) =>
+        Eventually.True(() =>
+        {
+            try
+            {
+                return server.Cups.Queue("Pool")?.GetStrings("media-ready").ToHashSet().SetEquals(media) == true;
+            }
+            catch (IppException)
+            {
+                // cupsd is restarting.
+                return false;
+            }
+        });
 
     private static PrinterModel Loaded(PrinterModel model, params string[] media) =>
         model.With(IppAttribute.Keyword("media-ready", media));

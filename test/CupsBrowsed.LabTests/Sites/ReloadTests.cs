@@ -63,6 +63,8 @@ public class ReloadTests : LabTest
         KeepSleepingPrinterQueues 3600
         AutoClustering No
         Cluster pool: attic Laser
+        StandbyMembers pool: attic
+        OfferLoadedMedia No
         LoadBalancing QueueOnServers
         UpdateCUPSQueuesMaxPerCall 3
         PauseBetweenCUPSQueueUpdates 0

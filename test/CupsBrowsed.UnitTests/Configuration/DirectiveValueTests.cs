@@ -46,6 +46,8 @@ public class DirectiveValueTests
         KeepSleepingPrinterQueues 3600
         AutoClustering No
         Cluster pool: a b
+        StandbyMembers pool: b
+        OfferLoadedMedia No
         LoadBalancing QueueOnServers
         UpdateCUPSQueuesMaxPerCall 3
         PauseBetweenCUPSQueueUpdates 2
@@ -120,6 +122,7 @@ public class DirectiveValueTests
     [TestCase("AutoClustering = No", "AutoClustering No")]
     [TestCase("Cluster Büro.1", "Cluster B-ro.1: B_ro_1")]
     [TestCase("Cluster pool : Acme-Jet b@c", "Cluster pool: Acme_Jet b_c")]
+    [TestCase("StandbyMembers P = \"b 1\",c\nCluster p: a b_1 c", "Cluster p: a b_1 c; StandbyMembers P: b_1 c")]
     [TestCase("KeepSleepingPrinterQueues yes", "KeepSleepingPrinterQueues Yes")]
     [TestCase("KeepSleepingPrinterQueues 1", "KeepSleepingPrinterQueues 1")]
     [TestCase("DomainSocket /x\nDomainSocket Off", "")]
@@ -163,6 +166,8 @@ public class DirectiveValueTests
         "only one value",
         null
     )]
+    [TestCase("StandbyMembers office:", "", "one or more of its members", null)]
+    [TestCase("StandbyMembers office: a", "StandbyMembers office: a", "no Cluster line defines office", null)]
     [TestCase("Cluster ::", "", "queue name", null)]
     public void A_mistake_is_reported_with_its_place_its_cause_and_the_right_spelling(
         string line,

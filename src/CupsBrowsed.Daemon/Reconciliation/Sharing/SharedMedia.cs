@@ -2,11 +2,11 @@ using CupsBrowsed.Daemon.Cups;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 
-namespace CupsBrowsed.Daemon.Commands;
+namespace CupsBrowsed.Daemon.Reconciliation.Sharing;
 
 /// <summary>
 /// The paper of the queues that cupsd announces. Phones offer only a queue's <c>media-ready</c>, which cupsd makes of
-/// one list for all queues, its <c>ReadyPaperSizes</c>, and of nothing that a printer says. Only root may set that.
+/// one list for all queues, its <c>ReadyPaperSizes</c>, and of nothing that a printer says.
 /// </summary>
 /// <param name="Loaded">In the members of our queues.</param>
 /// <param name="Missing">Loaded, and not offered on its queue.</param>
@@ -23,6 +23,12 @@ internal sealed record SharedMedia(
 
     /// <summary>The least list that offers all that is loaded, and takes nothing from another queue.</summary>
     public IEnumerable<string> Needed => Loaded.Union(OfferedByOthers);
+
+    /// <summary>Offered on a cluster, though no member holds it and no other queue needs it.</summary>
+    public ImmutableArray<string> Surplus { get; init; } = [];
+
+    /// <summary>Whether one of the announced queues is a cluster of ours.</summary>
+    public bool HasCluster { get; init; }
 
     /// <summary>Asks cupsd, and the members of our announced queues.</summary>
     /// <exception cref="IppException">cupsd does not answer.</exception>
@@ -41,65 +47,81 @@ internal sealed record SharedMedia(
                 queue.GetBoolean(QueueAttributes.Shared) == true && queue.GetString("printer-dns-sd-name") is not null
             )
             .Select(queue => queue.GetString("printer-name") ?? "")
-            .Select(name => (Name: name, Members: PrintersOf(name)))
-            .OrderByDescending(queue => queue.Members.Count)
+            .Select(name => (Name: name, Route: ReadRoute(name)))
+            .OrderByDescending(queue => queue.Route?.IsCluster)
             .ToList();
         var asking = announced
-            .SelectMany(queue => queue.Members, (queue, member) => (queue.Name, member))
+            .SelectMany(queue => queue.Route?.Members ?? [], (queue, member) => (queue.Name, member))
             .Take(MaxPrintersAsked)
             .ToLookup(entry => entry.Name, entry => AskAsync(entry.member, cancel));
 
         HashSet<string> loaded = [];
         HashSet<string> others = [];
+        HashSet<string> onClusters = [];
         List<(string, string)> missing = [];
-        foreach (var (name, _) in announced)
+        foreach (var (name, route) in announced)
         {
-            var (offered, supported) = await ReadQueueAsync(cups, name, cancel);
+            var (offered, supported, usual) = await ReadQueueAsync(cups, name, cancel);
             var answers = await Task.WhenAll(asking[name]);
             var inMembers = answers.SelectMany(sizes => sizes).Intersect(supported).ToList();
             loaded.UnionWith(inMembers);
             missing.AddRange(inMembers.Except(offered).Select(size => (name, size)));
-            others.UnionWith(answers.Length == 0 || answers.Any(sizes => sizes.IsEmpty) ? offered : []);
+            onClusters.UnionWith(route?.IsCluster == true ? offered : []);
+            if (inMembers.Count == 0 || Array.Exists(answers, sizes => sizes.IsEmpty))
+            {
+                others.UnionWith(offered.IsEmpty ? usual : offered);
+            }
         }
 
-        return new SharedMedia([.. loaded], [.. missing], [.. others]);
+        return new SharedMedia([.. loaded], [.. missing], [.. others])
+        {
+            Surplus = [.. onClusters.Except(loaded).Except(others)],
+            HasCluster = announced.Exists(queue => queue.Route?.IsCluster == true),
+        };
     }
 
-    private static List<Member> PrintersOf(string queue)
+    private static Route? ReadRoute(string queue)
     {
         try
         {
-            var route = RouteFile.Read(RouteFile.PathFor(StateDirectory.Default, queue));
-            return [.. (route?.Members ?? []).Where(member => member.Announced)];
+            return RouteFile.Read(RouteFile.PathFor(StateDirectory.Default, queue));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
         {
-            return [];
+            return null;
         }
     }
 
-    private static async Task<(ImmutableArray<string> Offered, ImmutableArray<string> Supported)> ReadQueueAsync(
-        LocalCups cups,
-        string queue,
-        CancellationToken cancel
-    )
+    private static async Task<QueuePaper> ReadQueueAsync(LocalCups cups, string queue, CancellationToken cancel)
     {
         var request = IppMessage.Request(
             IppOperation.GetPrinterAttributes,
             $"ipp://localhost/printers/{Uri.EscapeDataString(queue)}",
-            IppAttribute.Keyword("requested-attributes", "media-ready", "media-supported")
+            IppAttribute.Keyword(
+                "requested-attributes",
+                [.. LoadedMedia.AttributeNames, "media-supported", "media-col-database", "media-default"]
+            )
         );
         var printer = (await cups.SendAsync(request, cancel)).Attributes(IppGroupTag.Printer);
-        return (
-            LoadedMedia.Named(printer.GetStrings("media-ready")),
-            LoadedMedia.Named(printer.GetStrings("media-supported"))
+        var borderless = LoadedMedia.Borderless(printer.GetCollections("media-col-database"));
+        return new QueuePaper(
+            ReadyIn(printer),
+            [.. LoadedMedia.Named(printer.GetStrings("media-supported")), .. borderless],
+            LoadedMedia.Named(printer.GetStrings("media-default"))
         );
     }
+
+    /// <summary>A phone prints a photo without borders only if that is ready too.</summary>
+    private static ImmutableArray<string> ReadyIn(IppAttributes printer) =>
+        [.. LoadedMedia.SizesIn(printer), .. LoadedMedia.Borderless(printer.GetCollections("media-col-ready"))];
 
     /// <summary>Empty for one that does not answer, or does not say.</summary>
     private static async Task<ImmutableArray<string>> AskAsync(Member member, CancellationToken cancel)
     {
-        if (member.Endpoints.FirstOrDefault() is not { Protocol: Protocol.Ipp or Protocol.Ipps } endpoint)
+        if (
+            !member.Announced
+            || member.Endpoints.FirstOrDefault() is not { Protocol: Protocol.Ipp or Protocol.Ipps } endpoint
+        )
         {
             return [];
         }
@@ -117,11 +139,17 @@ internal sealed record SharedMedia(
             var wanted = IppAttribute.Keyword("requested-attributes", LoadedMedia.AttributeNames);
             var request = IppMessage.Request(IppOperation.GetPrinterAttributes, client.Endpoint.PrinterUri, wanted);
             request.Version = IppVersion.Parse(endpoint.IppVersion) ?? request.Version;
-            return LoadedMedia.SizesIn((await client.SendAsync(request, cancel)).Attributes(IppGroupTag.Printer));
+            return ReadyIn((await client.SendAsync(request, cancel)).Attributes(IppGroupTag.Printer));
         }
         catch (IppException)
         {
             return [];
         }
     }
+
+    private sealed record QueuePaper(
+        ImmutableArray<string> Offered,
+        ImmutableArray<string> Supported,
+        ImmutableArray<string> Usual
+    );
 }
