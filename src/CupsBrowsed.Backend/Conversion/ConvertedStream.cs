@@ -15,6 +15,11 @@ internal sealed class ConvertedStream(IEnumerable<ReadOnlyMemory<byte>> blocks) 
 
     public IDisposable[] Owned { get; init; } = [];
 
+    /// <summary>Null where the pages are not counted.</summary>
+    public Func<int>? PagesToCome { get; init; }
+
+    public override bool HasSheetsToCome => PagesToCome?.Invoke() >= 2;
+
     /// <summary>Waits until there is something to read, or the end.</summary>
     public async Task FillAsync(CancellationToken cancel)
     {

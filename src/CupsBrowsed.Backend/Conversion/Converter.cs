@@ -148,7 +148,12 @@ internal sealed class Converter(Action<string> debug)
             path => runner.Start(chain.Output, path).Read,
             debug
         );
-        return new ConvertedStream(Pages()) { Interrupt = runner.Stop, Owned = [runner, renderer] };
+        return new ConvertedStream(Pages())
+        {
+            Interrupt = runner.Stop,
+            Owned = [runner, renderer],
+            PagesToCome = () => renderer.PagesToCome,
+        };
 
         IEnumerable<ReadOnlyMemory<byte>> Pages()
         {

@@ -3,6 +3,9 @@ namespace CupsBrowsed.Backend.Conversion;
 /// <summary>A stream that can only be read, once, from start to end.</summary>
 internal abstract class ForwardStream : Stream
 {
+    /// <summary>It is known that a whole sheet or more is still to come after all that has been read.</summary>
+    public abstract bool HasSheetsToCome { get; }
+
     public sealed override bool CanRead => true;
 
     public sealed override bool CanSeek => false;

@@ -61,7 +61,9 @@ internal sealed class RunningConversion : IDisposable
             await ReadAsync(reader.Number, known.Length, block, cancel);
         }
 
-        return hasEnded && kept is { } all ? new MemoryStream(all.GetBuffer(), 0, (int)all.Length, writable: false) : reader;
+        return hasEnded && kept is { } all
+            ? new MemoryStream(all.GetBuffer(), 0, (int)all.Length, writable: false)
+            : reader;
     }
 
     public void Dispose()
@@ -130,7 +132,12 @@ internal sealed class RunningConversion : IDisposable
 
         public int Number => number;
 
-        public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+        public override bool HasSheetsToCome => conversion.source.Result is ForwardStream { HasSheetsToCome: true };
+
+        public override async ValueTask<int> ReadAsync(
+            Memory<byte> buffer,
+            CancellationToken cancellationToken = default
+        )
         {
             var count = await conversion.ReadAsync(number, position, buffer, cancellationToken);
             position += count;

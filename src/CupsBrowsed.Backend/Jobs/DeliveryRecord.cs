@@ -191,7 +191,18 @@ internal sealed class DeliveryRecord : IDisposable
 /// <param name="Documents">Those that have changed.</param>
 internal sealed record RecordLine(int Version, JobHeader Job, int Count, Delivery[] Documents);
 
+/// <summary>Setting the serializer up for a member's many types a second time would cost each job 3 ms.</summary>
+internal sealed class MemberAsInRoute : JsonConverter<Member>
+{
+    public override Member? Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        JsonSerializer.Deserialize(ref reader, RouteFile.MemberShape);
+
+    public override void Write(Utf8JsonWriter writer, Member value, JsonSerializerOptions options) =>
+        JsonSerializer.Serialize(writer, value, RouteFile.MemberShape);
+}
+
 [JsonSourceGenerationOptions(
+    Converters = [typeof(MemberAsInRoute)],
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     UseStringEnumConverter = true,
     RespectNullableAnnotations = true,

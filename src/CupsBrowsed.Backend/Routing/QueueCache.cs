@@ -19,7 +19,9 @@ internal sealed class QueueCache
     {
         this.cache = cache;
         name = StateDirectory.FileNameFor(queue);
-        var stored = cache.Read(name, QueueNotesJson.Default.QueueNotes, Version);
+
+        // Most queues have none, and are spared setting the serializer up.
+        var stored = cache.Exists(name) ? cache.Read(name, QueueNotesJson.Default.QueueNotes, Version) : null;
         var isSound = stored is { Challenges.IsDefault: false } && stored.Challenges.All(one => one is not null);
         notes = isSound ? stored! : new QueueNotes(Version, null, null, []);
     }

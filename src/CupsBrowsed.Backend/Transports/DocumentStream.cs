@@ -1,3 +1,5 @@
+using CupsBrowsed.Backend.Conversion;
+
 namespace CupsBrowsed.Backend.Transports;
 
 /// <summary>
@@ -11,6 +13,7 @@ internal sealed class DocumentStream(Stream source) : Stream
 
     private readonly byte[] buffer = new byte[(64 << 10) + EndLength];
     private Memory<byte> unread;
+    private int keptBack = EndLength;
     private bool sourceEnded;
     private bool endReleased;
     private long position;
@@ -41,18 +44,18 @@ internal sealed class DocumentStream(Stream source) : Stream
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        while (!sourceEnded && unread.Length <= EndLength)
+        while (!sourceEnded && unread.Length <= keptBack)
         {
             await FillAsync(cancellationToken);
         }
 
-        if (unread.Length <= EndLength && !endReleased)
+        if (unread.Length <= keptBack && !endReleased)
         {
             await BeforeEnd(cancellationToken);
             endReleased = true;
         }
 
-        var count = Math.Min(buffer.Length, endReleased ? unread.Length : unread.Length - EndLength);
+        var count = Math.Min(buffer.Length, endReleased ? unread.Length : unread.Length - keptBack);
         unread[..count].CopyTo(buffer);
         unread = unread[count..];
         Interlocked.Add(ref position, count);
@@ -77,5 +80,8 @@ internal sealed class DocumentStream(Stream source) : Stream
         isWaitingForSource = false;
         unread = buffer.AsMemory(0, unread.Length + count);
         sourceEnded = count == 0;
+
+        // The printer can start on a sheet only when it has all of it.
+        keptBack = source is ForwardStream { HasSheetsToCome: true } ? 0 : EndLength;
     }
 }

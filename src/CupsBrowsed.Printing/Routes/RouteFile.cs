@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace CupsBrowsed.Printing;
 
@@ -9,6 +10,9 @@ public static class RouteFile
     public const int Version = 1;
 
     private const int MaxBytes = 64 << 20;
+
+    /// <summary>For a file that holds a member in the same form.</summary>
+    public static JsonTypeInfo<Member> MemberShape => RouteJson.Default.Member;
 
     /// <summary>CUPS ignores case in queue names, and a name must never become more than one path segment.</summary>
     public static string PathFor(string stateDirectory, string queue) =>

@@ -29,6 +29,9 @@ internal sealed class RasterRenderer(
     private readonly Lock gate = new();
     private readonly List<PageQueue> queues = [];
 
+    /// <summary>The pages after the one that is being given out, or 0 if they could not be counted.</summary>
+    public int PagesToCome { get; private set; }
+
     /// <summary>The file, block by block. It ends only if every page came, and every renderer succeeded.</summary>
     /// <param name="path">The PDF.</param>
     /// <param name="mostRenderers">Asked only for a document that is worth sharing out.</param>
@@ -56,6 +59,7 @@ internal sealed class RasterRenderer(
 
         // Nothing is given out before a page has begun, so that a renderer which cannot start costs the printer no job.
         queues[0].HasPage();
+        PagesToCome = pages?.Count ?? 0;
         yield return (isApple ? PageHeader.AppleFileHeader : PageHeader.PwgFileHeader).ToArray();
         for (var page = 0; pages is null ? queues[0].HasPage() : page < pages.Count; page++)
         {
@@ -65,6 +69,7 @@ internal sealed class RasterRenderer(
                 throw new ConversionException($"the renderer made fewer than the document's {pages!.Count} pages");
             }
 
+            PagesToCome = Math.Max(0, PagesToCome - 1);
             foreach (var block in queue.ReadPage())
             {
                 yield return block;
