@@ -41,7 +41,11 @@ internal static class Seeds
                 *Pin On: ""
                 *JCLCloseUI: *Pin
                 *ParamCustomPin Code/Code: 1 passcode 4 8
-                *UIConstraints: *Unit False *Pin
+                *OpenUI *Fold: PickOne
+                *Fold None: ""
+                *Fold Half: ""
+                *UIConstraints: *Unit True *Pin
+                *cupsUIConstraints Name: "*Unit False *Pin *Fold Half"
                 """,
                 """
                 *PPD-Adobe: "4.3"

@@ -43,7 +43,8 @@ internal static class CapabilityReader
                 null,
                 types.Values.IsEmpty
                     ? "it names no document format"
-                    : $"it takes no document format that can be made without a driver, only {SafeText.Line(string.Join(", ", types.Values), 200)}"
+                    : $"it takes no document format that can be made without a driver, only "
+                        + SafeText.Line(string.Join(", ", types.Values), 200)
             );
         }
 

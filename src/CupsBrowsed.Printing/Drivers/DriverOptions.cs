@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace CupsBrowsed.Printing;
 
 /// <summary>All that is taken from the PPD of a CUPS server's queue: names, labels and numbers, and never code.</summary>
@@ -55,4 +57,10 @@ public sealed record DriverChoice(string Name, string Label, string? Keyword = n
 public sealed record DriverParameter(string Name, string Label, string Type, decimal Least, decimal Most);
 
 /// <summary>A null choice stands for any that turns its option on.</summary>
-public sealed record DriverConstraint(string Option, string? Choice, string OtherOption, string? OtherChoice);
+/// <remarks>Stored files leave out nulls, but must hold each parameter of a constructor.</remarks>
+public sealed record DriverConstraint(
+    string Option,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Choice,
+    string OtherOption,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? OtherChoice
+);

@@ -19,19 +19,22 @@ internal static class SizeNames
         + "A9=37x52mm A10=26x37mm A3Extra=322x445mm A4Extra=235.5x322.3mm A5Extra=174x235mm A4Tab=225x297mm "
         + "RA0=860x1220mm RA1=610x860mm RA2=430x610mm RA3=305x430mm RA4=215x305mm "
         + "SRA0=900x1280mm SRA1=640x900mm SRA2=450x640mm SRA3=320x450mm SRA4=225x320mm "
-        + "ISOB0=1000x1414mm ISOB1=707x1000mm ISOB2=500x707mm ISOB3=353x500mm ISOB4=250x353mm ISOB5=176x250mm ISOB6=125x176mm ISOB7=88x125mm "
+        + "ISOB0=1000x1414mm ISOB1=707x1000mm ISOB2=500x707mm ISOB3=353x500mm ISOB4=250x353mm ISOB5=176x250mm "
+        + "ISOB6=125x176mm ISOB7=88x125mm "
         + "B0=1030x1456mm B1=728x1030mm B2=515x728mm B3=364x515mm B4=257x364mm B5=182x257mm B6=128x182mm B7=91x128mm B8=64x91mm "
-        + "Letter=8.5x11in Legal=8.5x14in Executive=7.25x10.5in Statement=5.5x8.5in Tabloid=11x17in Oficio=8.5x13.4in Quarto=8.5x10.83in "
+        + "Letter=8.5x11in Legal=8.5x14in Executive=7.25x10.5in Statement=5.5x8.5in Tabloid=11x17in "
+        + "Oficio=8.5x13.4in Quarto=8.5x10.83in "
         + "FanFoldGerman=8.5x12in FanFoldGermanLegal=8.5x13in LetterPlus=8.5x12.69in LetterExtra=9.5x12in LegalExtra=9.5x15in "
         + "SuperA=8.94x14in SuperB=12x19.17in AnsiC=17x22in AnsiD=22x34in AnsiE=34x44in AnsiF=44x68in "
         + "ARCHA=9x12in ARCHB=12x18in ARCHC=18x24in ARCHD=24x36in ARCHE=36x48in Folio=210x330mm FolioSP=215x315mm "
-        + "Postcard=100x148mm DoublePostcardRotated=148x200mm PRC16K=146x215mm PRC32K=97x151mm roc16k=7.75x10.75in roc8k=10.75x15.5in "
+        + "Postcard=100x148mm DoublePostcardRotated=148x200mm PRC16K=146x215mm PRC32K=97x151mm "
+        + "roc16k=7.75x10.75in roc8k=10.75x15.5in "
         + "Env9=3.875x8.875in Env10=4.125x9.5in Env11=4.5x10.375in Env12=4.75x11in Env14=5x11.5in EnvA2=4.375x5.75in "
         + "EnvMonarch=3.875x7.5in EnvPersonal=3.625x6.5in EnvDL=110x220mm EnvC3=324x458mm EnvC4=229x324mm EnvC5=162x229mm "
         + "EnvC6=114x162mm EnvC65=114x229mm EnvC7=81x114mm EnvItalian=110x230mm EnvInvite=220x220mm "
         + "EnvChou3=120x235mm EnvChou4=90x205mm EnvChou40=90x225mm EnvKaku2=240x332mm EnvYou4=105x235mm EnvYou6=98x190mm";
 
-    /// <summary>Further names of CUPS's own PPDs, which it gives to any size that is close. We name these by their measure.</summary>
+    /// <summary>Further names that CUPS's PPDs give to any size that is close. We name these by their measure.</summary>
     private const string FurtherTable =
         "A4x3=297x630mm A4x4=297x841mm A4x5=297x1051mm A4x6=297x1261mm A4x7=297x1471mm A4x8=297x1682mm A4x9=297x1892mm "
         + "A3x3=420x891mm A3x4=420x1189mm A3x5=420x1486mm A3x6=420x1783mm A3x7=420x2080mm A2x3=594x1261mm A2x4=594x1682mm "

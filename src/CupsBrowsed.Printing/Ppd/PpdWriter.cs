@@ -94,7 +94,8 @@ internal sealed class PpdWriter
                 "ImageableArea",
                 choice,
                 null,
-                $"{Points(margins.Left)} {Points(margins.Bottom)} {Points(sheet.Width - margins.Right)} {Points(sheet.Length - margins.Top)}"
+                $"{Points(margins.Left)} {Points(margins.Bottom)} "
+                    + $"{Points(sheet.Width - margins.Right)} {Points(sheet.Length - margins.Top)}"
             );
             Entry("PaperDimension", choice, null, measures[choice]);
         }
@@ -120,7 +121,8 @@ internal sealed class PpdWriter
             .Append(Points(largest.Length))
             .Append('\n');
         text.Append(
-            "*ParamCustomPageSize WidthOffset: 3 points 0 0\n*ParamCustomPageSize HeightOffset: 4 points 0 0\n*ParamCustomPageSize Orientation: 5 int 0 3\n"
+            "*ParamCustomPageSize WidthOffset: 3 points 0 0\n*ParamCustomPageSize HeightOffset: 4 points 0 0\n"
+                + "*ParamCustomPageSize Orientation: 5 int 0 3\n"
         );
         Entry(
             "CustomPageSize",

@@ -19,7 +19,10 @@ public class HandMadeQueueTests : LabTest
         ["tumbling"] = PaperPrinters.PwgRaster("manual-tumble"),
     };
 
-    /// <summary>Left out are the replies that name no format, and CUPS servers, to which a hand-made queue leaves all.</summary>
+    /// <summary>
+    /// Left out are the replies that are too short for CUPS to make a queue of, and CUPS servers, to which a hand-made
+    /// queue leaves all.
+    /// </summary>
     private static IEnumerable<string> Printers() =>
         InFull
             ? Invented.Keys.Concat(
@@ -78,7 +81,9 @@ public class HandMadeQueueTests : LabTest
     private static bool IsPrinter(string file)
     {
         var reply = File.ReadAllBytes(file).AsSpan();
-        return reply.IndexOf("document-format-supported"u8) >= 0 && reply.IndexOf("application/vnd.cups-"u8) < 0;
+        return reply.IndexOf("document-format-supported"u8) >= 0
+            && reply.IndexOf("media-supported"u8) >= 0
+            && reply.IndexOf("application/vnd.cups-"u8) < 0;
     }
 
     /// <summary>Their further colour models are accepted as our two, and their qualities may not be the printer's.</summary>

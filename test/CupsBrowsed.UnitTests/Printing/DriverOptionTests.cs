@@ -57,6 +57,7 @@ public class DriverOptionTests
         *UIConstraints: *Finisher False *Offset Shift
         *UIConstraints: *Toner -1 *InputSlot Upper
         *UIConstraints: *Toner Off *InputSlot Lower
+        *UIConstraints: *Pin *StapleLocation
         *cupsUIConstraints Unfitted: "*Finisher False *Offset Rotate *Toner -1"
         *cupsUIConstraints Fitted: "*Finisher True *Offset Rotate *InputSlot Upper"
         *cupsFilter: "application/vnd.cups-postscript 0 /opt/vendor/filter"
