@@ -33,6 +33,9 @@ internal sealed class DeliveryRecord : IDisposable
 
     public static string NameFor(int jobId) => $"{jobId}{Suffix}";
 
+    /// <summary>Sets the serializer up on another core, which a small job would otherwise wait for.</summary>
+    public static void WarmUp() => _ = Task.Run(() => RecordJson.Default.RecordLine);
+
     public static DeliveryRecord InMemory(CacheFolder cache) => new(cache, null);
 
     /// <summary>Waits for the process that has it, which lets go once it sees that cupsd has started the job.</summary>
