@@ -21,10 +21,10 @@ internal static class JobAttributeWriter
     public static IEnumerable<IppAttribute> ForPrinter(
         JobTicket ticket,
         JobSettings settings,
-        Resolution? resolution,
-        int copies
+        PrintPlan plan
     )
     {
+        var (resolution, copies) = (plan.Resolution, plan.PrinterCopies);
         var printer = settings.Menu.Printer;
         IppAttribute?[] attributes =
         [
@@ -33,7 +33,7 @@ internal static class JobAttributeWriter
                 ? Word("multiple-document-handling", settings.CopyOrder)
                 : null,
             Media(settings),
-            Word("sides", settings.Item(OptionNames.Duplex)?.Keyword),
+            Word("sides", RenderingPlanner.SidesFor(settings, plan.Rendering)),
             Word(settings.Menu.ColorAttribute, settings.Item(OptionNames.ColorModel)?.Keyword),
             settings.Item(OptionNames.Quality)?.Keyword is { } quality
                 ? IppAttribute.Enum("print-quality", Number(quality))

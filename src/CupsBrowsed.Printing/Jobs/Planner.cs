@@ -124,7 +124,7 @@ internal sealed class Planner(JobTicket ticket, Member member, SourceDocument so
                 ? []
                 :
                 [
-                    .. JobAttributeWriter.ForPrinter(ticket, settings, plan.Resolution, plan.PrinterCopies),
+                    .. JobAttributeWriter.ForPrinter(ticket, settings, plan),
                     .. JobAttributeWriter.Finishings(settings, Staples(settings, layout)),
                     .. PagesPerSet(settings, plan),
                     .. IsServer ? JobAttributeWriter.ForServer(ticket, settings) : [],

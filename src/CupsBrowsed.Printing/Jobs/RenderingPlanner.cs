@@ -29,6 +29,15 @@ internal static class RenderingPlanner
         };
     }
 
+    /// <summary>
+    /// The job's <c>sides</c>, which must agree with the data since either may prevail. In PCL the back sides of a
+    /// short-edge job are turned over, and so it is bound on the long edge.
+    /// </summary>
+    public static string? SidesFor(JobSettings settings, Rendering? rendering) =>
+        rendering?.Format == DocumentFormat.Pcl && settings.Item(OptionNames.Duplex)?.Choice == Choices.ShortEdge
+            ? "two-sided-long-edge"
+            : settings.Item(OptionNames.Duplex)?.Keyword;
+
     private static RasterSetup? RasterFor(JobSettings settings, FormatSupport format, Resolution? resolution)
     {
         if (format.Format is not (DocumentFormat.AppleRaster or DocumentFormat.PwgRaster) || resolution is null)
@@ -65,8 +74,7 @@ internal static class RenderingPlanner
                 : (format, sides);
         DeviceCode.Describe(ppd, format, resolution);
 
-        // PCLm pages are exactly as large as their image, so that must cover the whole sheet.
-        var size = format.Format == DocumentFormat.Pclm ? settings.Size with { Margins = Margins.Zero } : settings.Size;
+        var size = settings.Size with { Margins = MarginsFor(format.Format, settings.Size) };
         ppd.Sizes(Only(OptionNames.PageSize, SizeNames.NameOf(size.Sheet)), _ => size);
         ppd.Option(Only(OptionNames.ColorModel, color), choice => DeviceCode.ForColor(format, choice));
         if (sides is not null)
@@ -87,6 +95,19 @@ internal static class RenderingPlanner
         return ppd.ToString();
 
         static PpdOption Only(string option, string choice) => new(option, [choice], choice);
+    }
+
+    private static Margins MarginsFor(DocumentFormat format, MediaSize size)
+    {
+        // PCL's image starts at the edge of its logical page: 71/300 inch in on metric paper, and 1/4 inch on the rest.
+        var logicalEdge = size.Sheet.Width % 100 == 0 ? 601 : 635;
+        return format switch
+        {
+            // PCLm pages are exactly as large as their image, so that must cover the whole sheet.
+            DocumentFormat.Pclm => Margins.Zero,
+            DocumentFormat.Pcl => size.Margins with { Left = logicalEdge, Right = logicalEdge },
+            _ => size.Margins,
+        };
     }
 
     /// <summary>

@@ -16,7 +16,7 @@ public sealed record PageImage
     /// <summary>Dots per inch across the page, for a raster format.</summary>
     public int? Resolution { get; init; }
 
-    /// <summary>For Apple Raster and PWG Raster.</summary>
+    /// <summary>For Apple Raster, PWG Raster, PCL XL and PCL.</summary>
     public RasterHeader? Header { get; init; }
 
     internal int Columns { get; init; }
@@ -26,7 +26,7 @@ public sealed record PageImage
     /// <summary>Red, green and blue of each dot, row by row from the top.</summary>
     internal byte[] Dots { get; init; } = [];
 
-    /// <summary>Reads PDF, PCLm, PostScript, Apple Raster and PWG Raster.</summary>
+    /// <summary>Reads PDF, PCLm, PostScript, Apple Raster, PWG Raster, PCL XL and PCL.</summary>
     public static ImmutableArray<PageImage> Decode(byte[] data)
     {
         var body = PrintedDocument.WithoutPjl(data);
@@ -37,6 +37,8 @@ public sealed record PageImage
             "application/pdf" => RenderedImages.OfPdf(body),
             "application/PCLm" => RenderedImages.OfPclm(body),
             "application/postscript" => RenderedImages.OfPostScript(body),
+            "application/vnd.hp-PCLXL" => PclXlImages.Of(body),
+            "application/vnd.hp-PCL" => PclImages.Of(body),
             var other => throw new LabException($"The lab cannot put {other} on paper."),
         };
     }

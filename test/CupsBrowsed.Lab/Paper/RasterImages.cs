@@ -53,7 +53,7 @@ internal static class RasterImages
         return [.. pages];
     }
 
-    private static string Sides(bool duplex, bool tumble) =>
+    public static string Sides(bool duplex, bool tumble) =>
         (duplex, tumble) switch
         {
             (false, _) => "one-sided",

@@ -20,22 +20,26 @@ public class UpgradeTests : LabTest
             Lab.AddPrinter("Jammed"),
             Lab.AddPrinter("Busy")
         );
+        var slow = Lab.AddPrinter("Slow");
         var systemd = new Systemd(client);
         client.EnableNssMdns();
         systemd.Run(InstallDeb(client, OriginalDeb));
         client.WriteFile(Daemons.ConfigurationFile, Configuration);
         systemd.Run(InstallDeb(client, Earlier));
-        Array.ForEach(["Laser", "Jammed", "Busy"], queue => WaitForOurQueue(client, queue));
+        Array.ForEach(["Laser", "Jammed", "Busy", "Slow"], queue => WaitForOurQueue(client, queue));
         client.Cups.Lpadmin("-p", "Laser", "-o", "PageSize=A5", "-L", "Attic");
         client.Cups.Lpadmin("-d", "Laser");
 
-        // One job is held, one waits for its printer with another behind it, and one is coming out.
+        // One job is held, one waits for its printer with another behind it, and two are coming out.
         jammed.StopListening();
-        busy.PrintDuration = TimeSpan.FromHours(1);
+        slow.PrintDuration = Timeout.InfiniteTimeSpan;
+        busy.PrintDuration = Timeout.InfiniteTimeSpan;
         int[] held = [Print("Laser", "Held", "-H", "hold"), Print("Laser", "Later", "-H", "hold")];
         int[] running = [Print("Jammed", "Waiting"), Print("Jammed", "Behind"), Print("Busy", "Printing")];
         client.Cups.WaitForJob(running[0], IppJobState.Processing);
+        var outlasting = Print("Slow", "Outlasting");
         var printing = busy.WaitForJob();
+        WaitUntilFollowed(slow);
 
         systemd.Run(InstallDeb(client, Deb));
 
@@ -43,6 +47,14 @@ public class UpgradeTests : LabTest
         busy.EndJob(printing);
         client.Run("lp", "-i", $"{held[0]}", "-H", "resume");
         Array.ForEach([held[0], .. running], job => client.Cups.WaitForJob(job));
+
+        // The earlier backend has run on until now. The new one takes over from its notes.
+        client.Cups.Restart();
+        client.Cups.WaitForJob(outlasting, IppJobState.Processing);
+        WaitUntilFollowed(slow);
+        slow.EndJob(slow.WaitForJob());
+        client.Cups.WaitForJob(outlasting);
+        Assert.That(Printed(slow), Is.EqualTo(["Outlasting 1"]));
         Assert.That(Printed(laser), Is.EqualTo(["Held 1"]));
         Assert.That(Printed(jammed), Is.EqualTo(["Waiting 1", "Behind 1"]));
         Assert.That(Printed(busy), Is.EqualTo(["Printing 1"]));
@@ -74,6 +86,16 @@ public class UpgradeTests : LabTest
     {
         Eventually.True(() => client.Cups.Ppd(queue).Contains("driverless, cups-browsed", StringComparison.Ordinal));
         client.Cups.WaitForQueue(queue);
+    }
+
+    /// <summary>A backend asks for a job's state only once it has noted the job.</summary>
+    private static void WaitUntilFollowed(EmulatedPrinter printer)
+    {
+        printer.WaitForJob();
+        var before = Questions();
+        Eventually.True(() => Questions() > before);
+
+        int Questions() => printer.Requests.Count(request => request.Operation == IppOperation.GetJobAttributes);
     }
 
     private static IEnumerable<string?> Printed(EmulatedPrinter printer) =>

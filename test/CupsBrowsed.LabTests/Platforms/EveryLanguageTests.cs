@@ -11,28 +11,33 @@ public class EveryLanguageTests : LabTest
 
     private const string LongEdge = "two-sided-long-edge";
     private const string ShortEdge = "two-sided-short-edge";
+    private const string Pcl = "application/vnd.hp-PCL";
 
-    [Test]
-    public void PDF_PostScript_text_and_a_photo_come_out_right_in_every_language_that_can_be_read_back()
+    [TestCase("image/urf", "image/pwg-raster", "application/pdf", "application/PCLm")]
+    [TestCase("application/postscript", "application/vnd.hp-PCLXL", Pcl)]
+    public void PDF_PostScript_text_and_a_photo_come_out_right(params string[] formats)
     {
         var client = Lab.StartClient();
-        string[] formats =
-        [
-            "image/urf",
-            "image/pwg-raster",
-            "application/pdf",
-            "application/PCLm",
-            "application/postscript",
-        ];
         var printers = PrintAllKinds(client, formats);
 
         using var all = Assert.EnterMultipleScope();
         foreach (var printer in printers)
         {
             var (pdf, postScript, text, photo) = (Paper(1), Paper(2), Paper(3), Paper(4));
-            AssertChart(pdf, pages: 4, LongEdge, color: true);
-            AssertChart(postScript, pages: 2, ShortEdge, color: false);
-            AssertChart(photo, pages: 1, "one-sided", color: true);
+            var format = printer.Model.Formats[0];
+            Assert.That(new[] { pdf, postScript, text, photo }.Select(paper => paper.Format), Is.All.EqualTo(format));
+            AssertChart(pdf, LongEdge, color: format != Pcl, Edge.Top, Edge.Top, Edge.Top, Edge.Top);
+            AssertChart(photo, "one-sided", color: format != Pcl, Edge.Top);
+            if (format == Pcl)
+            {
+                // The same sheet as one that is bound on the short edge.
+                AssertChart(postScript, LongEdge, color: false, Edge.Top, Edge.Bottom);
+            }
+            else
+            {
+                AssertChart(postScript, ShortEdge, color: false, Edge.Top, Edge.Top);
+            }
+
             Assert.That(text.Faults, Is.Empty, $"{text}");
             Assert.That(
                 text.Reading.Select(side => side.Inked is { Right: < 105, Bottom: < 50 }),
@@ -41,23 +46,6 @@ public class EveryLanguageTests : LabTest
             );
 
             Printout Paper(int number) => Printout.Of(printer, printer.WaitForJob(number));
-        }
-    }
-
-    /// <summary>The lab has no interpreter for these two, so it reads their commands.</summary>
-    [Test]
-    public void They_reach_PCL_and_PCL_XL_printers_with_their_pages_and_resolution()
-    {
-        var client = Lab.StartClient();
-        foreach (var printer in PrintAllKinds(client, ["application/vnd.hp-PCL", "application/vnd.hp-PCLXL"]))
-        {
-            var documents = Enumerable.Range(1, 4).Select(number => printer.WaitForJob(number).Document).ToList();
-            Assert.That(documents.Select(document => document.Format), Is.All.EqualTo(printer.Model.Formats[0]));
-            Assert.That(documents.Select(document => document.PageCount), Is.EqualTo([4, 2, 2, 1]));
-            Assert.That(
-                documents.SelectMany(document => document.Pages).Select(page => page.Resolution),
-                Is.All.EqualTo(Dpi)
-            );
         }
     }
 
@@ -92,12 +80,12 @@ public class EveryLanguageTests : LabTest
             IppAttribute.Keyword("pclm-raster-back-side", "rotated")
         );
 
-    private static void AssertChart(Printout paper, int pages, string sides, bool color)
+    private static void AssertChart(Printout paper, string sides, bool color, params Edge[] tops)
     {
-        var upright = Enumerable.Range(1, pages).Select(page => (page, Edge.Top, false));
+        var expected = tops.Select((top, index) => (index + 1, top, false));
         Assert.That(paper.Faults, Is.Empty, $"{paper}");
         Assert.That(paper.Sides, Is.EqualTo(sides), $"{paper}");
-        Assert.That(paper.Marks.Select(mark => (mark.Page, mark.Up, mark.Mirrored)), Is.EqualTo(upright), $"{paper}");
+        Assert.That(paper.Marks.Select(mark => (mark.Page, mark.Up, mark.Mirrored)), Is.EqualTo(expected), $"{paper}");
         Assert.That(
             paper.Reading.Select(side => (side.Resolution ?? Dpi, side.Color)),
             Is.All.EqualTo((Dpi, color)),
@@ -107,6 +95,11 @@ public class EveryLanguageTests : LabTest
         // In the middle of the sheet, and no smaller than fitting the margins makes it.
         Assert.That(
             paper.Marks.All(mark => mark.Area.IsCloseTo(new Area(54, 97.5, 156, 199.5), tolerance: 4)),
+            $"{paper}"
+        );
+        Assert.That(
+            paper.Marks.Select(mark => (mark.Area.Left + mark.Area.Right) / 2),
+            Is.All.EqualTo(PaperSize.A4.Width / 2).Within(1),
             $"{paper}"
         );
     }
