@@ -16,6 +16,8 @@ internal enum PclXlAttribute
     EndPoint = 69,
     Point = 76,
     PointType = 80,
+    ControlPoint1 = 81,
+    ControlPoint2 = 82,
     ColorDepth = 98,
     ColorMapping = 100,
     CompressMode = 101,

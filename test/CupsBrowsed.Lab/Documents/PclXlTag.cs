@@ -29,6 +29,8 @@ internal enum PclXlTag
     CloseSubPath = 0x84,
     NewPath = 0x85,
     PaintPath = 0x86,
+    BezierPath = 0x93,
+    BezierRelPath = 0x95,
     LinePath = 0x9B,
     LineRelPath = 0x9D,
     Rectangle = 0xA0,

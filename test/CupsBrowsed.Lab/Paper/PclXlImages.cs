@@ -6,7 +6,7 @@ using static CupsBrowsed.Lab.PclXlAttribute;
 namespace CupsBrowsed.Lab;
 
 /// <summary>
-/// Puts PCL XL on paper by way of PostScript. It knows filled polygons, images and bitmap fonts, which is all that the
+/// Puts PCL XL on paper by way of PostScript. It knows filled paths, images and bitmap fonts, which is all that the
 /// lab's documents come to, and throws at anything else.
 /// </summary>
 internal sealed class PclXlImages(int dpi)
@@ -53,17 +53,25 @@ internal sealed class PclXlImages(int dpi)
         $"{Words(corners[0], corners[1])} moveto {Words(corners[2], corners[1])} lineto "
         + $"{Words(corners[2], corners[3])} lineto {Words(corners[0], corners[3])} lineto closepath";
 
-    private static string Lines(PclXlOperator path, string verb)
+    private static string Segments(PclXlOperator path, string verb, params PclXlAttribute[] points)
     {
         var numbers = path.Number(PointType) switch
         {
-            null => path[EndPoint],
+            null => points.SelectMany(point => path[point]),
             0 => path.Data.Select(number => (double)number),
             1 => path.Data.Select(number => (double)(sbyte)number),
             2 => path.Data.Chunk(2).Select(number => (double)BinaryPrimitives.ReadUInt16LittleEndian(number)),
             _ => path.Data.Chunk(2).Select(number => (double)BinaryPrimitives.ReadInt16LittleEndian(number)),
         };
-        return string.Join(' ', numbers.Chunk(2).Select(point => $"{Words(point)} {verb}"));
+        return string.Join(' ', numbers.Chunk(points.Length * 2).Select(segment => $"{Words(segment)} {verb}"));
+    }
+
+    /// <summary>Its header is big-endian: format, class, left offset, top offset, width and height.</summary>
+    private static string Glyph(byte[] glyph)
+    {
+        double At(int offset) => BinaryPrimitives.ReadInt16BigEndian(glyph.AsSpan(offset));
+        return $"gsave currentpoint translate {Words(At(6), At(8))} true [1 0 0 1 {Words(-At(2), At(4))}] "
+            + $"<{Convert.ToHexString(glyph.AsSpan(10))}> imagemask grestore";
     }
 
     private static PaperSize SizeOf(PclXlOperator page)
@@ -85,8 +93,10 @@ internal sealed class PclXlImages(int dpi)
             PclXlTag.EndPage => "showpage",
             PclXlTag.NewPath => "newpath",
             PclXlTag.SetCursor => $"{Words(next[Point])} moveto",
-            PclXlTag.LinePath => Lines(next, "lineto"),
-            PclXlTag.LineRelPath => Lines(next, "rlineto"),
+            PclXlTag.LinePath => Segments(next, "lineto", EndPoint),
+            PclXlTag.LineRelPath => Segments(next, "rlineto", EndPoint),
+            PclXlTag.BezierPath => Segments(next, "curveto", ControlPoint1, ControlPoint2, EndPoint),
+            PclXlTag.BezierRelPath => Segments(next, "rcurveto", ControlPoint1, ControlPoint2, EndPoint),
             PclXlTag.RectanglePath => Box(next[BoundingBox]),
             PclXlTag.CloseSubPath => "closepath",
             PclXlTag.SetClipReplace => "initclip clip",
@@ -139,14 +149,6 @@ internal sealed class PclXlImages(int dpi)
         hasBrush = levels.Length > 0;
         var verb = levels.Length == 1 ? "setgray" : "setrgbcolor";
         return hasBrush ? $"{Words(levels.Select(level => level / 255))} {verb}" : "";
-    }
-
-    /// <summary>Its header is big-endian: format, class, left offset, top offset, width and height.</summary>
-    private static string Glyph(byte[] glyph)
-    {
-        double At(int offset) => BinaryPrimitives.ReadInt16BigEndian(glyph.AsSpan(offset));
-        return $"gsave currentpoint translate {Words(At(6), At(8))} true [1 0 0 1 {Words(-At(2), At(4))}] "
-            + $"<{Convert.ToHexString(glyph.AsSpan(10))}> imagemask grestore";
     }
 
     /// <summary>Each line is padded to a multiple of four bytes.</summary>
