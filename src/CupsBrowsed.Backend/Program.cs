@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using CupsBrowsed.Backend.Cupsd;
 using CupsBrowsed.Backend.Health;
 using CupsBrowsed.Backend.Jobs;
+using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend;
@@ -56,6 +57,12 @@ internal static class Program
         try
         {
             job = Invocation.Parse(arguments, Environment.GetEnvironmentVariable);
+            job = JobUuid.AddAsync(job).GetAwaiter().GetResult();
+        }
+        catch (IppException error)
+        {
+            status.Debug($"Cannot ask cupsd for the job's UUID: {error.Message}");
+            return BackendExit.RetryNow;
         }
         catch (FormatException error)
         {

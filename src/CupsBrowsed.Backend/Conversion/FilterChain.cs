@@ -26,10 +26,12 @@ internal sealed record FilterChain(Filter[] Preparation, Filter[] Output)
         var output = filters.ToPrinter(rendering.Format)
             ?? throw Missing("makes the printer's format", filters.PackageFor(rendering.Format));
 
+        // cups-filters 2.x leaves unscaled pages at their own size unless the options name one.
+        var size = rendering.PageSize is { } name ? $"PageSize={name} " : "";
         return new FilterChain(
             [
-                .. toPdf.Select(step => new Filter(step, 1, rendering.SourceOptions)),
-                .. layout.Select(step => new Filter(step, rendering.Copies, rendering.Layout!)),
+                .. toPdf.Select(step => new Filter(step, 1, size + rendering.SourceOptions)),
+                .. layout.Select(step => new Filter(step, rendering.Copies, size + rendering.Layout)),
             ],
             [.. output.Select(step => new Filter(step, 1, rendering.Options))]
         );

@@ -33,6 +33,9 @@ internal sealed record Invocation
     /// <summary>Null when the backend was started by hand, and the job's number may be another's.</summary>
     public string? Uuid => Option("job-uuid");
 
+    /// <summary>0 when the backend was started by hand.</summary>
+    public long CreatedAt => Time("time-at-creation");
+
     /// <summary>When the job last ended, which only a reprint has; otherwise 0.</summary>
     public long CompletedAt => Time("time-at-completed");
 

@@ -17,6 +17,9 @@ internal sealed class LocalScheduler(Func<string, string?> environment, string q
             [.. attributes, IppAttribute.Named("requesting-user-name", user)]
         );
 
+    /// <exception cref="IppException">cupsd does not answer, or wants a password.</exception>
+    public Task<IppMessage> SendAsync(IppMessage request) => client.Value.SendAsync(request, CancellationToken.None);
+
     /// <returns>Null when cupsd does not answer, or wants a password.</returns>
     public async Task<IppMessage?> AskAsync(IppMessage request, CancellationToken cancel = default)
     {

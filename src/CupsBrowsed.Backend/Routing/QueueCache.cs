@@ -43,8 +43,9 @@ internal sealed class QueueCache
 
     public void ForgetChallenges() => Save(notes with { Challenges = [] });
 
+    /// <summary>A note that was written under CUPS 2.4.20 has no UUID.</summary>
     public LegacyFollowing? LegacyFollowingOf(JobKey job) =>
-        notes.Following?.Document.StartsWith($"{job.Id} {job.Uuid} ", StringComparison.Ordinal) == true
+        notes.Following?.Document.Split(' ') is [var id, var uuid, ..] && id == $"{job.Id}" && (uuid == "" || uuid == job.Uuid)
             ? notes.Following
             : null;
 

@@ -22,6 +22,9 @@ public sealed record Rendering
     /// <summary>A PPD of this job's choices alone, for the filters to read.</summary>
     public required string Ppd { get; init; }
 
+    /// <summary>The name of the one size in <see cref="Ppd"/>.</summary>
+    public string? PageSize { get; init; }
+
     /// <summary>The options of a pass over the pages before conversion, or null when cupsd's pass has done all.</summary>
     public required string? Layout { get; init; }
 

@@ -21,6 +21,7 @@ internal static class RenderingPlanner
             SourcePath = layout.SubmittedPath,
             SourceOptions = layout.SourceOptions,
             Ppd = PpdFor(settings, format, resolution, ticket.FirstPass.TurnsClockwise),
+            PageSize = SizeNames.NameOf(settings.Size.Sheet),
             Layout = layout.PassFor(copies, format.Format),
             Copies = copies,
             Options = quality is null ? "" : $"print-quality={quality}",

@@ -42,6 +42,9 @@ internal sealed class PpdWriter
     public void Word(string keyword, string value) =>
         text.Append('*').Append(keyword).Append(": ").Append(Name(value)).Append('\n');
 
+    /// <summary>Writes <c>*keyword choice: value</c>.</summary>
+    public void Word(string keyword, string choice, string value) => Word($"{keyword} {Name(choice)}", value);
+
     public void Quoted(string keyword, string value) => Entry(keyword, null, null, value);
 
     /// <summary>Writes <c>*keyword choice/label: "value"</c>.</summary>

@@ -230,9 +230,17 @@ public sealed class QueuePpd
         // Where it holds for every member, cupsd's pass over the pages saves the backend one. But it would put a
         // blank before a single two-sided page, which then lands on the back of the sheet.
         var mayPrintBacks = direct is null && Options.Any(option => option.Keyword == OptionNames.Duplex);
-        if (!mayPrintBacks && merged.Menus.All(menu => menu.IsFaceUp(null)))
+        var isReversed = !mayPrintBacks && merged.Menus.All(menu => menu.IsFaceUp(null));
+        if (isReversed)
         {
             ppd.Word("DefaultOutputOrder", "Reverse");
+        }
+
+        // Without these, libppd goes by each bin's name, and the backend would not know what order the pages are in.
+        foreach (var bin in Options.FirstOrDefault(option => option.Keyword == OptionNames.OutputBin)?.Choices ?? [])
+        {
+            var reverses = direct is null ? isReversed : merged.Menus[0].IsFaceUp(bin);
+            ppd.Word("PageStackOrder", bin, reverses ? "Reverse" : "Normal");
         }
 
         bool Takes(string attribute) => printers.Exists(printer => printer.Takes(attribute));

@@ -2,9 +2,6 @@ namespace CupsBrowsed.LabTests.Printing;
 
 public class JobOptionTests : LabTest
 {
-    /// <summary>A grey square in the portable graymap format, which cupsd hands to its image filter.</summary>
-    private static readonly byte[] Image = [.. "P5\n8 8\n255\n"u8, .. Enumerable.Repeat((byte)128, 64)];
-
     [Test]
     public void Three_copies_are_three_on_every_kind_of_printer()
     {
@@ -38,7 +35,7 @@ public class JobOptionTests : LabTest
         );
 
         // cupsd's filters for images and text have their own ideas of who makes collated copies.
-        foreach (var (index, document) in new[] { TestDocument.Pdf(1), Image, "text\n"u8.ToArray() }.Index())
+        foreach (var (index, document) in new[] { TestDocument.Pdf(1), Chart.Png(PaperSize.A5, dpi: 10), "text\n"u8.ToArray() }.Index())
         {
             client.Cups.Print("P0", document, "-n", "3", "collate=true");
             client.Cups.Print(

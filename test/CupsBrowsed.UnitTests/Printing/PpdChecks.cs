@@ -62,6 +62,7 @@ internal static partial class PpdChecks
                 |APRemoteQueueID|cupsJobPassword|HWMargins|MaxMediaWidth|MaxMediaHeight|cupsPclm[A-Za-z]+):\ "[A-Za-z0-9\ .,/+()-]*"
               | (LanguageVersion|LanguageEncoding|ColorDevice|LandscapeOrientation|cupsSingleFile|cupsSNMPSupplies|cupsManualCopies|cupsBackSide|cupsJobAccountId
                 |cupsJobAccountingUserId|Default[A-Za-z-]+):\ [A-Za-z0-9._+-]+
+              | PageStackOrder\ [A-Za-z0-9._]{1,40}:\ (Normal|Reverse)
               | cups(Urf|PwgRasterDocumentType)Supported:\ "[A-Za-z0-9,_-]+"
               | cupsFilter:\ "application/vnd.cups-pdf\ 0\ -"
               | cupsFilter2:\ "[A-Za-z/.-]+\ [A-Za-z/.-]+\ 0\ (-|gstopxl|rastertohp)"

@@ -157,6 +157,9 @@ public class PpdTests
     {
         Assert.That(new TestQueue(Photo).Ppd.Text, Does.Contain("*DefaultOutputOrder: Reverse"));
         Assert.That(new TestQueue(Photo, Laser).Ppd.Text, Does.Not.Contain("OutputOrder"));
+
+        // libppd would reverse for this bin by its name, and the backend once more.
+        Assert.That(new TestQueue(Photo, Laser).Ppd.Text, Does.Contain("*PageStackOrder FaceUp: Normal"));
     }
 
     [Test]
