@@ -45,7 +45,9 @@ internal sealed class QueueCache
 
     /// <summary>A note that was written under CUPS 2.4.20 has no UUID.</summary>
     public LegacyFollowing? LegacyFollowingOf(JobKey job) =>
-        notes.Following?.Document.Split(' ') is [var id, var uuid, ..] && id == $"{job.Id}" && (uuid == "" || uuid == job.Uuid)
+        notes.Following?.Document.Split(' ') is [var id, var uuid, ..]
+        && id == $"{job.Id}"
+        && (uuid == "" || uuid == job.Uuid)
             ? notes.Following
             : null;
 

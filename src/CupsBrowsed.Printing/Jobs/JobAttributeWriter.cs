@@ -18,11 +18,7 @@ internal static class JobAttributeWriter
         "job-billing",
     ];
 
-    public static IEnumerable<IppAttribute> ForPrinter(
-        JobTicket ticket,
-        JobSettings settings,
-        PrintPlan plan
-    )
+    public static IEnumerable<IppAttribute> ForPrinter(JobTicket ticket, JobSettings settings, PrintPlan plan)
     {
         var (resolution, copies) = (plan.Resolution, plan.PrinterCopies);
         var printer = settings.Menu.Printer;

@@ -16,14 +16,14 @@ internal sealed class PclImages
         [90] = (PaperSize.EnvelopeDl, 71),
     };
 
-    private readonly List<(double Left, double Top, byte[] Bits)> lines = [];
+    private readonly Dictionary<int, (double Left, byte[] Bits)> lines = [];
     private (PaperSize Size, int Offset) paper = Papers[2];
     private string sides = "one-sided";
     private int dpi = 75;
     private int compression;
     private double topMargin = Inch / 2;
     private double x;
-    private double y;
+    private int y;
 
     private double LogicalLeft => paper.Offset * Inch / 300;
 
@@ -37,41 +37,50 @@ internal sealed class PclImages
         var columns = (int)Math.Round(paper.Size.Width * PageImage.DotsPerMillimetre);
         var rows = (int)Math.Round(paper.Size.Length * PageImage.DotsPerMillimetre);
         var dots = new byte[columns * rows * 3];
-        var black = CountBlack(columns, rows);
-        var pixelsPerDot = Math.Pow(dpi / Inch / PageImage.DotsPerMillimetre, 2);
-        for (var index = 0; index < black.Length; index++)
+        for (var index = 0; index < columns * rows; index++)
         {
-            dots.AsSpan(index * 3, 3).Fill((byte)(255 * Math.Max(0, 1 - (black[index] / pixelsPerDot))));
+            var (row, column) = Math.DivRem(index, columns);
+            var level = GreyAt(column / PageImage.DotsPerMillimetre, row / PageImage.DotsPerMillimetre);
+            dots.AsSpan(index * 3, 3).Fill(level);
         }
 
         return new PageImage
         {
             Size = paper.Size,
             Resolution = dpi,
-            Header = new RasterHeader(sides, Transform: null),
+            Header = new RasterHeader(sides, Bits: 1, Transform: null),
             Columns = columns,
             Rows = rows,
             Dots = dots,
         };
     }
 
-    /// <summary>The black pixels in each dot of the image. Those beyond the logical page are lost.</summary>
-    private int[] CountBlack(int columns, int rows)
+    /// <summary>Nine pixels of a halftone make a grey. What lies beyond the logical page is lost.</summary>
+    private byte GreyAt(double left, double top)
     {
-        var black = new int[columns * rows];
-        foreach (var (left, top, bits) in lines.Where(line => line.Top * PageImage.DotsPerMillimetre < rows))
+        const int Side = 3;
+        if (left >= paper.Size.Width - LogicalLeft)
         {
-            var start = (int)(top * PageImage.DotsPerMillimetre) * columns;
-            var count = Math.Min(bits.Length * 8, (int)((paper.Size.Width - LogicalLeft - left) * dpi / Inch));
-            for (var pixel = 0; pixel < count; pixel++)
+            return byte.MaxValue;
+        }
+
+        var black = 0;
+        for (var down = 0; down < Side; down++)
+        {
+            if (lines.TryGetValue(Pixels(top) + down, out var line))
             {
-                var column = (int)((left + (pixel * Inch / dpi)) * PageImage.DotsPerMillimetre);
-                black[start + column] += (bits[pixel / 8] >> (7 - (pixel % 8))) & 1;
+                var first = Pixels(left - line.Left);
+                for (var pixel = Math.Max(0, first); pixel < Math.Min(first + Side, line.Bits.Length * 8); pixel++)
+                {
+                    black += (line.Bits[pixel / 8] >> (7 - (pixel % 8))) & 1;
+                }
             }
         }
 
-        return black;
+        return (byte)(255 - (255 * black / (Side * Side)));
     }
+
+    private int Pixels(double millimetres) => (int)Math.Round(millimetres * dpi / Inch);
 
     private void Obey(PclCommand command)
     {
@@ -90,7 +99,7 @@ internal sealed class PclImages
                 x = position * Decipoint;
                 break;
             case ("&aV", var position):
-                y = position * Decipoint;
+                y = Pixels(topMargin + (position * Decipoint));
                 break;
             case ("*tR", var resolution):
                 dpi = resolution;
@@ -99,11 +108,10 @@ internal sealed class PclImages
                 compression = command.Value;
                 break;
             case ("*bY", var skipped):
-                y += skipped * Inch / dpi;
+                y += skipped;
                 break;
             case ("*bW", _):
-                lines.Add((LogicalLeft + x, topMargin + y, compression == 0 ? command.Data! : PackBits.Unpack(command.Data)));
-                y += Inch / dpi;
+                lines[y++] = (LogicalLeft + x, compression == 0 ? command.Data! : PackBits.Unpack(command.Data));
                 break;
             case ("*bM" or "*bV", _) or ("&lO", not 0):
                 throw new LabException($"The lab does not know PCL's {command.Name} with {command.Value}.");

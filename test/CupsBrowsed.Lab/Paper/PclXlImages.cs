@@ -44,7 +44,11 @@ internal sealed class PclXlImages(int dpi)
 
     /// <summary>Mode 0 binds a portrait page along its top.</summary>
     private static RasterHeader HeaderOf(PclXlOperator page) =>
-        new(RasterImages.Sides(page.Number(DuplexPageMode) is not null, page.Number(DuplexPageMode) == 0), null);
+        new(
+            RasterImages.Sides(page.Number(DuplexPageMode) is not null, page.Number(DuplexPageMode) == 0),
+            Bits: 24,
+            Transform: null
+        );
 
     private static string Words(params IEnumerable<double> numbers) =>
         string.Join(' ', numbers.Select(number => number.ToString("0.####", CultureInfo.InvariantCulture)));
@@ -145,7 +149,9 @@ internal sealed class PclXlImages(int dpi)
 
     private string SetBrush(PclXlOperator brush)
     {
-        var levels = brush.Attributes.GetValueOrDefault(RgbColor) ?? brush.Attributes.GetValueOrDefault(GrayLevel) ?? [];
+        var levels = brush.Attributes.GetValueOrDefault(RgbColor)
+            ?? brush.Attributes.GetValueOrDefault(GrayLevel)
+            ?? [];
         hasBrush = levels.Length > 0;
         var verb = levels.Length == 1 ? "setgray" : "setrgbcolor";
         return hasBrush ? $"{Words(levels.Select(level => level / 255))} {verb}" : "";
@@ -155,7 +161,9 @@ internal sealed class PclXlImages(int dpi)
     private string Image(PclXlOperator start)
     {
         var (width, height) = (start.Number(SourceWidth)!.Value, start.Number(SourceHeight)!.Value);
-        var lines = pixels.Chunk(((width * channels) + 3) / 4 * 4).Select(line => Convert.ToHexString(line, 0, width * channels));
+        var lines = pixels
+            .Chunk(((width * channels) + 3) / 4 * 4)
+            .Select(line => Convert.ToHexString(line, 0, width * channels));
         return $"gsave currentpoint translate {Words(start[DestinationSize])} scale {width} {height} 8 "
             + $"[{width} 0 0 {height} 0 0] currentfile /ASCIIHexDecode filter false {channels} colorimage\n"
             + $"{string.Join('\n', lines)}>\ngrestore";

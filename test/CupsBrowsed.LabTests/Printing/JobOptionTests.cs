@@ -35,7 +35,14 @@ public class JobOptionTests : LabTest
         );
 
         // cupsd's filters for images and text have their own ideas of who makes collated copies.
-        foreach (var (index, document) in new[] { TestDocument.Pdf(1), Chart.Png(PaperSize.A5, dpi: 10), "text\n"u8.ToArray() }.Index())
+        foreach (
+            var (index, document) in new[]
+            {
+                TestDocument.Pdf(1),
+                Chart.Png(PaperSize.A5, dpi: 10),
+                "text\n"u8.ToArray(),
+            }.Index()
+        )
         {
             client.Cups.Print("P0", document, "-n", "3", "collate=true");
             client.Cups.Print(
