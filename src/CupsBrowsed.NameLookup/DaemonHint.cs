@@ -9,8 +9,8 @@ internal enum DaemonHintKind
     /// <summary>The subject is a host that was not at its addresses.</summary>
     Unreachable,
 
-    /// <summary>The subject is the id of a member that showed a key which is not pinned.</summary>
-    OtherKey,
+    /// <summary>The subject is the id of a member at whose address another key or identity was shown.</summary>
+    OtherAnswer,
 }
 
 /// <summary>The backend's word that a printer is worth a fresh look. It gets no reply, and no job depends on it.</summary>
@@ -20,7 +20,7 @@ internal sealed record DaemonHint(DaemonHintKind Kind, string Subject)
     public const string SocketName = "status.sock";
 
     private const string Unreachable = "unreachable ";
-    private const string OtherKey = "other-key ";
+    private const string OtherAnswer = "other-answer ";
 
     /// <summary>Of the daemon's sockets. The second is for one that was started without the right to make the first.</summary>
     public static ImmutableArray<string> Folders { get; } = ["/run/cups-browsed", StateDirectory.Default];
@@ -32,9 +32,9 @@ internal sealed record DaemonHint(DaemonHintKind Kind, string Subject)
                 DaemonHintKind.Unreachable,
                 line[Unreachable.Length..]
             ),
-            _ when line.StartsWith(OtherKey, StringComparison.Ordinal) => new(
-                DaemonHintKind.OtherKey,
-                line[OtherKey.Length..]
+            _ when line.StartsWith(OtherAnswer, StringComparison.Ordinal) => new(
+                DaemonHintKind.OtherAnswer,
+                line[OtherAnswer.Length..]
             ),
             _ => null,
         };
@@ -42,7 +42,7 @@ internal sealed record DaemonHint(DaemonHintKind Kind, string Subject)
     /// <summary>Never waits, not even for a daemon that is frozen.</summary>
     public void Send()
     {
-        var line = (Kind == DaemonHintKind.Unreachable ? Unreachable : OtherKey) + SafeText.Line(Subject, 480) + "\n";
+        var line = (Kind == DaemonHintKind.Unreachable ? Unreachable : OtherAnswer) + SafeText.Line(Subject, 480) + "\n";
         foreach (var folder in Folders)
         {
             try

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
+using System.Text;
 using System.Threading.Channels;
 using CupsBrowsed.Printing;
 
@@ -31,6 +32,19 @@ internal sealed class HostCheck(Func<IEnumerable<LinkPath>> paths, TimeProvider 
         where index > 0
         from family in (AddressFamily[])[AddressFamily.InterNetwork, AddressFamily.InterNetworkV6]
         select new LinkPath(index, family);
+
+    /// <summary>The DNS-SD service of a printer; null if that cannot be its name.</summary>
+    public static DnsName? ServiceOf(string name, Protocol protocol)
+    {
+        var type = protocol switch
+        {
+            Protocol.Lpd => "_printer",
+            Protocol.AppSocket => "_pdl-datastream",
+            Protocol.Ipps => "_ipps",
+            _ => "_ipp",
+        };
+        return DnsName.Parse($"{type}._tcp.local")!.Prepend(Encoding.UTF8.GetBytes(name));
+    }
 
     /// <param name="device">Whom we are looking for.</param>
     /// <param name="addresses">Where it may be.</param>
@@ -93,9 +107,9 @@ var oneShot = Open(links, oneShot: true, heard.Writer);
 var group = Open(links, oneShot: false, heard.Writer);
         try
         {
-            var packet = QueryWriter.Write(answers.Questions, _ => [])[0];
             for (var round = 0; round < Rounds.Length && !answers.IsComplete(round); round++)
             {
+                var packet = QueryWriter.Write(answers.Questions, _ => [])[0];
                 var sockets = round == 0 || group.Count == 0 ? oneShot : group;
                 sockets.ForEach(socket => socket.Send(packet));
                 await ListenAsync(heard.Reader, answers, round, cancel);

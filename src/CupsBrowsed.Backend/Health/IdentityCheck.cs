@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Net;
-using System.Text;
 using CupsBrowsed.Backend.Transports;
 using CupsBrowsed.NameLookup;
 using CupsBrowsed.Printing;
@@ -45,8 +44,8 @@ internal sealed class IdentityCheck(TimeProvider clock)
         }
     }
 
-    /// <summary>Has the daemon judge the key, which may be one that the member has for a new address.</summary>
-    public void ReportOtherKey(Member member) => Send(new DaemonHint(DaemonHintKind.OtherKey, member.Id));
+    /// <summary>Has the daemon ask for itself. The member may have a key for a new address, or a new UUID.</summary>
+    public void ReportOtherAnswer(Member member) => Send(new DaemonHint(DaemonHintKind.OtherAnswer, member.Id));
 
     private static string Unconfirmed(Member member, IPAddress? address) =>
         $"is not known to be at {address}, as {member.Identity!.Host} does not answer for it there";
@@ -60,14 +59,14 @@ internal sealed class IdentityCheck(TimeProvider clock)
     /// <summary>Its TXT record tells it from another device with the same host name.</summary>
     private static DnsName? ServiceOf(Member member, Endpoint endpoint)
     {
-        var type = endpoint.Protocol switch
-        {
-            Protocol.Lpd => DnsName.Parse("_printer._tcp.local"),
-            Protocol.AppSocket => DnsName.Parse("_pdl-datastream._tcp.local"),
-            _ => null,
-        };
-        return member.Identity?.HostOrigin == HostOrigin.Announced ? type?.Prepend(Encoding.UTF8.GetBytes(member.Name)) : null;
+        // Over IPP the model is known already, so the record can add only a UUID that the answer lacks.
+        var isOfUse = !SpeaksIpp(endpoint) || member is { IsCupsQueue: false, Identity.Uuid: not null };
+        return isOfUse && member.Identity?.HostOrigin == HostOrigin.Announced
+            ? HostCheck.ServiceOf(member.Name, endpoint.Protocol)
+            : null;
     }
+
+    private static bool SpeaksIpp(Endpoint endpoint) => endpoint.Protocol is Protocol.Ipp or Protocol.Ipps;
 
     private async Task<ImmutableArray<IPAddress>> ConfirmAsync(
         Member member,
@@ -84,7 +83,10 @@ internal sealed class IdentityCheck(TimeProvider clock)
             return [];
         }
 
-        var confirmed = await hosts.ConfirmAsync(ExpectedAt(member, endpoint)!, addresses, ServiceOf(member, endpoint), cancel);
+        // Few printers spell their model over IPP as they do in their TXT record.
+        var expected = ExpectedAt(member, endpoint)!;
+        expected = SpeaksIpp(endpoint) ? expected with { Model = null } : expected;
+        var confirmed = await hosts.ConfirmAsync(expected, addresses, ServiceOf(member, endpoint), cancel);
         failures[key] = (confirmed.IsEmpty ? count + 1 : 0, clock.GetTimestamp());
         return confirmed;
     }

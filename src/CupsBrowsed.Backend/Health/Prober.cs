@@ -14,6 +14,8 @@ internal sealed class Prober(string queue, string user, Password? password, Time
 
     public IdentityCheck Identity { get; } = new(clock);
 
+    private string TrustCommand => $"\"cups-browsed trust {queue}\"";
+
     /// <param name="member">Whom to ask.</param>
     /// <param name="previous">The last result, whose link is tried first.</param>
     /// <param name="tlsOnly">Speak TLS on its plain IPP ports too.</param>
@@ -34,7 +36,7 @@ internal sealed class Prober(string queue, string user, Password? password, Time
 
         IppException? first = null;
         string? tlsFailure = null;
-        MemberHealth? otherKey = null;
+        WrongAnswerException? otherKey = null;
         string? stranger = null;
         var endpoints = new Stack<Endpoint>(member.Endpoints.Reverse());
         while (endpoints.TryPop(out var listed))
@@ -70,7 +72,8 @@ internal sealed class Prober(string queue, string user, Password? password, Time
             catch (WrongAnswerException wrong)
             {
                 // The member may be at another of its addresses, or show its pinned key there.
-                otherKey ??= wrong.Key is { } key ? ChangedKey(key) : null;
+                var outweighs = wrong.Key is { } key && (otherKey is null || !key.IsForOneAddress);
+                otherKey = outweighs ? wrong : otherKey;
                 stranger ??= wrong.Key is null ? wrong.Message : null;
                 var rest = listed.Addresses.RemoveAll(text => !IPAddress.TryParse(text, out var one) || one.Equals(wrong.Address));
                 if (!rest.IsEmpty && rest.Length < listed.Addresses.Length)
@@ -78,46 +81,61 @@ internal sealed class Prober(string queue, string user, Password? password, Time
                     endpoints.Push(listed with { Addresses = rest });
                 }
 
-                Report(member, endpoint, isOtherKey: wrong.Key is not null);
+                Identity.ReportOtherAnswer(member);
+                if (wrong.Key is null)
+                {
+                    Identity.ReportUnreachable(member, endpoint);
+                }
             }
             catch (IppException error)
             {
                 first ??= error;
                 tlsFailure ??= endpoint.Protocol == Protocol.Ipps ? error.Message : null;
-                if (error.Failure == IppFailure.Unreachable)
-                {
-                    Identity.ReportUnreachable(member, endpoint);
-                }
+
+                // Whatever has its old address now may fail in any way.
+                Identity.ReportUnreachable(member, endpoint);
             }
         }
 
-        if (otherKey is not null || stranger is not null)
+        if (otherKey is not null)
         {
-            return new Probe(otherKey ?? MemberHealth.Unavailable(stranger!) with { IsDown = true });
+            return new Probe(JudgeKey(member, otherKey, first));
         }
 
-        var health = MemberHealth.Unavailable(first is null ? "has no known address" : Symptom.Describe(first));
-        return new Probe(health with { IsDown = first?.Failure != IppFailure.TimedOut });
+        var reason = stranger ?? DescribeFailure(member, first);
+        var isDown = stranger is not null || first?.Failure != IppFailure.TimedOut;
+        return new Probe(MemberHealth.Unavailable(reason) with { IsDown = isDown });
     }
 
-    private MemberHealth ChangedKey(ServerKey key) =>
-        MemberHealth.Unavailable(
-            $"has a changed certificate: its key {key.Fingerprint} is not trusted; to accept it, run \"cups-browsed trust {queue}\""
-        ) with
+    private string DescribeFailure(Member member, IppException? error) =>
+        error switch
         {
-            OtherKey = key,
+            null => "has no known address",
+            { Failure: IppFailure.Tls } when member.PinnedKey is not null =>
+                $"{Symptom.Describe(error)}; if it is meant to have no TLS, run {TrustCommand}",
+            _ => Symptom.Describe(error),
         };
 
-    private void Report(Member member, Endpoint endpoint, bool isOtherKey)
+    /// <summary>
+    /// The pinned key is expected at a member's first address. While that is out of reach, a key that was made for
+    /// another address alone is no sign of a change.
+    /// </summary>
+    private MemberHealth JudgeKey(Member member, WrongAnswerException wrong, IppException? failure)
     {
-        if (isOtherKey)
+        var key = wrong.Key!;
+        var isAtFirstAddress = member.Endpoints.Any(endpoint =>
+            wrong.Address.Equals(endpoint.ParseAddresses().FirstOrDefault())
+        );
+        if (key.IsForOneAddress && !isAtFirstAddress && failure?.Failure == IppFailure.Unreachable)
         {
-            Identity.ReportOtherKey(member);
+            return MemberHealth.Unavailable(
+                $"is unreachable but at {wrong.Address}, where it has a key for that address alone; "
+                    + $"to accept that, run {TrustCommand}"
+            );
         }
-        else
-        {
-            Identity.ReportUnreachable(member, endpoint);
-        }
+
+        var reason = $"has a changed certificate: its key {key.Fingerprint} is not trusted; to accept it, run {TrustCommand}";
+        return MemberHealth.Unavailable(reason) with { OtherKey = key };
     }
 
     /// <summary>Another device has another key as a matter of course, which is no reason to raise an alarm.</summary>

@@ -8,6 +8,7 @@ namespace CupsBrowsed.Backend.Routing;
 /// <summary>The members of the route as they come and go during one job, each judged against that job.</summary>
 internal sealed class CandidateList(Invocation job, RouteSource source, Prober prober, TimeProvider clock) : IDisposable
 {
+    private readonly List<Candidate> all = [];
     private readonly Dictionary<string, Candidate> known = [];
     private readonly IReadOnlyDictionary<string, string> ppdDefaults = PpdDefaults.ReadFile(job.Environment("PPD"));
 
@@ -19,7 +20,7 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
     public string? PaperSize { get; private set; }
 
     /// <summary>Every member that the route has had since the job began.</summary>
-    public IEnumerable<Candidate> All => known.Values;
+    public IEnumerable<Candidate> All => all;
 
     /// <summary>Only such a job may go back to cupsd, since it starts afresh and would repeat its failed tries.</summary>
     public bool IsUntried => All.All(candidate => candidate.IsUntried);
@@ -29,6 +30,9 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
         JobTicket.Read(document.Options, document.Copies, ppdDefaults, Route!).Of(document.User);
 
     public Candidate? Find(string memberId) => known.GetValueOrDefault(memberId);
+
+    /// <summary>The candidate for that very device, whichever id it has by now.</summary>
+    public Candidate? Find(Member member) => BestMatch(member, all);
 
     public IEnumerable<Candidate> InTurn(string? lastId) =>
         Route is null ? [] : Balancer.InTurn(Route.Members, lastId).Select(member => known[member.Id]).Distinct();
@@ -41,7 +45,7 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
             return false;
         }
 
-        foreach (var candidate in known.Values)
+        foreach (var candidate in all)
         {
             candidate.IsInRoute = false;
         }
@@ -74,11 +78,14 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
 
     public void Dispose()
     {
-        foreach (var candidate in known.Values)
+        foreach (var candidate in all)
         {
             candidate.Monitor.Dispose();
         }
     }
+
+    private static Candidate? BestMatch(Member member, IEnumerable<Candidate> among) =>
+        among.Where(one => one.Member.IsSameMemberAs(member)).MinBy(one => one.Member.Id != member.Id);
 
     /// <summary>A job that was held for a changed key and then released may go to that key.</summary>
     private Route WithReleasedKey(Route route) =>
@@ -97,19 +104,22 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
 
     private void Admit(Verdict verdict)
     {
-        if (known.TryGetValue(verdict.Member.Id, out var candidate))
+        if (BestMatch(verdict.Member, all.Where(one => !one.IsInRoute)) is { } candidate)
         {
             candidate.Monitor.Update(verdict.Member);
             (candidate.Verdict, candidate.IsInRoute) = (verdict, true);
         }
         else
         {
-            known[verdict.Member.Id] = new Candidate(
+            candidate = new Candidate(
                 new MemberMonitor(verdict.Member, prober, clock),
                 verdict,
                 new Workarounds(job.User, job.Title),
                 clock
             );
+            all.Add(candidate);
         }
+
+        known[verdict.Member.Id] = candidate;
     }
 }

@@ -52,7 +52,8 @@ internal sealed class KeyAcceptance(
             // The handshake is all that counts here.
         }
 
-        return await answers.IsFromAsync(member, uuid, client.Address!, cancel)
+        var shown = new DeviceIdentity { Uuid = uuid, Key = client.ServerKey!.Fingerprint };
+        return await answers.IsFromAsync(member, shown, client.Address!, cancel)
             ? KeyPin.At(endpoint, client.Address!, client.ServerKey!, network.Current)
             : throw new IOException($"another device answers at its address, {client.Address}");
     }

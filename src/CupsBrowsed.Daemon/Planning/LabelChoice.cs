@@ -84,15 +84,6 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
     private static bool GiveOneName(string one, string other) =>
         NameRules.Plain(one).Equals(NameRules.Plain(other), StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>FNV-1a, folded to four digits. It only has to be the same on every machine.</summary>
-    private static string Digest(string resource)
-    {
-        var hash = resource
-            .ToLowerInvariant()
-            .Aggregate(0x811C9DC5, (sum, character) => (sum ^ character) * 0x01000193);
-        return $"{(hash >> 16) ^ (hash & 0xFFFF):x4}";
-    }
-
     /// <summary>Entries of one name get their hosts added. One that has a queue keeps it as namesakes come and go.</summary>
     private string ForDirectorysPrinter(PrinterProfile printer)
     {
@@ -112,6 +103,6 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
         var label = ByRemoteName(queue);
         var isAmbiguous =
             needsDigest || GiveOneName(label, queue.ServiceName) || history.Labels.IsAnothers(label, queue);
-        return isAmbiguous ? $"{queue.RemoteQueue} {Digest(queue.Resource)} @ {queue.Host}" : label;
+        return isAmbiguous ? $"{queue.RemoteQueue} {QueueNames.Digest(queue.Resource)} @ {queue.Host}" : label;
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Daemon.Sightings;
@@ -50,6 +51,23 @@ internal static class QueueNames
             // Two queues of one server may share a description, of which such a sighting's service name is made.
             yield return Fit(NameRules.Plain($"{sighting.RemoteQueue} @ {sighting.Host}"));
         }
+
+        // Cleaning may leave nothing of what tells the printers of one host apart.
+        if (!Ascii.IsValid(sighting.ServiceName) || !Ascii.IsValid(sighting.Resource))
+        {
+            yield return WithDigest(name, $"{sighting.Host}/{sighting.Resource}");
+        }
+    }
+
+    /// <summary>For a printer whose every other name is kept for the jobs of a namesake.</summary>
+    public static string Spare(Sighting sighting, Settings settings) =>
+        WithDigest(BaseName(sighting, NamingOf(sighting, settings)), $"{sighting.Host} {sighting.Uuid}");
+
+    /// <summary>FNV-1a, folded to four digits. It only has to be the same on every machine.</summary>
+    public static string Digest(string text)
+    {
+        var hash = text.ToLowerInvariant().Aggregate(0x811C9DC5, (sum, character) => (sum ^ character) * 0x01000193);
+        return $"{(hash >> 16) ^ (hash & 0xFFFF):x4}";
     }
 
     public static QueueNaming NamingOf(Sighting sighting, Settings settings) =>
@@ -72,6 +90,9 @@ internal static class QueueNames
             : NameRules.Plain($"{sighting.Model} {sighting.Host}") is { Length: > 0 } device ? device
             : "Printer";
     }
+
+    private static string WithDigest(string name, string text) =>
+        $"{name[..Math.Min(name.Length, MaxLength / 2)]}_{Digest(text)}";
 
     private static bool IsUsable(string name) => name.AsSpan().ContainsAnyExcept('.');
 }

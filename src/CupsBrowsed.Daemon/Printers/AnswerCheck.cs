@@ -11,26 +11,34 @@ internal sealed class AnswerCheck(INetwork network, TimeProvider time)
     private readonly HostCheck hosts = new(() => network.Current.MulticastPaths, time);
 
     /// <param name="printer">Who was asked.</param>
-    /// <param name="uuid">The one in the answer, if any.</param>
+    /// <param name="shown">Who the answer says that it is from, with the key of its connection.</param>
     /// <param name="address">Where the answer came from.</param>
     /// <param name="cancel">Ends the check.</param>
     public async Task<bool> IsFromAsync(
         PrinterProfile printer,
-        string? uuid,
+        DeviceIdentity shown,
         IPAddress address,
         CancellationToken cancel
     )
     {
-        var announced = printer.Best.Identity;
-        uuid = DeviceIdentity.ParseUuid(uuid);
-        if (uuid == printer.Description?.Uuid || (uuid is not null && uuid == announced.Uuid))
+        var isAsExpected = shown.Uuid is { } uuid
+            ? uuid == printer.Description?.Uuid || uuid == printer.Best.Identity.Uuid
+            : printer.Description?.Uuid is null && !HasChanged(printer.Identity, shown);
+        if (isAsExpected)
         {
             return true;
         }
 
-        // Some printers answer with another UUID than they announce. Their host name has to lead here, then.
-        var sighting = printer.Sightings.FirstOrDefault(sighting => sighting.Addresses.Contains(address))
-            ?? printer.Best;
-        return !(await hosts.ConfirmAsync(sighting.Identity, [address], service: null, cancel)).IsEmpty;
+        // Some printers answer with another UUID than they announce. Then the link has to say afresh that their host
+        // name leads here, and that the announcement is still theirs.
+        var sighting =
+            printer.Sightings.FirstOrDefault(sighting => sighting.Addresses.Contains(address)) ?? printer.Best;
+        var service = sighting.IsMulticast ? HostCheck.ServiceOf(sighting.ServiceName, sighting.Protocol) : null;
+        return !(await hosts.ConfirmAsync(sighting.Identity, [address], service, cancel)).IsEmpty;
     }
+
+    /// <summary>Without a UUID, a stranger's model or key must not be taken for news of the printer.</summary>
+    private static bool HasChanged(DeviceIdentity known, DeviceIdentity shown) =>
+        (known.Model is not null && shown.Model is not null && known.Model != shown.Model)
+        || (known.Key is not null && shown.Key is not null && known.Key != shown.Key);
 }

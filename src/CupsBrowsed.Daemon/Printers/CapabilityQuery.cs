@@ -107,7 +107,13 @@ internal sealed class CapabilityQuery(
 
             var address = client.Address!;
             var rest = endpoint with { Addresses = endpoint.Addresses.Remove(address.ToString()) };
-            if (!await answers.IsFromAsync(printer, uuid, address, cancel))
+            var shown = new DeviceIdentity
+            {
+                Uuid = uuid,
+                Model = result.Description is { Guessed: false } own ? own.Capabilities?.MakeAndModel : null,
+                Key = client.ServerKey?.Fingerprint,
+            };
+            if (!await answers.IsFromAsync(printer, shown, address, cancel))
             {
                 stranger ??= address;
                 PushIfShorter(rest);

@@ -10,6 +10,9 @@ internal sealed class QuerySchedule(TimeProvider time)
     /// <summary>However fast an announcement changes, its printer is not asked more often than this.</summary>
     public static readonly TimeSpan ShortestPause = TimeSpan.FromSeconds(1);
 
+    /// <summary>So many take less than the first of the <see cref="StartUpPauses"/> anyway.</summary>
+    private const int QuickRetries = 8;
+
     /// <summary>A printer that announces itself while it starts up is given ten minutes more to learn to answer.</summary>
     private static readonly TimeSpan[] StartUpPauses =
     [
@@ -81,12 +84,10 @@ internal sealed class QuerySchedule(TimeProvider time)
         }
         else if (result.WorthRetrying && (result.Description is null || history.Failures < maxRetries))
         {
-            deadlines.Set(
-                printer,
-                time.After(
-                    history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, LongestPause)
-                )
-            );
+            var step = Math.Max(0, history.Failures - QuickRetries);
+            var longest = step < StartUpPauses.Length ? StartUpPauses[step] : LongestPause;
+            var pause = history.Timeouts >= maxRetries ? LongestPause : Backoff.After(history.Failures, longest);
+            deadlines.Set(printer, time.After(pause));
         }
         else if (
             result is { WorthRetrying: true, Description.Guessed: true }

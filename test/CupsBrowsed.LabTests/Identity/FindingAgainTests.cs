@@ -21,9 +21,14 @@ public class FindingAgainTests : BrowserTest
 
         // By then the browser has stopped asking, and both announcements of the new address are lost.
         Eventually.Stays(() => client.Cups.HasQueue("Mover"), TimeSpan.FromSeconds(3));
-        var old = RouteOf(client, "Mover");
+        var (old, oldAddress) = (RouteOf(client, "Mover"), mover.Address);
         Lab.Devices.Interfaces[0].Down();
         mover.ChangeAddress();
+
+        // What has its address now takes connections, and is no printer.
+        var successor = new EmulatedPrinter(Lab.Devices, "Camera", mover.Model, oldAddress);
+        successor.InterceptHttp = _ => "HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\n\r\n"u8.ToArray();
+        successor.Listen();
         Eventually.Stays(() => RouteOf(client, "Mover") == old, TimeSpan.FromSeconds(2));
         Lab.Devices.Interfaces[0].Up();
         PrintTo(mover, client);

@@ -67,6 +67,32 @@ public class StrangerTests : BrowserTest
         Assert.That((spare.Jobs.Count, stranger.AllJobs.Count, socket.Jobs.Count), Is.EqualTo((1, 0, 1)));
     }
 
+    [Test]
+    public void A_job_that_is_cancelled_abroad_is_cancelled_at_its_own_printer_and_not_at_a_namesake()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var (home, namesake) = (Lab.AddPrinter("Laser"), Lab.AddPrinter("Laser", announce: Schemes.None));
+        home.PrintDuration = Timeout.InfiniteTimeSpan;
+        client.StartDaemon();
+        client.Cups.WaitForQueue("Laser");
+        var id = client.Cups.Print("Laser", TestDocument.Pdf());
+        client.WaitForStateMessage("Laser", "Printing on");
+
+        home.SwitchOff();
+        client.Run("cancel", $"{id}");
+        namesake.Announce();
+        Eventually.True(() => RouteOf(client, "Laser").Contains($"{namesake.Uuid}", StringComparison.Ordinal));
+        Eventually.Stays(
+            () => namesake.Requests.All(request => request.Operation == IppOperation.GetPrinterAttributes),
+            TimeSpan.FromSeconds(3)
+        );
+
+        namesake.SwitchOff();
+        home.ChangeAddress();
+        home.SwitchOn();
+        Eventually.True(() => home.Requests.Any(request => request.Operation == IppOperation.CancelJob));
+    }
+
     /// <summary>Unplugs a printer, and gives its address to another of its model and name.</summary>
     private EmulatedPrinter Replace(EmulatedPrinter printer)
     {

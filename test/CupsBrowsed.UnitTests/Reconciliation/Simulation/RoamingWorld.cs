@@ -8,6 +8,7 @@ using CupsBrowsed.Daemon.Sightings;
 using CupsBrowsed.NameLookup;
 using CupsBrowsed.Printing;
 using CupsBrowsed.UnitTests.Configuration;
+using CupsBrowsed.UnitTests.Discovery.DnsSd;
 using CupsBrowsed.UnitTests.Printers;
 using CupsBrowsed.UnitTests.Storage;
 using Microsoft.Extensions.Time.Testing;
@@ -135,6 +136,22 @@ internal sealed class RoamingWorld : IDisposable
             ? uuid == device.Uuid
             : device.Uuid is null && member.Identity.Host == device.Host;
 
+    /// <summary>What the backend makes of a device's answers to its multicast questions.</summary>
+    private static bool IsConfirmed(Member member, Device device)
+    {
+        var (expected, addresses) = (member.Identity!, member.Endpoints[0].ParseAddresses());
+        var service = HostCheck.ServiceOf(member.Name, device.Protocol);
+        var answers = new HostAnswers(expected, Wire.Name(expected.Host!), service, addresses);
+        var own = HostCheck.ServiceOf(device.Name, device.Protocol)!;
+        var packet = Wire.Response(
+            Wire.Address($"{addresses[0]}", device.Host),
+            Wire.Srv(own, device.Host),
+            Wire.Txt(own, $"UUID={device.Uuid}")
+        );
+        answers.Take(2, DnsReader.ReadResponse(packet));
+        return !answers.Confirmed.IsEmpty;
+    }
+
     private void MoveTo(int next, bool losesLink)
     {
         network = next;
@@ -220,8 +237,7 @@ internal sealed class RoamingWorld : IDisposable
         var shown = new DeviceIdentity { Uuid = endpoint.Protocol == Protocol.Ipp ? device.Uuid : null };
         var isTaken = shown.Proves(expected) switch
         {
-            DeviceProof.NeedsHost when endpoint.Protocol == Protocol.Lpd => expected.Host == device.Host
-                && expected.IsSameDeviceAs(device.Sighting.Identity),
+            DeviceProof.NeedsHost when endpoint.Protocol == Protocol.Lpd => IsConfirmed(member, device),
             DeviceProof.NeedsHost => expected.Host == device.Host,
             var proof => proof == DeviceProof.Proven,
         };
@@ -232,15 +248,13 @@ internal sealed class RoamingWorld : IDisposable
     private Device? At(IPAddress address, Protocol protocol) =>
         Present.FirstOrDefault(device => device.Protocol == protocol && device.Sighting.Addresses[0].Equals(address));
 
-    /// <summary>As the real query does, it takes an answer with another UUID only from the printer's host.</summary>
+    /// <summary>As the real query does, it takes an answer with another UUID only while the announcement holds.</summary>
     private QueryResult Answer(PrinterProfile printer)
     {
         var best = printer.Best;
         var device = At(best.Addresses[0], Protocol.Ipp);
-        if (
-            best.SpeaksIpp
-            && (device is null || (device.Host != best.Host && (device.Uuid is null || device.Uuid != best.Uuid)))
-        )
+        var isAnnounced = device?.Host == best.Host && device.Sighting.Identity.IsSameDeviceAs(best.Identity);
+        if (best.SpeaksIpp && !isAnnounced && (device?.Uuid is null || device.Uuid != best.Uuid))
         {
             return new QueryResult { Problem = "not there", WorthRetrying = true };
         }
