@@ -88,9 +88,9 @@ internal sealed class Follower : IDisposable
 
             await KeepParkedAsync();
             await tracker.PauseAsync([], cancel);
-            if (route.Refresh() && route.Route?.Members.FirstOrDefault(one => one.Id == member?.Member.Id) is { } moved)
+            if (route.Refresh())
             {
-                member!.Update(moved);
+                member?.Update(member.Member.LatestIn(route.Route));
             }
         }
     }
@@ -109,7 +109,7 @@ internal sealed class Follower : IDisposable
     {
         member?.Dispose();
         route.Refresh();
-        next.Update(route.Route?.Members.FirstOrDefault(one => one.Id == next.Member.Id) ?? next.Member);
+        next.Update(next.Member.LatestIn(route.Route));
         return member = next;
     }
 

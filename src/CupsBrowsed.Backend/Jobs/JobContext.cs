@@ -68,7 +68,7 @@ internal sealed class JobContext : IDisposable
     /// <summary>A member that has a document may have left the route, or the job may have been moved to this queue.</summary>
     private MemberMonitor MonitorFor(Member member)
     {
-        if (Candidates.Find(member.Id) is { } candidate)
+        if (Candidates.Find(member) is { } candidate)
         {
             return candidate.Monitor;
         }

@@ -1,3 +1,4 @@
+using System.Text;
 using CupsBrowsed.Daemon.Admission;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Printers;
@@ -122,6 +123,11 @@ internal sealed class QueuePlanner
             return $"its name is that of a cluster which does not list it (Cluster at {namesake.Origin})";
         }
 
+        if (candidates.TrueForAll(candidate => history.IsReservedForAnother(candidate, printer)))
+        {
+            candidates.Add(QueueNames.Spare(labelled, settings));
+        }
+
         var name = candidates.Find(candidate =>
             candidate.Equals(nameInUse, StringComparison.OrdinalIgnoreCase)
             && IsOpenTo(candidate, best)
@@ -174,11 +180,18 @@ internal sealed class QueuePlanner
         settings.AutoClustering
         && one.IsCupsQueue
         && other.IsCupsQueue
+        && !DifferInAnotherScript(one, other)
         && !(
             settings.LocalQueueNamingRemoteCups == QueueNaming.DnsSd
             && one.HasHost(other.Host)
             && one.Resource != other.Resource
         );
+
+    /// <summary>Two names that are alike only because cleaning has dropped their letters are no cluster.</summary>
+    private bool DifferInAnotherScript(Sighting one, Sighting other) =>
+        settings.LocalQueueNamingRemoteCups == QueueNaming.RemoteName
+        && !(Ascii.IsValid(one.RemoteQueue) && Ascii.IsValid(other.RemoteQueue))
+        && !one.RemoteQueue.Equals(other.RemoteQueue, StringComparison.OrdinalIgnoreCase);
 
     private string? Join(string name, PrinterProfile printer, bool isNamedCluster)
     {

@@ -29,6 +29,16 @@ public class PlannerTests
         );
 
     [Test]
+    public void Printers_of_one_host_whose_names_differ_only_in_another_script_each_get_a_queue([Values] bool shares)
+    {
+        var sightings = Array.ConvertAll(["受付", "経理", "倉庫", "受付1", "経理1", "倉庫1"], name =>
+            shares ? Share(name, "host") : Native(name, host: "host.local") with { Resource = $"ipp/print/{name}" }
+        );
+        var plan = Plan(shares ? "LocalQueueNamingRemoteCUPS RemoteName" : "", sightings);
+        Assert.That(plan.Queues, Has.Count.EqualTo(6));
+    }
+
+    [Test]
     public void Two_native_printers_of_one_name_never_cluster() =>
         Assert.That(
             Sizes(Plan("LocalQueueNamingIPPPrinter MakeModel", [Native("A"), Native("B")])),

@@ -144,7 +144,7 @@ internal sealed class QueueUpdater
             RemovalGrace.Forget(name);
         }
 
-        var departed = actual is { Jobs: > 0 } ? DepartedMembers(planned) : [];
+        var departed = actual is { Jobs: > 0 } ? DepartedMembers(planned, offered) : [];
         planned = departed.Count == 0 ? planned : departed.Aggregate(planned!, (queue, member) => queue.With(member));
         var definition = planned?.Ready.Any() == true ? new QueueDefinition(planned, settings) : null;
         if (actual is null or { Temporary: true })
@@ -231,16 +231,25 @@ internal sealed class QueueUpdater
 
     /// <summary>
     /// Members that have left a cluster. They stay while it has jobs, one of which may need what only they can do.
+    /// One whose name another device has taken was still announced when it was last recorded.
     /// </summary>
-    private List<PrinterProfile> DepartedMembers(PlannedQueue? planned) =>
-        planned?.Ready.Any() == true && records.Find(planned.Name) is { } record
-            ?
-            [
-                .. record.Members.Where(member =>
-                    !member.Announced && planned.Members.All(current => current.Id != member.Id)
-                ),
-            ]
-            : [];
+    private List<PrinterProfile> DepartedMembers(PlannedQueue? planned, PlannedQueue? offered)
+    {
+        if (planned?.Ready.Any() != true || records.Find(planned.Name) is not { } record)
+        {
+            return [];
+        }
+
+        var keptOut = offered!.Members.Except(planned.Members).ToList();
+        return
+        [
+            .. from member in record.Members
+            let device = QueueDevice.Of(member)
+            where !member.Announced || keptOut.Exists(device.HasNameOf)
+            where !planned.Members.Any(current => current.Id == member.Id || (device.Is(current) && device.HasNameOf(current)))
+            select member with { Announced = false },
+        ];
+    }
 
     private async Task<QueueOutcome> CreateAsync(
         PlannedQueue planned,
