@@ -15,16 +15,9 @@ internal sealed record QueueDevice(string Name, DeviceIdentity Identity, bool Is
     /// <summary>Until it has answered, a printer is known by the UUID that it announces, which may not be its answer's.</summary>
     public bool Is(PrinterProfile printer) =>
         Identity.IsSameDeviceAs(printer.Identity)
-        || (Identity.Uuid is not null && Identity.Uuid == printer.Best.Identity.Uuid && IsCheckedOnLink(printer));
+        || (Identity.Uuid is not null && Identity.Uuid == printer.Description?.AnnouncedUuid);
 
     public bool HasNameOf(PrinterProfile printer) => Name.Equals(printer.Name, StringComparison.OrdinalIgnoreCase);
-
-    /// <summary>Only there can <see cref="AnswerCheck"/> tie an answer to the announcement.</summary>
-    private static bool IsCheckedOnLink(PrinterProfile printer) =>
-        printer.Sightings.All(sighting =>
-            sighting is { IsMulticast: true, OnLoopback: false, IsCupsQueue: false }
-            && sighting.Host.EndsWith(".local", StringComparison.OrdinalIgnoreCase)
-        );
 }
 
 /// <summary>The devices that a queue's jobs were meant for. While those wait, it is not for any other to take them.</summary>

@@ -31,11 +31,33 @@ internal sealed class AnswerCheck(INetwork network, TimeProvider time)
 
         // Some printers answer with another UUID than they announce. Then the link has to say afresh that their host
         // name leads here, and that the announcement is still theirs.
-        var sighting =
-            printer.Sightings.FirstOrDefault(sighting => sighting.Addresses.Contains(address)) ?? printer.Best;
+        var sighting = SightingAt(printer, address);
         var service = sighting.IsMulticast ? HostCheck.ServiceOf(sighting.ServiceName, sighting.Protocol) : null;
         return !(await hosts.ConfirmAsync(sighting.Identity, [address], service, cancel)).IsEmpty;
     }
+
+    /// <summary>For an answer that <see cref="IsFromAsync"/> took: its <see cref="PrinterDescription.AnnouncedUuid"/>.</summary>
+    public static string? AnnouncedUuidFor(PrinterProfile printer, string? uuid, IPAddress address)
+    {
+        if (uuid is null || uuid == printer.Best.Identity.Uuid)
+        {
+            return null;
+        }
+
+        if (uuid == printer.Description?.Uuid)
+        {
+            return printer.Description.AnnouncedUuid;
+        }
+
+        var sighting = SightingAt(printer, address);
+        var wasAskedOnLink =
+            sighting is { IsMulticast: true, OnLoopback: false }
+            && sighting.Host.EndsWith(".local", StringComparison.OrdinalIgnoreCase);
+        return wasAskedOnLink ? sighting.Identity.Uuid : null;
+    }
+
+    private static Sighting SightingAt(PrinterProfile printer, IPAddress address) =>
+        printer.Sightings.FirstOrDefault(sighting => sighting.Addresses.Contains(address)) ?? printer.Best;
 
     /// <summary>Without a UUID, a stranger's model or key must not be taken for news of the printer.</summary>
     private static bool HasChanged(DeviceIdentity known, DeviceIdentity shown) =>

@@ -43,7 +43,7 @@ internal sealed record PrinterProfile(string Id, ImmutableArray<Sighting> Sighti
                 Description is { Guessed: false } && !Best.IsCupsQueue ? Description.Capabilities?.MakeAndModel : null;
             return announced with
             {
-                Uuid = Description?.Uuid ?? announced.Uuid,
+                Uuid = (Best.SpeaksIpp ? Description?.Uuid : null) ?? announced.Uuid,
                 Model = Best.SpeaksIpp ? answeredModel : announced.Model,
                 Key = Description?.Key,
             };
@@ -81,6 +81,9 @@ internal sealed record PrinterDescription
 
     /// <summary>The one that it answered with, which need not be the one that it announces.</summary>
     public string? Uuid { get; init; }
+
+    /// <summary>The one that it announces, where that is another and the link has shown both to be its own.</summary>
+    public string? AnnouncedUuid { get; init; }
 
     /// <summary>The fingerprint of the pinned key that it showed.</summary>
     public string? Key { get; init; }

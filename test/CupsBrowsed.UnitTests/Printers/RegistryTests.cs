@@ -241,7 +241,7 @@ public class RegistryTests
     {
         registry.Seen(Native("Laser"));
         var pauses = new List<TimeSpan>();
-        for (var attempt = 0; attempt < 20; attempt++)
+        for (var attempt = 0; attempt < 30; attempt++)
         {
             Ask(NoAnswer);
             pauses.Add(registry.Queries.UntilNext!.Value);
