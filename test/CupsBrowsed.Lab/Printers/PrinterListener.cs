@@ -41,6 +41,16 @@ internal sealed class PrinterListener : IDisposable
 
     public void Dispose()
     {
+        try
+        {
+            // Frees the port at once, though a child process that is being started may still share the socket.
+            socket.Shutdown(SocketShutdown.Both);
+        }
+        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+        {
+            // It is closed already.
+        }
+
         socket.Dispose();
         DropConnections();
     }
