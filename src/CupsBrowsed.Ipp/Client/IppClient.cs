@@ -122,7 +122,7 @@ public sealed class IppClient : IDisposable
         }
     }
 
-    /// <summary>Reads or replaces a file of the same server with the credentials, as cupsd offers for its configuration.</summary>
+    /// <summary>Reads or replaces a file of the server with the credentials, such as cupsd.conf.</summary>
     /// <param name="resource">Its path.</param>
     /// <param name="replacement">Its new content, or null to read it.</param>
     /// <param name="cancel">Aborts the connection.</param>
