@@ -13,17 +13,24 @@ internal static class Seeds
         {
             "ipp" => [Reply(RasterPrinter()), Reply(OldPrinter()), Reply(Server())],
             "browse" => Texts(
-                "82105e 3 ipp://ash.example.org:631/printers/lobby \"Hall\" \"Lobby \\\"1\\\"\" \"Acme Jet\" job-sheets=none,none lease-duration=300 uuid=urn:uuid:0a1b2c3d-0000-4000-8000-000000000001\n",
-                "581007 5 ipp://[2001:db8::1]/classes/b%C3%BCro \"\" \"\" \"\" media=a\\ b note=\"c d\" auth-info-required=username,password\n"
+                "82105e 3 ipp://ash.example.org:631/printers/lobby \"Hall\" \"Lobby \\\"1\\\"\" \"Acme Jet\" "
+                    + "job-sheets=none,none lease-duration=300 uuid=urn:uuid:0a1b2c3d-0000-4000-8000-000000000001\n",
+                "581007 5 ipp://[2001:db8::1]/classes/b%C3%BCro \"\" \"\" \"\" media=a\\ b note=\"c d\" "
+                    + "auth-info-required=username,password\n"
             ),
             "txt" => Texts(
-                "ty=Acme Jet|pdl=image/urf,image/pwg-raster,application/PCLm|URF=CP9,W8,SRGB24,DM3,RS300-600|Color=T|PaperMax=isoC-A2",
-                "product=(HP LaserJet)|usb_MFG=HP|usb_MDL=4|pdl=application/postscript,application/vnd.hp-PCL,application/vnd.hp-PCLXL,application/pdf|Duplex=T"
+                "ty=Acme Jet|pdl=image/urf,image/pwg-raster,application/PCLm|URF=CP9,W8,SRGB24,DM3,RS300-600|Color=T|"
+                    + "PaperMax=isoC-A2",
+                "product=(HP LaserJet)|usb_MFG=HP|usb_MDL=4|pdl=application/postscript,application/vnd.hp-PCL,"
+                    + "application/vnd.hp-PCLXL,application/pdf|Duplex=T"
             ),
             "options" => Texts(
-                "PageSize=Custom.10x15cm InputSlot=Tray1 MediaType=Labels ColorModel=Gray Duplex=DuplexTumble cupsPrintQuality=High Resolution=600x600dpi noCollate Booklet Toner='a b'",
-                "media=iso_a4_210x297mm_borderless,tray-1 sides=one-sided finishings=20,fold-z print-quality=3 output-bin=face-up job-password=1 job-sheets=a,b job-account-id=\"x\"",
-                "media-col={media-size={x-dimension=10000 y-dimension=15000} media-top-margin=0 media-type=labels} page-ranges=1,3-4,-2 number-up=2 printer-resolution=300dpi media-default=w99h200"
+                "PageSize=Custom.10x15cm InputSlot=Tray1 MediaType=Labels ColorModel=Gray Duplex=DuplexTumble "
+                    + "cupsPrintQuality=High Resolution=600x600dpi noCollate Booklet Toner='a b'",
+                "media=iso_a4_210x297mm_borderless,tray-1 sides=one-sided finishings=20,fold-z print-quality=3 "
+                    + "output-bin=face-up job-password=1 job-sheets=a,b job-account-id=\"x\"",
+                "media-col={media-size={x-dimension=10000 y-dimension=15000} media-top-margin=0 media-type=labels} "
+                    + "page-ranges=1,3-4,-2 number-up=2 printer-resolution=300dpi media-default=w99h200"
             ),
             "ppd" => Texts(
                 """
@@ -73,9 +80,12 @@ internal static class Seeds
                     ),
                 ]),
                 .. Texts(
-                    "BrowseAllow 192.0.2.0/255.255.255.0\nBrowseDeny [2001:db8::]/32\nBrowseAllow @IF(eth0)\nBrowseAllow *.example.org\nBrowseOrder Deny,Allow\n",
-                    "BrowseFilter NOT pdl ^(a|[[:digit:]b-d]){1,2}$\nBrowseFilter EXACT name a \\# b # c\r\nCluster x: a b\nDefaultOptions a=\"b c\" noD\n",
-                    "BrowseProtocols cups,ldap all\nBrowsePoll [::1]:631/version=1.1\nBrowseLDAPServer ldaps://a:636\nBrowseLDAPFilter (&(a=b)(c=*))\n"
+                    "BrowseAllow 192.0.2.0/255.255.255.0\nBrowseDeny [2001:db8::]/32\nBrowseAllow @IF(eth0)\nBrowseAllow "
+                        + "*.example.org\nBrowseOrder Deny,Allow\n",
+                    "BrowseFilter NOT pdl ^(a|[[:digit:]b-d]){1,2}$\nBrowseFilter EXACT name a \\# b # c\r\nCluster x: a "
+                        + "b\nDefaultOptions a=\"b c\" noD\n",
+                    "BrowseProtocols cups,ldap all\nBrowsePoll [::1]:631/version=1.1\nBrowseLDAPServer ldaps://a:636\n"
+                        + "BrowseLDAPFilter (&(a=b)(c=*))\n"
                 ),
                 [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes("BrowseInterval 5\r\n")],
             ],

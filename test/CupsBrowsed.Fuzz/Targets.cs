@@ -211,7 +211,7 @@ internal static class Targets
     private static void ExpectOnlyOurLines(string ppd)
     {
         // Only a preset has several lines, and each of those is a keyword and a name.
-        ppd = Regex.Replace(ppd, """(?m)^(\*APPrinterPreset [^:\n]+: ")\n(\*[\w-]+ [\w.+-]+\n)*"\n\*End$""", "$1\"");
+        ppd = Regex.Replace(ppd, """(?m)^(\*APPrinterPreset [^:\n]+: ")\n(\*[\w-]+ [\w.+&()-]+\n)*"\n\*End$""", "$1\"");
         foreach (var range in ppd.AsSpan().TrimEnd('\n').Split('\n'))
         {
             var line = ppd.AsSpan(range);

@@ -22,7 +22,7 @@ internal static class DriverKeywords
         "NonUI",
         "JCLOpen",
         "JCLClose",
-        "JCLTo",
+        "JCLToP",
         "pdftopdf",
         "pdftops",
     ];
@@ -34,7 +34,7 @@ internal static class DriverKeywords
             + "Throughput Protocols OrderDependency UIConstraints "
             + "Emulators StartEmulator StopEmulator Include End JCLBegin JCLEnd JobPatchFile Patches "
             + "LandscapeOrientation ImageableArea PaperDimension HWMargins MaxMediaWidth MaxMediaHeight VariablePaperSize "
-            + "RequiresPageRegion PageStackOrder PWGRaster RIPType Translation Transfer Password ExitServer Reset "
+            + "RequiresPageRegion PageStackOrder PWGRaster RIPType Translation Transfer ExitServer Reset "
             // What cupsd and the local filters would act on.
             + "MirrorPrint Copies JCLCopies PageRegion raw nofilter gamma brightness saturation hue emit-jcl psdoublepass "
             // The server picks these by a job's "sides".
@@ -67,11 +67,11 @@ internal static class DriverKeywords
         && !LayoutOptions.Contains(keyword);
 
     /// <summary>CUPS keeps <c>Custom</c> for values that the user types.</summary>
+    public static bool IsChoice(string name) => IsName(name) && !Choices.Same(name, "Custom") && !SizeNames.IsCustom(name);
+
     public static bool IsName(string name) =>
         name.Length is > 0 and <= MaxNameLength
-        && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '.' or '_' or '-' or '+')
-        && !Choices.Same(name, "Custom")
-        && !SizeNames.IsCustom(name);
+        && name.All(letter => char.IsAsciiLetterOrDigit(letter) || PpdText.NameMarks.Contains(letter, StringComparison.Ordinal));
 
     public static bool MayHaveParameters(string keyword) => ("ParamCustom" + keyword).Length <= MaxNameLength;
 

@@ -34,6 +34,7 @@ internal sealed class DriverPpdReader
     private readonly List<List<Term>> constraints = [];
     private Draft? open;
     private bool inInstallables;
+    private bool isShiftJis;
     private int choiceCount;
 
     /// <param name="ppd">The file.</param>
@@ -107,6 +108,9 @@ internal sealed class DriverPpdReader
     {
         switch (statement.Keyword)
         {
+            case "LanguageEncoding":
+                isShiftJis = statement.Value == "JIS83-RKSJ";
+                break;
             case "OpenGroup":
                 inInstallables = statement.Value.StartsWith("InstallableOptions", StringComparison.Ordinal);
                 break;
@@ -148,7 +152,7 @@ internal sealed class DriverPpdReader
         open = null;
         if (isWanted && options.Count < MaxOptions && !options.ContainsKey(keyword))
         {
-            open = options[keyword] = new Draft(keyword, statement.ReadLabel(), inInstallables);
+            open = options[keyword] = new Draft(keyword, statement.ReadLabel(isShiftJis), inInstallables);
         }
     }
 
@@ -156,10 +160,10 @@ internal sealed class DriverPpdReader
     {
         var position = option.Listed++;
         if (
-            DriverKeywords.IsName(statement.Name)
+            DriverKeywords.IsChoice(statement.Name)
             && option.Choices.Count < MaxChoicesEach
             && choiceCount < MaxChoicesInAll
-            && option.Choices.TryAdd(statement.Name, (position, statement.ReadLabel()))
+            && option.Choices.TryAdd(statement.Name, (position, statement.ReadLabel(isShiftJis)))
         )
         {
             choiceCount++;
@@ -180,7 +184,7 @@ internal sealed class DriverPpdReader
             && least <= most
         )
         {
-            option.Parameters.TryAdd(statement.Name, new(statement.Name, statement.ReadLabel(), type, least, most));
+            option.Parameters.TryAdd(statement.Name, new(statement.Name, statement.ReadLabel(isShiftJis), type, least, most));
         }
     }
 

@@ -23,7 +23,8 @@ internal sealed record PpdStatement(string Keyword, string Name, string Label, s
     }
 
     /// <summary>The label as one safe line. Vendors write UTF-8 under any <c>LanguageEncoding</c>, so the bytes decide.</summary>
-    public string ReadLabel()
+    /// <param name="isShiftJis">We have no table for that, and a keyword reads better than wrong letters.</param>
+    public string ReadLabel(bool isShiftJis)
     {
         var bytes = new List<byte>();
         foreach (var part in Label.Split('<').Index())
@@ -35,8 +36,12 @@ internal sealed record PpdStatement(string Keyword, string Name, string Label, s
         }
 
         byte[] label = [.. bytes];
-        var text = (Utf8.IsValid(label) ? Encoding.UTF8 : Encoding.Latin1).GetString(label);
-        return SafeText.Line(text, PpdText.MaxLabelBytes);
+        if (Utf8.IsValid(label))
+        {
+            return SafeText.Line(Encoding.UTF8.GetString(label), PpdText.MaxLabelBytes);
+        }
+
+        return isShiftJis ? "" : SafeText.Line(Encoding.Latin1.GetString(label), PpdText.MaxLabelBytes);
     }
 
     private static PpdStatement? Read(ReadOnlySpan<byte> text, out int length)

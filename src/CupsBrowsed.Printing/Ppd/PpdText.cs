@@ -8,10 +8,13 @@ internal static class PpdText
     /// <summary>In UTF-8. CUPS keeps 80.</summary>
     public const int MaxLabelBytes = 78;
 
+    /// <summary>Vendors have choices such as <c>Black&amp;White</c> and <c>Thick(2nd)</c>.</summary>
+    public const string NameMarks = "._-+&()";
+
     /// <summary>With the longest keyword and choice, a line then stays under 255 characters.</summary>
     private const int MaxEscapedLength = 150;
 
-    public static string Name(string name) => Plain(name, "._-+", 60).Replace(" ", "", StringComparison.Ordinal);
+    public static string Name(string name) => Plain(name, NameMarks, 60).Replace(" ", "", StringComparison.Ordinal);
 
     public static bool IsLatin1(string text) => !text.AsSpan().ContainsAnyExceptInRange('\0', '\xFF');
 

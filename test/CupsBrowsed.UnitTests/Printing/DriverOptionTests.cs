@@ -113,6 +113,36 @@ public class DriverOptionTests
         Assert.That(queue.GeneratedDefaults["ColorModel"], Is.EqualTo(usual == "Grayscale" ? "Gray" : "RGB"));
     }
 
+    /// <summary>Each of these is spelled so in a vendor's PPD.</summary>
+    [TestCase("Password", "Custom.4711")]
+    [TestCase("JCLTonerSaveMode", "On")]
+    [TestCase("ColorType", "Black&White")]
+    [TestCase("Cover", "Thick(2nd)")]
+    public void Names_that_only_look_reserved_or_odd_are_offered(string option, string value)
+    {
+        string[] choices = ["None", "On", "Black&White", "Thick(2nd)"];
+        var queue = new TestQueue(
+            With(
+                $"*OpenUI *{option}: PickOne\n"
+                    + string.Concat(choices.Select(choice => $"*{option} {choice}: \"\"\n"))
+                    + $"*ParamCustom{option} Custom: 1 passcode 4 8\n"
+            )
+        );
+        PpdChecks.PassesCupstestppd(queue.Ppd.Text);
+        Assert.That(
+            queue.Ppd.Text,
+            Does.Contain($"*{option} Black&White:").And.Contain($"*ParamCustom{option} Custom: 1 passcode 4 8")
+        );
+        Assert.That(queue.Sent($"{option}={value}")[option], Is.EqualTo(value));
+    }
+
+    [Test]
+    public void A_label_in_Shift_JIS_gives_way_to_the_keyword() =>
+        Assert.That(
+            With("*LanguageEncoding: JIS83-RKSJ\n*OpenUI *Toner/<836783>: PickOne\n*Toner A: \"\"").Driver!.Options[0].Label,
+            Is.Empty
+        );
+
     [Test]
     public void A_default_travels_only_when_somebody_set_it()
     {
@@ -154,6 +184,7 @@ public class DriverOptionTests
             "NickName",
             "OutputOrder",
             "job-password",
+            "JCLToPDFInterpreter",
             "JCLBegin"
         )]
             string keyword
@@ -179,8 +210,8 @@ public class DriverOptionTests
             Assert.That(
                 lines,
                 Is.All.Match(
-                    """^\*(OpenUI \*X/[^:"*]+: PickOne|(CloseUI:|OrderDependency: 10 AnySetup) \*X|DefaultX: [\w.+-]+"""
-                        + """|(en\.)?(X|Translation) [\w.+-]+(/[^:"*\r\n]+)?: ""|Default[A-Za-z]+: \w+)\z"""
+                    """^\*(OpenUI \*X/[^:"*]+: PickOne|(CloseUI:|OrderDependency: 10 AnySetup) \*X|DefaultX: [\w.+&()-]+"""
+                        + """|(en\.)?(X|Translation) [\w.+&()-]+(/[^:"*\r\n]+)?: ""|Default[A-Za-z]+: \w+)\z"""
                 )
             );
         }
