@@ -103,6 +103,11 @@ public class LdapTests : LabTest
             Has.None.EqualTo(System.Security.Authentication.SslProtocols.None)
         );
 
+        slapd.Rules = "sizelimit size.soft=unlimited size.hard=unlimited size.pr=unlimited size.prtotal=2";
+        slapd.Serve(entries);
+        daemon.RestartWith(configuration);
+        client.WaitForQueues("laser", "secure");
+
         slapd.Rules = "security ssf=128";
         slapd.Serve(entries);
         Eventually.True(() =>

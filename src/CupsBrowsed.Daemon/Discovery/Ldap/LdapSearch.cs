@@ -80,6 +80,19 @@ internal sealed class LdapSearch
         }
     }
 
+    /// <summary>A server may allow a paged search fewer entries than a plain one. Null when this gives no more.</summary>
+    private static DirectoryListing? WholeWithoutPaging(LdapSession session, LdapSettings settings)
+    {
+        try
+        {
+            return Search(session, settings, pageSize: 0) is { CutShortBy: null } whole ? whole : null;
+        }
+        catch (LdapException)
+        {
+            return null;
+        }
+    }
+
     private DirectoryListing SearchAny(LdapSettings settings, TimeSpan timeout, CancellationToken stop)
     {
         if (LibLdap.Problem is { } problem)
@@ -115,6 +128,11 @@ internal sealed class LdapSearch
             try
             {
                 var listing = Search(session, settings, size);
+                if (listing.CutShortBy is not null && size > 0 && WholeWithoutPaging(session, settings) is { } whole)
+                {
+                    (listing, size) = (whole, 0);
+                }
+
                 pageSizes[server] = listing.CutShortBy is null ? size : LargestPage;
                 return listing;
             }
