@@ -12,6 +12,12 @@ public static class SafeText
     /// </summary>
     public static string Line(string? text, int maxBytes = 1023)
     {
+        if (text is not null && text.Length <= maxBytes && IsPlain(text))
+        {
+            return text;
+        }
+
+        Span<char> letter = stackalloc char[2];
         var line = new StringBuilder();
         var bytes = 0;
         var gap = false;
@@ -29,7 +35,7 @@ public static class SafeText
                 break;
             }
 
-            line.Append(gap ? " " : "").Append(rune.ToString());
+            line.Append(gap ? " " : "").Append(letter[..rune.EncodeToUtf16(letter)]);
             gap = false;
         }
 
@@ -39,6 +45,12 @@ public static class SafeText
     /// <summary>Like <see cref="Line"/>, but keeps the spacing, for text that is laid out already.</summary>
     public static string Printable(string text) =>
         string.Concat(text.EnumerateRunes().Select(rune => IsInvisible(rune) ? " " : rune.ToString()));
+
+    /// <summary>Nearly all text is, and then needs no copy.</summary>
+    private static bool IsPlain(ReadOnlySpan<char> text) =>
+        !text.ContainsAnyExceptInRange(' ', '~')
+        && text.Trim(' ').Length == text.Length
+        && !text.Contains("  ", StringComparison.Ordinal);
 
     private static bool IsInvisible(Rune rune) =>
         Rune.GetUnicodeCategory(rune)

@@ -55,6 +55,12 @@ internal static class StringsFile
     public static string? TakeQuoted(ref ReadOnlySpan<char> rest)
     {
         rest = rest.TrimStart();
+        if (rest is ['"', .. var inner] && inner.IndexOfAny('"', '\\') is >= 0 and var end && inner[end] == '"')
+        {
+            rest = inner[(end + 1)..];
+            return inner[..end].ToString();
+        }
+
         var text = new StringBuilder();
         for (var index = 1; rest is ['"', ..] && index < rest.Length; index++)
         {

@@ -95,7 +95,7 @@ internal sealed class QueueUpdater
         }
     }
 
-    public bool HasRoute(string queue) => routes.ReadIfPossible(queue) is not null;
+    public bool HasRoute(string queue) => routes.HasSoundRoute(queue);
 
     /// <inheritdoc cref="ClassMemberships.RestoreAsync"/>
     public Task RejoinClassesAsync(string queue, CancellationToken cancel) => classes.RestoreAsync(queue, cancel);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using CupsBrowsed.Daemon.Platform.Storage;
 using CupsBrowsed.Printing;
 
@@ -6,10 +7,14 @@ namespace CupsBrowsed.Daemon.Reconciliation.Updating;
 /// <summary>Writes the route files. They are compared with the disk, so one that was lost or damaged comes back.</summary>
 internal sealed class RoutePublisher(IStateFiles files)
 {
+    /// <summary>A hash of each route as published, which spares decoding a file that is unchanged.</summary>
+    private readonly ConcurrentDictionary<StateFile, int> published = [];
+
     public void Publish(Route route)
     {
         var content = RouteFile.Encode(route);
         var file = FileFor(route.Queue);
+        published[file] = HashOf(content);
         try
         {
             if (files.Read(file).AsSpan().SequenceEqual(content))
@@ -27,6 +32,21 @@ internal sealed class RoutePublisher(IStateFiles files)
 
     /// <summary>Writes it whatever is in its place.</summary>
     public void Replace(Route route) => files.Write(FileFor(route.Queue), RouteFile.Encode(route), durable: false);
+
+    public bool HasSoundRoute(string queue)
+    {
+        var file = FileFor(queue);
+        try
+        {
+            var content = files.Read(file);
+            var isUnchanged = content is not null && published.TryGetValue(file, out var hash) && hash == HashOf(content);
+            return isUnchanged || Read(queue) is not null;
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException)
+        {
+            return false;
+        }
+    }
 
     /// <summary>Like <see cref="Read"/>, and also null for a file that may not be read.</summary>
     public Route? ReadIfPossible(string queue)
@@ -54,7 +74,18 @@ internal sealed class RoutePublisher(IStateFiles files)
         }
     }
 
-    public void Withdraw(string queue) => files.Delete(FileFor(queue));
+    public void Withdraw(string queue)
+    {
+        published.TryRemove(FileFor(queue), out _);
+        files.Delete(FileFor(queue));
+    }
+
+    private static int HashOf(byte[] content)
+    {
+        var hash = new HashCode();
+        hash.AddBytes(content);
+        return hash.ToHashCode();
+    }
 
     private static StateFile FileFor(string queue) => new(StateFile.Routes, StateDirectory.FileNameFor(queue));
 }
