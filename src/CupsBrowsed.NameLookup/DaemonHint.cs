@@ -42,7 +42,8 @@ internal sealed record DaemonHint(DaemonHintKind Kind, string Subject)
     /// <summary>Never waits, not even for a daemon that is frozen.</summary>
     public void Send()
     {
-        var line = (Kind == DaemonHintKind.Unreachable ? Unreachable : OtherAnswer) + SafeText.Line(Subject, 480) + "\n";
+        var line =
+            (Kind == DaemonHintKind.Unreachable ? Unreachable : OtherAnswer) + SafeText.Line(Subject, 480) + "\n";
         foreach (var folder in Folders)
         {
             try

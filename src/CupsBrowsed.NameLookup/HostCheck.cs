@@ -103,8 +103,8 @@ internal sealed class HostCheck(Func<IEnumerable<LinkPath>> paths, TimeProvider 
 
         // A one-shot question is answered at once and to us alone (RFC 6762, section 6.7), but firewalls drop such answers.
         var links = paths().ToList();
-var oneShot = Open(links, oneShot: true, heard.Writer);
-var group = Open(links, oneShot: false, heard.Writer);
+        var oneShot = Open(links, oneShot: true, heard.Writer);
+        var group = Open(links, oneShot: false, heard.Writer);
         try
         {
             for (var round = 0; round < Rounds.Length && !answers.IsComplete(round); round++)
@@ -147,7 +147,11 @@ var group = Open(links, oneShot: false, heard.Writer);
         }
     }
 
-    private static List<MdnsSocket> Open(List<LinkPath> links,bool oneShot, ChannelWriter<(int Link, byte[] Packet)> heard)
+    private static List<MdnsSocket> Open(
+        List<LinkPath> links,
+        bool oneShot,
+        ChannelWriter<(int Link, byte[] Packet)> heard
+    )
     {
         var sockets = new List<MdnsSocket>();
         foreach (var path in links)

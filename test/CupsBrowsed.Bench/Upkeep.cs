@@ -35,7 +35,7 @@ internal static class Upkeep
             met: ours.ToCupsd.Median == 0
         );
         Table.Add($"{work}: multicast questions", ours.Questions, original?.Questions);
-Table.Add($"{work}: CPU", ours.Cpu, original?.Cpu, target: "under 0.05 %", met: ours.Cpu.Median < 0.05);
+        Table.Add($"{work}: CPU", ours.Cpu, original?.Cpu, target: "under 0.05 %", met: ours.Cpu.Median < 0.05);
         Table.Add($"{work}: wake-ups", ours.WakeUps, original?.WakeUps);
     }
 
@@ -204,8 +204,9 @@ Table.Add($"{work}: CPU", ours.Cpu, original?.Cpu, target: "under 0.05 %", met: 
             Stopwatch.StartNew()
         );
         var questions = crowd.Questions;
-return () => new Activity(
-new Sample("", crowd.Questions - questions),
+        return () =>
+            new Activity(
+                new Sample("", crowd.Questions - questions),
                 new Sample("", crowd.Requests - toPrinters),
                 new Sample("", desktop.Cups.Requests.Length - toCupsd),
                 new Sample("%", 100 * ((desktop.Daemon.Usage.Cpu - before.Cpu) / clock.Elapsed)),

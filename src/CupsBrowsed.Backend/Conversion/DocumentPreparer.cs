@@ -29,7 +29,10 @@ internal sealed class DocumentPreparer(Invocation job, string documentPath, Stat
         Dispose();
         var converter = new Converter(status.Debug) { JobId = job.JobId };
         form = (plan.Rendering, plan.Repeats);
-        conversion = new RunningConversion(stop => converter.OpenAsync(plan, documentPath, job.User, job.Title, stop), cancel);
+        conversion = new RunningConversion(
+            stop => converter.OpenAsync(plan, documentPath, job.User, job.Title, stop),
+            cancel
+        );
     }
 
     /// <param name="plan">What to make.</param>

@@ -19,8 +19,8 @@ internal sealed class SystemLog(string socketPath = "/dev/log")
             {
                 SendTimeout = 2000,
             };
-            var line =
-                $"<{PrinterFacility | (isTrouble ? Warning : Notice)}>implicitclass[{Environment.ProcessId}]: {SafeText.Line(text)}";
+            var priority = PrinterFacility | (isTrouble ? Warning : Notice);
+            var line = $"<{priority}>implicitclass[{Environment.ProcessId}]: {SafeText.Line(text)}";
             socket.SendTo(Encoding.UTF8.GetBytes(line), new UnixDomainSocketEndPoint(socketPath));
         }
         catch (SocketException)

@@ -24,11 +24,20 @@ internal sealed class IdentityCheck(TimeProvider clock)
 
     /// <summary>Judges an answer, asking for the member's host name where the answer leaves the matter open.</summary>
     /// <returns>Null if it is the member's; else why not, worded to follow the member's name.</returns>
-    public async Task<string?> DoubtAsync(Member member, Endpoint endpoint, IPAddress address, DeviceIdentity shown, CancellationToken cancel) =>
+    public async Task<string?> DoubtAsync(
+        Member member,
+        Endpoint endpoint,
+        IPAddress address,
+        DeviceIdentity shown,
+        CancellationToken cancel
+    ) =>
         Judge(member, endpoint, shown) switch
         {
             DeviceProof.Stranger => $"is not at {address}, where another device answers",
-            DeviceProof.NeedsHost when (await ConfirmAsync(member, endpoint, [address], cancel)).IsEmpty => Unconfirmed(member, address),
+            DeviceProof.NeedsHost when (await ConfirmAsync(member, endpoint, [address], cancel)).IsEmpty => Unconfirmed(
+                member,
+                address
+            ),
             _ => null,
         };
 
@@ -53,7 +62,10 @@ internal sealed class IdentityCheck(TimeProvider clock)
     /// <summary>A printer that several sources report has a host name from each.</summary>
     private static DeviceIdentity? ExpectedAt(Member member, Endpoint endpoint) =>
         member.Identity is { } identity && !IPAddress.TryParse(endpoint.Host, out _)
-            ? identity with { Host = endpoint.Host }
+            ? identity with
+            {
+                Host = endpoint.Host,
+            }
             : member.Identity;
 
     /// <summary>Its TXT record tells it from another device with the same host name.</summary>
@@ -77,7 +89,10 @@ internal sealed class IdentityCheck(TimeProvider clock)
     {
         var key = $"{endpoint.Host} {string.Join(' ', addresses)}";
         var (count, time) = failures.GetValueOrDefault(key);
-        var pause = count < 2 ? TimeSpan.Zero : TimeSpan.FromSeconds(Math.Min(count, LongestPauseSeconds)) - clock.GetElapsedTime(time);
+        var pause =
+            count < 2
+                ? TimeSpan.Zero
+                : TimeSpan.FromSeconds(Math.Min(count, LongestPauseSeconds)) - clock.GetElapsedTime(time);
         if (pause > TimeSpan.Zero)
         {
             return [];

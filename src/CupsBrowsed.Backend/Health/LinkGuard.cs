@@ -18,9 +18,19 @@ internal sealed class LinkGuard(Member member, Endpoint endpoint, IdentityCheck 
 
     /// <summary>Asks without a user's name, and whatever the key. Empty if it does not say.</summary>
     /// <exception cref="IppException">It takes no connection, or gives no answer.</exception>
-    public static async Task<DeviceIdentity> AskWhoAsync(Endpoint endpoint, IPAddress address, TimeSpan limit, CancellationToken cancel)
+    public static async Task<DeviceIdentity> AskWhoAsync(
+        Endpoint endpoint,
+        IPAddress address,
+        TimeSpan limit,
+        CancellationToken cancel
+    )
     {
-        var options = new IppClientOptions { ConnectTimeout = limit, ReplyTimeout = limit, AcceptKey = _ => true };
+        var options = new IppClientOptions
+        {
+            ConnectTimeout = limit,
+            ReplyTimeout = limit,
+            AcceptKey = _ => true,
+        };
         using var client = new IppClient(endpoint.ToIpp() with { Addresses = [address] }, options);
         var wanted = IppAttribute.Keyword("requested-attributes", DeviceIdentity.AttributeNames);
         var request = IppMessage.Request(IppOperation.GetPrinterAttributes, client.Endpoint.PrinterUri, wanted);
@@ -66,7 +76,8 @@ internal sealed class LinkGuard(Member member, Endpoint endpoint, IdentityCheck 
         }
 
         var shown = await AskWhoAsync(endpoint, known.Address, limit, cancel);
-        var isPoll = operation is IppOperation.GetPrinterAttributes or IppOperation.GetJobAttributes or IppOperation.GetJobs;
+        var isPoll =
+            operation is IppOperation.GetPrinterAttributes or IppOperation.GetJobAttributes or IppOperation.GetJobs;
         var isRecent = clock.GetElapsedTime(known.Time) < PollGrace;
         if (isPoll && isRecent && IdentityCheck.Judge(member, endpoint, shown) == DeviceProof.NeedsHost)
         {
@@ -85,6 +96,7 @@ internal sealed class LinkGuard(Member member, Endpoint endpoint, IdentityCheck 
 
     private sealed class GuardedCredentials(IIppCredentials password, LinkGuard guard) : IIppCredentials
     {
-        public IEnumerable<string> Answer(string challenge, ChallengedRequest target) => guard.proof is null ? [] : password.Answer(challenge, target);
+        public IEnumerable<string> Answer(string challenge, ChallengedRequest target) =>
+            guard.proof is null ? [] : password.Answer(challenge, target);
     }
 }

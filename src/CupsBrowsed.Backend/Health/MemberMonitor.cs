@@ -36,8 +36,10 @@ internal sealed class MemberMonitor(Member member, Prober prober, TimeProvider c
     /// <summary>Follows a change of the route.</summary>
     public void Update(Member next)
     {
-        var hasSameKeys = next.PinnedKey == Member.PinnedKey && (next.OtherKeys ?? []).SequenceEqual(Member.OtherKeys ?? []);
-        var moved = !hasSameKeys || next.Identity?.Uuid != Member.Identity?.Uuid || !Ways(next).SequenceEqual(Ways(Member));
+        var hasSameKeys =
+            next.PinnedKey == Member.PinnedKey && (next.OtherKeys ?? []).SequenceEqual(Member.OtherKeys ?? []);
+        var moved =
+            !hasSameKeys || next.Identity?.Uuid != Member.Identity?.Uuid || !Ways(next).SequenceEqual(Ways(Member));
         var distrusted = Health.KeyChanged && hasSameKeys;
         Member = next;
         if (moved)

@@ -1,6 +1,6 @@
 namespace CupsBrowsed.Backend.Health;
 
-/// <summary>How often to ask a printer. The interval grows with the time spent, so the delay that it adds stays in proportion.</summary>
+/// <summary>How often to ask a printer. It grows with the time spent, so the delay that it adds stays in proportion.</summary>
 internal static class PollInterval
 {
     /// <summary>While another job is held up by the answer.</summary>

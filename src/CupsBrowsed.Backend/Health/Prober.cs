@@ -75,7 +75,9 @@ internal sealed class Prober(string queue, string user, Password? password, Time
                 var outweighs = wrong.Key is { } key && (otherKey is null || !key.IsForOneAddress);
                 otherKey = outweighs ? wrong : otherKey;
                 stranger ??= wrong.Key is null ? wrong.Message : null;
-                var rest = listed.Addresses.RemoveAll(text => !IPAddress.TryParse(text, out var one) || one.Equals(wrong.Address));
+                var rest = listed.Addresses.RemoveAll(text =>
+                    !IPAddress.TryParse(text, out var one) || one.Equals(wrong.Address)
+                );
                 if (!rest.IsEmpty && rest.Length < listed.Addresses.Length)
                 {
                     endpoints.Push(listed with { Addresses = rest });
@@ -134,12 +136,19 @@ internal sealed class Prober(string queue, string user, Password? password, Time
             );
         }
 
-        var reason = $"has a changed certificate: its key {key.Fingerprint} is not trusted; to accept it, run {TrustCommand}";
+        var reason =
+            $"has a changed certificate: its key {key.Fingerprint} is not trusted; to accept it, run {TrustCommand}";
         return MemberHealth.Unavailable(reason) with { OtherKey = key };
     }
 
     /// <summary>Another device has another key as a matter of course, which is no reason to raise an alarm.</summary>
-    private async Task<WrongAnswerException> ExplainKeyAsync(Member member, Endpoint endpoint, IppClient client, ProbeTimeouts timeouts, CancellationToken cancel)
+    private async Task<WrongAnswerException> ExplainKeyAsync(
+        Member member,
+        Endpoint endpoint,
+        IppClient client,
+        ProbeTimeouts timeouts,
+        CancellationToken cancel
+    )
     {
         var address = client.Address!;
         if (member.Identity is null)
@@ -164,15 +173,21 @@ internal sealed class Prober(string queue, string user, Password? password, Time
         var target = endpoint.ToIpp();
         var queues = new SendQueues();
         var guard = new LinkGuard(member, endpoint, Identity, clock);
-        var client = new IppClient(target, guard.Guard(new IppClientOptions
-            {
-                ConnectTimeout = timeouts.Connect,
+        var client = new IppClient(
+            target,
+            guard.Guard(
+                new IppClientOptions
+                {
+                    ConnectTimeout = timeouts.Connect,
 
-                // Each caller sets its own limit, since a reply to a document may take as long as the printing.
-                ReplyTimeout = Timeout.InfiniteTimeSpan,
-                AcceptKey = key => member.Accepts(key.Fingerprint) || system.Covers(target, key),
-                Credentials = password?.For(member.Id),
-                OnConnected = queues.Add, }));
+                    // Each caller sets its own limit, since a reply to a document may take as long as the printing.
+                    ReplyTimeout = Timeout.InfiniteTimeSpan,
+                    AcceptKey = key => member.Accepts(key.Fingerprint) || system.Covers(target, key),
+                    Credentials = password?.For(member.Id),
+                    OnConnected = queues.Add,
+                }
+            )
+        );
         var link = new IppLink(client, queues, IppVersion.Parse(endpoint.IppVersion) ?? IppVersion.V20, user, clock);
         try
         {
@@ -186,7 +201,10 @@ internal sealed class Prober(string queue, string user, Password? password, Time
             reply ??= password is null ? null : await TryAskAsync(link, timeouts, cancel);
 
             // One that does not tell may still print, and if not, its answer to the job says what it wants.
-            return new Probe(reply is null ? MemberHealth.Of(new PrinterStatus()) : await JudgeAsync(link, reply, cancel), link);
+            return new Probe(
+                reply is null ? MemberHealth.Of(new PrinterStatus()) : await JudgeAsync(link, reply, cancel),
+                link
+            );
         }
         catch (Exception error)
         {

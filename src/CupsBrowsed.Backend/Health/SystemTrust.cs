@@ -33,7 +33,7 @@ internal sealed partial class SystemTrust(TimeProvider clock)
 
     private readonly ConcurrentDictionary<string, (string Fingerprint, bool Trusted, long Time)> verdicts = [];
 
-    /// <summary>Hides the authorities from the runtime, unless they are in an unusual place. To be called before any thread starts.</summary>
+    /// <summary>Hides the authorities from the runtime, unless in an unusual place. Call it before any thread starts.</summary>
     public static void TakeOver()
     {
         if (

@@ -142,7 +142,11 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
     private async Task CancelEmptyJobAsync(Member member, IppLink? link)
     {
         var earlier = context.Record.Progress.Documents[ordinal];
-        if (link is null || earlier.Earlier.EmptyJob is not { } empty || earlier.Target?.Member.IsSameMemberAs(member) != true)
+        if (
+            link is null
+            || earlier.Earlier.EmptyJob is not { } empty
+            || earlier.Target?.Member.IsSameMemberAs(member) != true
+        )
         {
             return;
         }

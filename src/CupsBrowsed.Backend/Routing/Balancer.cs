@@ -84,5 +84,5 @@ internal static class Balancer
 }
 
 /// <param name="Id">The member.</param>
-/// <param name="OutOfTurn">One that has yet to answer might be the better choice, and is owed the <see cref="Balancer.Grace"/>.</param>
+/// <param name="OutOfTurn">One yet to answer might be better, and is owed the <see cref="Balancer.Grace"/>.</param>
 internal sealed record Choice(string Id, bool OutOfTurn);

@@ -21,7 +21,7 @@ internal sealed class LpdTransport(Endpoint endpoint, int number, string hostNam
     private const int MaxUserBytes = 31;
     private const int MaxTitleBytes = 99;
 
-    /// <summary>The RFC's eleven ports in turn, since the last job's is still in TIME-WAIT; then the other reserved ones.</summary>
+    /// <summary>The RFC's eleven ports in turn, since the last job's is in TIME-WAIT; then other reserved ones.</summary>
     private IEnumerable<int> SourcePorts =>
         Enumerable.Range(number % 11, 11).Select(turn => 721 + (turn % 11)).Concat(Enumerable.Range(732, 1024 - 732));
 

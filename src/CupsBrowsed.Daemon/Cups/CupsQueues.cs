@@ -176,7 +176,11 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
     public Task ReleaseKeyHoldAsync(string queue, int job, CancellationToken cancel) =>
         AdministerAsync(
             Request(IppOperation.SetJobAttributes, queue, IppAttribute.Integer("job-id", job))
-                .With(IppGroupTag.Job, IppAttribute.Named(ChangedKeyMark.Name, ChangedKeyMark.Cleared), IppAttribute.Keyword("job-hold-until", "no-hold")),
+                .With(
+                    IppGroupTag.Job,
+                    IppAttribute.Named(ChangedKeyMark.Name, ChangedKeyMark.Cleared),
+                    IppAttribute.Keyword("job-hold-until", "no-hold")
+                ),
             cancel
         );
 

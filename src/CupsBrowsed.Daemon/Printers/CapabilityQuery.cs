@@ -122,7 +122,14 @@ internal sealed class CapabilityQuery(
 
             result = result with
             {
-                Description = result.Description is { } told ? told with { NeedsTls = needsTls, Uuid = uuid, AnnouncedUuid = AnswerCheck.AnnouncedUuidFor(printer, uuid, address) } : null,
+                Description = result.Description is { } told
+                    ? told with
+                    {
+                        NeedsTls = needsTls,
+                        Uuid = uuid,
+                        AnnouncedUuid = AnswerCheck.AnnouncedUuidFor(printer, uuid, address),
+                    }
+                    : null,
             };
             if (client.ServerKey is not { } key)
             {

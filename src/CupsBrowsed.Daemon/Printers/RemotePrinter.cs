@@ -105,7 +105,12 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
             || (result.Description.Guessed && Profile.Description is { Guessed: false, Refusal: null })
                 ? Profile.Description
                 : result.Description;
-        var profile = Profile with { Description = description, Pin = result.NewPin ?? Profile.Pin, OtherKey = result.Description is null ? Profile.OtherKey : result.OtherKey };
+        var profile = Profile with
+        {
+            Description = description,
+            Pin = result.NewPin ?? Profile.Pin,
+            OtherKey = result.Description is null ? Profile.OtherKey : result.OtherKey,
+        };
         return this with
         {
             Profile = profile == Profile ? Profile : profile,
@@ -115,7 +120,12 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
         };
     }
 
-    public RemotePrinter Pinned(KeyPin? pin) => this with { Profile = Profile with { Pin = pin, OtherKey = null }, ChangedKey = null };
+    public RemotePrinter Pinned(KeyPin? pin) =>
+        this with
+        {
+            Profile = Profile with { Pin = pin, OtherKey = null },
+            ChangedKey = null,
+        };
 
     // The tie-break does not depend on the order of arrival, so that a restart arrives at the same route.
     private static ImmutableArray<Sighting> BestFirst(IEnumerable<Sighting> sightings) =>
@@ -138,7 +148,7 @@ internal sealed record QueryResult
 
     public KeyPin? NewPin { get; init; }
 
-    /// <summary>A key that it may not show. Unless it was made for one address alone, it is the <see cref="ChangedKey"/>.</summary>
+    /// <summary>A key that it may not show. Unless made for one address alone, it is the <see cref="ChangedKey"/>.</summary>
     public string? OtherKey { get; init; }
 
     public string? ChangedKey { get; init; }

@@ -67,11 +67,14 @@ internal static class DriverKeywords
         && !LayoutOptions.Contains(keyword);
 
     /// <summary>CUPS keeps <c>Custom</c> for values that the user types.</summary>
-    public static bool IsChoice(string name) => IsName(name) && !Choices.Same(name, "Custom") && !SizeNames.IsCustom(name);
+    public static bool IsChoice(string name) =>
+        IsName(name) && !Choices.Same(name, "Custom") && !SizeNames.IsCustom(name);
 
     public static bool IsName(string name) =>
         name.Length is > 0 and <= MaxNameLength
-        && name.All(letter => char.IsAsciiLetterOrDigit(letter) || PpdText.NameMarks.Contains(letter, StringComparison.Ordinal));
+        && name.All(letter =>
+            char.IsAsciiLetterOrDigit(letter) || PpdText.NameMarks.Contains(letter, StringComparison.Ordinal)
+        );
 
     public static bool MayHaveParameters(string keyword) => ("ParamCustom" + keyword).Length <= MaxNameLength;
 

@@ -184,7 +184,10 @@ internal sealed class DriverPpdReader
             && least <= most
         )
         {
-            option.Parameters.TryAdd(statement.Name, new(statement.Name, statement.ReadLabel(isShiftJis), type, least, most));
+            option.Parameters.TryAdd(
+                statement.Name,
+                new(statement.Name, statement.ReadLabel(isShiftJis), type, least, most)
+            );
         }
     }
 

@@ -120,7 +120,8 @@ internal static class Choices
     }
 
     /// <summary>For the options whose choices CUPS's PPDs spell as IPP does.</summary>
-    public static string Verbatim(string keyword) => DriverKeywords.IsChoice(keyword) && !keyword.AsSpan().ContainsAny("&()") ? keyword : FromKeyword(keyword);
+    public static string Verbatim(string keyword) =>
+        DriverKeywords.IsChoice(keyword) && !keyword.AsSpan().ContainsAny("&()") ? keyword : FromKeyword(keyword);
 
     public static string? FromSides(string sides) =>
         sides.ToLowerInvariant() switch

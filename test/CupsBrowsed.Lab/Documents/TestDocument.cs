@@ -5,7 +5,7 @@ namespace CupsBrowsed.Lab;
 
 public static class TestDocument
 {
-    /// <summary>A PDF whose pages read "Page 1", "Page 2" and so on, above a red bar. The size is in points, and A4 by default.</summary>
+    /// <summary>A PDF whose pages read "Page 1", "Page 2" and so on, above a red bar. Sizes are in points.</summary>
     public static byte[] Pdf(int pages = 1, string label = "Page", int width = 595, int height = 842) =>
         PdfOf(
             Enumerable

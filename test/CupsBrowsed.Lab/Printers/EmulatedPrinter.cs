@@ -4,7 +4,7 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace CupsBrowsed.Lab;
 
-/// <summary>An IPP printer that lives in the test's process and listens in a lab host's network, with ipp and ipps on one port.</summary>
+/// <summary>An IPP printer in the test's process that listens on a lab host, with ipp and ipps on one port.</summary>
 public sealed class EmulatedPrinter : IDisposable
 {
     private static int serial;

@@ -46,7 +46,7 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
         while (await connection.ServeRequestAsync()) { }
     }
 
-    /// <summary>Looks for a supported_versions extension that starts with 1.3, which the runtime's own view of a hello leaves out.</summary>
+    /// <summary>Looks for a supported_versions extension that starts with 1.3. The runtime does not show it.</summary>
     private static bool OffersTls13(ReadOnlySpan<byte> hello)
     {
         for (; !hello.IsEmpty; hello = hello[1..])

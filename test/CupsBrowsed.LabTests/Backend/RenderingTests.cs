@@ -27,7 +27,9 @@ public class RenderingTests : LabTest
         Eventually.True(() => Renderers(client, "pid") is []);
 
         printer.Fault = Fault.StopReading;
-        client.Shell("taskset --cpu-list --pid $(sed -n 's/^Cpus_allowed_list:.\\([0-9]*\\).*/\\1/p' /proc/self/status) $(pidof cupsd)");
+        client.Shell(
+            "taskset --cpu-list --pid $(sed -n 's/^Cpus_allowed_list:.\\([0-9]*\\).*/\\1/p' /proc/self/status) $(pidof cupsd)"
+        );
         var cancelled = client.Cups.Print(queue.Name, LongDocument);
         client.WaitForCupsLog($"[Job {cancelled}] Rendering 100 pages; renderers: 1");
         Eventually.True(() => Renderers(client, "pid") is [_]);

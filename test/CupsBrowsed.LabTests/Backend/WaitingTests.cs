@@ -128,7 +128,10 @@ public class WaitingTests : LabTest
 
         client.Shell("mv /usr/lib/cups/filter/*toraster /tmp");
         var held = queue.Print();
-        Assert.That(client.Cups.WaitForJob(held, IppJobState.Held).EndMessage(), Does.Contain("install the package cups-filters"));
+        Assert.That(
+            client.Cups.WaitForJob(held, IppJobState.Held).EndMessage(),
+            Does.Contain("install the package cups-filters")
+        );
         client.Shell($"mv /tmp/*toraster /usr/lib/cups/filter; lp -i {held} -H resume");
         client.Cups.WaitForJob(held);
         Assert.That(printer.AllJobs, Has.Count.EqualTo(2));

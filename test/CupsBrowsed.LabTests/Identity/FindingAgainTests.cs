@@ -7,7 +7,9 @@ namespace CupsBrowsed.LabTests.Identity;
 public class FindingAgainTests : BrowserTest
 {
     [Test]
-    public void A_failed_connection_finds_a_printer_that_moved_unheard_and_gives_up_one_that_is_unplugged([Values] Browser browser)
+    public void A_failed_connection_finds_a_printer_that_moved_unheard_and_gives_up_one_that_is_unplugged(
+        [Values] Browser browser
+    )
     {
         var client = StartClient(browser);
         var (mover, unplugged) = (Lab.AddPrinter("Mover"), Lab.AddPrinter("Unplugged"));
@@ -39,7 +41,9 @@ public class FindingAgainTests : BrowserTest
     }
 
     [Test]
-    public void A_known_printer_is_left_in_peace_while_other_links_come_and_go_and_outlasts_a_break_in_its_own([Values] Browser browser)
+    public void A_known_printer_is_left_in_peace_while_other_links_come_and_go_and_outlasts_a_break_in_its_own(
+        [Values] Browser browser
+    )
     {
         var client = StartClient(browser);
         var printer = Lab.AddPrinter("Laser", announce: Schemes.None);
@@ -54,7 +58,9 @@ public class FindingAgainTests : BrowserTest
         bool Disturbs(DnsQuery query) =>
             query.At > since
             && query.Sender.Address.Equals(client.Address)
-            && query.Questions.Any(question => question.Type != DnsType.Pointer || (question.Name == "_ipp._tcp.local" && query.KnownAnswers.IsEmpty));
+            && query.Questions.Any(question =>
+                question.Type != DnsType.Pointer || (question.Name == "_ipp._tcp.local" && query.KnownAnswers.IsEmpty)
+            );
         bool IsLeftInPeace() => printer.Requests.Count == requests && !Lab.Devices.Mdns.Queries.Any(Disturbs);
 
         var container = client.Connect(Lab.AddLink());
@@ -84,7 +90,9 @@ public class FindingAgainTests : BrowserTest
         Eventually.True(() => client.Cups.Ppd("Laser").Contains("*InputSlot", StringComparison.Ordinal));
 
         client.Cups.Lpadmin("-p", "Laser", "-o", "PageSize=Letter");
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/settings/laser.json").Contains("Letter", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/settings/laser.json").Contains("Letter", StringComparison.Ordinal)
+        );
         printer.StopListening();
         var waiting = client.Cups.Print("Laser", TestDocument.Pdf());
         announcement.Withdraw();

@@ -12,7 +12,10 @@ public class PinTests : LabTest
     public void A_second_printer_of_a_name_is_accepted_once_and_a_released_job_goes_to_a_changed_key_alone()
     {
         var client = Lab.StartClient(avahi: false);
-        var (home, office) = (Lab.AddPrinter("Laser", announce: Schemes.Both), Lab.AddPrinter("Laser", announce: Schemes.None));
+        var (home, office) = (
+            Lab.AddPrinter("Laser", announce: Schemes.Both),
+            Lab.AddPrinter("Laser", announce: Schemes.None)
+        );
         client.StartUnprivilegedDaemon();
         Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/pins/laser.json").Length > 0);
 
@@ -45,7 +48,8 @@ public class PinTests : LabTest
             Eventually.True(() =>
                 client.ReadFile("/var/lib/cups-browsed/routes/laser.json") is var route
                 && route.Contains($"{to.Uuid}", StringComparison.Ordinal)
-                && route.Contains("\"announced\":true", StringComparison.Ordinal) && client.Cups.HasQueue("Laser")
+                && route.Contains("\"announced\":true", StringComparison.Ordinal)
+                && client.Cups.HasQueue("Laser")
             );
         }
 
@@ -65,7 +69,9 @@ public class PinTests : LabTest
         var printer = Lab.AddPrinter("Behind", announce: Schemes.None);
         var server = Lab.StartServer(cups: new CupsdOptions { Extra = "ServerAlias *" });
         Array.ForEach(["受付", "経理"], queue => server.Cups.AddQueue(queue, printer.Uri));
-        server.Shell("lpadmin -p 受付 -c pool; cupsenable pool; cupsaccept pool; lpadmin -p pool -o printer-is-shared=true");
+        server.Shell(
+            "lpadmin -p 受付 -c pool; cupsenable pool; cupsaccept pool; lpadmin -p pool -o printer-is-shared=true"
+        );
         var client = Lab.StartClient();
         client.AddHostName("print.example.org", server.Address);
         client.StartDaemon("BrowsePoll print.example.org");
@@ -102,7 +108,10 @@ public class PinTests : LabTest
         client.PrintPage("laser_server");
 
         client.Ip("address add fd00:77::3/64 dev eth0 nodad");
-        server.Ip("address add fd00:77::2/64 dev eth0 nodad", $"address del {server.Interfaces[0].Address6}/64 dev eth0");
+        server.Ip(
+            "address add fd00:77::2/64 dev eth0 nodad",
+            $"address del {server.Interfaces[0].Address6}/64 dev eth0"
+        );
         client.PrintPage("laser_server");
 
         Assert.That(printer.Jobs, Has.Count.EqualTo(2));
@@ -121,7 +130,9 @@ public class PinTests : LabTest
 
         client.WriteFile(Daemons.ConfigurationFile, "");
         daemon.Send(Signal.Hup);
-        Eventually.True(() => client.ReadFile("/var/lib/cups-browsed/routes/app.json").Contains("otherKeys", StringComparison.Ordinal));
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/routes/app.json").Contains("otherKeys", StringComparison.Ordinal)
+        );
         client.Run("cupsdisable", "App");
         var waiting = client.Cups.Print("App", TestDocument.Pdf());
         program.Restart();

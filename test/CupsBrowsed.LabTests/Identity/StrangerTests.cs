@@ -8,7 +8,9 @@ namespace CupsBrowsed.LabTests.Identity;
 public class StrangerTests : BrowserTest
 {
     [Test]
-    public void A_job_waits_for_its_own_printer_while_the_same_model_has_its_name_host_name_and_address([Values] Browser browser)
+    public void A_job_waits_for_its_own_printer_while_the_same_model_has_its_name_host_name_and_address(
+        [Values] Browser browser
+    )
     {
         var client = StartClient(browser);
         var home = Lab.AddPrinter("Laser");
@@ -57,7 +59,9 @@ public class StrangerTests : BrowserTest
         jet.Repeat(ownJet with { HostName = "other.local" });
         line.Repeat(line.Service.WithTxt("UUID=2"));
         var jobs = Array.ConvertAll(["pool", "Jet", "Line"], queue => client.Cups.Print(queue, TestDocument.Pdf()));
-        Array.ForEach(["pool", "Jet", "Line"], queue => client.WaitForStateMessage(queue, "Waiting", "is not known to be at"));
+        Array.ForEach(["pool", "Jet", "Line"], queue =>
+            client.WaitForStateMessage(queue, "Waiting", "is not known to be at")
+        );
         Assert.That((stranger.AllJobs.Count, socket.Jobs.Count, lpd.Jobs.Count), Is.EqualTo((0, 0, 0)));
 
         spare.Listen();

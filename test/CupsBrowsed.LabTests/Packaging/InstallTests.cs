@@ -1,6 +1,6 @@
 namespace CupsBrowsed.LabTests.Packaging;
 
-/// <summary><c>make install</c> and the files that it lays down. Everything is installed on a lab host, never on the machine.</summary>
+/// <summary><c>make install</c> and the files that it lays down: on a lab host, never on the machine.</summary>
 public class InstallTests : LabTest
 {
     private const string Source = "/tmp/source";
@@ -136,7 +136,12 @@ public class InstallTests : LabTest
             host.Run([
                 "bash",
                 "-c",
-                """. /usr/share/bash-completion/completions/cups-browsed; COMP_WORDS=("$0" "$@"); COMP_CWORD=$#; _cups_browsed "$0" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo -n "${COMPREPLY[*]}" """,
+                """
+                . /usr/share/bash-completion/completions/cups-browsed
+                COMP_WORDS=("$0" "$@") COMP_CWORD=$#
+                _cups_browsed "$0" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
+                echo -n "${COMPREPLY[*]}"
+                """,
                 "cups-browsed",
                 .. words,
             ]);

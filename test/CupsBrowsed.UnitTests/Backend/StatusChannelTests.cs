@@ -75,7 +75,8 @@ public class StatusChannelTests
                     Assert.That(
                         string.Join(' ', attributes.Select(attribute => attribute.Name)),
                         Does.Match(
-                            "^marker-colors marker-names marker-types marker-low-levels marker-high-levels marker-levels( marker-message)?$"
+                            "^marker-colors marker-names marker-types marker-low-levels marker-high-levels "
+                                + "marker-levels( marker-message)?$"
                         )
                     );
                     Assert.That(

@@ -139,7 +139,9 @@ public class DriverOptionTests
     [Test]
     public void A_label_in_Shift_JIS_gives_way_to_the_keyword() =>
         Assert.That(
-            With("*LanguageEncoding: JIS83-RKSJ\n*OpenUI *Toner/<836783>: PickOne\n*Toner A: \"\"").Driver!.Options[0].Label,
+            With("*LanguageEncoding: JIS83-RKSJ\n*OpenUI *Toner/<836783>: PickOne\n*Toner A: \"\"")
+                .Driver!.Options[0]
+                .Label,
             Is.Empty
         );
 

@@ -58,18 +58,21 @@ internal static partial class PpdChecks
     [GeneratedRegex(
         """
             ^\*(
-              (PPD-Adobe|FormatVersion|FileVersion|PSVersion|LanguageLevel|PCFileName|Manufacturer|ModelName|Product|NickName|ShortNickName|Throughput|cupsVersion
-                |APRemoteQueueID|cupsJobPassword|HWMargins|MaxMediaWidth|MaxMediaHeight|cupsPclm[A-Za-z]+):\ "[A-Za-z0-9\ .,/+()-]*"
-              | (LanguageVersion|LanguageEncoding|ColorDevice|LandscapeOrientation|cupsSingleFile|cupsSNMPSupplies|cupsManualCopies|cupsBackSide|cupsJobAccountId
-                |cupsJobAccountingUserId|Default[A-Za-z-]+):\ [A-Za-z0-9._+-]+
+              (PPD-Adobe|FormatVersion|FileVersion|PSVersion|LanguageLevel|PCFileName|Manufacturer|ModelName|Product
+                |NickName|ShortNickName|Throughput|cupsVersion|APRemoteQueueID|cupsJobPassword|HWMargins
+                |MaxMediaWidth|MaxMediaHeight|cupsPclm[A-Za-z]+):\ "[A-Za-z0-9\ .,/+()-]*"
+              | (LanguageVersion|LanguageEncoding|ColorDevice|LandscapeOrientation|cupsSingleFile|cupsSNMPSupplies
+                |cupsManualCopies|cupsBackSide|cupsJobAccountId|cupsJobAccountingUserId|Default[A-Za-z-]+):\ [A-Za-z0-9._+-]+
               | PageStackOrder\ [A-Za-z0-9._]{1,40}:\ (Normal|Reverse)
               | cups(Urf|PwgRasterDocumentType)Supported:\ "[A-Za-z0-9,_-]+"
               | cupsFilter:\ "application/vnd.cups-pdf\ 0\ -"
               | cupsFilter2:\ "[A-Za-z/.-]+\ [A-Za-z/.-]+\ 0\ (-|gstopxl|rastertohp)"
               | OpenUI\ \*[A-Za-z-]+/[A-Za-z\ -]+:\ (PickOne|Boolean)
               | CloseUI:\ \*[A-Za-z-]+ | OrderDependency:\ 10\ AnySetup\ \*[A-Za-z-]+
-              | (PageSize|PageRegion|InputSlot|MediaType|ColorModel|Duplex|cupsPrintQuality|Resolution|OutputBin|Collate|StapleLocation|FoldType|PunchMedia|CutMedia|Booklet)
-                \ [A-Za-z0-9._]{1,40}(/[A-Za-z0-9\ .,+()\#-]+)?:\ "(<<(/[A-Za-z]+(\[[0-9.\ ]+\]|\ [0-9]+|\ true|\ false|/DeviceGray))+>>setpagedevice)?"
+              | (PageSize|PageRegion|InputSlot|MediaType|ColorModel|Duplex|cupsPrintQuality|Resolution|OutputBin
+                |Collate|StapleLocation|FoldType|PunchMedia|CutMedia|Booklet)
+                \ [A-Za-z0-9._]{1,40}(/[A-Za-z0-9\ .,+()\#-]+)?:
+                \ "(<<(/[A-Za-z]+(\[[0-9.\ ]+\]|\ [0-9]+|\ true|\ false|/DeviceGray))+>>setpagedevice)?"
               | (cupsFinishingTemplate|print-(scaling|content-optimize|rendering-intent))\ [\w.+-]{1,40}(/[\w\ .+-]+)?:\ ""
               | (ImageableArea|PaperDimension)\ [A-Za-z0-9.]+:\ "[0-9.\ ]+"
               | ParamCustomPageSize\ [A-Za-z]+:\ [1-5]\ (points|int)\ [0-9.]+\ [0-9.]+

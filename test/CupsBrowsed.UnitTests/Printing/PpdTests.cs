@@ -191,7 +191,8 @@ public class PpdTests
     private static List<string> Show(QueuePpd ppd) =>
         [
             .. ppd.Options.Select(option =>
-                $"{option.Keyword}: {string.Join(' ', option.Choices.Select(choice => choice == option.Default ? "*" + choice : choice))}"
+                $"{option.Keyword}: "
+                + string.Join(' ', option.Choices.Select(choice => choice == option.Default ? "*" + choice : choice))
             ),
         ];
 }

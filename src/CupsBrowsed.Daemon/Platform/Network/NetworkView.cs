@@ -18,7 +18,8 @@ internal sealed record NetworkView(ImmutableArray<Link> Links)
     /// VPN's own link.
     /// </summary>
     public IEnumerable<LinkPath> MulticastPaths =>
- Links.Where(link => link.IsLoopback || (link.CanMulticast && !link.IsPointToPoint))
+        Links
+            .Where(link => link.IsLoopback || (link.CanMulticast && !link.IsPointToPoint))
             .SelectMany(link => link.Addresses.Select(own => new LinkPath(link.Index, own.Address.AddressFamily)))
             .Where(path => path is not { Interface: Question.Loopback, Family: AddressFamily.InterNetworkV6 })
             .Distinct();

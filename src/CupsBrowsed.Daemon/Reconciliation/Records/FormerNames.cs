@@ -10,7 +10,13 @@ internal sealed class FormerNames(IStateFiles files, ILogger log)
 {
     private const int Version = 1;
 
-    private readonly StoredDocuments<StoredFormerName> documents = new(files, "printers", QueueFilesJson.Default.StoredFormerName, Version, log);
+    private readonly StoredDocuments<StoredFormerName> documents = new(
+        files,
+        "printers",
+        QueueFilesJson.Default.StoredFormerName,
+        Version,
+        log
+    );
 
     /// <summary>Null when no queue of another name is known.</summary>
     public string? Of(PlannedQueue queue) =>

@@ -11,7 +11,10 @@ internal sealed class KeyHolds(ICupsQueues cups, ILogger log)
     /// <summary>Call it once the queue's route is published.</summary>
     public async Task ReleaseAsync(LocalQueue actual, PlannedQueue planned, CancellationToken cancel)
     {
-        if (actual.Jobs <= (actual.State == IppPrinterState.Processing ? 1 : 0) || !planned.Ready.Any(member => member.Announced))
+        if (
+            actual.Jobs <= (actual.State == IppPrinterState.Processing ? 1 : 0)
+            || !planned.Ready.Any(member => member.Announced)
+        )
         {
             return;
         }
@@ -20,16 +23,31 @@ internal sealed class KeyHolds(ICupsQueues cups, ILogger log)
         {
             foreach (var (job, key) in await cups.ListKeyHoldsAsync(actual.Name, cancel))
             {
-                if (planned.Ready.Any(member => member is { Announced: true, OtherKey: null }) && !planned.Ready.Any(member => member.OtherKey == key))
+                if (
+                    planned.Ready.Any(member => member is { Announced: true, OtherKey: null })
+                    && !planned.Ready.Any(member => member.OtherKey == key)
+                )
                 {
                     await cups.ReleaseKeyHoldAsync(actual.Name, job, cancel);
-                    log.LogInformation("Released job {Job} of queue {Queue}, which was held for a changed key", job, actual.Name);
+                    log.LogInformation(
+                        "Released job {Job} of queue {Queue}, which was held for a changed key",
+                        job,
+                        actual.Name
+                    );
                 }
             }
         }
-        catch (Exception error) when (error is CupsRefusedException or IppException { Failure: IppFailure.Forbidden or IppFailure.Unauthorized })
+        catch (Exception error)
+            when (error
+                    is CupsRefusedException
+                        or IppException { Failure: IppFailure.Forbidden or IppFailure.Unauthorized }
+            )
         {
-            log.LogDebug("The held jobs of queue {Queue} are left to their owners: {Cause}", actual.Name, error.Message);
+            log.LogDebug(
+                "The held jobs of queue {Queue} are left to their owners: {Cause}",
+                actual.Name,
+                error.Message
+            );
         }
     }
 }

@@ -246,8 +246,14 @@ internal sealed class QueueUpdater
             .. from member in record.Members
             let device = QueueDevice.Of(member)
             where !member.Announced || keptOut.Exists(device.HasNameOf)
-            where !planned.Members.Any(current => current.Id == member.Id || (device.Is(current) && device.HasNameOf(current)))
-            select member with { Announced = false },
+            where
+                !planned.Members.Any(current =>
+                    current.Id == member.Id || (device.Is(current) && device.HasNameOf(current))
+                )
+            select member with
+            {
+                Announced = false,
+            },
         ];
     }
 

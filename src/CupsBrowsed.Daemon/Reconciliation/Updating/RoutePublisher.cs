@@ -39,7 +39,8 @@ internal sealed class RoutePublisher(IStateFiles files)
         try
         {
             var content = files.Read(file);
-            var isUnchanged = content is not null && published.TryGetValue(file, out var hash) && hash == HashOf(content);
+            var isUnchanged =
+                content is not null && published.TryGetValue(file, out var hash) && hash == HashOf(content);
             return isUnchanged || Read(queue) is not null;
         }
         catch (Exception error) when (error is InvalidDataException or IOException)

@@ -22,7 +22,12 @@ public class HostAnswersTests
         bool isDevice
     )
     {
-        var device = new DeviceIdentity { Uuid = uuid, Host = "laser.local", Model = "Acme 1" };
+        var device = new DeviceIdentity
+        {
+            Uuid = uuid,
+            Host = "laser.local",
+            Model = "Acme 1",
+        };
         var service = HostCheck.ServiceOf("Laser", Protocol.Lpd);
         var answers = new HostAnswers(device, Name("laser.local"), service, [IPAddress.Parse("10.0.0.9")]);
         var announced = Instance(announcedName, "_printer._tcp");
