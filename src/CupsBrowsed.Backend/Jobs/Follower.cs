@@ -135,6 +135,12 @@ internal sealed class Follower : IDisposable
             parked.Remove(Job.Id);
             record.Update(job => job.Change(one => one.Stop(purpose)));
             tracker.Reset();
+            if (next == LocalJobState.Held)
+            {
+                // After a restart of cupsd only this tells that the job is no longer parked.
+                story.Add(JobStepKind.Held, "The job was held on request");
+                await story.SaveAsync();
+            }
         }
 
         (state, lastReached) = (next, lastRead);
@@ -207,7 +213,11 @@ internal sealed class Follower : IDisposable
         var isTroubled = member?.Health.Condition is Condition.Troubled or Condition.Unavailable;
         lastSound = isTroubled && record.Progress.AtPrinter?.IsHeldThere == false ? lastSound : Elapsed;
         var needsAttention = Elapsed - lastSound >= MemberMonitor.Stale;
-        TellTrouble(needsAttention);
+        if (state != LocalJobState.Held)
+        {
+            TellTrouble(needsAttention);
+        }
+
         if (state != LocalJobState.Parked || (Elapsed < renewAt && !needsAttention))
         {
             return;

@@ -76,7 +76,7 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
         if (Progress.Documents[delivery.Ordinal].IsWhole)
         {
             Remember(candidate.Member.Id);
-            await parking.Jobs.ReleaseWaitingAsync();
+            await parking.ReleaseWaitingAsync();
         }
 
         return null;

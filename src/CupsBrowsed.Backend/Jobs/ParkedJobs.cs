@@ -8,7 +8,14 @@ namespace CupsBrowsed.Backend.Jobs;
 /// <param name="Job">Which job.</param>
 /// <param name="Until">When its hold runs out.</param>
 /// <param name="WaitsFor">The members that it needs, if it is parked only to let later jobs pass.</param>
-internal sealed record ParkedJob(int Version, JobKey Job, DateTimeOffset Until, string[]? WaitsFor);
+/// <param name="Scheduler">The run of cupsd in which it let them pass.</param>
+internal sealed record ParkedJob(
+    int Version,
+    JobKey Job,
+    DateTimeOffset Until,
+    string[]? WaitsFor,
+    string? Scheduler = null
+);
 
 /// <summary>The jobs of one queue that are held in cupsd only to free the queue. Each is listed until it runs again.</summary>
 internal sealed class ParkedJobs(CacheFolder cache, string queue, LocalScheduler cupsd, TimeProvider clock)
@@ -17,6 +24,9 @@ internal sealed class ParkedJobs(CacheFolder cache, string queue, LocalScheduler
     public const int MaxAtOnce = 32;
 
     private const int Version = 1;
+
+    /// <summary>cupsd looks at its holds every ten seconds.</summary>
+    private static readonly TimeSpan Overdue = TimeSpan.FromSeconds(30);
 
     private readonly string prefix = $"{StateDirectory.FileNameFor(queue)}+";
 
@@ -32,23 +42,34 @@ internal sealed class ParkedJobs(CacheFolder cache, string queue, LocalScheduler
     public bool Contains(int jobId) => cache.Exists(NameFor(jobId));
 
     /// <summary>Parks a job, or extends its hold. If nobody does either in time, cupsd starts the backend for it again.</summary>
-    public async Task<bool> TryParkAsync(JobKey job, TimeSpan lease, string[]? waitsFor = null)
+    public async Task<bool> TryParkAsync(
+        JobKey job,
+        TimeSpan lease,
+        string[]? waitsFor = null,
+        string? scheduler = null
+    )
     {
-        var parked = new ParkedJob(Version, job, clock.GetUtcNow() + lease, waitsFor);
+        var parked = new ParkedJob(Version, job, clock.GetUtcNow() + lease, waitsFor, scheduler);
         return cache.Write(NameFor(job.Id), JsonSerializer.SerializeToUtf8Bytes(parked, RecordJson.Default.ParkedJob))
             && await new LocalJob(job, cupsd, clock).TryParkAsync(lease);
     }
 
-    /// <summary>Puts back in line the jobs that have let others pass, and any whose deadline cupsd has lost in a crash.</summary>
-    public async Task ReleaseWaitingAsync()
+    /// <summary>Puts back in line the jobs that have let others pass.</summary>
+    /// <remarks>
+    /// Once cupsd has loaded its jobs again, a hold that the owner has set looks like ours. So a job from an earlier run
+    /// of cupsd is left to its deadline, and one that has outlived that is no longer ours.
+    /// </remarks>
+    public async Task ReleaseWaitingAsync(SchedulerProcess scheduler)
     {
-        foreach (var parked in List().Where(one => one.WaitsFor is not null || one.Until < clock.GetUtcNow()))
+        foreach (var parked in List())
         {
-            // A hold that its owner has set meanwhile is not ours to end.
-            var job = new LocalJob(parked.Job, cupsd, clock);
-            if (await job.ReadAsync() != LocalJobState.Parked || await job.TryReleaseAsync())
+            if (parked.Until + Overdue < clock.GetUtcNow())
             {
                 Remove(parked.Job.Id);
+            }
+            else if (parked.WaitsFor is not null && parked.Scheduler == scheduler.Instance)
+            {
+                await ReleaseAsync(parked.Job);
             }
         }
     }
@@ -58,6 +79,15 @@ internal sealed class ParkedJobs(CacheFolder cache, string queue, LocalScheduler
         if (Contains(jobId))
         {
             cache.Delete(NameFor(jobId));
+        }
+    }
+
+    private async Task ReleaseAsync(JobKey key)
+    {
+        var job = new LocalJob(key, cupsd, clock);
+        if (await job.ReadAsync() != LocalJobState.Parked || await job.TryReleaseAsync())
+        {
+            Remove(key.Id);
         }
     }
 

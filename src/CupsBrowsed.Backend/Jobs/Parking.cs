@@ -5,7 +5,7 @@ using CupsBrowsed.Backend.Routing;
 namespace CupsBrowsed.Backend.Jobs;
 
 /// <summary>cupsd runs one job of a queue at a time. This decides when ours gets out of the way, by being held there.</summary>
-internal sealed class Parking(JobContext context)
+internal sealed class Parking(JobContext context, SchedulerProcess scheduler)
 {
     /// <summary>The hold of a job that is at a printer, which its follower keeps extending.</summary>
     public static readonly TimeSpan Lease = TimeSpan.FromSeconds(20);
@@ -113,11 +113,13 @@ internal sealed class Parking(JobContext context)
 
         if (waited >= MemberMonitor.Stale)
         {
-            await Jobs.ReleaseWaitingAsync();
+            await ReleaseWaitingAsync();
         }
 
         return null;
     }
+
+    public Task ReleaseWaitingAsync() => Jobs.ReleaseWaitingAsync(scheduler);
 
     private static string WaitingMessage(List<Candidate> willing) =>
         $"Waiting for {string.Join(" or ", willing.Select(one => one.Member.Name))}, and held while later jobs pass: "
@@ -159,7 +161,10 @@ internal sealed class Parking(JobContext context)
 
     private async Task<JobResult?> TryParkAsync(TimeSpan lease, string[]? waitsFor, string message)
     {
-        if (!isImpossible && await Jobs.TryParkAsync(context.Record.Progress.Header.Job, lease, waitsFor))
+        if (
+            !isImpossible
+            && await Jobs.TryParkAsync(context.Record.Progress.Header.Job, lease, waitsFor, scheduler.Instance)
+        )
         {
             return new JobResult(JobAction.Parked, message);
         }

@@ -11,7 +11,7 @@ internal sealed class PrintRun(JobContext context)
     private static readonly TimeSpan CancelLimit = TimeSpan.FromSeconds(3);
 
     private readonly SchedulerProcess scheduler = new(context.Job);
-    private readonly Parking parking = new(context);
+    private readonly Parking parking = new(context, new SchedulerProcess(context.Job));
     private volatile PrinterStatus? printer;
 
     /// <summary>The latest word from a member that could print the job, while its filters are running.</summary>
@@ -74,7 +74,7 @@ internal sealed class PrintRun(JobContext context)
 
         if (!parking.LetsOthersPass)
         {
-            await parking.Jobs.ReleaseWaitingAsync();
+            await parking.ReleaseWaitingAsync();
         }
 
         return exit;

@@ -9,11 +9,6 @@ internal static class BackendMessages
     /// <summary>What a member is said to be when the job only has to wait its turn.</summary>
     private static readonly string[] Harmless = [" is busy", " is idle", " has not answered yet"];
 
-    /// <summary>A cluster's job that is held only so that the next one can run.</summary>
-    public static bool IsParked(string message) =>
-        message.StartsWith("Sent to ", StringComparison.Ordinal)
-        || message.StartsWith(Waiting, StringComparison.Ordinal);
-
     /// <summary>Whether the job goes no further until somebody sees to a printer.</summary>
     public static bool TellsOfFault(string message)
     {

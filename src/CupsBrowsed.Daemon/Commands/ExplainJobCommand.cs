@@ -73,6 +73,7 @@ internal static class ExplainJobCommand
                 "job-state",
                 "job-state-reasons",
                 "job-printer-state-message",
+                "job-printer-up-time",
                 "time-at-creation",
                 "time-at-completed",
                 JobStory.AttributeName
@@ -107,7 +108,7 @@ internal static class ExplainJobCommand
         return new JobExplanation(
             id,
             queue,
-            NameOf(state, SpoolProblems.IsParked(job)),
+            NameOf(state, ParkedJob.IsParked(job)),
             SpoolProblems.TimeOf(job, "time-at-creation"),
             state >= IppJobState.Canceled ? SpoolProblems.TimeOf(job, "time-at-completed") : null,
             SafeText.Line(job.GetString("job-printer-state-message")) is { Length: > 0 } message ? message : null,

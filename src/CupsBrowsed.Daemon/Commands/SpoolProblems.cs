@@ -32,6 +32,7 @@ internal static partial class SpoolProblems
         "job-state-reasons",
         "job-hold-until",
         "job-printer-state-message",
+        "job-printer-up-time",
         "time-at-creation",
         "time-at-processing",
         JobStory.AttributeName
@@ -96,7 +97,7 @@ internal static partial class SpoolProblems
         var id = job.GetInteger("job-id");
         var message = job.GetString("job-printer-state-message") ?? "";
         var reasons = job.GetStrings("job-state-reasons").ToList();
-        if (IsParked(job))
+        if (ParkedJob.IsParked(job))
         {
             // Its message stays as it was, while its story goes on.
             var latest = JobStory.Read(job).LastOrDefault();
@@ -117,12 +118,6 @@ internal static partial class SpoolProblems
         };
         return problem is null ? null : problem with { Job = id, Since = StartOf(job) };
     }
-
-    /// <summary>Whether it is held only so that the next job can run. Any other hold has a reason.</summary>
-    public static bool IsParked(IppAttributes job) =>
-        job.GetInteger("job-state") == (int)IppJobState.Held
-        && job.GetString("job-state-reasons") == "none"
-        && BackendMessages.IsParked(job.GetString("job-printer-state-message") ?? "");
 
     /// <summary>Quotes a name for a command that the user may paste.</summary>
     public static string ShellWord(string name) =>

@@ -174,18 +174,29 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
     }
 
     public Task ReleaseKeyHoldAsync(string queue, int job, CancellationToken cancel) =>
-        AdministerAsync(
-            Request(IppOperation.SetJobAttributes, queue, IppAttribute.Integer("job-id", job))
-                .With(
-                    IppGroupTag.Job,
-                    IppAttribute.Named(ChangedKeyMark.Name, ChangedKeyMark.Cleared),
-                    IppAttribute.Keyword("job-hold-until", "no-hold")
-                ),
-            cancel
-        );
+        ReleaseAsync(queue, job, IppAttribute.Named(ChangedKeyMark.Name, ChangedKeyMark.Cleared), cancel);
+
+    public async Task<List<int>> ListParkedJobsAsync(string queue, CancellationToken cancel)
+    {
+        var wanted = IppAttribute.Keyword("requested-attributes", ParkedJob.Facts.Add("job-id"));
+        var reply = Checked(await cups.SendAsync(Request(IppOperation.GetJobs, queue, wanted), cancel));
+        var jobs = reply?.GroupsOf(IppGroupTag.Job) ?? [];
+        return [.. jobs.Where(ParkedJob.IsAtPrinter).Select(job => job.GetInteger("job-id") ?? 0)];
+    }
+
+    /// <summary>Its filters have counted the pages, and must not charge them to the quota again.</summary>
+    public Task ReleaseParkedJobAsync(string queue, int job, CancellationToken cancel) =>
+        ReleaseAsync(queue, job, IppAttribute.Named("page-logging", "off"), cancel);
 
     public Task SetDefaultAsync(string queue, CancellationToken cancel) =>
         AdministerAsync(Request(IppOperation.CupsSetDefault, queue), cancel);
+
+    private Task ReleaseAsync(string queue, int job, IppAttribute change, CancellationToken cancel) =>
+        AdministerAsync(
+            Request(IppOperation.SetJobAttributes, queue, IppAttribute.Integer("job-id", job))
+                .With(IppGroupTag.Job, change, IppAttribute.Keyword("job-hold-until", "no-hold")),
+            cancel
+        );
 
     private static IppMessage Request(IppOperation operation, string queue, params IEnumerable<IppAttribute> more) =>
         IppMessage.Request(operation, UriOf(queue), [LocalCups.RequestingUser, .. more]);

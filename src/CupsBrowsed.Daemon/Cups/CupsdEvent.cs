@@ -6,7 +6,11 @@ internal readonly record struct CupsdEvent(
     string Queue = "",
     bool Stopped = false,
     bool Accepting = true
-);
+)
+{
+    /// <summary>What looks like a start is most likely cupsd's regular drop of a silent connection.</summary>
+    public bool IsRoutine { get; init; }
+}
 
 internal enum CupsdEventKind
 {

@@ -14,6 +14,9 @@ internal sealed class CupsdPresence(LocalCups cups, TimeProvider time)
     /// <summary>A cupsd that drops us as soon as we connect must not keep a core busy.</summary>
     private static readonly TimeSpan ShortestVisit = TimeSpan.FromMilliseconds(500);
 
+    /// <summary>cupsd's <c>Timeout</c>, less its rounding.</summary>
+    private static readonly TimeSpan SilentVisit = TimeSpan.FromSeconds(899);
+
     private readonly ResiliencePipeline untilPresent = new ResiliencePipelineBuilder { TimeProvider = time }
         .AddRetry(
             new RetryStrategyOptions
@@ -27,8 +30,11 @@ internal sealed class CupsdPresence(LocalCups cups, TimeProvider time)
         )
         .Build();
 
-    public async Task WatchAsync(Action started, CancellationToken stop)
+    /// <param name="started">It is told whether cupsd seems to have only dropped a silent client.</param>
+    /// <param name="stop">Ends the watch.</param>
+    public async Task WatchAsync(Action<bool> started, CancellationToken stop)
     {
+        var lasted = TimeSpan.Zero;
         var buffer = new byte[1];
         for (var visits = 0; ; visits++)
         {
@@ -44,12 +50,14 @@ internal sealed class CupsdPresence(LocalCups cups, TimeProvider time)
             );
             if (visits > 0 || attempts > 1)
             {
-                started();
+                started(attempts == 1 && lasted >= SilentVisit);
             }
 
+            var began = time.GetTimestamp();
             await ((Task)socket.ReceiveAsync(buffer, stop).AsTask()).ConfigureAwait(
                 ConfigureAwaitOptions.SuppressThrowing
             );
+            lasted = time.GetElapsedTime(began);
             await minimum;
             stop.ThrowIfCancellationRequested();
         }

@@ -88,10 +88,12 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
             : null;
     }
 
-    private void OnStarted()
+    private void OnStarted() => OnStarted(isRoutine: false);
+
+    private void OnStarted(bool isRoutine)
     {
         checkSubscription.Signal();
-        Happened?.Invoke(new CupsdEvent(CupsdEventKind.Started));
+        Happened?.Invoke(new CupsdEvent(CupsdEventKind.Started) { IsRoutine = isRoutine });
     }
 
     private void OnSignal(CupsdEvent? happened)

@@ -27,6 +27,11 @@ internal interface ICupsQueues
 
     Task ReleaseKeyHoldAsync(string queue, int job, CancellationToken cancel);
 
+    /// <summary>The queue's jobs that a printer has, and that are held only to let others run.</summary>
+    Task<List<int>> ListParkedJobsAsync(string queue, CancellationToken cancel);
+
+    Task ReleaseParkedJobAsync(string queue, int job, CancellationToken cancel);
+
     /// <summary>The members of each of the user's classes.</summary>
     Task<Dictionary<string, string[]>> ListClassesAsync(CancellationToken cancel);
 

@@ -33,6 +33,7 @@ internal sealed class Reconciler : IDisposable
     private readonly QueueUpdater updater;
     private readonly QueueRecords records;
     private readonly DefaultPrinter defaultPrinter;
+    private readonly ParkedJobRelease parkedJobs;
     private readonly TimeProvider time;
     private readonly ILogger log;
     private readonly ConcurrentQueue<CupsdEvent> events = new();
@@ -57,6 +58,7 @@ internal sealed class Reconciler : IDisposable
         this.files = new HeldWrites(files);
         updater = new QueueUpdater(cups, records, Choices, this.files, original, time, log);
         defaultPrinter = new DefaultPrinter(cups, this.files, original, log);
+        parkedJobs = new ParkedJobRelease(cups, log);
         (wakeup, schedule, throttle, Health) = (
             new Wakeup(time),
             new QueueSchedule(Queues, time),
@@ -275,6 +277,7 @@ internal sealed class Reconciler : IDisposable
             {
                 case CupsdEventKind.Started:
                     Health.TryAtOnce();
+                    parkedJobs.NoteCupsdStart(happened);
                     mustList = true;
                     break;
                 case CupsdEventKind.Unknown:
@@ -303,6 +306,7 @@ internal sealed class Reconciler : IDisposable
         (mustList, mustSettleDefault) = (false, true);
         Queues.Replace(listed, updater.IsOurs).ForEach(found => schedule.NoteListing(found.Queue, found.Change));
         listed.ForEach(queue => RenewNotice(queue.Name));
+        await parkedJobs.RunIfDueAsync(listed.Where(updater.IsOurs), cancel);
     }
 
     private async Task<TimeSpan?> TakeNextAsync(QueuePlan plan, CancellationToken cancel)

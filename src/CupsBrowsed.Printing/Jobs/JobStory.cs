@@ -15,6 +15,9 @@ public enum JobStepKind
 
     /// <summary>Why the job is held or did not print.</summary>
     Failure,
+
+    /// <summary>The user has held a job that was parked.</summary>
+    Held,
 }
 
 /// <summary>One decision about a job.</summary>

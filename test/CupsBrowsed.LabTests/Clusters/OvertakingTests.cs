@@ -130,6 +130,26 @@ public class OvertakingTests : LabTest
     }
 
     [Test]
+    public void A_hold_that_lp_has_set_meanwhile_is_not_released_after_a_restart_of_cupsd()
+    {
+        using var gate = new ManualResetEventSlim();
+        laser.Intercept = request =>
+        {
+            _ = request.Operation == IppOperation.CreateJob && gate.Wait(Eventually.Deadline);
+            return null;
+        };
+        var glossy = PrintGlossy("glossy", "nobody");
+        var duplex = queue.Print("sides=two-sided-long-edge");
+        client.Cups.WaitForJob(duplex, IppJobState.Processing);
+        client.Run("lp", "-i", $"{glossy}", "-H", "hold");
+        client.Cups.Restart();
+        gate.Set();
+
+        client.Cups.WaitForJob(duplex);
+        Assert.That(client.Cups.JobState(glossy), Is.EqualTo(IppJobState.Held));
+    }
+
+    [Test]
     public void Where_the_policy_forbids_holding_the_job_says_so_and_waits_in_front()
     {
         client.Shell(

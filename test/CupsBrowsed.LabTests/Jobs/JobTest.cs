@@ -36,10 +36,11 @@ public abstract class JobTest : LabTest
     }
 
     /// <summary>As systemd does it: the signal goes to cupsd, and at once to all that it has started.</summary>
-    protected void RestartCupsdWithItsChildren()
+    protected void RestartCupsdWithItsChildren(Action? meanwhile = null)
     {
         Client.Try(["kill", "-TERM", .. ProcessIds("cupsd"), .. ProcessIds("implicitclass")]);
         Client.Cups.WaitForExit();
+        meanwhile?.Invoke();
         Client.Cups.Start();
     }
 

@@ -90,6 +90,24 @@ public class ParkingTests : JobTest
         Assert.That(printers.Select(printer => printer.Uploads), Is.All.EqualTo(1));
     }
 
+    [Test]
+    public void A_parked_job_ends_though_cupsd_has_lost_its_deadline_and_the_users_hold_stays()
+    {
+        var ids = Fill(3);
+        Client.Run("lp", "-i", $"{ids[1]}", "-H", "hold");
+        Eventually.True(() => printers[1].Jobs[0].State == 7);
+        printers[2].Finish(printers[2].Jobs[0]);
+        Client.Cups.WaitForJob(ids[2]);
+
+        RestartCupsdWithItsChildren(meanwhile: () => Client.Run("rm", "/var/cache/cups/job.cache"));
+        printers[0].Finish(printers[0].Jobs[0]);
+        Client.StartDaemon();
+
+        Client.Cups.WaitForJob(ids[0]);
+        Assert.That(Client.Cups.JobState(ids[1]), Is.EqualTo(IppJobState.Held));
+        Assert.That(printers.Select(printer => printer.Uploads), Is.All.EqualTo(1));
+    }
+
     /// <summary>Gives each of so many members a job, in the members' order. All but the last are parked.</summary>
     private int[] Fill(int count)
     {

@@ -85,6 +85,11 @@ internal sealed class FakeCupsd(TimeProvider time) : ICupsQueues
     public Task ReleaseKeyHoldAsync(string queue, int job, CancellationToken cancel) =>
         Change(() => Demand(false, $"job {job} is not held"));
 
+    public Task<List<int>> ListParkedJobsAsync(string queue, CancellationToken cancel) => Read(() => new List<int>());
+
+    public Task ReleaseParkedJobAsync(string queue, int job, CancellationToken cancel) =>
+        Change(() => Demand(false, $"job {job} is not parked"));
+
     public Task SetDefaultAsync(string queue, CancellationToken cancel) => Change(() => MakeDefault(queue));
 
     public void MakeDefault(string queue)
