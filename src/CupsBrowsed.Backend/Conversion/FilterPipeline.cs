@@ -25,11 +25,16 @@ internal sealed class FilterPipeline : IDisposable
     private const int MaxLineBytes = 500;
     private const int MaxLoggedLines = 2000;
 
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(2);
+
     private readonly Lock reaping = new();
     private readonly List<(FilterStep Step, int Id)> running = [];
     private readonly FileStream output;
     private readonly Task<string?> lastError;
+    private readonly Timer helperCheck;
     private volatile int group;
+    private volatile FilterStep? hanging;
+    private string[] failedHelpers = [];
 
     /// <exception cref="ConversionException">A filter could not be started.</exception>
     public FilterPipeline(IEnumerable<Filter> filters, string documentPath, FilterContext context)
@@ -66,6 +71,8 @@ internal sealed class FilterPipeline : IDisposable
         }
 
         output = new FileStream(input, FileAccess.Read, bufferSize: 0);
+        var started = running.ToArray();
+        helperCheck = new Timer(_ => CheckHelpers(started), null, CheckInterval, CheckInterval);
     }
 
     /// <summary>Blocks. Returns 0 only after every filter has succeeded.</summary>
@@ -87,6 +94,7 @@ internal sealed class FilterPipeline : IDisposable
 
     public void Dispose()
     {
+        helperCheck.Dispose();
         Kill();
         Reap();
         output.Dispose();
@@ -147,11 +155,29 @@ internal sealed class FilterPipeline : IDisposable
         group = running[0].Id;
     }
 
+    /// <summary>A filter that has not noticed its helper's failure from one check to the next never will.</summary>
+    private void CheckHelpers((FilterStep Step, int Id)[] filters)
+    {
+        var earlier = failedHelpers;
+        var found = Array.ConvertAll(filters, filter => group == 0 ? [] : FailedHelpers.Of(filter.Id));
+        failedHelpers = [.. found.SelectMany(helpers => helpers)];
+        if (Array.FindIndex(found, helpers => helpers.Intersect(earlier).Any()) is >= 0 and var index)
+        {
+            hanging = filters[index].Step;
+            Kill();
+        }
+    }
+
     private ConversionException ErrorFor(List<(FilterStep Step, string How)> failures)
     {
         if (failures[0].Step is { LackingPackage: { } package } first)
         {
             return new MissingFilterException($"the filter {first.Name} has no renderer", package);
+        }
+
+        if (hanging is { } step)
+        {
+            failures = [(step, "waited for a program that had failed")];
         }
 
         var what = string.Join(", and ", failures.Select(failure => $"the filter {failure.Step.Name} {failure.How}"));

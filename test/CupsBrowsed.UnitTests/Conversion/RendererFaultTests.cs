@@ -28,6 +28,10 @@ public sealed class RendererFaultTests : ConversionTest
     [TestCase("pages 4", "the renderer made more than the document's 6 pages")]
     [TestCase("pages 2; head -c 1797 $page", "the renderer stopped in the middle of a page")]
     [TestCase("pages 1; kill -9 $$", "the filter gstoraster was ended by signal 9")]
+    [TestCase(
+        "(until grep -q sleep /proc/$$/comm; do :; done; exit 3) & exec sleep 600",
+        "the filter gstoraster waited for a program that had failed"
+    )]
     [TestCase("echo '%PDF-1.4'", "the renderer's output is not PWG Raster")]
     [TestCase(
         "pages 3; printf 'ERROR: out of\\rSTATE: +memory\\n' >&2; exit 3",

@@ -1,0 +1,36 @@
+namespace CupsBrowsed.Backend.Conversion;
+
+/// <summary>
+/// Finds the programs that a filter has started, that have failed, and that it has not waited for. gstoraster writes to
+/// its Ghostscript for ever if that dies before it has read the document, as when memory runs out.
+/// </summary>
+internal static class FailedHelpers
+{
+    /// <returns>Their process ids.</returns>
+    public static string[] Of(int filter) =>
+        [
+            .. Read($"/proc/{filter}/task/{filter}/children")
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Where(child => HasFailed(Read($"/proc/{child}/stat"))),
+        ];
+
+    /// <summary>The state follows the name, which may hold anything, and the exit status is the 50th field from there.</summary>
+    private static bool HasFailed(string stat)
+    {
+        var fields = stat[(stat.LastIndexOf(')') + 1)..].Trim().Split(' ');
+        return fields is ["Z", ..] && fields.ElementAtOrDefault(49) is not (null or "0");
+    }
+
+    private static string Read(string path)
+    {
+        try
+        {
+            return File.ReadAllText(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // It has just ended.
+            return "";
+        }
+    }
+}
