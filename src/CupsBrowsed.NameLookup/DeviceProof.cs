@@ -1,3 +1,4 @@
+using System.Net;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.NameLookup;
@@ -9,6 +10,9 @@ internal enum DeviceProof
 
     /// <summary>It is the device if its host name has that address now, which a <see cref="HostCheck"/> finds out.</summary>
     NeedsHost,
+
+    /// <summary>The UUID is missing, and there is no host name that could stand in for it.</summary>
+    NeedsUuid,
 
     Stranger,
 }
@@ -29,6 +33,19 @@ internal static class DeviceProofs
             return DeviceProof.Stranger;
         }
 
-        return shown.Key is not null && shown.Key == expected.Key ? DeviceProof.Proven : DeviceProof.NeedsHost;
+        if (shown.Key is not null && shown.Key == expected.Key)
+        {
+            return DeviceProof.Proven;
+        }
+
+        return LacksUuid(shown, expected) && HasHostOfAnyNetwork(expected) ? DeviceProof.NeedsUuid : DeviceProof.NeedsHost;
     }
+
+    /// <summary>A server's queue has no model in its identity, and may describe itself only after a password.</summary>
+    private static bool LacksUuid(DeviceIdentity shown, DeviceIdentity expected) =>
+        expected.Uuid is not null && shown.Uuid is null && (shown.Model is not null || expected.Model is not null);
+
+    /// <summary>Such a device has no announcement to check, and its UUID is one that it has told over IPP.</summary>
+    private static bool HasHostOfAnyNetwork(DeviceIdentity device) =>
+        device.HostOrigin == HostOrigin.Configured ? !device.HasUniqueHost() : IPAddress.TryParse(device.Host, out _);
 }

@@ -34,6 +34,7 @@ internal sealed class IdentityCheck(TimeProvider clock)
         Judge(member, endpoint, shown) switch
         {
             DeviceProof.Stranger => $"is not at {address}, where another device answers",
+            DeviceProof.NeedsUuid => $"is not known to be at {address}, as the answer from there lacks its UUID",
             DeviceProof.NeedsHost when (await ConfirmAsync(member, endpoint, [address], cancel)).IsEmpty => Unconfirmed(
                 member,
                 address

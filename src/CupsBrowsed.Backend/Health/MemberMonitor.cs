@@ -19,6 +19,7 @@ internal sealed class MemberMonitor(Member member, Prober prober, TimeProvider c
     private bool tlsOnly;
     private long lastStart;
     private long? lastResult;
+    private long otherKeySince;
 
     public Member Member { get; private set; } = member;
 
@@ -27,6 +28,9 @@ internal sealed class MemberMonitor(Member member, Prober prober, TimeProvider c
     public MemberHealth Health => Latest.Health;
 
     public IdentityCheck Identity => prober.Identity;
+
+    /// <summary>For how long it has shown no key that it may show.</summary>
+    public TimeSpan OtherKeyAge => Health.KeyChanged ? clock.GetElapsedTime(otherKeySince) : TimeSpan.Zero;
 
     public bool IsNewerThan(TimeSpan age) => lastResult is { } time && clock.GetElapsedTime(time) < age;
 
@@ -116,6 +120,7 @@ internal sealed class MemberMonitor(Member member, Prober prober, TimeProvider c
 
         var (result, time) = probe.GetAwaiter().GetResult();
         probe = null;
+        otherKeySince = Health.KeyChanged ? otherKeySince : time;
 
         // A changed key stays the reason until the printer is reached again.
         Latest = Health.KeyChanged && result is { Link: null, Plain: null, Health.KeyChanged: false } ? Latest : result;

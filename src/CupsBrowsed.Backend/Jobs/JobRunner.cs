@@ -127,9 +127,9 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
     /// <summary>Held, the job can be released to the new key. Where cupsd forbids that, it goes on waiting.</summary>
     private async Task<JobResult?> TryHoldForKeyAsync(List<Candidate> willing)
     {
-        bool IsSure(Candidate one) =>
+        static bool IsSure(Candidate one) =>
             one.Health.OtherKey is { } key
-            && context.Selector.Waited >= (key.IsForOneAddress ? AddressPatience : KeyPatience);
+            && one.Monitor.OtherKeyAge >= (key.IsForOneAddress ? AddressPatience : KeyPatience);
 
         if (willing.Find(IsSure) is not { } changed)
         {

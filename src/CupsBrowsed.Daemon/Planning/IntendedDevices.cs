@@ -18,6 +18,12 @@ internal sealed record QueueDevice(string Name, DeviceIdentity Identity, bool Is
         || (Identity.Uuid is not null && Identity.Uuid == printer.Description?.AnnouncedUuid);
 
     public bool HasNameOf(PrinterProfile printer) => Name.Equals(printer.Name, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>A server's queue is also named by its host and path, whatever its description.</summary>
+    public bool HasServerPathOf(PrinterProfile printer) =>
+        printer.Best.IsCupsQueue
+        && string.Equals(Identity.Host, printer.Best.Host, StringComparison.OrdinalIgnoreCase)
+        && string.Equals(Identity.Resource, printer.Best.Resource, StringComparison.OrdinalIgnoreCase);
 }
 
 /// <summary>The devices that a queue's jobs were meant for. While those wait, it is not for any other to take them.</summary>
@@ -41,13 +47,16 @@ internal sealed record IntendedDevices(ImmutableArray<QueueDevice> Current, Immu
 
     /// <summary>
     /// The queue without those that must not have its jobs; null if none of its printers is left. A cluster takes new
-    /// members where it is configured or an old one is still about, but never one in an old one's name.
+    /// members where it is configured or they are beside an old one, but never one in an old one's name.
     /// </summary>
     public PlannedQueue? Narrow(PlannedQueue queue)
     {
-        var takesNewMembers = queue.IsNamedCluster || queue.Ready.Any(member => member.Announced && Includes(member));
+        // A source may go on listing a printer for minutes after the machine has left its network.
+        bool MayJoin(PrinterProfile newcomer) =>
+            queue.IsNamedCluster || queue.Ready.Any(old => old.Announced && old.Visit == newcomer.Visit && Includes(old));
+
         var members = queue.Members.RemoveAll(member =>
-            member.Description is not null && !Admits(member) && (!takesNewMembers || HasNamesake(member))
+            member.Description is not null && !Admits(member) && (!MayJoin(member) || HasNamesake(member))
         );
         return members.Length == queue.Members.Length ? queue
             : members.IsEmpty ? null
@@ -92,5 +101,6 @@ internal sealed record IntendedDevices(ImmutableArray<QueueDevice> Current, Immu
 
     private bool Includes(PrinterProfile printer) => All.Any(device => device.Is(printer));
 
-    private bool HasNamesake(PrinterProfile printer) => All.Any(device => device.HasNameOf(printer));
+    private bool HasNamesake(PrinterProfile printer) =>
+        All.Any(device => device.HasNameOf(printer) || device.HasServerPathOf(printer));
 }

@@ -226,8 +226,11 @@ internal sealed class QueueDefinition
         var endpoint = Endpoints.ForJobs(printer, settings)[0];
         var scheme = endpoint.Protocol == Protocol.Ipps ? "ipps" : "ipp";
         var service = $"{Uri.EscapeDataString(best.ServiceName)}._{scheme}._tcp.{Uri.EscapeDataString(best.Domain)}";
+
+        // With this, CUPS passes over another device's service of the same name.
+        var device = Guid.TryParseExact(best.Txt["UUID"], "D", out var uuid) ? $"?uuid={uuid}" : "";
         return settings.DnsSdBasedDeviceUris && best.Id.Source == SourceKind.Avahi && best.Protocol == endpoint.Protocol
-            ? $"{scheme}://{service}/{(best.IsCupsQueue ? "cups" : "")}"
+            ? $"{scheme}://{service}/{(best.IsCupsQueue ? "cups" : "")}{device}"
             : endpoint.ToIpp().PrinterUri;
     }
 }

@@ -23,6 +23,9 @@ internal sealed record PrinterProfile(string Id, ImmutableArray<Sighting> Sighti
     /// <summary>The key that it last showed in the place of a pinned one.</summary>
     public string? OtherKey { get; init; }
 
+    /// <summary>The <see cref="PrinterRegistry"/>'s count of networks joined when it last answered; 0 if it has not.</summary>
+    public int Visit { get; init; }
+
     /// <summary>The name that its pin guards. Printers that follow each other under one name share it.</summary>
     public string Label
     {

@@ -27,6 +27,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     private readonly Dictionary<SightingId, string> idsBySighting = [];
     private readonly Deadlines<string> expiries = new();
     private readonly Dictionary<string, bool> domainsAnswer = [];
+    private int visit = 1;
 
     /// <summary>Rises whenever the queue plan may have to change.</summary>
     public long Revision { get; private set; }
@@ -70,6 +71,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
     /// <summary>A container's or a VPN's link concerns only the printers that may be behind it.</summary>
     public void NetworkChanged(NetworkView before, NetworkView after)
     {
+        visit += after.Links.Any(link => !link.IsLoopback && after.MayHaveMoved(link, before)) ? 1 : 0;
         var links = outages.Note(before, after, Now);
         ScheduleExpiries();
         Queries.RetryFailed(id =>
@@ -140,7 +142,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
 
     public void Answered(string id, QueryResult result)
     {
-        var printer = printers[id].Answered(result);
+        var printer = printers[id].Answered(result, visit);
         Store(printer);
         Queries.Finished(id, result, settings.HttpMaxRetries);
     }

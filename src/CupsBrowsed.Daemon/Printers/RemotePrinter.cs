@@ -97,7 +97,7 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
                 : PrinterState.ToBeCreated,
         };
 
-    public RemotePrinter Answered(QueryResult result)
+    public RemotePrinter Answered(QueryResult result, int visit)
     {
         // A guess from the announcement never replaces the printer's own word.
         var description =
@@ -108,6 +108,7 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
         var profile = Profile with
         {
             Description = description,
+            Visit = result.Description is null ? Profile.Visit : visit,
             Pin = result.NewPin ?? Profile.Pin,
             OtherKey = result.Description is null ? Profile.OtherKey : result.OtherKey,
         };

@@ -11,6 +11,22 @@ public sealed record DeviceIdentity
 {
     private const int MaxTextBytes = 127;
 
+    /// <summary>Each network has its own: by RFC 6762 (appendix G too) and RFC 8375, or as home routers are shipped.</summary>
+    private static readonly string[] PrivateDomains =
+    [
+        ".local",
+        ".home.arpa",
+        ".internal",
+        ".intranet",
+        ".private",
+        ".corp",
+        ".home",
+        ".lan",
+        ".localdomain",
+        ".fritz.box",
+        ".speedport.ip",
+    ];
+
     /// <summary>The printer attributes that <see cref="FromIpp"/> reads.</summary>
     public static ImmutableArray<string> AttributeNames { get; } = ["printer-uuid", "printer-make-and-model"];
 
@@ -28,13 +44,6 @@ public sealed record DeviceIdentity
 
     /// <summary>The fingerprint of the TLS key that it last showed.</summary>
     public string? Key { get; init; }
-
-    /// <summary>Whether the host name means the same machine on every network.</summary>
-    private bool HasUniqueHost =>
-        HostOrigin == HostOrigin.Configured
-        && Host is not null
-        && !IPAddress.TryParse(Host, out _)
-        && !Host.EndsWith(".local", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>From a Get-Printer-Attributes reply, which names no host.</summary>
     public static DeviceIdentity FromIpp(IppAttributes printer) =>
@@ -86,9 +95,17 @@ public sealed record DeviceIdentity
             && Host.Equals(other.Host, StringComparison.OrdinalIgnoreCase)
             && !Differ(Resource, other.Resource)
             && !Differ(Model, other.Model);
-        var isHostSure = (Key is not null && Key == other.Key) || (HasUniqueHost && other.HasUniqueHost);
+        var isHostSure = (Key is not null && Key == other.Key) || (HasUniqueHost() && other.HasUniqueHost());
         return isSamePlace && (!haveUuids || isHostSure);
     }
+
+    /// <summary>Whether the host name means the same machine on every network. One without a domain does not.</summary>
+    public bool HasUniqueHost() =>
+        HostOrigin == HostOrigin.Configured
+        && Host?.TrimEnd('.') is { } host
+        && host.Contains('.', StringComparison.Ordinal)
+        && !IPAddress.TryParse(host, out _)
+        && !Array.Exists(PrivateDomains, domain => host.EndsWith(domain, StringComparison.OrdinalIgnoreCase));
 
     private static bool Differ(string? one, string? other) =>
         one is not null && other is not null && !one.Equals(other, StringComparison.OrdinalIgnoreCase);

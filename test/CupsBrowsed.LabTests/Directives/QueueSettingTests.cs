@@ -91,7 +91,7 @@ public class QueueSettingTests : LabTest
         var daemon = client.StartDaemon();
         Assert.That(
             client.Cups.WaitForQueue("Secure").GetString("device-uri"),
-            Does.StartWith("ipp://Secure._ipp._tcp.local/")
+            Is.EqualTo($"ipp://Secure._ipp._tcp.local/?uuid={printer.Uuid}")
         );
 
         daemon.RestartWith("DNSSDBasedDeviceURIs No");

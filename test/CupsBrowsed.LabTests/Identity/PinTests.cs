@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 using CupsBrowsed.LabTests.Backend;
 using CupsBrowsed.LabTests.Queues;
@@ -61,6 +62,30 @@ public class PinTests : LabTest
             Assert.That(client.StateReasons("Laser"), Does.Contain("cups-pki-changed"));
             return id;
         }
+    }
+
+    [Test]
+    public void A_job_that_has_waited_long_still_gives_a_returning_printer_time_to_show_its_own_key()
+    {
+        var patience = TimeSpan.FromSeconds(3);
+        var client = Lab.StartClient(avahi: false);
+        var printer = Lab.AddPrinter("Laser", announce: Schemes.Both);
+        client.StartDaemon();
+        Eventually.True(() =>
+            client.ReadFile("/var/lib/cups-browsed/routes/laser.json").Contains("sha256:", StringComparison.Ordinal)
+            && client.Cups.HasQueue("Laser")
+        );
+        printer.StopListening();
+        var id = client.Cups.Print("Laser", TestDocument.Pdf());
+        client.WaitForStateMessage("Laser", "unreachable");
+        Eventually.Stays(() => !client.StateReasons("Laser").Contains("cups-pki-changed"), patience);
+
+        printer.Certificate = Certificates.SelfSigned(printer.HostName);
+        var sinceReturn = Stopwatch.StartNew();
+        printer.Listen();
+
+        client.Cups.WaitForJob(id, IppJobState.Held);
+        Assert.That(sinceReturn.Elapsed, Is.GreaterThanOrEqualTo(patience));
     }
 
     [Test]

@@ -1,3 +1,4 @@
+using CupsBrowsed.NameLookup;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.UnitTests.Printing;
@@ -58,6 +59,9 @@ public class DeviceIdentityTests
     [TestCase("print.example.org", HostOrigin.Announced, false)]
     [TestCase("server.local", HostOrigin.Configured, false)]
     [TestCase("192.168.1.5", HostOrigin.Configured, false)]
+    [TestCase("printer", HostOrigin.Configured, false)]
+    [TestCase("printer.LAN.", HostOrigin.Configured, false)]
+    [TestCase("printer.fritz.box", HostOrigin.Configured, false)]
     public void A_new_uuid_is_forgiven_on_a_host_that_is_the_same_on_every_network(
         string host,
         HostOrigin origin,
@@ -66,6 +70,28 @@ public class DeviceIdentityTests
     {
         var before = Home with { Host = host, HostOrigin = origin };
         AssertSame(before, before with { Uuid = "2" }, same);
+    }
+
+    [TestCase("192.168.1.5", HostOrigin.Configured, "Acme 1", "Acme 1", false)]
+    [TestCase("192.168.1.5", HostOrigin.Configured, "Acme 1", null, false)]
+    [TestCase("192.168.1.5", HostOrigin.Announced, null, "Other 2", false)]
+    [TestCase("printer.lan", HostOrigin.Configured, null, "Other 2", false)]
+    [TestCase("192.168.1.5", HostOrigin.Configured, null, null, true)]
+    [TestCase("print.example.org", HostOrigin.Configured, "Acme 1", null, true)]
+    [TestCase("laser.local", HostOrigin.Announced, "Acme 1", "Acme 1", true)]
+    public void A_host_that_any_network_may_have_does_not_stand_in_for_a_missing_uuid(
+        string host,
+        HostOrigin origin,
+        string? model,
+        string? shownModel,
+        bool isHostEnough
+    )
+    {
+        var expected = Home with { Host = host, HostOrigin = origin, Model = model };
+        Assert.That(
+            new DeviceIdentity { Model = shownModel }.Proves(expected),
+            Is.EqualTo(isHostEnough ? DeviceProof.NeedsHost : DeviceProof.NeedsUuid)
+        );
     }
 
     [TestCase("urn:uuid:B41D07C3-1E5F-3A92-6C08-7FE2A5D93B10", "b41d07c3-1e5f-3a92-6c08-7fe2a5d93b10")]
