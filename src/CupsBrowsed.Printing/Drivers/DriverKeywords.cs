@@ -60,7 +60,7 @@ internal static class DriverKeywords
         && !(char.IsAsciiLetterLower(keyword[0]) && keyword.Contains('-', StringComparison.Ordinal))
         && !keyword.StartsWith("AP", StringComparison.Ordinal)
         && !Reserved.Contains(keyword)
-        && !Array.Exists(ReservedPrefixes, prefix => keyword.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+        && !HasReservedPrefix(keyword)
         && StandardOptionFor(keyword) is null
         && !OptionNames.All.Contains(keyword, StringComparer.OrdinalIgnoreCase)
         && !Spellings.Knows(keyword)
@@ -83,4 +83,9 @@ internal static class DriverKeywords
 
     /// <summary>A choice that a constraint without one does not cover.</summary>
     public static bool IsOff(string choice) => choice.ToLowerInvariant() is "none" or "off" or "false";
+
+    /// <summary>CUPS's own driver for label printers has an option that means nothing to CUPS itself.</summary>
+    private static bool HasReservedPrefix(string keyword) =>
+        keyword != "cupsDarkness"
+        && Array.Exists(ReservedPrefixes, prefix => keyword.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
 }

@@ -19,7 +19,7 @@ public sealed record DriverOptions(ImmutableArray<DriverOption> Options, Immutab
 /// <param name="Keyword">The name under which the driver takes it.</param>
 /// <param name="Label">For people.</param>
 /// <param name="Choices">Never empty.</param>
-/// <param name="Default">One of the choices.</param>
+/// <param name="Default">One of the choices, or empty for a standard option that is left to the printer.</param>
 /// <param name="Parameters">The parts of a value that the user types, such as a PIN. Empty if it takes none.</param>
 public sealed record DriverOption(
     string Keyword,

@@ -224,8 +224,11 @@ internal sealed class DriverPpdReader
                 KeywordAt(choice.Value.Position)
             )),
         ];
-        var usual = choices.FirstOrDefault(choice => IsDefault(option.Keyword, choice.Name)) ?? choices[0];
-        return new DriverOption(option.Keyword, option.Label, choices, usual.Name, [.. option.Parameters.Values]);
+
+        // A default such as "Unknown" leaves the tray to the printer. Dialogs must not ask for the first in its place.
+        var usual = choices.FirstOrDefault(choice => IsDefault(option.Keyword, choice.Name))?.Name
+            ?? (DriverKeywords.IsVendorOption(option.Keyword) ? choices[0].Name : "");
+        return new DriverOption(option.Keyword, option.Label, choices, usual, [.. option.Parameters.Values]);
     }
 
     /// <summary>

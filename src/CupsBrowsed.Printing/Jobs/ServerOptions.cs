@@ -34,9 +34,15 @@ internal static class ServerOptions
             options[OptionNames.Resolution] = resolution.ToString();
         }
 
-        if (DriversColorModel(settings) is { } color)
+        foreach (var option in DriverSwitches.Options)
         {
-            options.TryAdd(OptionNames.ColorModel, color);
+            if (
+                settings.Chosen(option) is { Driver: null } item
+                && DriverSwitches.SettingFor(menu.Printer.Driver, option, item.Choice) is { } setting
+            )
+            {
+                options.TryAdd(setting.Option, setting.Choice.Name);
+            }
         }
 
         if (settings.Template is { } template)
@@ -60,18 +66,6 @@ internal static class ServerOptions
         ticket.Options.TryGetValue(unmet.Option, out var value)
         && unmet.Option != OptionNames.Password
         && (server.Driver is null || server.Driver.Find(unmet.Option)?.Takes(value) == true);
-
-    /// <summary>
-    /// cupsd finds a driver's grey only under the name <c>Gray</c>. A default such as <c>Auto</c> is colour, and stays.
-    /// </summary>
-    private static string? DriversColorModel(JobSettings settings)
-    {
-        var driver = settings.Menu.Printer.Driver?.Find(OptionNames.ColorModel);
-        var chosen = settings.Chosen(OptionNames.ColorModel)?.Choice;
-        return driver is null || chosen is null || chosen == (Choices.FromColorMode(driver.Default) ?? Choices.Rgb)
-            ? null
-            : driver.Choices.FirstOrDefault(choice => Choices.FromColorMode(choice.Name) == chosen)?.Name;
-    }
 
     /// <summary>We know <c>CMYK</c> only as colour, but the driver may tell it from <c>RGB</c>.</summary>
     private static bool IsOtherColorModel(Menu menu, string name, string value) =>

@@ -30,7 +30,7 @@ internal sealed class Menu
         Add(OptionNames.MediaType, printer.Media.Types, Choices.FromKeyword);
         Add(OptionNames.OutputBin, printer.Supported("output-bin"), Choices.FromKeyword);
         Add(OptionNames.Duplex, printer.Supported("sides"), Choices.FromSides);
-        Add(OptionNames.Quality, printer.Supported("print-quality"), Choices.FromQuality);
+        AddQualities();
         AddColors();
         AddResolutions();
 
@@ -141,6 +141,15 @@ internal sealed class Menu
         defaults[OptionNames.PageSize] = SizeNames.NameOf(media.DefaultSize);
     }
 
+    private void AddQualities()
+    {
+        Add(OptionNames.Quality, Printer.Supported("print-quality"), Choices.FromQuality);
+        if (Exactly(OptionNames.Quality, DriverSwitches.DefaultOf(Printer.Driver, OptionNames.Quality)) is { } usual)
+        {
+            defaults[OptionNames.Quality] = usual.Choice;
+        }
+    }
+
     private void AddColors()
     {
         var modes = Printer.Supported(ColorAttribute);
@@ -158,8 +167,7 @@ internal sealed class Menu
                 OptionNames.ColorModel,
                 new MenuItem(Choices.Rgb, modes.FirstOf("color", "auto")),
                 Choices.FromColorMode(modes.Default ?? "") != Choices.Gray
-                    && Choices.FromColorMode(Printer.Driver?.Find(OptionNames.ColorModel)?.Default ?? "")
-                        != Choices.Gray
+                    && DriverSwitches.DefaultOf(Printer.Driver, OptionNames.ColorModel) != Choices.Gray
             );
         }
     }

@@ -113,9 +113,43 @@ public class DriverOptionTests
         Assert.That(queue.GeneratedDefaults["ColorModel"], Is.EqualTo(usual == "Grayscale" ? "Gray" : "RGB"));
     }
 
+    /// <summary>As in the PPDs of HP, Konica Minolta, Lexmark, Sharp and Oki. The first choice is the default.</summary>
+    [TestCase("HPColorAsGray", "No Yes", "ColorModel=Gray", "Yes")]
+    [TestCase("HPColorAsGray", "Yes No", "print-color-mode=color", "No")]
+    [TestCase("HPColorAsGray", "No Yes", "ColorModel=RGB HPColorAsGray=Yes", "Yes")]
+    [TestCase("HPColorAsGray", "No Yes", "PageSize=A4 Duplex=None Collate=True HPColorAsGray=No ColorModel=Gray", "Yes")]
+    [TestCase("SelectColor", "Auto Color Grayscale", "print-color-mode=monochrome", "Grayscale")]
+    [TestCase("SelectColor", "Grayscale Auto Color", "ColorModel=RGB", "Color")]
+    [TestCase("ColorMode", "PrinterS TrueM FalseM", "ColorModel=Gray", "FalseM")]
+    [TestCase("ARCMode", "CMAuto CMColor CMBW", "ColorModel=RGB", null)]
+    [TestCase("OutputMode", "Normal Fast Best", "cupsPrintQuality=Draft", "Fast")]
+    [TestCase("OutputMode", "Best Fast Normal", "print-quality=4", "Normal")]
+    [TestCase("OutputMode", "None Medium Light", "cupsPrintQuality=High", null)]
+    public void Colour_and_quality_reach_a_driver_that_has_an_option_of_its_own_for_them(
+        string keyword,
+        string choices,
+        string options,
+        string? given
+    )
+    {
+        var lines = choices.Split(' ').Select(choice => $"*{keyword} {choice}: \"\"\n");
+        var queue = new TestQueue(With($"*OpenUI *{keyword}: PickOne\n{string.Concat(lines)}"));
+        Assert.That(queue.Sent(options).GetValueOrDefault(keyword), Is.EqualTo(given));
+        Assert.That(queue.Sent(Untouched(queue)).Keys, Has.None.EqualTo(keyword));
+    }
+
+    [Test]
+    public void A_dialog_picks_no_tray_where_the_driver_leaves_that_to_the_printer()
+    {
+        var queue = new TestQueue(With(Vendor.Replace("Slot: Lower", "Slot: Unknown", StringComparison.Ordinal)));
+        Assert.That(queue.GeneratedDefaults["InputSlot"], Is.EqualTo("Auto"));
+        Assert.That(queue.Sent(Untouched(queue)).Keys, Has.None.EqualTo("InputSlot"));
+    }
+
     /// <summary>Each of these is spelled so in a vendor's PPD.</summary>
     [TestCase("Password", "Custom.4711")]
     [TestCase("JCLTonerSaveMode", "On")]
+    [TestCase("cupsDarkness", "On")]
     [TestCase("ColorType", "Black&White")]
     [TestCase("Cover", "Thick(2nd)")]
     public void Names_that_only_look_reserved_or_odd_are_offered(string option, string value)
@@ -243,6 +277,10 @@ public class DriverOptionTests
         )!;
         Assert.That(route.Members[0].Capabilities, Is.EqualTo(Server));
     }
+
+    /// <summary>What GTK sends when its user changes nothing.</summary>
+    private static string Untouched(TestQueue queue) =>
+        string.Join(' ', queue.Ppd.Options.Select(option => $"{option.Keyword}={option.Default}"));
 
     private static PrinterCapabilities With(string ppd)
     {
