@@ -30,11 +30,13 @@ internal sealed class StallDetector(
 
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Neglect = TimeSpan.FromMilliseconds(400);
+    private static readonly TimeSpan Silence = TimeSpan.FromSeconds(15);
 
     private TransferProgress last;
     private long lastProgress = clock.GetTimestamp();
     private long lastHeard = clock.GetTimestamp();
     private bool neglectChecked = setbacks > 0;
+    private bool showsTrouble;
 
     /// <summary>For a step before the document, which costs nothing to abandon.</summary>
     public static TimeSpan OpeningLimit(int setbacks, bool hasAlternative) =>
@@ -65,6 +67,7 @@ internal sealed class StallDetector(
         {
             last = progress;
             NoteProgress();
+            ShowRecovery();
         }
 
         var quiet = clock.GetElapsedTime(lastProgress);
@@ -88,6 +91,22 @@ internal sealed class StallDetector(
         return neglectChecked && member.Health.Condition == Condition.Idle;
     }
 
+    /// <summary>Worded as <c>cups-browsed status</c> knows a job that is stuck.</summary>
+    private void ShowTrouble()
+    {
+        showsTrouble = true;
+        status.Info($"Waiting: {member.Member.Name} {member.Health.Reason}");
+    }
+
+    private void ShowRecovery()
+    {
+        if (showsTrouble)
+        {
+            showsTrouble = false;
+            status.Info($"Sending the job to {member.Member.Name}");
+        }
+    }
+
     /// <summary>The other members are asked only once their answer matters.</summary>
     private bool IsOver(TimeSpan elapsed, Func<bool, TimeSpan> limit) =>
         elapsed >= limit(false) || (elapsed >= limit(true) && anotherIsReady(elapsed));
@@ -102,13 +121,18 @@ internal sealed class StallDetector(
             status.Report(printer);
             if (printer.Trouble is not null || printer.State == IppPrinterState.Stopped)
             {
-                status.Info($"{member.Member.Name} {member.Health.Reason}");
+                ShowTrouble();
             }
         }
         else if (speaksIpp && clock.GetElapsedTime(lastHeard) is var silent && silent < quiet)
         {
             // One slow answer must not turn a long pause for printing into a long silence.
             quiet = silent;
+        }
+
+        if (printer is null && speaksIpp && quiet >= Silence)
+        {
+            ShowTrouble();
         }
 
         // Giving up on a live printer that has all of a nameless job would only leave the outcome unknown.

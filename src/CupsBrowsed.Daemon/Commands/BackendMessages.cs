@@ -9,6 +9,12 @@ internal static class BackendMessages
     /// <summary>What a member is said to be when the job only has to wait its turn.</summary>
     private static readonly string[] Harmless = [" is busy", " is idle", " has not answered yet"];
 
+    public static bool IsHeldAtPrinter(string message) =>
+        message.StartsWith("The job is held at ", StringComparison.Ordinal);
+
+    public static bool IsStoppedAtPrinter(string message) =>
+        message.StartsWith("The job is stopped at ", StringComparison.Ordinal);
+
     /// <summary>Whether the job goes no further until somebody sees to a printer.</summary>
     public static bool TellsOfFault(string message)
     {

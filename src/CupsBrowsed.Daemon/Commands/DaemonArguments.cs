@@ -37,6 +37,7 @@ internal static class DaemonArguments
             Commands:
               status [--check]            queues, members, sources, skipped printers, and problems
               explain QUEUE [-o OPTION]   which members could take a job, and why not the others
+              explain JOB-ID              tell one job's story
               discover                    list the queues that would be made, changing nothing
               doctor                      check all that printing depends on
               check-config [FILE]         show warnings and the effective settings

@@ -232,7 +232,7 @@ internal static class DoctorCommand
         );
         return trouble is null
             ? Check.Ok(Name, $"is running, with {daemon.Queues.Length} queue(s)")
-            : Check.Warn(Name, $"{trouble}", "see: cups-browsed status");
+            : Check.Warn(Name, $"{trouble}", trouble.Remedy ?? "see: cups-browsed status");
     }
 
     private static void Write(Diagnosis report, Output output)

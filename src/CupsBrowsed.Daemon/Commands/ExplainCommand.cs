@@ -96,7 +96,7 @@ internal static class ExplainCommand
 
     private static MemberExplanation DescribeHidden(HiddenPrinter printer)
     {
-        var reason = $"is hidden; to undo: cups-browsed unhide {SpoolProblems.ShellWord(printer.Name)}";
+        var reason = $"is hidden; to undo: cups-browsed unhide {Shell.Quote(printer.Name)}";
         return new(printer.Name, false, false, printer.Announced, null, null, reason, []) { Hidden = true };
     }
 

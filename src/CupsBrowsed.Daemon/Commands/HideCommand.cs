@@ -39,8 +39,9 @@ internal static class HideCommand
         }
 
         var remaining = await AwaitQueueAsync(report, cancel);
+        var isLeftOver = remaining is not null && !report.QueueExists;
         report = report with { QueueExists = remaining is not null, WaitingJobs = remaining?.Jobs ?? 0 };
-        output.Show(report, ReportJson.Default.HideReport, () => Write(report, output));
+        output.Show(report, ReportJson.Default.HideReport, () => Write(report, isLeftOver, output));
         return ExitCode.Success;
     }
 
@@ -68,7 +69,7 @@ internal static class HideCommand
         }
     }
 
-    private static void Write(HideReport report, Output output)
+    private static void Write(HideReport report, bool isLeftOver, Output output)
     {
         foreach (var printer in report.Printers)
         {
@@ -80,7 +81,8 @@ internal static class HideCommand
         {
             { Hidden: true, WaitingJobs: > 0 } =>
                 $"It still serves {queue} until that queue's {report.WaitingJobs} job(s) are done.",
-            { Hidden: true } => $"To undo this: cups-browsed unhide {SpoolProblems.ShellWord(report.Name)}",
+            { Hidden: true } when isLeftOver => $"Its queue is still there; if that has a PPD of your own, remove it with: lpadmin -x {Shell.Quote(queue)}",
+            { Hidden: true } => $"To undo this: cups-browsed unhide {Shell.Quote(report.Name)}",
             { QueueExists: true } => $"Its queue is {queue}.",
             _ => "It gets its queue when it is next seen.",
         };

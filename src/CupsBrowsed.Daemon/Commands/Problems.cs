@@ -33,7 +33,7 @@ internal static class Problems
         };
     }
 
-    /// <summary>Whether it was found in cupsd's queues and jobs.</summary>
+    /// <summary>Whether a queue or a job is stuck.</summary>
     public static bool IsOfSpool(Problem problem) =>
         problem.Kind
             is ProblemKind.QueuePaused
@@ -94,9 +94,16 @@ internal static class Problems
                 };
             }
 
+            // The daemon gives these states only where the server of each member has halted its queue.
+            var (kind, severity) = queue.State switch
+            {
+                QueueState.Paused => (ProblemKind.QueuePaused, Severity.Critical),
+                QueueState.Rejecting => (ProblemKind.QueueRejecting, Severity.Critical),
+                _ => (ProblemKind.Member, Severity.Warning),
+            };
             foreach (var member in queue.Members.Where(member => member.Problem is not null))
             {
-                yield return new(ProblemKind.Member, Severity.Warning, $"{member.Name}: {member.Problem}", null)
+                yield return new(kind, severity, $"{member.Name}: {member.Problem}", member.Remedy)
                 {
                     Queue = queue.Name,
                 };
@@ -114,7 +121,7 @@ internal static class Problems
                 ProblemKind.Configuration,
                 Severity.Warning,
                 $"{line}",
-                "correct the line; systemctl reload cups-browsed"
+                "unless a printer is only switched off, correct the line; systemctl reload cups-browsed"
             );
         }
     }

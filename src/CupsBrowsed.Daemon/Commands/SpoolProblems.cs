@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using CupsBrowsed.Daemon.Control;
 using CupsBrowsed.Daemon.Cups;
@@ -72,7 +73,7 @@ internal static partial class SpoolProblems
         foreach (var queue in queues.Where(IsOurs))
         {
             var name = queue.GetString("printer-name") ?? "";
-            var found = OfQueue(queue, ShellWord(name), jobsByQueue[name].ToList())
+            var found = OfQueue(queue, Shell.Quote(name), jobsByQueue[name].ToList())
                 .Concat(jobsByQueue[name].Select(OfJob).OfType<Problem>());
             problems.AddRange(
                 found.Select(problem =>
@@ -118,10 +119,6 @@ internal static partial class SpoolProblems
         };
         return problem is null ? null : problem with { Job = id, Since = StartOf(job) };
     }
-
-    /// <summary>Quotes a name for a command that the user may paste.</summary>
-    public static string ShellWord(string name) =>
-        PlainWord().IsMatch(name) ? name : $"'{SafeText.Line(name).Replace("'", "'\\''", StringComparison.Ordinal)}'";
 
     private static IEnumerable<Problem> OfQueue(IppAttributes queue, string name, List<IppAttributes> jobs)
     {
@@ -169,6 +166,18 @@ internal static partial class SpoolProblems
 
     private static Problem? Waiting(int? id, string message)
     {
+        var job = id?.ToString(CultureInfo.InvariantCulture) ?? "JOB";
+        if (BackendMessages.IsHeldAtPrinter(message))
+        {
+            var release = $"release it there, or give up with: cancel {job}";
+            return new Problem(ProblemKind.JobHeld, Severity.Warning, message, release);
+        }
+
+        if (BackendMessages.IsStoppedAtPrinter(message))
+        {
+            return Critical(ProblemKind.JobStopped, message, $"see to it there, or give up with: cancel {job}");
+        }
+
         if (!BackendMessages.TellsOfFault(message))
         {
             return null;
@@ -176,7 +185,7 @@ internal static partial class SpoolProblems
 
         var remedy = NamedCommand().Match(message) is { Success: true } command
             ? command.Groups[1].Value
-            : $"see to the printer, or send the job elsewhere with: lpmove {id?.ToString() ?? "JOB"} QUEUE";
+            : $"see to the printer, or send the job elsewhere with: lpmove {job} QUEUE";
         return Critical(ProblemKind.JobWaiting, message, remedy);
     }
 
@@ -228,9 +237,6 @@ internal static partial class SpoolProblems
 
     public static DateTimeOffset? TimeOf(IppAttributes attributes, string name) =>
         attributes.GetInteger(name) is > 0 and var seconds ? DateTimeOffset.FromUnixTimeSeconds(seconds) : null;
-
-    [GeneratedRegex(@"^[A-Za-z0-9_][A-Za-z0-9_.,@-]*\z")]
-    private static partial Regex PlainWord();
 
     /// <summary>A printer's words can be part of the message, so only this one command is ever taken from it.</summary>
     [GeneratedRegex("\"(cups-browsed trust [A-Za-z0-9_.,@-]+)\"")]

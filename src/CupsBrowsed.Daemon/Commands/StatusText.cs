@@ -62,7 +62,7 @@ internal static class StatusText
         foreach (var printer in report.Hidden)
         {
             output.Line(
-                $"  {printer.Name}  hidden; to undo: cups-browsed unhide {SpoolProblems.ShellWord(printer.Name)}"
+                $"  {printer.Name}  hidden; to undo: cups-browsed unhide {Shell.Quote(printer.Name)}"
             );
         }
 

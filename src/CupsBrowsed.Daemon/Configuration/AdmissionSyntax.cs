@@ -55,7 +55,8 @@ internal static class AdmissionSyntax
 
         if (HoldsList(filter))
         {
-            line.Warn("a comma is part of the pattern; for one of several values, write A|B without EXACT");
+            var mark = filter.Value.Contains(',', StringComparison.Ordinal) ? "comma" : "space";
+            line.Warn($"a {mark} is part of the pattern; for one of several values, write A|B without EXACT");
         }
 
         if (filter.Key.Any(QuotedText.IsMark) || (filter.Value is [var first, ..] && QuotedText.IsDoubleMark(first)))
@@ -69,10 +70,10 @@ internal static class AdmissionSyntax
         };
     }
 
-    /// <summary>Names, hosts and ports have no commas, and a pattern has its own between braces or brackets.</summary>
+    /// <summary>Names, hosts and ports have no commas or spaces, but a pattern may, in braces or brackets.</summary>
     private static bool HoldsList(BrowseFilter filter) =>
         filter.Field is FilterField.Name or FilterField.Host or FilterField.Port or FilterField.Domain
-        && filter.Value.Contains(',', StringComparison.Ordinal)
+        && filter.Value.AsSpan().ContainsAny(',', ' ')
         && !filter.Value.AsSpan().ContainsAny('{', '[');
 
     private static List<AccessRule> Rules(DirectiveLine line, string consequence)
@@ -90,6 +91,10 @@ internal static class AdmissionSyntax
                     $"{DirectiveLine.Quote(rule.Text)} is not an address, a network, a host name, All or @LOCAL, {consequence}",
                     Spelling.Nearest(rule.Text, ["@LOCAL", "All"])
                 );
+            }
+            else if (rule is AccessRule.Subnet && rule.Text.StartsWith("255.", StringComparison.Ordinal) && rule != rules[0])
+            {
+                line.Warn($"the mask {rule.Text} is taken as an address of its own", $"{rules[0].Text}/{rule.Text}");
             }
             else if (rule is AccessRule.Host && rule.Text.ToUpperInvariant() is "LOCAL" or "ANY" or "AL" or "ALLL")
             {

@@ -200,8 +200,14 @@ internal static class ConfigurationReader
     {
         var whole = name.Equals("Browse", StringComparison.OrdinalIgnoreCase) ? name + value : name;
         var letters = string.Concat(whole.Where(char.IsAsciiLetter));
+
+        // A value that only an access rule could have makes up for a worse slip in the name.
+        var firstWord = value.Split(' ', '\t', ',')[0];
+        var hasRule = AccessRule.Parse(firstWord, "") is AccessRule.Subnet or AccessRule.Local or AccessRule.OnInterface;
+        var nearest = hasRule ? Meant(letters) : null;
         return Array.Find(["BrowseAllow", "BrowseDeny", "BrowseOrder"], directive =>
-            letters.StartsWith(directive, StringComparison.OrdinalIgnoreCase) || Spelling.IsSlipFor(letters, directive)
+            letters.StartsWith(directive, StringComparison.OrdinalIgnoreCase)
+            || Spelling.IsSlipFor(letters, directive, nearest == directive ? 2 : 1)
         );
     }
 

@@ -17,8 +17,8 @@ internal static class Spelling
                 .Select(candidate => candidate.Text)
                 .FirstOrDefault();
 
-    public static bool IsSlipFor(string word, string meant) =>
-        word.Length <= MaxLength && Edits(word.ToUpperInvariant(), meant.ToUpperInvariant()) <= 1;
+    public static bool IsSlipFor(string word, string meant, int mostEdits = 1) =>
+        word.Length <= MaxLength && Edits(word.ToUpperInvariant(), meant.ToUpperInvariant()) <= mostEdits;
 
     /// <summary>Insertions, deletions, replacements, and swaps of neighbours.</summary>
     private static int Edits(string from, string to)

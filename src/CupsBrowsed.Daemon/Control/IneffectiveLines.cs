@@ -24,13 +24,17 @@ internal static class IneffectiveLines
 {
     private const int MaxLines = 100;
 
-    public static ImmutableArray<IneffectiveLine> Find(QueuePlan plan, IReadOnlyList<PrinterProfile> printers) =>
+    /// <param name="plan">The queues.</param>
+    /// <param name="printers">Those that were admitted.</param>
+    /// <param name="refusals">Why the others were not.</param>
+    public static ImmutableArray<IneffectiveLine> Find(QueuePlan plan, IReadOnlyList<PrinterProfile> printers, IEnumerable<string> refusals) =>
         [
-            .. OfClusters(plan.Settings, printers)
+            .. OfClusters(plan, printers)
                 .Concat(OfStandbyMembers(plan))
                 .Concat(OfDefaultOptions(plan))
                 .Concat(OfFiltersThatDropAll(plan))
                 .Concat(OfFiltersOnAbsentFields(plan.Settings, printers))
+                .Concat(printers.Count == 0 ? OfRulesThatAdmitNone(plan.Settings, refusals) : [])
                 .Take(MaxLines)
                 .Select(line =>
                     line with
@@ -52,35 +56,68 @@ internal static class IneffectiveLines
             return $"{cluster.Name}: {string.Join(' ', cluster.Members)}";
         }
 
+        if (settings.Origins.GetValueOrDefault("BrowseAllow") == origin)
+        {
+            return string.Join(' ', settings.BrowseAllow.Select(rule => rule.Text));
+        }
+
         return settings.Origins.GetValueOrDefault("DefaultOptions") == origin
             ? settings.DefaultOptions
             : settings.BrowseFilters.FirstOrDefault(filter => filter.Origin == origin)?.ToString();
     }
 
-    private static IEnumerable<IneffectiveLine> OfClusters(Settings settings, IReadOnlyList<PrinterProfile> printers)
+    private static IEnumerable<IneffectiveLine> OfClusters(QueuePlan plan, IReadOnlyList<PrinterProfile> printers)
     {
-        if (settings.Clusters.IsEmpty)
+        if (plan.Settings.Clusters.IsEmpty)
         {
-            yield break;
+            return [];
         }
 
-        var known = printers
-            .SelectMany(printer => QueueNames.AliasesOf(printer.Best))
-            .ToHashSet(StringComparer.OrdinalIgnoreCase);
-        foreach (var cluster in settings.Clusters)
+        var idsByAlias = printers
+            .SelectMany(printer => AliasesOf(printer, plan), (printer, alias) => (printer.Id, Alias: alias))
+            .ToLookup(entry => entry.Alias, entry => entry.Id, StringComparer.OrdinalIgnoreCase);
+        return from cluster in plan.Settings.Clusters
+            from member in cluster.Members
+            let cause = WhyNoMember(member, cluster, idsByAlias, plan)
+            where cause is not null
+            select new IneffectiveLine(cluster.Origin, "Cluster", $"the member {member} of {cluster.Name} {cause}");
+    }
+
+    /// <summary>A server's queue also goes by the description that it had at first.</summary>
+    private static string[] AliasesOf(PrinterProfile printer, QueuePlan plan) =>
+        plan.Labels.TryGetValue(printer.Id, out var label)
+            ? [.. QueueNames.AliasesOf(printer.Best), NameRules.Plain(label)]
+            : QueueNames.AliasesOf(printer.Best);
+
+    private static string? WhyNoMember(string member, ClusterLine cluster, ILookup<string, string> idsByAlias, QueuePlan plan)
+    {
+        if (!idsByAlias.Contains(member))
         {
-            foreach (var member in cluster.Members.Where(member => !known.Contains(member)))
-            {
-                var hint = Spelling.Nearest(member, known.Except(cluster.Members)) is { } near
-                    ? $" (is \"{near}\" meant?)"
-                    : "";
-                yield return new(
-                    cluster.Origin,
-                    "Cluster",
-                    $"the member {member} of {cluster.Name} matches no printer{hint}"
-                );
-            }
+            var others = idsByAlias.Select(ids => ids.Key).Except(cluster.Members);
+            return Spelling.Nearest(member, others) is { } near
+                ? $"matches no printer (is \"{near}\" meant?)"
+                : "matches no printer";
         }
+
+        var queues = idsByAlias[member].Where(plan.QueueOf.ContainsKey).Select(id => plan.Queues[plan.QueueOf[id]]).ToList();
+        if (queues.Count == 0 || queues.Exists(queue => queue.PlannedName == cluster.Name))
+        {
+            return null;
+        }
+
+        var isInEarlierCluster = plan.Settings.Clusters.TakeWhile(line => line.Origin != cluster.Origin).Any(line => line.Name == queues[0].PlannedName);
+        return isInEarlierCluster && queues[0].IsNamedCluster
+            ? $"is in the cluster {queues[0].Name} already, and can be in only one"
+            : $"is left out, as the name {cluster.Name} belongs to another queue";
+    }
+
+    private static IEnumerable<IneffectiveLine> OfRulesThatAdmitNone(Settings settings, IEnumerable<string> refusals)
+    {
+        const string Directive = "BrowseAllow";
+        var citation = settings.Cite(Directive);
+        return settings.Origins.TryGetValue(Directive, out var origin) && refusals.Any(reason => reason.EndsWith(citation, StringComparison.Ordinal))
+            ? [new IneffectiveLine(origin, Directive, "it admits none of the printers that are announced")]
+            : [];
     }
 
     private static IEnumerable<IneffectiveLine> OfStandbyMembers(QueuePlan plan) =>
@@ -105,7 +142,11 @@ internal static class IneffectiveLines
             yield return $"{name} matches no member of {standby.Name}";
         }
 
-        if (queue.Members.All(member => StandbyRules.IsStandby(queue, member, plan.Settings)))
+        // Standing in for a member that is away is what the line is for.
+        var isOneAway = plan.Settings.Clusters.Where(line => StandbyRules.IsAbout(line, queue))
+            .SelectMany(line => line.Members)
+            .Any(name => !queue.Members.Any(one => StandbyRules.Means(name, queue, one)));
+        if (!isOneAway && queue.Members.All(member => StandbyRules.IsStandby(queue, member, plan.Settings)))
         {
             yield return $"every member of {standby.Name} is on standby, so all get jobs";
         }
@@ -127,11 +168,7 @@ internal static class IneffectiveLines
             .ToList();
         foreach (var (key, value) in CupsOptions.Parse(plan.Settings.DefaultOptions))
         {
-            // Any other name in lower case goes to cupsd as a job default.
-            var isUsed = QueuePpd.Consumes(key)
-                ? OptionOffer.Exists(printers, key, value)
-                : key is [>= 'a' and <= 'z', ..];
-            if (!isUsed && printers.Count > 0)
+            if (printers.Count > 0 && !OptionOffer.Exists(printers, key, value))
             {
                 yield return new(plan.Settings.Origins[Directive], Directive, $"no printer has {key}={value}");
             }

@@ -87,7 +87,8 @@ internal sealed record StatusReport(
         {
             Ineffective = IneffectiveLines.Find(
                 now.Plan,
-                [.. now.Registry.Printers.Select(printer => printer.Profile)]
+                [.. now.Registry.Printers.Select(printer => printer.Profile)],
+                now.Refusals.Select(refusal => refusal.Reason)
             ),
             UnreadableFile = now.Plan.Settings.UnreadableFile,
             Hidden = DescribeHidden(now),
@@ -123,7 +124,7 @@ internal sealed record StatusReport(
             _ when report?.Problem is not null => QueueState.Failing,
             QueueCondition.Ready when planned is null && now.Plan.WithHidden.ContainsKey(name) =>
                 QueueState.HoldingJobs,
-            QueueCondition.Ready when planned?.Members.Any(member => member.Announced) == true => QueueState.Ready,
+            QueueCondition.Ready when planned?.Members.Any(member => member.Announced) == true => StateAtServer(planned),
             QueueCondition.Ready or QueueCondition.AwaitsPrinter => QueueState.AwaitingPrinter,
             QueueCondition.HoldsJobs => QueueState.HoldingJobs,
             QueueCondition.Released => QueueState.Released,
@@ -144,13 +145,38 @@ internal sealed record StatusReport(
         };
     }
 
+    private static QueueState StateAtServer(PlannedQueue queue) =>
+        ServerHints.StateOf(queue) switch
+        {
+            null => QueueState.Ready,
+            { Paused: true } => QueueState.Paused,
+            _ => QueueState.Rejecting,
+        };
+
+    private static string? RemedyFor(RemotePrinter printer, PlannedQueue queue)
+    {
+        if (printer.ChangedKey is not null)
+        {
+            return $"if it was reset or replaced: cups-browsed trust {Shell.Quote(queue.Name)}";
+        }
+
+        var name = Shell.Quote(printer.Profile.Best.RemoteQueue);
+        return ServerHints.StateOf(printer.Profile) switch
+        {
+            null => null,
+            { Paused: false } => $"on its server: cupsaccept {name}",
+            { Rejecting: false } => $"on its server: cupsenable {name}",
+            _ => $"on its server: cupsenable {name}; cupsaccept {name}",
+        };
+    }
+
     private static MemberStatus Describe(RemotePrinter printer, PlannedQueue queue, EngineState now)
     {
         var profile = printer.Profile;
         var endpoints = Endpoints.ForJobs(profile, now.Plan.Settings);
         var problem = printer.ChangedKey is { } key
             ? PrinterEventLog.DescribeChangedKey(key, queue.Name)
-            : printer.Problem ?? ServerHints.NoticeFor(profile);
+            : ServerHints.NoticeFor(profile) ?? printer.Problem;
         return new MemberStatus(
             profile.Name,
             printer.State,
@@ -163,6 +189,7 @@ internal sealed record StatusReport(
         )
         {
             Standby = StandbyRules.IsStandby(queue, profile, now.Plan.Settings),
+            Remedy = RemedyFor(printer, queue),
         };
     }
 
@@ -192,6 +219,9 @@ internal sealed record MemberStatus(
 )
 {
     public bool Standby { get; init; }
+
+    /// <summary>For its problem, where one command mends that.</summary>
+    public string? Remedy { get; init; }
 }
 
 internal sealed record SourceStatus(string Name, SourceKind Kind, SourceState State, string Detail);

@@ -261,6 +261,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
     private void OnStateFile(StateFile? file)
     {
         reconciler.NoticeFile(file);
+        reconciler.Choices.NoticeFile(file);
         Printers.NoticeFile(file);
     }
 

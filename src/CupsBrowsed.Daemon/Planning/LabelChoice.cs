@@ -30,11 +30,12 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
         return isOtherName ? localName : queue.ServiceName;
     }
 
-    public string For(PrinterProfile printer)
+    /// <summary>Null for a printer that is simply called what it announces.</summary>
+    public string? For(PrinterProfile printer)
     {
         if (!printer.Best.IsCupsQueue)
         {
-            return ForDirectorysPrinter(printer);
+            return printer.Best.Id.Source == SourceKind.Ldap ? ForDirectorysPrinter(printer) : ForNamedPrinter(printer);
         }
 
         if (history.Labels.Find(printer) is { } label)
@@ -92,6 +93,13 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
         return history.Labels.Find(printer) is { } label && (label + host == name || label == name + host)
             ? label
             : name;
+    }
+
+    /// <summary>One that <c>BrowsePrinter</c> names keeps the name that it announces, also where that is not heard.</summary>
+    private string? ForNamedPrinter(PrinterProfile printer)
+    {
+        var byAddress = printer.Sightings.ToLookup(sighting => sighting.Id.Source == SourceKind.BrowsePrinter);
+        return byAddress[true].Any() ? byAddress[false].FirstOrDefault()?.ServiceName ?? history.Labels.Find(printer) : null;
     }
 
     private bool SharesDescription(Sighting queue) =>

@@ -160,12 +160,12 @@ internal sealed class QueuePlanner
     /// <summary>Its best sighting, under the service name that its queue is called after.</summary>
     private Sighting Labelled(PrinterProfile printer)
     {
-        if (!printer.Best.IsCupsQueue && printer.Best.Id.Source != SourceKind.Ldap)
+        if (labelChoice.For(printer) is not { } label)
         {
             return printer.Best;
         }
 
-        var label = labels[printer.Id] = labelChoice.For(printer);
+        labels[printer.Id] = label;
         return printer.Best with { ServiceName = label };
     }
 

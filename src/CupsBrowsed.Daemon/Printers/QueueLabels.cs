@@ -78,11 +78,12 @@ internal sealed class QueueLabels
         }
     }
 
-    /// <summary>An announced host name can mean another machine on the next network, so there the UUID counts too.</summary>
+    /// <summary>An announced host name or a printer's address can come to mean another device, so there the UUID counts.</summary>
     private static string PlaceOf(Sighting sighting)
     {
         var identity = sighting.Identity;
-        var uuid = identity.HostOrigin == HostOrigin.Announced ? identity.Uuid : null;
+        var isNamedPrinter = sighting is { Id.Source: SourceKind.BrowsePrinter, IsCupsQueue: false };
+        var uuid = identity.HostOrigin == HostOrigin.Announced || isNamedPrinter ? identity.Uuid : null;
         return $"{sighting.Host}:{sighting.Port}/{sighting.Resource} {uuid}".TrimEnd();
     }
 

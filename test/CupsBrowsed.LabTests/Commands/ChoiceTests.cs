@@ -33,7 +33,12 @@ public class ChoiceTests : LabTest
         client.Cups.WaitForJob(job);
         client.Cups.WaitForNoQueue("Laser");
 
+        // The choice outlasts damage to its files, whether or not the daemon runs.
+        const string Choices = "/var/lib/cups-browsed/choices";
+        client.Shell($"truncate -s 9 {Choices}/*.json");
+        Eventually.True(() => client.Try("sh", "-c", $"grep -l Laser {Choices}/*.json | wc -l").Output == "2\n");
         daemon.Stop();
+        client.Run("truncate", "-s", "9", $"{Choices}/printers.json");
         laser.Withdraw();
         laser.Host.Mdns.Announce(laser.Service() with { Name = "Hall" });
         daemon.Start();

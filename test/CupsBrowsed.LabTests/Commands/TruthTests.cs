@@ -1,4 +1,5 @@
 using System.Text.Json;
+using CupsBrowsed.LabTests.Directives;
 using CupsBrowsed.LabTests.Queues;
 
 namespace CupsBrowsed.LabTests.Commands;
@@ -83,6 +84,30 @@ public class TruthTests : LabTest
     }
 
     [Test]
+    public void A_job_that_a_server_holds_or_an_empty_printer_stops_reading_is_a_problem()
+    {
+        var (client, server) = (Lab.StartClient(), Lab.StartServer());
+        server.Share("desk", "-o", "job-hold-until-default=indefinite");
+        var laser = Lab.AddPrinter("Laser");
+        client.StartDaemon("LocalQueueNamingRemoteCUPS RemoteName");
+        client.WaitUntilConfirmed(2);
+        void WaitForCheck(string start) =>
+            Eventually.True(() => client.CupsBrowsed("status", "--check").Output.StartsWith(start, StringComparison.Ordinal));
+
+        var held = client.Cups.Print("desk", TestDocument.Pdf(1));
+        WaitForCheck($"CUPS-BROWSED WARNING - desk, job {held}: The job is held at");
+        client.Run("cancel", $"{held}");
+
+        laser.Fault = Fault.StopReading;
+        var stalled = client.Cups.Print("Laser", TestDocument.Pdf(1));
+        Eventually.True(() => laser.Requests.Any(request => request.CarriesDocument));
+        laser.StateReasons = ["media-empty-error"];
+        WaitForCheck($"CUPS-BROWSED CRITICAL - Laser, job {stalled}: Waiting: Laser is out of paper");
+        laser.Mend();
+        WaitForCheck("CUPS-BROWSED OK");
+    }
+
+    [Test]
     public void Doctor_finds_nothing_wrong_for_an_ordinary_user_and_advises_no_rights_and_no_open_password()
     {
         var client = Lab.StartClient();
@@ -116,11 +141,13 @@ public class TruthTests : LabTest
     {
         var client = Lab.StartClient();
         Lab.AddPrinter("Laser", PrinterModel.Laser);
+        client.Cups.Lpadmin("-p", "Mine", "-v", "socket://127.0.0.1:9");
         var daemon = client.StartDaemon(
             """
             Cluster Pool: Laser Lazer2
-            DefaultOptions media=A0 sides=two-sided-long-edge number-up=2 Colour=Blue
+            DefaultOptions media=A0 sides=two-sided-long-edge number-up=2 Colour=Blue papersize=a5
             BrowseFilter loction Lab
+            Cluster Second: Laser
             """
         );
         client.WaitUntilConfirmed(1);
@@ -137,6 +164,8 @@ public class TruthTests : LabTest
                     "1: Cluster: the member Lazer2 of Pool matches no printer",
                     "2: DefaultOptions: no printer has Colour=Blue",
                     "2: DefaultOptions: no printer has media=A0",
+                    "2: DefaultOptions: no printer has papersize=a5",
+                    "4: Cluster: the member Laser of Second is in the cluster Pool already, and can be in only one",
                     "3: BrowseFilter: no printer has the field \"loction\", so all pass",
                 ])
             );
@@ -147,10 +176,13 @@ public class TruthTests : LabTest
         client.WriteFile(Daemons.ConfigurationFile, "BrowseFilter name Nothing");
         Assert.That(client.CupsBrowsed("check-config").Output, Does.Not.Contain("note: "));
         daemon.Send(Signal.Hup);
-        Eventually.True(() =>
-            client
-                .CupsBrowsed("status")
-                .Output.Contains("\"name Nothing\" drops every printer", StringComparison.Ordinal)
-        );
+        WaitForStatus("\"name Nothing\" drops every printer");
+        daemon.ReloadWith("Cluster Mine: Laser");
+        WaitForStatus("the name Mine belongs to another queue");
+        daemon.ReloadWith("BrowseAllow 192.0.2.0/24");
+        WaitForStatus("BrowseAllow: it admits none");
+
+        void WaitForStatus(string text) =>
+            Eventually.True(() => client.CupsBrowsed("status").Output.Contains(text, StringComparison.Ordinal));
     }
 }

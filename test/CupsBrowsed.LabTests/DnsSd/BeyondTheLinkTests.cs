@@ -1,4 +1,5 @@
 using CupsBrowsed.LabTests.Directives;
+using CupsBrowsed.LabTests.Queues;
 
 namespace CupsBrowsed.LabTests.DnsSd;
 
@@ -52,7 +53,7 @@ public class BeyondTheLinkTests : LabTest
 
     [Test]
     [EffectOf("BrowsePrinter")]
-    public void A_printer_named_by_address_is_pinned_and_clustered()
+    public void A_printer_named_by_address_is_pinned_and_clustered_and_has_no_twin_when_it_is_discovered_too()
     {
         var client = Lab.StartClient();
         var far = Lab.AddPrinter("Far", announce: Schemes.None);
@@ -73,9 +74,45 @@ public class BeyondTheLinkTests : LabTest
         Assert.That(client.ReadFile("/var/lib/cups-browsed/routes/pool.json"), Does.Contain("pinnedKey"));
 
         daemon.WaitForLog($"BrowsePrinter {denied.Uri}");
-        client.Cups.WaitForJob(client.Cups.Print("Both", TestDocument.Pdf(1)));
+        var announcement = both.Host.Mdns.Announce(both.Service() with { Name = "Hall" });
+        client.WaitForQueues("Hall", "Pool");
 
-        Assert.That(client.Cups.Queues, Is.EquivalentTo(["Both", "Pool"]));
+        // As when a laptop leaves the office for the VPN.
+        both.Host.Mdns.Withdraw([announcement]);
+        Eventually.True(() => !client.CupsBrowsed("status").Output.Contains(both.HostName, StringComparison.Ordinal));
+        client.Cups.WaitForJob(client.Cups.Print("Hall", TestDocument.Pdf(1)));
+
+        Assert.That(client.Cups.Queues, Is.EquivalentTo(["Hall", "Pool"]));
         Assert.That((far.Jobs.Count, both.Jobs.Count, denied.Connections), Is.EqualTo((1, 1, 0)));
+    }
+
+    [Test]
+    public void An_outage_of_the_name_server_shows_and_removes_no_named_printer_that_answers()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var dns = new Dnsmasq(Lab.AddHost("dns"));
+        var far = Lab.AddPrinter("Far", announce: Schemes.None);
+        var hosts = client.ReadFile("/etc/hosts");
+        client.AddHostName("far.site.example", far.Address!);
+        dns.Serve();
+        client.WriteFile("/etc/resolv.conf", $"nameserver {dns.Host.Address}\n");
+        var daemon = client.StartDaemon(
+            "BrowseRemoteProtocols none\nBrowsePrinter ipp://far.site.example\nBrowseDomain auto\nBrowseInterval 1"
+        );
+        client.WaitUntilConfirmed(1);
+
+        // The lab's hosts look names up in that file alone.
+        client.WriteFile("/etc/hosts", hosts);
+        dns.Process.Stop();
+        daemon.WaitForLog("BrowseDomain auto: no name server answers");
+        var asked = far.Requests.Count;
+        Eventually.True(() => far.Requests.Count > asked + 1);
+
+        var sources = client.Status()!.Value.GetProperty("sources").EnumerateArray();
+        Assert.That(
+            sources.Select(source => $"{source.Text("kind")} {source.Text("state")}"),
+            Is.SupersetOf(["browse-printer working", "wide-area failing"])
+        );
+        client.PrintsAPage("Far", far);
     }
 }

@@ -39,7 +39,11 @@ public class SiteManualTests : LabTest
         string? Message() => inA.Cups.Queue("a-lobby", "printer-state-message")?.GetString("printer-state-message");
         server.Run("cupsdisable", "-r", "No toner", "a-lobby");
         Eventually.True(() => Message() == "The queue on the server print.example.org is paused: No toner");
-        Assert.That(inA.CupsBrowsed("status").Output, Does.Contain("is paused: No toner"));
+        Assert.That(
+            inA.CupsBrowsed("status").Output,
+            Does.Contain("a-lobby  paused").And.Match("is paused: No toner\n.*on its server: cupsenable a-lobby")
+        );
+        Assert.That(inA.CupsBrowsed("status", "--check").ExitCode, Is.EqualTo(2));
         server.Run("cupsenable", "a-lobby");
         Eventually.True(() => Message() == "");
 

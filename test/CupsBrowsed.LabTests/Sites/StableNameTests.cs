@@ -66,7 +66,7 @@ public class StableNameTests : LabTest
     {
         var (client, server) = (Lab.StartClient(), Lab.StartServer());
         var printer = server.Share("ps", "-D", "Laser");
-        client.StartDaemon("BrowseInterval 1");
+        var daemon = client.StartDaemon("BrowseInterval 1");
         client.WaitForQueues("Laser_server");
 
         // cupsd announces a queue under its new description once it restarts.
@@ -84,6 +84,11 @@ public class StableNameTests : LabTest
         Assert.That(client.CupsBrowsed("status").Output, Does.Contain("is paused: No toner"));
         server.Run("cupsenable", "ps");
         Eventually.True(() => Message() == "");
+
+        // The name that users know is also the one by which a cluster's line finds it.
+        daemon.ReloadWith("Cluster Pool: Laser_server");
+        client.WaitForQueues("Pool");
+        Assert.That(client.Status()!.Value.GetProperty("ineffective").GetArrayLength(), Is.Zero);
     }
 
     [Test]

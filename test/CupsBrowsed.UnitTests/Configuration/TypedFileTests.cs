@@ -66,6 +66,9 @@ public class TypedFileTests
     [TestCase("Cluster office: \"A, B\"", "is one member")]
     [TestCase("BrowseFilter NOT host a,b", "A|B")]
     [TestCase("BrowseFilter location \"A\", \"B\"", "quotation marks count as text")]
+    [TestCase("BrowseFilter NOT name a b", "a space is part of the pattern")]
+    [TestCase("BrowseDeny 192.0.2.0 255.255.255.0", "an address of its own")]
+    [TestCase("BrowseDNS yes", "unknown directive")]
     [TestCase("BrowseLDAPPassword \"secret\"", "part of the password")]
     [TestCase("LogDir \"/var/log", "part of the name")]
     [TestCase("BrowseFilter name a{20000}", "10000 steps, the limit")]
@@ -81,6 +84,7 @@ public class TypedFileTests
         );
 
     [TestCase("BrowseAlow 192.0.2.1")]
+    [TestCase("BrowsAlow 192.0.2.0/24")]
     [TestCase("BrowseAllow: 192.0.2.1")]
     [TestCase("Browse Allow 192.0.2.1")]
     [TestCase("\"BrowseAllow 192.0.2.1\"")]

@@ -146,6 +146,12 @@ public class DriverOptionTests
         Assert.That(queue.Sent(Untouched(queue)).Keys, Has.None.EqualTo("InputSlot"));
     }
 
+    [TestCase("Toner", "-1", true)]
+    [TestCase("Toner", "Plenty", false)]
+    [TestCase("Tonner", "-1", false)]
+    public void A_default_counts_as_offered_when_the_driver_has_it(string option, string value, bool isOffered) =>
+        Assert.That(OptionOffer.Exists([Server], option, value), Is.EqualTo(isOffered));
+
     /// <summary>Each of these is spelled so in a vendor's PPD.</summary>
     [TestCase("Password", "Custom.4711")]
     [TestCase("JCLTonerSaveMode", "On")]

@@ -12,12 +12,16 @@ internal sealed class PrinterPoller(PrinterAddress printer, SourceContext contex
 {
     private IppVersion version = IppVersion.V20;
     private bool tls = printer.Tls;
+    private Sighting? last;
 
     public Task RunAsync(CancellationToken stop) => context.RunRoundsAsync(AskAsync, stop);
 
     private async Task<bool> AskAsync(CancellationToken stop)
     {
-        var addresses = await context.Resolve.WithinDeadlineAsync(printer.Host, context.Time, stop);
+        var found = await context.Resolve.WithinDeadlineAsync(printer.Host, context.Time, stop);
+
+        // Without the name server, only its UUID shows that the old address is still the printer's.
+        var addresses = found.IsEmpty && last is { Identity.Uuid: not null } ? last.Addresses : found;
         var place = new Sighting
         {
             Id = new SightingId(SourceKind.BrowsePrinter, printer.ToString()),
@@ -48,6 +52,12 @@ internal sealed class PrinterPoller(PrinterAddress printer, SourceContext contex
             }
 
             var sighting = SelfDescription.Complete(place, reply.Attributes(IppGroupTag.Printer));
+            if (found.IsEmpty && sighting.Uuid != last?.Uuid)
+            {
+                return Report(SourceState.Failing, $"no address is known for {printer.Host}");
+            }
+
+            last = sighting;
             context.Sink.Seen(sighting);
             return Report(SourceState.Working, $"it is \"{sighting.ServiceName}\"");
         }

@@ -13,6 +13,7 @@ internal sealed class ChoiceStore(IStateFiles files, ILogger log)
     private const int Version = 1;
     private const string Folder = "choices";
     private const string Document = "printers";
+    private const string Copy = "printers-copy";
 
     private readonly StoredDocuments<StoredChoices> documents = new(
         files,
@@ -47,15 +48,26 @@ internal sealed class ChoiceStore(IStateFiles files, ILogger log)
     {
         try
         {
-            if (documents.Load(Document) is { } stored)
+            if ((documents.LoadIfReadable(Document) ?? documents.Load(Copy)) is { } stored)
             {
                 current = From(stored);
                 Changed?.Invoke(current);
+                Repair();
             }
         }
         catch (IOException error)
         {
             log.LogWarning("Cannot read which printers are hidden or renamed: {Cause}", error.Message);
+        }
+    }
+
+    /// <summary>Somebody else changed that file in the state folder, or, for null, any.</summary>
+    public void NoticeFile(StateFile? file)
+    {
+        // Memory is also empty when the files could not be read, and must not then replace them.
+        if (file is null or { Folder: Folder } && current != UserChoices.None)
+        {
+            Repair();
         }
     }
 
@@ -65,7 +77,7 @@ internal sealed class ChoiceStore(IStateFiles files, ILogger log)
         lock (gate)
         {
             var next = change(current);
-            if (next.Hidden.SequenceEqual(current.Hidden) && next.Renamed.SequenceEqual(current.Renamed))
+            if (IsCurrent(next))
             {
                 return;
             }
@@ -75,14 +87,44 @@ internal sealed class ChoiceStore(IStateFiles files, ILogger log)
                 throw new IOException($"{MaxChoices} printers are hidden or renamed, which is the limit");
             }
 
-            documents.Save(Document, new StoredChoices(Version, next.Hidden, next.Renamed), durable: true);
+            Save(Document, next);
             current = next;
             Changed?.Invoke(next);
+            Repair();
         }
     }
 
     private static UserChoices From(StoredChoices stored) =>
         new([.. stored.Hidden.OfType<UserChoice>()], [.. stored.Renamed.OfType<UserChoice>()]);
+
+    private bool IsCurrent(UserChoices choices) =>
+        choices.Hidden.SequenceEqual(current.Hidden) && choices.Renamed.SequenceEqual(current.Renamed);
+
+    private void Save(string name, UserChoices choices) =>
+        documents.Save(name, new StoredChoices(Version, choices.Hidden, choices.Renamed), durable: true);
+
+    /// <summary>Nothing else tells what is hidden, so the file has a copy, and both are kept as memory has it.</summary>
+    private void Repair()
+    {
+        lock (gate)
+        {
+            try
+            {
+                foreach (var name in (string[])[Document, Copy])
+                {
+                    var stored = documents.LoadIfReadable(name);
+                    if (!IsCurrent(stored is null ? UserChoices.None : From(stored)))
+                    {
+                        Save(name, current);
+                    }
+                }
+            }
+            catch (IOException error)
+            {
+                log.LogWarning("Cannot store which printers are hidden or renamed: {Cause}", error.Message);
+            }
+        }
+    }
 }
 
 internal sealed record StoredChoices(

@@ -9,6 +9,8 @@ internal static class UnicastMessages
     /// <summary>The most that crosses any IPv6 path unfragmented.</summary>
     public const int MaxDatagram = 1232;
 
+    public const string Refusal = "refuses to answer";
+
     private const int FormatError = 1;
     private const int ServerFailure = 2;
     private const int NoSuchName = 3;
@@ -60,7 +62,7 @@ internal static class UnicastMessages
         {
             0 or NoSuchName => null,
             ServerFailure => "cannot answer",
-            Refused => "refuses to answer",
+            Refused => Refusal,
             var code => $"answers with error {code}",
         };
         if (failure is not null)

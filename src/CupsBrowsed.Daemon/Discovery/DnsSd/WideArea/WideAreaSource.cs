@@ -135,7 +135,9 @@ internal sealed class WideAreaSource(
         if (found.Count == 0)
         {
             // Most networks recommend none, and many name servers refuse the question.
-            Report(Settings.AutomaticDomains, SourceState.Standby, finder.Failure ?? "the network names no domain");
+            var isOutage = finder.Failure?.EndsWith(UnicastMessages.Refusal, StringComparison.Ordinal) == false;
+            var state = isOutage ? SourceState.Failing : SourceState.Standby;
+            Report(Settings.AutomaticDomains, state, finder.Failure ?? "the network names no domain");
             return;
         }
 
