@@ -38,7 +38,9 @@ internal static class DeviceProofs
             return DeviceProof.Proven;
         }
 
-        return LacksUuid(shown, expected) && HasHostOfAnyNetwork(expected) ? DeviceProof.NeedsUuid : DeviceProof.NeedsHost;
+        return LacksUuid(shown, expected) && HasHostOfAnyNetwork(expected)
+            ? DeviceProof.NeedsUuid
+            : DeviceProof.NeedsHost;
     }
 
     /// <summary>A server's queue has no model in its identity, and may describe itself only after a password.</summary>

@@ -81,7 +81,8 @@ internal static class HideCommand
         {
             { Hidden: true, WaitingJobs: > 0 } =>
                 $"It still serves {queue} until that queue's {report.WaitingJobs} job(s) are done.",
-            { Hidden: true } when isLeftOver => $"Its queue is still there; if that has a PPD of your own, remove it with: lpadmin -x {Shell.Quote(queue)}",
+            { Hidden: true } when isLeftOver =>
+                $"Its queue is still there; if that has a PPD of your own, remove it with: lpadmin -x {Shell.Quote(queue)}",
             { Hidden: true } => $"To undo this: cups-browsed unhide {Shell.Quote(report.Name)}",
             { QueueExists: true } => $"Its queue is {queue}.",
             _ => "It gets its queue when it is next seen.",

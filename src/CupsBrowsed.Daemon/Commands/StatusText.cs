@@ -61,9 +61,7 @@ internal static class StatusText
 
         foreach (var printer in report.Hidden)
         {
-            output.Line(
-                $"  {printer.Name}  hidden; to undo: cups-browsed unhide {Shell.Quote(printer.Name)}"
-            );
+            output.Line($"  {printer.Name}  hidden; to undo: cups-browsed unhide {Shell.Quote(printer.Name)}");
         }
 
         Write(report.Problems, output);

@@ -92,7 +92,11 @@ internal static class AdmissionSyntax
                     Spelling.Nearest(rule.Text, ["@LOCAL", "All"])
                 );
             }
-            else if (rule is AccessRule.Subnet && rule.Text.StartsWith("255.", StringComparison.Ordinal) && rule != rules[0])
+            else if (
+                rule is AccessRule.Subnet
+                && rule.Text.StartsWith("255.", StringComparison.Ordinal)
+                && rule != rules[0]
+            )
             {
                 line.Warn($"the mask {rule.Text} is taken as an address of its own", $"{rules[0].Text}/{rule.Text}");
             }

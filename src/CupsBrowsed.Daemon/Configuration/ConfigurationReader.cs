@@ -203,7 +203,8 @@ internal static class ConfigurationReader
 
         // A value that only an access rule could have makes up for a worse slip in the name.
         var firstWord = value.Split(' ', '\t', ',')[0];
-        var hasRule = AccessRule.Parse(firstWord, "") is AccessRule.Subnet or AccessRule.Local or AccessRule.OnInterface;
+        var hasRule =
+            AccessRule.Parse(firstWord, "") is AccessRule.Subnet or AccessRule.Local or AccessRule.OnInterface;
         var nearest = hasRule ? Meant(letters) : null;
         return Array.Find(["BrowseAllow", "BrowseDeny", "BrowseOrder"], directive =>
             letters.StartsWith(directive, StringComparison.OrdinalIgnoreCase)

@@ -27,7 +27,11 @@ internal static class IneffectiveLines
     /// <param name="plan">The queues.</param>
     /// <param name="printers">Those that were admitted.</param>
     /// <param name="refusals">Why the others were not.</param>
-    public static ImmutableArray<IneffectiveLine> Find(QueuePlan plan, IReadOnlyList<PrinterProfile> printers, IEnumerable<string> refusals) =>
+    public static ImmutableArray<IneffectiveLine> Find(
+        QueuePlan plan,
+        IReadOnlyList<PrinterProfile> printers,
+        IEnumerable<string> refusals
+    ) =>
         [
             .. OfClusters(plan, printers)
                 .Concat(OfStandbyMembers(plan))
@@ -89,7 +93,12 @@ internal static class IneffectiveLines
             ? [.. QueueNames.AliasesOf(printer.Best), NameRules.Plain(label)]
             : QueueNames.AliasesOf(printer.Best);
 
-    private static string? WhyNoMember(string member, ClusterLine cluster, ILookup<string, string> idsByAlias, QueuePlan plan)
+    private static string? WhyNoMember(
+        string member,
+        ClusterLine cluster,
+        ILookup<string, string> idsByAlias,
+        QueuePlan plan
+    )
     {
         if (!idsByAlias.Contains(member))
         {
@@ -99,13 +108,18 @@ internal static class IneffectiveLines
                 : "matches no printer";
         }
 
-        var queues = idsByAlias[member].Where(plan.QueueOf.ContainsKey).Select(id => plan.Queues[plan.QueueOf[id]]).ToList();
+        var queues = idsByAlias[member]
+            .Where(plan.QueueOf.ContainsKey)
+            .Select(id => plan.Queues[plan.QueueOf[id]])
+            .ToList();
         if (queues.Count == 0 || queues.Exists(queue => queue.PlannedName == cluster.Name))
         {
             return null;
         }
 
-        var isInEarlierCluster = plan.Settings.Clusters.TakeWhile(line => line.Origin != cluster.Origin).Any(line => line.Name == queues[0].PlannedName);
+        var isInEarlierCluster = plan
+            .Settings.Clusters.TakeWhile(line => line.Origin != cluster.Origin)
+            .Any(line => line.Name == queues[0].PlannedName);
         return isInEarlierCluster && queues[0].IsNamedCluster
             ? $"is in the cluster {queues[0].Name} already, and can be in only one"
             : $"is left out, as the name {cluster.Name} belongs to another queue";
@@ -115,7 +129,9 @@ internal static class IneffectiveLines
     {
         const string Directive = "BrowseAllow";
         var citation = settings.Cite(Directive);
-        return settings.Origins.TryGetValue(Directive, out var origin) && refusals.Any(reason => reason.EndsWith(citation, StringComparison.Ordinal))
+        return
+            settings.Origins.TryGetValue(Directive, out var origin)
+            && refusals.Any(reason => reason.EndsWith(citation, StringComparison.Ordinal))
             ? [new IneffectiveLine(origin, Directive, "it admits none of the printers that are announced")]
             : [];
     }
@@ -143,7 +159,8 @@ internal static class IneffectiveLines
         }
 
         // Standing in for a member that is away is what the line is for.
-        var isOneAway = plan.Settings.Clusters.Where(line => StandbyRules.IsAbout(line, queue))
+        var isOneAway = plan
+            .Settings.Clusters.Where(line => StandbyRules.IsAbout(line, queue))
             .SelectMany(line => line.Members)
             .Any(name => !queue.Members.Any(one => StandbyRules.Means(name, queue, one)));
         if (!isOneAway && queue.Members.All(member => StandbyRules.IsStandby(queue, member, plan.Settings)))

@@ -124,7 +124,9 @@ internal sealed record StatusReport(
             _ when report?.Problem is not null => QueueState.Failing,
             QueueCondition.Ready when planned is null && now.Plan.WithHidden.ContainsKey(name) =>
                 QueueState.HoldingJobs,
-            QueueCondition.Ready when planned?.Members.Any(member => member.Announced) == true => StateAtServer(planned),
+            QueueCondition.Ready when planned?.Members.Any(member => member.Announced) == true => StateAtServer(
+                planned
+            ),
             QueueCondition.Ready or QueueCondition.AwaitsPrinter => QueueState.AwaitingPrinter,
             QueueCondition.HoldsJobs => QueueState.HoldingJobs,
             QueueCondition.Released => QueueState.Released,

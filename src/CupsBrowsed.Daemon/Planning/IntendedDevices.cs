@@ -53,7 +53,8 @@ internal sealed record IntendedDevices(ImmutableArray<QueueDevice> Current, Immu
     {
         // A source may go on listing a printer for minutes after the machine has left its network.
         bool MayJoin(PrinterProfile newcomer) =>
-            queue.IsNamedCluster || queue.Ready.Any(old => old.Announced && old.Visit == newcomer.Visit && Includes(old));
+            queue.IsNamedCluster
+            || queue.Ready.Any(old => old.Announced && old.Visit == newcomer.Visit && Includes(old));
 
         var members = queue.Members.RemoveAll(member =>
             member.Description is not null && !Admits(member) && (!MayJoin(member) || HasNamesake(member))

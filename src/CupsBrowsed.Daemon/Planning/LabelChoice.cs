@@ -99,7 +99,9 @@ internal sealed class LabelChoice(IEnumerable<PrinterProfile> printers, NamingHi
     private string? ForNamedPrinter(PrinterProfile printer)
     {
         var byAddress = printer.Sightings.ToLookup(sighting => sighting.Id.Source == SourceKind.BrowsePrinter);
-        return byAddress[true].Any() ? byAddress[false].FirstOrDefault()?.ServiceName ?? history.Labels.Find(printer) : null;
+        return byAddress[true].Any()
+            ? byAddress[false].FirstOrDefault()?.ServiceName ?? history.Labels.Find(printer)
+            : null;
     }
 
     private bool SharesDescription(Sighting queue) =>

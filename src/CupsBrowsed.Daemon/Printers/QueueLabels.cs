@@ -78,7 +78,7 @@ internal sealed class QueueLabels
         }
     }
 
-    /// <summary>An announced host name or a printer's address can come to mean another device, so there the UUID counts.</summary>
+    /// <summary>An announced name or an address can come to mean another device, so there the UUID counts.</summary>
     private static string PlaceOf(Sighting sighting)
     {
         var identity = sighting.Identity;

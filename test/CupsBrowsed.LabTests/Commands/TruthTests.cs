@@ -92,7 +92,9 @@ public class TruthTests : LabTest
         client.StartDaemon("LocalQueueNamingRemoteCUPS RemoteName");
         client.WaitUntilConfirmed(2);
         void WaitForCheck(string start) =>
-            Eventually.True(() => client.CupsBrowsed("status", "--check").Output.StartsWith(start, StringComparison.Ordinal));
+            Eventually.True(() =>
+                client.CupsBrowsed("status", "--check").Output.StartsWith(start, StringComparison.Ordinal)
+            );
 
         var held = client.Cups.Print("desk", TestDocument.Pdf(1));
         WaitForCheck($"CUPS-BROWSED WARNING - desk, job {held}: The job is held at");

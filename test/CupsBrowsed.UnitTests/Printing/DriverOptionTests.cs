@@ -117,7 +117,12 @@ public class DriverOptionTests
     [TestCase("HPColorAsGray", "No Yes", "ColorModel=Gray", "Yes")]
     [TestCase("HPColorAsGray", "Yes No", "print-color-mode=color", "No")]
     [TestCase("HPColorAsGray", "No Yes", "ColorModel=RGB HPColorAsGray=Yes", "Yes")]
-    [TestCase("HPColorAsGray", "No Yes", "PageSize=A4 Duplex=None Collate=True HPColorAsGray=No ColorModel=Gray", "Yes")]
+    [TestCase(
+        "HPColorAsGray",
+        "No Yes",
+        "PageSize=A4 Duplex=None Collate=True HPColorAsGray=No ColorModel=Gray",
+        "Yes"
+    )]
     [TestCase("SelectColor", "Auto Color Grayscale", "print-color-mode=monochrome", "Grayscale")]
     [TestCase("SelectColor", "Grayscale Auto Color", "ColorModel=RGB", "Color")]
     [TestCase("ColorMode", "PrinterS TrueM FalseM", "ColorModel=Gray", "FalseM")]

@@ -23,7 +23,13 @@ public sealed class RoamingClusterTests : IDisposable
     public RoamingClusterTests()
     {
         cupsd = new FakeCupsd(time);
-        daemon = new SimulatedDaemon(Conf.Of("LocalQueueNamingRemoteCUPS RemoteName"), cupsd, files, _ => Answer(), time);
+        daemon = new SimulatedDaemon(
+            Conf.Of("LocalQueueNamingRemoteCUPS RemoteName"),
+            cupsd,
+            files,
+            _ => Answer(),
+            time
+        );
         daemon.Printers.NoteNetwork(Online);
     }
 
