@@ -108,7 +108,7 @@ internal static class ExplainJobCommand
         return new JobExplanation(
             id,
             queue,
-            NameOf(state, ParkedJob.IsParked(job)),
+            NameOf(state, ParkingSigns.IsParked(job)),
             SpoolProblems.TimeOf(job, "time-at-creation"),
             state >= IppJobState.Canceled ? SpoolProblems.TimeOf(job, "time-at-completed") : null,
             SafeText.Line(job.GetString("job-printer-state-message")) is { Length: > 0 } message ? message : null,

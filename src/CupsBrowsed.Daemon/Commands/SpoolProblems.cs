@@ -98,7 +98,7 @@ internal static partial class SpoolProblems
         var id = job.GetInteger("job-id");
         var message = job.GetString("job-printer-state-message") ?? "";
         var reasons = job.GetStrings("job-state-reasons").ToList();
-        if (ParkedJob.IsParked(job))
+        if (ParkingSigns.IsParked(job))
         {
             // Its message stays as it was, while its story goes on.
             var latest = JobStory.Read(job).LastOrDefault();

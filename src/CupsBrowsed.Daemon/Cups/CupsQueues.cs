@@ -178,10 +178,10 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
 
     public async Task<List<int>> ListParkedJobsAsync(string queue, CancellationToken cancel)
     {
-        var wanted = IppAttribute.Keyword("requested-attributes", ParkedJob.Facts.Add("job-id"));
+        var wanted = IppAttribute.Keyword("requested-attributes", ParkingSigns.Facts.Add("job-id"));
         var reply = Checked(await cups.SendAsync(Request(IppOperation.GetJobs, queue, wanted), cancel));
         var jobs = reply?.GroupsOf(IppGroupTag.Job) ?? [];
-        return [.. jobs.Where(ParkedJob.IsAtPrinter).Select(job => job.GetInteger("job-id") ?? 0)];
+        return [.. jobs.Where(ParkingSigns.IsAtPrinter).Select(job => job.GetInteger("job-id") ?? 0)];
     }
 
     /// <summary>Its filters have counted the pages, and must not charge them to the quota again.</summary>

@@ -7,7 +7,7 @@ namespace CupsBrowsed.Daemon.Cups;
 /// Tells a job that the backend holds only so that the next can run. Any other hold has a reason, until cupsd restarts:
 /// it does not store a hold that was set with <c>lp</c>.
 /// </summary>
-internal static class ParkedJob
+internal static class ParkingSigns
 {
     /// <summary>The backend's hold of two minutes, and time for cupsd to notice its end.</summary>
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(150);
