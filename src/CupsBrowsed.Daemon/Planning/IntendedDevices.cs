@@ -19,6 +19,8 @@ internal sealed record QueueDevice(string Name, DeviceIdentity Identity, bool Is
 
     public bool HasNameOf(PrinterProfile printer) => Name.Equals(printer.Name, StringComparison.OrdinalIgnoreCase);
 
+    public bool HasNameOf(QueueDevice other) => Name.Equals(other.Name, StringComparison.OrdinalIgnoreCase);
+
     /// <summary>A server's queue is also named by its host and path, whatever its description.</summary>
     public bool HasServerPathOf(PrinterProfile printer) =>
         printer.Best.IsCupsQueue
@@ -33,7 +35,13 @@ internal sealed record IntendedDevices(ImmutableArray<QueueDevice> Current, Immu
 {
     private const int MaxRemembered = 2 * QueuePlanner.MaxMembers;
 
-    private IEnumerable<QueueDevice> All => Current.Concat(Former);
+    public IEnumerable<QueueDevice> All => Current.Concat(Former);
+
+    public ImmutableArray<QueueDevice> Remembered => [.. All.DistinctBy(device => device.Identity).Take(MaxRemembered)];
+
+    public bool Includes(QueueDevice other) => All.Any(device => device.Identity.IsSameDeviceAs(other.Identity));
+
+    public bool Includes(PrinterProfile printer) => All.Any(device => device.Is(printer));
 
     /// <summary>Whether a printer may have the queue's name.</summary>
     public bool Admits(PrinterProfile printer)
@@ -78,10 +86,7 @@ internal sealed record IntendedDevices(ImmutableArray<QueueDevice> Current, Immu
         var former = All.Where(device =>
             isSameCluster && !members.Exists(member => device.Is(member) || device.HasNameOf(member))
         );
-        ImmutableArray<QueueDevice> all =
-        [
-            .. members.Select(QueueDevice.Of).Concat(former).DistinctBy(device => device.Identity).Take(MaxRemembered),
-        ];
+        var all = new IntendedDevices([.. members.Select(QueueDevice.Of)], [.. former]).Remembered;
         return all is [{ IsUnaccepted: false }] ? [] : all;
     }
 
@@ -99,8 +104,6 @@ internal sealed record IntendedDevices(ImmutableArray<QueueDevice> Current, Immu
         && device.Is(printer)
         && device.Identity.Resource == printer.Identity.Resource
         && (device.HasNameOf(printer) || (device.Identity.Uuid is { } uuid && uuid == printer.Identity.Uuid));
-
-    private bool Includes(PrinterProfile printer) => All.Any(device => device.Is(printer));
 
     private bool HasNamesake(PrinterProfile printer) =>
         All.Any(device => device.HasNameOf(printer) || device.HasServerPathOf(printer));

@@ -14,8 +14,8 @@ internal sealed class QueueHandover(QueueRecords records, RoutePublisher routes)
             record?.Devices ?? []
         );
 
-    /// <summary>The route decides, since jobs went by it. After a crash the record can be a step behind.</summary>
-    public IntendedDevices IntendedFor(string queue)
+    /// <summary>The route decides, since jobs went by it. After a crash the record can be behind.</summary>
+    public IntendedDevices IntendedFor(string queue, bool isNamedCluster)
     {
         var record = records.Find(queue);
         var recorded = Recorded(record);
@@ -27,10 +27,25 @@ internal sealed class QueueHandover(QueueRecords records, RoutePublisher routes)
         ];
         var current = routed.IsEmpty ? recorded.Current : routed;
         var members = (record?.Members ?? []).Where(member => current.Any(device => device.Is(member))).ToList();
-        return new IntendedDevices(
-            current,
-            members.Count == 0 ? [] : [.. recorded.Former, .. members.SelectMany(OtherHostsOf)]
-        );
+        var isSameCluster = isNamedCluster || current.Any(recorded.Includes);
+        var former = recorded.All.Where(old => isSameCluster && !current.Any(old.HasNameOf));
+        return new IntendedDevices(current, [.. former, .. members.SelectMany(OtherHostsOf)]);
+    }
+
+    /// <summary>Before a cluster's route drops a member that the record missed, in a crash or while cupsd was down.</summary>
+    public void RecordLeavingMembers(PlannedQueue next)
+    {
+        if (records.Find(next.Name) is not { } record || !(next.IsNamedCluster || next.Members.Length > 1))
+        {
+            return;
+        }
+
+        var intended = IntendedFor(next.Name, next.IsNamedCluster);
+        var recorded = Recorded(record);
+        if (intended.Current.Any(device => !recorded.Includes(device) && !next.Ready.Any(device.Is)))
+        {
+            records.Save(record with { Devices = intended.Remembered });
+        }
     }
 
     private static QueueDevice Flagged(QueueDevice device, QueueRecord? record) =>

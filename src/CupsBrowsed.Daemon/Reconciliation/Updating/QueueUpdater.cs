@@ -78,8 +78,10 @@ internal sealed class QueueUpdater
     /// <summary>Needs no cupsd, so a waiting job learns of a new address whatever else is amiss.</summary>
     public void PublishRoute(PlannedQueue planned, Settings settings)
     {
-        if (handover.IntendedFor(planned.Name).Narrow(planned) is { } narrowed && narrowed.Ready.Any())
+        var intended = handover.IntendedFor(planned.Name, planned.IsNamedCluster);
+        if (intended.Narrow(planned) is { } narrowed && narrowed.Ready.Any())
         {
+            handover.RecordLeavingMembers(narrowed);
             var options = records.Find(planned.Name)?.Known.Options ?? QueueAttributes.None;
             routes.Publish(new QueueDefinition(narrowed, settings).RouteFor(options));
         }
@@ -135,7 +137,8 @@ internal sealed class QueueUpdater
         var servesHidden = withHidden is not null && actual is { Jobs: > 0, Temporary: false };
         planned = servesHidden ? withHidden : planned;
 
-        var intended = actual is { Jobs: > 0, Temporary: false } ? handover.IntendedFor(name) : null;
+        var isNamedCluster = planned?.IsNamedCluster == true;
+        var intended = actual is { Jobs: > 0, Temporary: false } ? handover.IntendedFor(name, isNamedCluster) : null;
         var offered = planned;
         planned = planned is null || intended is null ? planned : intended.Narrow(planned);
         var keepsSomeOut = !ReferenceEquals(planned, offered);
@@ -144,7 +147,7 @@ internal sealed class QueueUpdater
             RemovalGrace.Forget(name);
         }
 
-        var departed = actual is { Jobs: > 0 } ? DepartedMembers(planned, offered) : [];
+        var departed = intended is null ? [] : DepartedMembers(planned, offered, intended);
         planned = departed.Count == 0 ? planned : departed.Aggregate(planned!, (queue, member) => queue.With(member));
         var definition = planned?.Ready.Any() == true ? new QueueDefinition(planned, settings) : null;
         if (actual is null or { Temporary: true })
@@ -156,6 +159,7 @@ internal sealed class QueueUpdater
 
         if (definition is not null)
         {
+            handover.RecordLeavingMembers(planned!);
             routes.Publish(definition.RouteFor(actual.Options));
             await keyHolds.ReleaseAsync(actual, planned!, cancel);
         }
@@ -233,7 +237,7 @@ internal sealed class QueueUpdater
     /// Members that have left a cluster. They stay while it has jobs, one of which may need what only they can do.
     /// One whose name another device has taken was still announced when it was last recorded.
     /// </summary>
-    private List<PrinterProfile> DepartedMembers(PlannedQueue? planned, PlannedQueue? offered)
+    private List<PrinterProfile> DepartedMembers(PlannedQueue? planned, PlannedQueue? offered, IntendedDevices intended)
     {
         if (planned?.Ready.Any() != true || records.Find(planned.Name) is not { } record)
         {
@@ -245,6 +249,7 @@ internal sealed class QueueUpdater
         [
             .. from member in record.Members
             let device = QueueDevice.Of(member)
+            where intended.Includes(member)
             where !member.Announced || keptOut.Exists(device.HasNameOf)
             where
                 !planned.Members.Any(current =>
