@@ -15,7 +15,7 @@
 Name:           cups-browsed
 # Fedora's package of the original has this epoch.
 Epoch:          1
-Version:        3.0.0
+Version:        3.1.0
 Release:        1%{?dist}
 Summary:        Make network printers available as local CUPS queues
 License:        Apache-2.0 AND MIT AND BSD-3-Clause
@@ -115,5 +115,5 @@ fi
 %ghost %dir %attr(0755, cups-browsed, cups-browsed) /run/cups-browsed
 
 %changelog
-* Thu Dec 24 2026 cups-browsed developers <cups-browsed@packages.invalid> - 1:3.0.0-1
+* Thu Dec 24 2026 cups-browsed developers <cups-browsed@packages.invalid> - 1:3.1.0-1
 - Built from the source tree; its commit log tells what changed.
