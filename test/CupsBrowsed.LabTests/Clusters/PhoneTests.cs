@@ -1,10 +1,13 @@
 using CupsBrowsed.LabTests.Directives;
+using CupsBrowsed.LabTests.Packaging;
 using CupsBrowsed.LabTests.Queues;
 
 namespace CupsBrowsed.LabTests.Clusters;
 
 public class PhoneTests : LabTest
 {
+    private const string InitScript = "/etc/init.d/cups-browsed";
+
     [Test]
     [EffectOf("OfferLoadedMedia")]
     public void A_shared_cluster_offers_phones_the_loaded_paper_and_their_jobs_reach_its_holder()
@@ -16,15 +19,18 @@ public class PhoneTests : LabTest
         var photo = Lab.AddPrinter("Photo", Loaded(PrinterModel.Photo, PrinterModel.Photo4x6));
         var wide = Lab.AddPrinter("Wide", Loaded(PrinterModel.Wide, PrinterModel.A4));
         var stock = server.ReadFile("/etc/cups/cupsd.conf");
-        var daemon = server.StartUnprivilegedDaemon(Lines + "OfferLoadedMedia No");
+        server.Run(Packages.InstallDeb(server, Packages.Deb));
+        server.WriteFile(Daemons.ConfigurationFile, Lines + "OfferLoadedMedia No");
+        server.Run(InitScript, "start");
         server.WaitUntilConfirmed(4);
         Eventually.True(() =>
             server.CupsBrowsed("doctor").Output.Contains("cupsctl ReadyPaperSizes=", StringComparison.Ordinal)
         );
         Assert.That(server.ReadFile("/etc/cups/cupsd.conf"), Is.EqualTo(stock));
+        Assert.That(HasCertificateRight(server), Is.False);
 
         server.WriteFile(Daemons.ConfigurationFile, Lines);
-        daemon.Send(Signal.Hup);
+        server.Run(InitScript, "reload");
         WaitUntilOffered(server, PrinterModel.A4, PrinterModel.Letter, PrinterModel.Photo4x6);
         wide.Model = Loaded(PrinterModel.Wide, PrinterModel.A2);
         WaitUntilOffered(server, PrinterModel.A4, PrinterModel.Letter, PrinterModel.Photo4x6, PrinterModel.A2);
@@ -40,7 +46,17 @@ public class PhoneTests : LabTest
         PrintAsPhone(server, width: 21590, length: 27940);
         PrintAsPhone(server, width: 21000, length: 29700);
         Assert.That((laser.Jobs.Count, other.Jobs.Count, photo.Jobs.Count, wide.Jobs.Count), Is.EqualTo((1, 2, 1, 1)));
+
+        Assert.That(HasCertificateRight(server), Is.True);
+        server.WriteFile(Daemons.ConfigurationFile, "");
+        server.Run(InitScript, "reload");
+        Assert.That(HasCertificateRight(server), Is.False);
     }
+
+    private static bool HasCertificateRight(LabHost server) =>
+        server
+            .Run("getfacl", "/run/cups/certs", "/run/cups/certs/0")
+            .Contains(Daemons.Account, StringComparison.Ordinal);
 
     private static void WaitUntilOffered(LabHost server, params string[] media) =>
         Eventually.True(() =>

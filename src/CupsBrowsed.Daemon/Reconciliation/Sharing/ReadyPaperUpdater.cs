@@ -35,7 +35,7 @@ internal sealed class ReadyPaperUpdater(
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(2);
 
     private readonly Wakeup wakeup = new(time);
-    private readonly Queue<long> writes = [];
+    private readonly List<long> writes = [];
     private volatile bool mustLook;
     private int looksWithSurplus;
     private bool hasRepeated;
@@ -107,8 +107,14 @@ internal sealed class ReadyPaperUpdater(
 
             await WriteAsync(media, stop);
         }
-        catch (IppException error)
-            when (error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden or IppFailure.Http)
+        catch (IppException error) when (error.Failure == IppFailure.Unauthorized)
+        {
+            Complain(
+                "cupsd does not let the daemon change cupsd.conf; to allow it, "
+                    + "add \"OfferLoadedMedia Yes\" to cups-browsed.conf and reload the service"
+            );
+        }
+        catch (IppException error) when (error.Failure is IppFailure.Forbidden or IppFailure.Http)
         {
             Complain($"cupsd does not let the daemon change cupsd.conf ({error.Message})");
         }
@@ -137,8 +143,18 @@ internal sealed class ReadyPaperUpdater(
 
         // The same text once more makes cupsd read a PPD again that it had cached.
         hasRepeated = after == before;
-        writes.Enqueue(time.GetTimestamp());
-        await cups.WriteFileAsync(Resource, Encoding.Latin1.GetBytes(after), stop);
+        writes.Add(time.GetTimestamp());
+        try
+        {
+            await cups.WriteFileAsync(Resource, Encoding.Latin1.GetBytes(after), stop);
+        }
+        catch (IppException error) when (error.Failure is IppFailure.Unauthorized or IppFailure.Forbidden)
+        {
+            // It restarted nothing, so it does not count.
+            writes.RemoveAt(writes.Count - 1);
+            throw;
+        }
+
         log.LogInformation(
             "Set ReadyPaperSizes in cupsd.conf, so that phones are offered {Sizes}",
             string.Join(", ", media.Needed)
@@ -148,11 +164,7 @@ internal sealed class ReadyPaperUpdater(
     /// <summary>A printer must not be able to restart cupsd at will.</summary>
     private bool MayWrite()
     {
-        while (writes.TryPeek(out var oldest) && time.GetElapsedTime(oldest) >= TimeSpan.FromHours(1))
-        {
-            writes.Dequeue();
-        }
-
+        writes.RemoveAll(write => time.GetElapsedTime(write) >= TimeSpan.FromHours(1));
         if (writes.Count >= MaxWritesAnHour)
         {
             Complain($"it has changed {MaxWritesAnHour} times within an hour, which is the limit");
