@@ -50,8 +50,8 @@ internal sealed class HostCheck(Func<IEnumerable<LinkPath>> paths, TimeProvider 
     /// <param name="addresses">Where it may be.</param>
     /// <param name="service">Its DNS-SD service, whose TXT record must not tell of another device; or null.</param>
     /// <param name="cancel">Ends the check.</param>
-    /// <returns>Those of the addresses that are its own, in their order.</returns>
-    public async Task<ImmutableArray<IPAddress>> ConfirmAsync(
+    /// <returns>Those of the addresses that are its own, in their order. Null if no link said a word of its host.</returns>
+    public async Task<ImmutableArray<IPAddress>?> ConfirmAsync(
         DeviceIdentity device,
         ImmutableArray<IPAddress> addresses,
         DnsName? service,
@@ -70,17 +70,41 @@ internal sealed class HostCheck(Func<IEnumerable<LinkPath>> paths, TimeProvider 
 
         if (DnsName.Parse(host) is { } name && name.IsBelow(DnsName.Local))
         {
-            var answers = await AskLinksAsync(new HostAnswers(device, name, service, addresses), cancel);
+            var answers = await AskLinksAsync(new HostAnswers(device, name, service, addresses), Rounds.Length, cancel);
 
             // A configured name may stand in /etc/hosts, or in a site's own DNS.
             if (answers.HasHeardHost || device.HostOrigin != HostOrigin.Configured)
             {
-                return answers.Confirmed;
+                return answers.HasHeardHost ? answers.Confirmed : null;
             }
         }
 
         var resolved = await AskSystemAsync(host, cancel);
         return addresses.RemoveAll(address => !resolved.Contains(address));
+    }
+
+    /// <summary>Whether a host answers when it is asked. One packet could be an announcement that came just then.</summary>
+    public async Task<bool> AnswersQuestionsAsync(
+        DeviceIdentity device,
+        ImmutableArray<IPAddress> addresses,
+        CancellationToken cancel
+    )
+    {
+        const int Questions = 3;
+        const int Needed = 2;
+        if (DnsName.Parse(device.Host ?? "") is not { } name || !name.IsBelow(DnsName.Local))
+        {
+            return true;
+        }
+
+        var answered = 0;
+        for (var asked = 0; asked < Questions && answered < Needed; asked++)
+        {
+            var answers = await AskLinksAsync(new HostAnswers(device, name, null, addresses), rounds: 1, cancel);
+            answered += answers.HasHeardHost ? 1 : 0;
+        }
+
+        return answered == Needed;
     }
 
     private static async Task<IPAddress[]> AskSystemAsync(string host, CancellationToken cancel)
@@ -95,7 +119,7 @@ internal sealed class HostCheck(Func<IEnumerable<LinkPath>> paths, TimeProvider 
         }
     }
 
-    private async Task<HostAnswers> AskLinksAsync(HostAnswers answers, CancellationToken cancel)
+    private async Task<HostAnswers> AskLinksAsync(HostAnswers answers, int rounds, CancellationToken cancel)
     {
         var heard = Channel.CreateBounded<(int Link, byte[] Packet)>(
             new BoundedChannelOptions(256) { FullMode = BoundedChannelFullMode.DropOldest }
@@ -107,7 +131,7 @@ internal sealed class HostCheck(Func<IEnumerable<LinkPath>> paths, TimeProvider 
         var group = Open(links, oneShot: false, heard.Writer);
         try
         {
-            for (var round = 0; round < Rounds.Length && !answers.IsComplete(round); round++)
+            for (var round = 0; round < rounds && !answers.IsComplete(round); round++)
             {
                 var packet = QueryWriter.Write(answers.Questions, _ => [])[0];
                 var sockets = round == 0 || group.Count == 0 ? oneShot : group;

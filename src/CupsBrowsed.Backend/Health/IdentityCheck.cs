@@ -102,9 +102,21 @@ internal sealed class IdentityCheck(TimeProvider clock)
         // Few printers spell their model over IPP as they do in their TXT record.
         var expected = ExpectedAt(member, endpoint)!;
         expected = SpeaksIpp(endpoint) ? expected with { Model = null } : expected;
-        var confirmed = await hosts.ConfirmAsync(expected, addresses, ServiceOf(member, endpoint), cancel);
+        var confirmed = await hosts.ConfirmAsync(expected, addresses, ServiceOf(member, endpoint), cancel)
+            ?? (SpeaksIpp(endpoint) ? [] : await JustAnnouncedAsync(member, addresses, cancel));
         failures[key] = (confirmed.IsEmpty ? count + 1 : 0, clock.GetTimestamp());
         return confirmed;
+    }
+
+    private async Task<ImmutableArray<IPAddress>> JustAnnouncedAsync(
+        Member member,
+        ImmutableArray<IPAddress> addresses,
+        CancellationToken cancel
+    )
+    {
+        var asking = addresses.Select(address => new AnnouncementQuestion(member.Id, address).AskAsync(clock, cancel));
+        var answers = await Task.WhenAll(asking);
+        return [.. addresses.Where((_, index) => answers[index])];
     }
 
     private void Send(DaemonHint hint)

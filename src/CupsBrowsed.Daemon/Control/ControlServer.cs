@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Text;
 using System.Text.Json;
 using CupsBrowsed.Daemon.Engine;
 using CupsBrowsed.Daemon.Planning;
@@ -92,6 +93,12 @@ internal sealed class ControlServer(
         else if (DaemonHint.Parse(request) is { } hint)
         {
             printers.NoteHint(hint);
+        }
+        else if (AnnouncementQuestion.Parse(request) is { } question)
+        {
+            var reading = printers.ReadAsync(now => now.Registry.HasJustAnnounced(question.Member, question.Address));
+            var answer = await reading.WaitAsync(stop) ? AnnouncementQuestion.Yes : "no";
+            await SendLineAsync(client, Encoding.UTF8.GetBytes(answer), stop);
         }
     }
 

@@ -33,8 +33,13 @@ internal sealed class AnswerCheck(INetwork network, TimeProvider time)
         // name leads here, and that the announcement is still theirs.
         var sighting = SightingAt(printer, address);
         var service = sighting.IsMulticast ? HostCheck.ServiceOf(sighting.ServiceName, sighting.Protocol) : null;
-        return !(await hosts.ConfirmAsync(sighting.Identity, [address], service, cancel)).IsEmpty;
+        return await hosts.ConfirmAsync(sighting.Identity, [address], service, cancel) is { IsEmpty: false };
     }
+
+    /// <summary>Its <see cref="PrinterDescription.OnlyAnnounces"/>. One that has ever answered is not asked again.</summary>
+    public async Task<bool> OnlyAnnouncesAsync(PrinterProfile printer, CancellationToken cancel) =>
+        printer is { Best: { IsMulticast: true, OnLoopback: false }, Description: null or { OnlyAnnounces: true } }
+        && !await hosts.AnswersQuestionsAsync(printer.Best.Identity, printer.Best.Addresses, cancel);
 
     /// <summary>For an answer that <see cref="IsFromAsync"/> took: its <see cref="PrinterDescription.AnnouncedUuid"/>.</summary>
     public static string? AnnouncedUuidFor(PrinterProfile printer, string? uuid, IPAddress address)

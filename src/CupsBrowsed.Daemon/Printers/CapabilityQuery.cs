@@ -43,7 +43,7 @@ internal sealed class CapabilityQuery(
             var result =
                 await IsOwnShareAsync(printer.Best, printer.Best.Uuid, cancel) ? OwnShare
                 : printer.Best.SpeaksIpp ? await AskOverIppAsync(printer, settings, cancel)
-                : Guess(printer.Best, problem: null, worthRetrying: false);
+                : await DescribeWithoutIppAsync(printer, cancel);
             return result with { NewPin = result.NewPin ?? printer.Pin };
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)
@@ -60,6 +60,17 @@ internal sealed class CapabilityQuery(
 
     private static QueryResult OwnShare =>
         new() { Description = new PrinterDescription { Refusal = "it is a queue of this machine's own cupsd" } };
+
+    private async Task<QueryResult> DescribeWithoutIppAsync(PrinterProfile printer, CancellationToken cancel)
+    {
+        var guess = Guess(printer.Best, problem: null, worthRetrying: false);
+        return guess.Description is { } description && await answers.OnlyAnnouncesAsync(printer, cancel)
+            ? guess with
+            {
+                Description = description with { OnlyAnnounces = true },
+            }
+            : guess;
+    }
 
     private async Task<QueryResult> AskOverIppAsync(PrinterProfile printer, Settings settings, CancellationToken cancel)
     {

@@ -102,6 +102,10 @@ internal sealed record PrinterDescription
     /// <summary>Made from the announcement, for want of an answer.</summary>
     public bool Guessed { get; init; }
 
+    /// <summary>It speaks no IPP and has never answered a question on the link, so its silence there says nothing.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool OnlyAnnounces { get; init; }
+
     /// <inheritdoc cref="ListedQueue.SharesName"/>
     [JsonIgnore]
     public bool SharesName { get; init; }

@@ -1,3 +1,4 @@
+using System.Net;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Configuration.Rules;
 using CupsBrowsed.Daemon.Platform.Network;
@@ -19,6 +20,9 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
 
     /// <summary>A timeout that is noticed this late shows that the process was frozen.</summary>
     private static readonly TimeSpan Overslept = TimeSpan.FromSeconds(1);
+
+    /// <summary>For how long a host's announced address holds (RFC 6762, section 10).</summary>
+    private static readonly TimeSpan AddressLifetime = TimeSpan.FromSeconds(120);
 
     private readonly long start = time.GetTimestamp();
     private readonly Dictionary<string, RemotePrinter> printers = [];
@@ -60,6 +64,24 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         idsBySighting.TryGetValue(sighting, out var id) ? printers[id] : null;
 
     public bool Knows(Sighting sighting) => Match(sighting) is not null;
+
+    /// <summary>
+    /// Whether a printer's announcement stands in for the answer that it never gives: it is fresh, was heard on this
+    /// network, and no other host has claimed the address.
+    /// </summary>
+    public bool HasJustAnnounced(string id, IPAddress address)
+    {
+        if (Find(id) is not { Profile.Description.OnlyAnnounces: true } printer)
+        {
+            return false;
+        }
+
+        var isFresh = printer.LastNews.Visit == visit && Now - printer.LastNews.At < AddressLifetime;
+        var claims = printers.Values.SelectMany(one => one.Live).Where(live => live.Addresses.Contains(address));
+        return isFresh
+            && printer.Live.Any(live => live.Addresses.Contains(address))
+            && claims.All(claim => claim.HasHost(printer.Profile.Best.Host));
+    }
 
     public void Reconfigure(Settings next)
     {
@@ -111,7 +133,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         printer ??= Match(sighting);
         if (printer is null)
         {
-            printer = new RemotePrinter(FreshProfile(sighting), PrinterState.ToBeCreated);
+            printer = new RemotePrinter(FreshProfile(sighting), PrinterState.ToBeCreated) { LastNews = (Now, visit) };
             Store(printer);
             RequestQuery(printer);
             Candidates(sighting).ForEach(ScheduleExpiry);
@@ -215,7 +237,7 @@ internal sealed class PrinterRegistry(Settings settings, TimeProvider time)
         }
 
         var repeat = earlier?.SaysTheSameAs(sighting) == true;
-        var next = repeat ? printer : printer.Seen(sighting);
+        var next = repeat ? printer : printer.Seen(sighting) with { LastNews = (Now, visit) };
         Store(next);
         if (repeat ? settings.BrowseOptionsUpdate == BrowseOptionsUpdate.Dynamic : IsNews(printer, earlier, sighting))
         {

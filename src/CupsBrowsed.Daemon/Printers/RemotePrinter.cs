@@ -39,6 +39,9 @@ internal sealed record RemotePrinter(PrinterProfile Profile, PrinterState State)
     /// <summary>Since when it is not announced.</summary>
     public TimeSpan SilentSince { get; init; }
 
+    /// <summary>When, and on which visit to a network, its announcement was last news.</summary>
+    public (TimeSpan At, int Visit) LastNews { get; init; }
+
     private bool HasQueue { get; init; }
 
     private ImmutableArray<(Sighting Sighting, TimeSpan At)> Departed { get; init; } = [];

@@ -25,6 +25,9 @@ public sealed class MdnsResponder : IDisposable
     /// <summary>Every query heard since the responder's first use.</summary>
     public IReadOnlyList<DnsQuery> Queries => [.. queries];
 
+    /// <summary>As behind an access point that passes multicast one way only.</summary>
+    public bool HearsNothing { get; set; }
+
     public Announcement Announce(DnsSdService service) => AnnounceAll([service])[0];
 
     public Announcement[] AnnounceAll(IEnumerable<DnsSdService> services)
@@ -124,6 +127,11 @@ public sealed class MdnsResponder : IDisposable
     // RFC 6762, section 7.2: a long list of known answers spans packets, and the answer waits for its end.
     private void Hear(MdnsChannel channel, DnsQuery query)
     {
+        if (HearsNothing)
+        {
+            return;
+        }
+
         queries.Enqueue(query);
         lock (gate)
         {

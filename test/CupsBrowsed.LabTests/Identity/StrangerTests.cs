@@ -72,6 +72,46 @@ public class StrangerTests : BrowserTest
     }
 
     [Test]
+    public void A_fresh_announcement_stands_in_only_for_a_printer_that_has_never_answered([Values] Browser browser)
+    {
+        var client = StartClient(browser);
+        var (deafBox, soundBox) = (Lab.AddHost("deaf", Addressing.IPv4), Lab.AddHost("sound", Addressing.IPv4));
+        var (deaf, stranger) = (new SocketPrinter(deafBox), new SocketPrinter(soundBox));
+        var daemon = StartDaemon(client, browser, "CreateLPDSocketPrinterQueues Yes");
+        deafBox.Mdns.HearsNothing = true;
+        var answered = Announce(soundBox, "Sound");
+        client.Cups.WaitForQueue("Sound");
+
+        // On a busy machine its answers can be late. It is asked again after a job.
+        Eventually.True(() =>
+        {
+            client.Cups.WaitForJob(client.Cups.Print("Sound", TestDocument.Pdf()));
+            var record = client.ReadFile("/var/lib/cups-browsed/queues/sound.json");
+            return !record.Contains("onlyAnnounces", StringComparison.Ordinal);
+        });
+        answered.Vanish();
+        var earlierJobs = stranger.Jobs.Count;
+        var unheard = Announce(deafBox, "Deaf");
+        client.Cups.WaitForQueue("Deaf");
+        unheard.Vanish();
+
+        var misdirected = client.Cups.Print("Sound", TestDocument.Pdf());
+        client.Cups.WaitForJob(client.Cups.Print("Deaf", TestDocument.Pdf()));
+        client.WaitForStateMessage("Sound", "is not known to be at");
+        client.Run("cancel", $"{misdirected}");
+        daemon.Kill();
+        client.Cups.Print("Deaf", TestDocument.Pdf());
+        client.WaitForStateMessage("Deaf", "is not known to be at");
+        Assert.That((deaf.Jobs.Count, stranger.Jobs.Count), Is.EqualTo((1, earlierJobs)));
+
+        static Announcement Announce(LabHost box, string name)
+        {
+            var service = new DnsSdService(name, "_pdl-datastream._tcp", $"{box.Name}.local", 9100);
+            return box.Mdns.Announce(service.WithTxt("ty=Lab Old 10", "pdl=application/pdf"));
+        }
+    }
+
+    [Test]
     public void A_job_that_is_cancelled_abroad_is_cancelled_at_its_own_printer_and_not_at_a_namesake()
     {
         var client = Lab.StartClient(avahi: false);
@@ -84,6 +124,9 @@ public class StrangerTests : BrowserTest
 
         home.SwitchOff();
         client.Run("cancel", $"{id}");
+
+        // Until the backend has left the job to its follower, the name stays with the first printer.
+        client.WaitUntilIdle("Laser");
         namesake.Announce();
         Eventually.True(() => RouteOf(client, "Laser").Contains($"{namesake.Uuid}", StringComparison.Ordinal));
         Eventually.Stays(

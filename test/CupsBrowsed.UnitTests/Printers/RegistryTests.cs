@@ -139,6 +139,38 @@ public class RegistryTests
         Assert.That(Only, Is.Null, "it is not on the network that came back");
     }
 
+    [TestCase("nothing", true)]
+    [TestCase("it has answered", false)]
+    [TestCase("two minutes", false)]
+    [TestCase("another network", false)]
+    [TestCase("another host", false)]
+    [TestCase("a goodbye", false)]
+    public void An_announcement_stands_in_for_an_answer_until(string happened, bool holds)
+    {
+        var sighting = Native("Old", Protocol.Lpd);
+        var description = new PrinterDescription { OnlyAnnounces = happened != "it has answered" };
+        registry.Seen(sighting);
+        Pass(1);
+        Ask(new QueryResult { Description = description });
+        Pass(happened == "two minutes" ? 120 : 100);
+        switch (happened)
+        {
+            case "another network":
+                var up = new NetworkView([new Link(2, "eth0", IsLoopback: false, CanMulticast: true, [])]);
+                registry.NetworkChanged(up, up with { Epoch = up.Epoch + 1 });
+                break;
+            case "another host":
+                registry.Seen(Native("Newcomer"));
+                break;
+            case "a goodbye":
+                registry.Withdrawn(sighting.Id);
+                break;
+        }
+
+        Assert.That(registry.HasJustAnnounced("old", sighting.Addresses[0]), Is.EqualTo(holds));
+        Assert.That(registry.HasJustAnnounced("old", IPAddress.Parse("192.168.0.99")), Is.False);
+    }
+
     [Test]
     public void A_printer_with_a_guessed_queue_is_asked_for_some_minutes_more_and_not_when_another_link_comes()
     {
