@@ -68,6 +68,11 @@ internal sealed record PrinterStatus
             .Select(reason => StateReasons.Trouble(reason) is { } words ? $"{words} ({Quote(reason)})" : null)
             .FirstOrDefault(words => words is not null);
 
+    /// <summary>It takes jobs and names nothing that a person could mend, so it may be waiting for one to start.</summary>
+    public bool IsStoppedWithoutCause =>
+        this is { State: IppPrinterState.Stopped, Accepting: true, Trouble: null, QueuedJobs: null or 0 }
+        && !Reasons.Any(reason => reason.Contains("paused", StringComparison.Ordinal));
+
     public static PrinterStatus Parse(IppAttributes printer)
     {
         bool Has(IppOperation operation) => printer.GetIntegers("operations-supported").Contains((int)operation);

@@ -15,7 +15,11 @@ internal sealed record MemberLoad(
     int? QueuedJobs = null,
     int Penalty = 0,
     bool IsCupsQueue = false
-);
+)
+{
+    /// <inheritdoc cref="Cupsd.PrinterStatus.IsStoppedWithoutCause"/>
+    public bool IsStoppedWithoutCause { get; init; }
+}
 
 /// <summary>Decides which member gets a job, or that it is better to wait.</summary>
 internal static class Balancer
@@ -72,15 +76,16 @@ internal static class Balancer
             balancing == LoadBalancing.QueueOnServers ? busy.MinBy(one => (one.Penalty, one.QueuedJobs ?? 1)) : null;
         if (chosen is null && waited >= Distrust)
         {
-            // Some printers are for ever "processing", and a CUPS server keeps a printer's last complaint until its next job.
-            chosen =
-                busy.Count > 0
-                    ? busy.Find(one => one.QueuedJobs is null or 0)
-                    : ranked.Find(one => one is { Condition: Condition.Troubled, IsCupsQueue: true });
+            // Some printers are for ever "processing".
+            chosen = busy.Count > 0 ? busy.Find(one => one.QueuedJobs is null or 0) : ranked.Find(MayPrintAllTheSame);
         }
 
         return chosen is null ? null : new Choice(chosen.Id, ranked.Exists(one => one.Condition == Condition.Unknown));
     }
+
+    /// <summary>A CUPS server keeps a printer's last complaint until its next job.</summary>
+    private static bool MayPrintAllTheSame(MemberLoad member) =>
+        member is { Condition: Condition.Troubled, IsCupsQueue: true } or { IsStoppedWithoutCause: true };
 }
 
 /// <param name="Id">The member.</param>

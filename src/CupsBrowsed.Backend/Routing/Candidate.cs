@@ -74,7 +74,10 @@ internal sealed class Candidate(MemberMonitor monitor, Verdict verdict, Workarou
     public MemberLoad LoadAt(Rank rank)
     {
         var penalty = Setbacks + (Member.Announced ? 0 : 1) + ((int)rank * RankPenalty);
-        return new MemberLoad(Member.Id, Health.Condition, Health.Status?.QueuedJobs, penalty, Member.IsCupsQueue);
+        return new MemberLoad(Member.Id, Health.Condition, Health.Status?.QueuedJobs, penalty, Member.IsCupsQueue)
+        {
+            IsStoppedWithoutCause = Health.Status?.IsStoppedWithoutCause == true,
+        };
     }
 
     /// <summary>How long it has been seen to owe an answer, or null when its health is known.</summary>

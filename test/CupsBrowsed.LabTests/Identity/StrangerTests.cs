@@ -16,7 +16,7 @@ public class StrangerTests : BrowserTest
         var home = Lab.AddPrinter("Laser");
         StartDaemon(client, browser);
         client.Cups.WaitForQueue("Laser");
-        home.State = IppPrinterState.Stopped;
+        (home.State, home.StateReasons) = (IppPrinterState.Stopped, ["paused"]);
         var payslip = client.Cups.Print("Laser", TestDocument.Pdf());
         client.WaitForStateMessage("Laser", "is stopped");
 

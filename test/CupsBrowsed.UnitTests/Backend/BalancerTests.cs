@@ -76,6 +76,10 @@ public class BalancerTests
             Is.Null
         );
         Assert.That(Late(new("jammed", Condition.Troubled), new("off", Condition.Unavailable)), Is.Null);
+
+        var stopped = new MemberLoad("stopped", Condition.Unavailable) { IsStoppedWithoutCause = true };
+        Assert.That(Late(new("jammed", Condition.Troubled), stopped), Is.EqualTo("stopped"));
+        Assert.That(Late(new("working", Condition.Busy, 1), stopped), Is.Null);
     }
 
     [Test]
