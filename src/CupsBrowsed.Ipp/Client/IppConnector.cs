@@ -42,7 +42,10 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
         try
         {
             var target = options.KeepAddress && Address is { } kept ? endpoint with { Addresses = [kept] } : endpoint;
-            stream = new NetworkStream(await target.ConnectAsync(deadline.Token), ownsSocket: true);
+            var socket = await target.ConnectAsync(deadline.Token);
+            stream = endpoint.SocketPath is null
+                ? new NetworkStream(socket, ownsSocket: true)
+                : new EarlyReplyStream(socket);
             Address = (stream.Socket.RemoteEndPoint as IPEndPoint)?.Address;
             options.OnConnected?.Invoke(stream.Socket);
             return endpoint.Tls ? await SecureAsync(stream, deadline.Token) : stream;
