@@ -49,6 +49,12 @@ internal static partial class ServiceAccount
             return "run it as its service: systemctl start cups-browsed";
         }
 
+        if (CupsdAddress.Choose(domainSocket: null).SocketPath is null)
+        {
+            return "current releases take local credentials only on their Unix socket: have cupsd listen on "
+                + $"{CupsdAddress.DefaultSocket}, and set no CUPS_SERVER or IPP_PORT for the daemon";
+        }
+
         if (account == Name && groups.Any(IsMemberOf) && ValuesOf("PeerCred") is [.., not "on"])
         {
             return "since PeerCred is limited, let it fetch cupsd's certificate: systemctl restart cups-browsed";

@@ -30,8 +30,11 @@ public class ChoiceTests : LabTest
         Assert.That(As("helpdesk", "hide", "laser").Output, Does.Contain("1 job(s)"));
 
         laser.ChangeAddress();
-        client.Cups.WaitForJob(job);
+
+        // The job's history goes with the queue, a moment after its end.
         client.Cups.WaitForNoQueue("Laser");
+        Assert.That(laser.Jobs, Has.Count.EqualTo(1));
+        Assert.That(client.Cups.ErrorLog, Does.Contain($"[Job {job}] Job completed."));
 
         // The choice outlasts damage to its files, whether or not the daemon runs.
         const string Choices = "/var/lib/cups-browsed/choices";

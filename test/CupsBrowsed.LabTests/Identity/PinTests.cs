@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using CupsBrowsed.LabTests.Backend;
+using CupsBrowsed.LabTests.Platforms;
 using CupsBrowsed.LabTests.Queues;
 using CupsBrowsed.Printing;
 
@@ -140,7 +141,8 @@ public class PinTests : LabTest
         client.PrintPage("laser_server");
 
         Assert.That(printer.Jobs, Has.Count.EqualTo(2));
-        Assert.That(server.Shell("ls /etc/cups/ssl"), Does.Contain("fd00_77"), "cupsd made a key for the new address");
+        var madeNewKey = server.Shell("ls /etc/cups/ssl").Contains("fd00_77", StringComparison.Ordinal);
+        Assert.That(madeNewKey, Is.EqualTo(!SystemQuirks.HasOneKey), "cupsd made a key for the new address");
     }
 
     [Test]
@@ -155,8 +157,9 @@ public class PinTests : LabTest
 
         client.WriteFile(Daemons.ConfigurationFile, "");
         daemon.Send(Signal.Hup);
+        var signOfLoopback = SystemQuirks.HasOneKey ? "127.0.0.1" : "otherKeys";
         Eventually.True(() =>
-            client.ReadFile("/var/lib/cups-browsed/routes/app.json").Contains("otherKeys", StringComparison.Ordinal)
+            client.ReadFile("/var/lib/cups-browsed/routes/app.json").Contains(signOfLoopback, StringComparison.Ordinal)
         );
         client.Run("cupsdisable", "App");
         var waiting = client.Cups.Print("App", TestDocument.Pdf());

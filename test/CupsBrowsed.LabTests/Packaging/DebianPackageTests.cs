@@ -122,7 +122,10 @@ public class DebianPackageTests : LabTest
             new Command("dpkg-deb", "--field", Deb, "Depends").Run(),
             Does.Contain("libc6").And.Not.Contain("dotnet")
         );
-        var lintian = new Command("lintian", "--fail-on", "error", Deb) { Deadline = TimeSpan.FromMinutes(5) }.Try();
-        Assert.That(lintian.ExitCode, Is.Zero, lintian.Output + lintian.Error);
+
+        // A package that was built on Debian 12 has its unit under /lib, which later releases would put under /usr.
+        var lintian = new Command("lintian", "--fail-on", "none", Deb) { Deadline = TimeSpan.FromMinutes(5) }.Run();
+        var errors = lintian.Split('\n').Where(line => line.StartsWith("E:", StringComparison.Ordinal));
+        Assert.That(errors, Has.All.Contains("aliased-location"));
     }
 }

@@ -1,3 +1,5 @@
+using CupsBrowsed.LabTests.Platforms;
+
 namespace CupsBrowsed.LabTests.Paper;
 
 /// <summary>
@@ -40,6 +42,7 @@ public class HandMadeQueueTests : LabTest
 
         // A printer that has a hand-made queue gets none of ours.
         var twin = Lab.AddPrinter("hand", model, Schemes.None);
+        SystemQuirks.RequireHandMadeQueueFor(twin.Description);
         client.StartDaemon();
 
         // Without SNMP, which is slow, the backend of CUPS 2.4.2 crashes in a Print-Job request.

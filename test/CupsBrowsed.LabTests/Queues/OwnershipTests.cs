@@ -1,3 +1,5 @@
+using CupsBrowsed.LabTests.Platforms;
+
 namespace CupsBrowsed.LabTests.Queues;
 
 public class OwnershipTests : LabTest
@@ -101,6 +103,11 @@ public class OwnershipTests : LabTest
                     IppAttribute.Uri("device-uri", printer.Uri)
                 )
         );
+        if (client.Cups.ErrorLog.Contains("Bad device URI \"://\"", StringComparison.Ordinal))
+        {
+            Assert.Ignore("This cupsd loses the address of each temporary queue.");
+        }
+
         var uuid = client.Identity("Laser").Uuid;
         Assert.That(client.Cups.Queue("Laser")!.GetBoolean("printer-is-temporary"), Is.True);
 
@@ -135,6 +142,7 @@ public class OwnershipTests : LabTest
     [Test]
     public void The_originals_queues_are_adopted_in_place_and_its_files_imported_and_left_alone()
     {
+        SystemQuirks.RequireOriginalThatFollowsTheDefault();
         var client = Lab.StartClient();
         client.Cups.AddQueue("Old", "file:///dev/null", "raw");
         client.Cups.Lpadmin("-d", "Old");

@@ -124,6 +124,8 @@ public class SiteManualTests : LabTest
         string[] names = ["lobby", "payroll", "lab"];
         var printers = names.ToDictionary(name => name, name => Lab.AddPrinter(name, announce: Schemes.None));
         Array.ForEach(names, name => server.AddHostName($"{name}.example.org", printers[name].Address!));
+        server.AddUser("bob");
+
         // lpadmin returns before cupsd has made the PPD, and a script is quicker than an administrator.
         var steps = Blocks[0].Split("cupsctl");
         server.Shell(steps[0]);

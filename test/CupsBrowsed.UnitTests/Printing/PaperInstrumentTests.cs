@@ -15,6 +15,11 @@ public class PaperInstrumentTests
     [TestCase("-sDEVICE=appleraster -r100 -dcupsColorSpace=18 -dcupsBitsPerColor=8", false)]
     public void Each_format_gives_back_the_charts_pages(string device, bool color)
     {
+        if (device.Contains("pclm", StringComparison.Ordinal) && !Ghostscript.WritesSoundPclm)
+        {
+            Assert.Ignore("This Ghostscript's own PCLm is damaged.");
+        }
+
         var sides = PageImage.Decode(Convert(Chart.Pdf(2, PaperSize.A5), device)).Select(page => page.Look()).ToList();
 
         Assert.That(sides.Select(side => side.Marks.Single().Page), Is.EqualTo([1, 2]));
