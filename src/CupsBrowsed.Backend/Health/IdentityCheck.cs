@@ -43,7 +43,14 @@ internal sealed class IdentityCheck(TimeProvider clock)
         };
 
     /// <summary>For LPD and AppSocket, over which a printer can show nothing itself.</summary>
-    public IMemberLocator LocatorFor(Member member, Endpoint endpoint) => new Locator(this, member, endpoint);
+    public MemberLocator? LocatorFor(Member member, Endpoint endpoint) =>
+        member.Identity is null
+            ? null
+            : new MemberLocator(
+                cancel => ConfirmAsync(member, endpoint, endpoint.ParseAddresses(), cancel),
+                () => ReportUnreachable(member, endpoint),
+                Unconfirmed(member, endpoint.ParseAddresses().FirstOrDefault())
+            );
 
     /// <summary>Has the daemon look for the member afresh. It may have a new address, or be gone.</summary>
     public void ReportUnreachable(Member member, Endpoint endpoint)
@@ -126,23 +133,5 @@ internal sealed class IdentityCheck(TimeProvider clock)
             hints[hint] = clock.GetTimestamp();
             hint.Send();
         }
-    }
-
-    private sealed class Locator(IdentityCheck check, Member member, Endpoint endpoint) : IMemberLocator
-    {
-        public string Doubt => Unconfirmed(member, endpoint.ParseAddresses().FirstOrDefault());
-
-        public async Task<ImmutableArray<IPAddress>?> LocateAsync(CancellationToken cancel)
-        {
-            if (member.Identity is null)
-            {
-                return endpoint.ParseAddresses();
-            }
-
-            var addresses = await check.ConfirmAsync(member, endpoint, endpoint.ParseAddresses(), cancel);
-            return addresses.IsEmpty ? null : addresses;
-        }
-
-        public void ReportUnreachable() => check.ReportUnreachable(member, endpoint);
     }
 }

@@ -14,7 +14,7 @@ internal abstract class StreamTransport(Endpoint endpoint, TimeProvider clock) :
     private readonly SendQueues queues = new();
 
     /// <summary>Without one, all of the endpoint's addresses are taken to be the member's.</summary>
-    public IMemberLocator? Locator { get; init; }
+    public MemberLocator? Locator { get; init; }
 
     public long Unsent => queues.Unsent;
 
@@ -29,9 +29,10 @@ internal abstract class StreamTransport(Endpoint endpoint, TimeProvider clock) :
     )
     {
         var hasBegun = false;
-        if ((Locator is null ? endpoint.ParseAddresses() : await Locator.LocateAsync(abort)) is not { } addresses)
+        var addresses = Locator is null ? endpoint.ParseAddresses() : await Locator.LocateAsync(abort);
+        if (Locator is not null && addresses.IsEmpty)
         {
-            Locator!.ReportUnreachable();
+            Locator.ReportUnreachable();
             return new PrinterFact.Failed(new Symptom(Locator.Doubt));
         }
 

@@ -2,7 +2,7 @@ using CupsBrowsed.LabTests.Backend;
 
 namespace CupsBrowsed.LabTests.Clusters;
 
-public class OvertakingTests : LabTest
+public class LettingPassTests : LabTest
 {
     private LabHost client = null!;
     private EmulatedPrinter photo = null!;

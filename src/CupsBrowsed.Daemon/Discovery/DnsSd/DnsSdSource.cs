@@ -160,14 +160,14 @@ internal sealed class DnsSdSource(
         });
 
     /// <summary>Known printers are only listened to, and asked again when they cannot be reached.</summary>
-    private PassiveWatch Quieten(IRecordListener listener, ServiceTable table, EventLoop loop, ILinkListener links)
+    private PassiveWatch Quieten(IRecordListener listener, ServiceTable table, EventLoop loop, LinkListener links)
     {
         var services = new ServiceRecheck(listener, table, links, () => loop.Now);
         recheck = host => loop.Post(() => services.NoteUnreachable(host));
         return new PassiveWatch(services, links, () => loop.Now);
     }
 
-    private async Task FollowServicesAsync(SourceKind kind, Func<ServiceTable, EventLoop, ILinkListener, Task> browse)
+    private async Task FollowServicesAsync(SourceKind kind, Func<ServiceTable, EventLoop, LinkListener, Task> browse)
     {
         DoubtAll();
         var table = new ServiceTable(ServiceType.BrowsedWith(settings), new ServiceReporter(kind, sink, network));

@@ -32,6 +32,7 @@ internal sealed class QueueUpdater
     private readonly FormerNames formerNames;
     private readonly QueueReader reader;
     private readonly QueueRenames renames;
+    private readonly QueueRemoval removal;
     private readonly ClassMemberships classes;
     private readonly TimeProvider time;
     private readonly ILogger log;
@@ -53,6 +54,7 @@ internal sealed class QueueUpdater
         keyHolds = new KeyHolds(cups, log);
         formerNames = new FormerNames(files, log);
         RemovalGrace = new RemovalGrace(time);
+        removal = new QueueRemoval(cups, records, log);
         classes = new ClassMemberships(cups, files, log);
         renames = new QueueRenames(cups, records, choices, saved, routes, log);
         reader = new QueueReader(cups, records, saved, routes, files, time, log);
@@ -208,7 +210,7 @@ internal sealed class QueueUpdater
         var condition = planned is null && mayRemove ? QueueCondition.HoldsJobs : QueueCondition.AwaitsPrinter;
         return new QueueOutcome(condition, actual)
         {
-            Wrote = await ReopenAsync(actual, record, cancel),
+            Wrote = await removal.ReopenAsync(actual, record, cancel),
             Awaited = intended,
             Postponed = keepsSomeOut,
         };
@@ -384,45 +386,12 @@ internal sealed class QueueUpdater
         }
     }
 
-    /// <summary>Deleting a queue purges its jobs, so it is closed first: no job can then slip in after the count.</summary>
     private async Task<QueueOutcome> RemoveAsync(LocalQueue actual, QueueRecord record, CancellationToken cancel)
     {
         await classes.SaveAsync(actual.Name, cancel);
-        if (actual.Accepting)
-        {
-            try
-            {
-                records.Save(record with { Intended = record.Known.Closed() });
-            }
-            catch (IOException)
-            {
-                // A full disk is no reason to leave a dead queue, so the note goes on the queue itself.
-                actual = actual with { StateMessage = LocalQueue.ClosingMessage };
-            }
-
-            await cups.CloseAsync(actual, cancel);
-            if (await cups.InspectAsync(actual.Name, cancel) is { } closed && (closed.Jobs > 0 || !IsOurs(closed)))
-            {
-                await cups.WriteAsync(actual.Name, QueueWrite.Reopening, cancel);
-                return new QueueOutcome(QueueCondition.HoldsJobs, closed) { Wrote = true, Postponed = true };
-            }
-        }
-
-        await cups.DeleteAsync(actual.Name, cancel);
-        log.LogInformation("Removed queue {Queue}", actual.Name);
-        return Forget(actual.Name, new QueueOutcome(QueueCondition.Absent) { Wrote = true });
-    }
-
-    /// <summary>Undoes the closing of a removal that broke off.</summary>
-    private async Task<bool> ReopenAsync(LocalQueue actual, QueueRecord record, CancellationToken cancel)
-    {
-        if (actual.Accepting || record.Changes.AttributesOver(record.Generated).ContainsKey(QueueAttributes.Accepting))
-        {
-            return false;
-        }
-
-        await cups.WriteAsync(actual.Name, QueueWrite.Reopening, cancel);
-        return true;
+        return await removal.TryDeleteAsync(actual, record, IsOurs, cancel) is { } kept
+            ? new QueueOutcome(QueueCondition.HoldsJobs, kept) { Wrote = true, Postponed = true }
+            : Forget(actual.Name, new QueueOutcome(QueueCondition.Absent) { Wrote = true });
     }
 
     /// <summary>The message of a queue that is busy, paused or closed here is somebody else's.</summary>

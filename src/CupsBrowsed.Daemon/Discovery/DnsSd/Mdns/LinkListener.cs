@@ -1,13 +1,15 @@
 using System.Net;
 using System.Net.Sockets;
-using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Platform.Network;
 using CupsBrowsed.Daemon.Timing;
 
 namespace CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 
-/// <summary>Sockets on the links where a browser has found printers, and on no others.</summary>
-internal sealed class LinkListener : ILinkListener, IDisposable
+/// <summary>
+/// Hears what is multicast on the links where a browser has found printers, and asks single questions there. It belongs
+/// to one event loop.
+/// </summary>
+internal sealed class LinkListener : IDisposable
 {
     private readonly INetwork network;
     private readonly EventLoop loop;
@@ -21,12 +23,16 @@ internal sealed class LinkListener : ILinkListener, IDisposable
         network.Changed += OnNetworkChange;
     }
 
+    /// <summary>The records of one response, with its path and sender.</summary>
     public event Action<LinkPath, IPAddress, List<DnsRecord>>? Heard;
 
+    /// <summary>The link may lead to another network now, or was cut off for a while.</summary>
     public event Action<int>? MayHaveMoved;
 
+    /// <summary>Those that are listened to.</summary>
     public IEnumerable<int> Links => sockets.Keys.Select(path => path.Interface).Distinct();
 
+    /// <returns>False if it cannot be heard.</returns>
     public bool Listen(int link)
     {
         if (link != Question.Loopback && links.Add(link))
@@ -37,6 +43,7 @@ internal sealed class LinkListener : ILinkListener, IDisposable
         return Links.Contains(link);
     }
 
+    /// <returns>False if nothing could be sent.</returns>
     public bool Ask(int link, IReadOnlyList<Question> questions, Func<Question, IEnumerable<DnsRecord>> knownPointers)
     {
         var packets = QueryWriter.Write(questions, knownPointers);

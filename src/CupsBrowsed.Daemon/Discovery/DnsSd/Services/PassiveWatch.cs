@@ -1,4 +1,5 @@
 using System.Net;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Timing;
 
@@ -25,7 +26,7 @@ internal sealed class PassiveWatch : IRecordListener, IRecordSource
     private static readonly TimeSpan UsualLifetime = TimeSpan.FromSeconds(120);
 
     private readonly IRecordListener listener;
-    private readonly ILinkListener links;
+    private readonly LinkListener links;
     private readonly Func<TimeSpan> clock;
     private readonly Dictionary<Question, Watched> watched = [];
     private readonly Deadlines<Question> settled = new();
@@ -33,7 +34,7 @@ internal sealed class PassiveWatch : IRecordListener, IRecordSource
     private IRecordSource? source;
     private int bytes;
 
-    public PassiveWatch(IRecordListener listener, ILinkListener links, Func<TimeSpan> clock)
+    public PassiveWatch(IRecordListener listener, LinkListener links, Func<TimeSpan> clock)
     {
         (this.listener, this.links, this.clock) = (listener, links, clock);
         links.Heard += Hear;

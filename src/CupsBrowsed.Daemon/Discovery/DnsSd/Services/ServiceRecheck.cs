@@ -1,4 +1,5 @@
 using System.Net;
+using CupsBrowsed.Daemon.Discovery.DnsSd.Mdns;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
 using CupsBrowsed.Daemon.Timing;
 
@@ -24,7 +25,7 @@ internal sealed class ServiceRecheck : IRecordListener
 
     private readonly IRecordListener listener;
     private readonly ServiceTable table;
-    private readonly ILinkListener links;
+    private readonly LinkListener links;
     private readonly Func<TimeSpan> clock;
     private readonly Dictionary<Service, Check> checks = [];
     private readonly Deadlines<Service> due = new();
@@ -35,7 +36,7 @@ internal sealed class ServiceRecheck : IRecordListener
     /// <param name="table">The services.</param>
     /// <param name="links">Where to ask.</param>
     /// <param name="clock">The event loop's time.</param>
-    public ServiceRecheck(IRecordListener listener, ServiceTable table, ILinkListener links, Func<TimeSpan> clock)
+    public ServiceRecheck(IRecordListener listener, ServiceTable table, LinkListener links, Func<TimeSpan> clock)
     {
         (this.listener, this.table, this.links, this.clock) = (listener, table, links, clock);
         links.Heard += Hear;
