@@ -57,7 +57,8 @@ else
 	@scripts/check here '$(ONLY)'
 endif
 
-check-arm64: ONLY ?= FullyQualifiedName~MainJob|FullyQualifiedName~EveryLanguage
+# QEMU's user mode lacks a socket option that the daemon's own multicast questions need, so those tests are left out.
+check-arm64: ONLY ?= (FullyQualifiedName~MainJob|TestCategory=EverySystem)&Name!~What_the_daemon&Name!~Ippeveprinter_on_one
 check-arm64: need-lab ## cross-build, and run the main job's tests under emulation
 	@$(MAKE) deb ARCH=arm64
 	@scripts/need emulation

@@ -27,7 +27,7 @@ internal sealed class PageLayout
         var isAsChosen =
             IsLaidOutForSize
             && Scaling() == ticket.Options.GetValueOrDefault(OptionNames.Scaling)
-            && MissingOrientation() is null
+            && !IsOrientationAmiss
             && !IsBookletLeftToPrinter;
         if (source.IsPrepared && !isAsChosen && CanRender(source.SubmittedType))
         {
@@ -53,6 +53,10 @@ internal sealed class PageLayout
     private bool IsPrepared => source.IsPrepared && SubmittedPath is null;
 
     private bool SaysLandscape => CupsOptions.IsTrue(ticket.Options.GetValueOrDefault("landscape", ""));
+
+    private bool IsTiled => ticket.Options.GetValueOrDefault("number-up", "1") != "1";
+
+    private bool IsOrientationAmiss => MissingOrientation() is not null || LandscapeOptionContradictsPages();
 
     /// <summary>A booklet maker arranges the pages itself (PWG 5100.1), but the filters take its option for theirs.</summary>
     private bool IsBookletLeftToPrinter =>
@@ -125,7 +129,7 @@ internal sealed class PageLayout
     /// <summary>Only the text shows it where an application has turned the pages itself, as GTK's do.</summary>
     private PageTurn? TurnOfText()
     {
-        if (!source.IsPrepared || source.Spool is not { } spool || MissingOrientation() is not null)
+        if (!source.IsPrepared || source.Spool is not { } spool || IsOrientationAmiss)
         {
             return null;
         }
@@ -138,26 +142,23 @@ internal sealed class PageLayout
         return first is null || IsBookletLeftToPrinter ? null : (PageTurn?)spool.QuarterTurnsOfText(first.Value);
     }
 
-    /// <summary>
-    /// The filters tile landscape pages out of order unless they are told that these are landscape. And they stand
-    /// upright pages on their heads when a job says <c>landscape</c>, unless it is the other way round than the PPD's.
-    /// </summary>
+    /// <summary>The filters tile landscape pages out of order unless they are told that these are landscape.</summary>
     private string? MissingOrientation()
     {
-        var isTiled = ticket.Options.GetValueOrDefault("number-up", "1") != "1";
-        if (isTiled == SaysLandscape || ticket.Options.ContainsKey(Orientation))
-        {
-            return null;
-        }
-
-        var (usual, opposite) = ticket.FirstPass.TurnsClockwise ? ("5", "4") : ("4", "5");
-        return (isTiled, source.Spool?.StartsInLandscape) switch
-        {
-            (true, true) => usual,
-            (false, false) => opposite,
-            _ => null,
-        };
+        var isUntold = IsTiled && !SaysLandscape && !ticket.Options.ContainsKey(Orientation);
+        var usual = ticket.FirstPass.TurnsClockwise ? "5" : "4";
+        return isUntold && source.Spool?.StartsInLandscape == true ? usual : null;
     }
+
+    /// <summary>
+    /// The filters then stand upright pages on their heads. Those of cups-filters 2.x also crop landscape pages to an
+    /// upright sheet when the option is false, as Qt sends it.
+    /// </summary>
+    private bool LandscapeOptionContradictsPages() =>
+        ticket.Options.ContainsKey("landscape")
+        && !IsTiled
+        && !ticket.Options.ContainsKey(Orientation)
+        && source.Spool?.StartsInLandscape == !SaysLandscape;
 
     /// <summary>Null where the filters are to go by the job's older options, or by their own default.</summary>
     private string? Scaling()
@@ -182,9 +183,10 @@ internal sealed class PageLayout
         var options = CupsOptions.None.AddRange(
             names.Where(ticket.Options.ContainsKey).Select(name => KeyValuePair.Create(name, ticket.Options[name]))
         );
+        options = IsOrientationAmiss ? options.Remove("landscape") : options;
         if (MissingOrientation() is { } orientation)
         {
-            options = options.Remove("landscape").Add(Orientation, orientation);
+            options = options.Add(Orientation, orientation);
         }
 
         options = IsBookletLeftToPrinter ? options.Remove(OptionNames.Booklet) : options;

@@ -139,8 +139,10 @@ internal sealed class Comparison(PaperJob job, IppAttributes printer, Printout o
         return new("the way up", isAlike, "PWG 5100.13, landscape-orientation-requested-preferred", printout =>
             job.Pages.All(page => printout.Marks.Any(mark => mark.Page == page))
             && printout.Marks.All(mark => !mark.Mirrored && mark.Up != Edge.Bottom)
+            && (!job.IsLandscape || printout.Marks.All(IsSideways))
             && (
                 isAlike
+                || !theirs.Marks.Any(IsSideways)
                 || printout.Marks.Where(IsSideways).All(mark => mark.Up == (prefersLeft ? Edge.Left : Edge.Right))
             )
         );

@@ -18,6 +18,9 @@ internal sealed record PaperJob(string Name, byte[] Document, PaperSize Paper, s
     /// <summary>Whether ink must reach each edge.</summary>
     public bool Fills { get; init; }
 
+    /// <summary>Whether its pages fit the sheet only when they are turned.</summary>
+    public bool IsLandscape { get; init; }
+
     public int Copies { get; init; } = 1;
 
     public Dictionary<string, string> Chosen =>
@@ -61,6 +64,7 @@ internal sealed record PaperJob(string Name, byte[] Document, PaperSize Paper, s
         ) with
         {
             Document = Chart.Pdf(2, size.Turned()),
+            IsLandscape = true,
         };
         yield return Job("high quality from Chromium", best, Dialogs.Chromium);
         yield return Job("a single photo, two-sided", longEdge, Dialogs.Lp) with

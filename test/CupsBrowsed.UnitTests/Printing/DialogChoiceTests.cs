@@ -80,6 +80,21 @@ public class DialogChoiceTests
         Assert.That(TestQueue.Show(attributes), Does.Contain($"finishings={sent} "));
     }
 
+    [TestCase("nolandscape", true, true)]
+    [TestCase("landscape", false, true)]
+    [TestCase("landscape", true, false)]
+    [TestCase("nolandscape", false, false)]
+    public void A_landscape_option_that_contradicts_the_pages_is_dropped(string option, bool landscape, bool isRedone)
+    {
+        var source = SourceDocument.Of("application/pdf", "application/vnd.cups-pdf") with
+        {
+            Spool = new KnownJob(2, "/spool/d1", landscape),
+        };
+        var rendering = new TestQueue(Copier).Plans(option, source: source)[0].Rendering!;
+        Assert.That(rendering.SourcePath, Is.EqualTo(isRedone ? "/spool/d1" : null));
+        Assert.That(rendering.Layout ?? "", Does.Not.Contain("landscape").And.Not.Contain("orientation"));
+    }
+
     [TestCase("", "21")]
     [TestCase("outputorder=reverse", "22")]
     public void The_text_of_the_first_page_shows_where_the_readers_corner_is(string options, string sent)
