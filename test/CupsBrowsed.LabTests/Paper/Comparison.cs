@@ -49,7 +49,16 @@ internal sealed class Comparison(PaperJob job, IppAttributes printer, Printout o
 
     private static bool HaveSameMarks(Side one, Side other) =>
         one.Marks.Length == other.Marks.Length
-        && one.Marks.Zip(other.Marks).All(pair => pair.First.Area.IsCloseTo(pair.Second.Area));
+        && one.Marks.Zip(other.Marks).All(pair => IsAtSamePlace(pair.First, pair.Second, one.Size));
+
+    /// <summary>For the reader. The way up is judged by itself, and puts the first of two pages at the other end.</summary>
+    private static bool IsAtSamePlace(Mark one, Mark other, PaperSize sheet)
+    {
+        var isOpposite = IsSideways(one) && IsSideways(other) && one.Up != other.Up;
+        var (left, top, right, bottom) = other.Area;
+        var turned = new Area(sheet.Width - right, sheet.Length - bottom, sheet.Width - left, sheet.Length - top);
+        return one.Area.IsCloseTo(other.Area) || (isOpposite && one.Area.IsCloseTo(turned));
+    }
 
     private bool IsExplained(Aspect aspect) => aspect.Holds?.Invoke(theirs) == false;
 

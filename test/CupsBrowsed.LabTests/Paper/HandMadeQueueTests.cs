@@ -46,7 +46,12 @@ public class HandMadeQueueTests : LabTest
         client.StartDaemon();
 
         // Without SNMP, which is slow, the backend of CUPS 2.4.2 crashes in a Print-Job request.
-        var hasCreateJob = twin.Description.GetIntegers("operations-supported").Contains((int)IppOperation.CreateJob);
+        var operations = twin
+            .Description.GetIntegers("operations-supported")
+            .Select(code => (IppOperation)code)
+            .ToList();
+        var hasCreateJob =
+            operations.Contains(IppOperation.CreateJob) && operations.Contains(IppOperation.SendDocument);
         client.Cups.AddQueue("hand", $"{twin.Uri}?snmp={!hasCreateJob}&waitjob=false&waitprinter=false", shared: false);
         client.Cups.WaitForQueue("Ours");
         client.Run("cupstestppd", "/etc/cups/ppd/Ours.ppd");
