@@ -5,6 +5,9 @@ internal static class Jobs
 {
     private static readonly TimeSpan JobTime = TimeSpan.FromSeconds(2);
 
+    /// <summary>What a daemon does after a job must not fall on the next contender's.</summary>
+    private static readonly TimeSpan Aftermath = TimeSpan.FromMilliseconds(150);
+
     public static void Latency(Session session)
     {
         foreach (var (kind, model) in new[] { ("PDF", PrinterModel.PdfOnly), ("raster", PrinterModel.RasterOnly) })
@@ -23,7 +26,7 @@ internal static class Jobs
 
             // They take turns, so that a slow spell of the machine falls on all alike. The first round warms the caches.
             _ = Round();
-            var rounds = session.Repeat(15, Round);
+            var rounds = session.Repeat(60, Round);
             var samples = desktops.Select((_, index) => Sample.Of(rounds.Select(round => round[index]))).ToArray();
             Table.AddWithin(
                 1,
@@ -52,6 +55,7 @@ internal static class Jobs
         var sent = desktop.Print("Printer");
         var arrived = printer.WaitForJob(number).ReceivedAt!.Value;
         desktop.Cups.WaitForJob(number);
+        Thread.Sleep(Aftermath);
         return arrived - sent;
     }
 

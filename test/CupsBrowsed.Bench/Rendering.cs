@@ -67,6 +67,7 @@ internal static class Rendering
         var document = TestDocument.FullPdf(pages);
         using var ours = new Printing(Contender.Ours, Formats[0].Format);
         var times = new Dictionary<int, double>();
+        var start = Sample.Of(session.Repeat(3, () => ours.Print(TestDocument.FullPdf(1)).First)).Median;
         for (var cores = 1; cores <= MostRenderers; cores *= 2)
         {
             var work = $"{pages} colour pages full of text, cupsd on {cores} {(cores == 1 ? "core" : "cores")}";
@@ -79,7 +80,8 @@ internal static class Rendering
             }
             else if (times.Count > 1)
             {
-                var shared = 2 * (times[1] - times[2]);
+                // What passes before the first data is never shared, however the two measurements fall.
+                var shared = Math.Min(2 * (times[1] - times[2]), times[1] - start);
                 var longestShare = Math.Ceiling(pages / (double)cores) / pages;
                 Table.Add($"{work} (modelled)", new Sample("s", times[1] - shared + (shared * longestShare)));
             }
