@@ -131,7 +131,11 @@ internal static class EncodedLines
             return unit;
         }
 
-        public bool Begins(ReadOnlySpan<byte> line) =>
-            (UnitAt(line, 0), UnitAt(line, Width)) is (0xFEFF, _) or (> 0 and < 0x80, > 0 and < 0x80);
+        public bool Begins(ReadOnlySpan<byte> line)
+        {
+            var (first, second) = (UnitAt(line, 0), UnitAt(line, Width));
+            var isAscii = first is > 0 and < 0x80 && second is > 0 and < 0x80;
+            return first == 0xFEFF || isAscii;
+        }
     }
 }

@@ -80,11 +80,13 @@ internal static class IneffectiveLines
         var idsByAlias = printers
             .SelectMany(printer => AliasesOf(printer, plan), (printer, alias) => (printer.Id, Alias: alias))
             .ToLookup(entry => entry.Alias, entry => entry.Id, StringComparer.OrdinalIgnoreCase);
-        return from cluster in plan.Settings.Clusters
+        var lines =
+            from cluster in plan.Settings.Clusters
             from member in cluster.Members
             let cause = WhyNoMember(member, cluster, idsByAlias, plan)
             where cause is not null
             select new IneffectiveLine(cluster.Origin, "Cluster", $"the member {member} of {cluster.Name} {cause}");
+        return lines;
     }
 
     /// <summary>A server's queue also goes by the description that it had at first.</summary>

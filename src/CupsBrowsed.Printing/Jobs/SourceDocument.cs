@@ -5,6 +5,8 @@ namespace CupsBrowsed.Printing;
 /// <param name="MimeType">The type of a document that no filter has touched, or null for raw or unknown data.</param>
 public sealed record SourceDocument(bool IsPrepared, string? MimeType)
 {
+    private const string LaidOutPdf = "application/vnd.cups-pdf";
+
     public static SourceDocument Prepared { get; } = new(true, "application/pdf");
 
     /// <summary>The user gave the queue a driver, which has made the printer's own data, copies included.</summary>
@@ -29,14 +31,13 @@ public sealed record SourceDocument(bool IsPrepared, string? MimeType)
         (contentType?.ToLowerInvariant(), finalContentType) switch
         {
             ("application/vnd.cups-raw" or "application/octet-stream", _) => new(false, null),
-            (var type, "application/pdf" or "application/vnd.cups-pdf") => Prepared with { SubmittedType = type },
-            ("application/vnd.cups-pdf", var last)
-                when last?.StartsWith("printer/", StringComparison.Ordinal) != false => Prepared with
-            {
-                SubmittedType = "application/vnd.cups-pdf",
-            },
+            (var type, "application/pdf" or LaidOutPdf) => Prepared with { SubmittedType = type },
+            (LaidOutPdf, var last) when IsUnfiltered(last) => Prepared with { SubmittedType = LaidOutPdf },
             (_, not null) => new(false, null) { IsDriverOutput = true },
             ({ } type, _) when Keywords.IsSafe(type) => new(false, type),
             _ => new(false, null),
         };
+
+    private static bool IsUnfiltered(string? finalType) =>
+        finalType is null || finalType.StartsWith("printer/", StringComparison.Ordinal);
 }

@@ -84,10 +84,12 @@ internal sealed class PpdLabels(ImmutableArray<Menu> menus, Catalogues? catalogu
 
         string?[] keys = [choice is null ? null : key, CupsPhraseFor(option, plainChoice), ours, key];
         var known = keys.OfType<string>().Where(name => name is not ("finishings" or "media")).ToList();
-        return from entry in languages
+        var translations =
+            from entry in languages
             let text = known.Select(entry.Texts.GetValueOrDefault).FirstOrDefault(text => text is not null)
             where text is not null && text != ours
             select (entry.Language, isBorderless ? text + Borderless : text);
+        return translations;
     }
 
     private string? KeyOf(string option, string? choice)

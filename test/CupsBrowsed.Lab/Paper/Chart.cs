@@ -40,8 +40,8 @@ public static class Chart
         (column, row) switch
         {
             (1 or 2, 1) => true,
-            (>= 2 and <= 4, 2) => (page >> (column - 2) & 1) == 1,
-            (>= 1 and <= 4, 3) => (page >> (column + 2) & 1) == 1,
+            (_, 2) when column is >= 2 and <= 4 => (page >> (column - 2) & 1) == 1,
+            (_, 3) when column is >= 1 and <= 4 => (page >> (column + 2) & 1) == 1,
             _ => false,
         };
 

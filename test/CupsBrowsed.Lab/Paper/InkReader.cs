@@ -66,14 +66,13 @@ internal sealed class InkReader(PageImage image, bool mirrorAcross, bool mirrorA
 
     /// <summary>Tries each page in each of the eight ways that a square can lie. At most one fits.</summary>
     private IEnumerable<Mark> ReadMark(Area area) =>
-        area.Width < SmallestMark || area.Height < SmallestMark
-            ? []
-            : from up in Enum.GetValues<Edge>()
-            from mirrored in Enumerable.Range(0, 2)
-            from page in Enumerable.Range(1, Chart.MaxPages)
-            let mark = new Mark(page, up, mirrored == 1, area)
-            where Fits(mark)
-            select mark;
+        from up in Enum.GetValues<Edge>()
+        where area.Width >= SmallestMark && area.Height >= SmallestMark
+        from mirrored in Enumerable.Range(0, 2)
+        from page in Enumerable.Range(1, Chart.MaxPages)
+        let mark = new Mark(page, up, mirrored == 1, area)
+        where Fits(mark)
+        select mark;
 
     private bool Fits(Mark mark)
     {
