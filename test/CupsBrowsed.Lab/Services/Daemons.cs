@@ -9,6 +9,7 @@ public static class Daemons
     public const string Account = "cups-browsed";
 
     private const string InstalledMark = "/run/.installed";
+    private const string Packaged = "package";
 
     /// <summary>Installs our programs, writes the configuration file and starts the daemon as root. It does not wait.</summary>
     public static LabProcess StartDaemon(this LabHost host, string configuration = "", params IEnumerable<string> flags)
@@ -58,9 +59,13 @@ public static class Daemons
     /// <summary>Puts the daemon and the backend in their usual places, without starting anything.</summary>
     public static void InstallPrograms(this LabHost host) => Install(host, Repository.Install, "make check");
 
+    /// <summary>From now on a package provides the programs. A copy over one that is just starting would end it.</summary>
+    public static void LeaveProgramsToPackage(this LabHost host) => host.WriteFile(InstalledMark, Packaged);
+
     private static void Install(LabHost host, string root, string remedy)
     {
-        if (host.ReadFile(InstalledMark) == root)
+        var installed = host.ReadFile(InstalledMark);
+        if (installed == root || installed == Packaged)
         {
             return;
         }

@@ -15,6 +15,7 @@ internal static class Packages
     /// <summary>Copies a package to a host, and returns the command that installs it there.</summary>
     public static string[] InstallDeb(LabHost host, string package)
     {
+        host.LeaveProgramsToPackage();
         host.WriteFile("/tmp/package.deb", File.ReadAllBytes(package));
         return ["dpkg", "--no-triggers", "--force-unsafe-io", "--install", "/tmp/package.deb"];
     }
