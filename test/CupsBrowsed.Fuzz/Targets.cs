@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using System.Text.RegularExpressions;
 using CupsBrowsed.Daemon.Configuration;
 using CupsBrowsed.Daemon.Discovery.DnsSd.Records;
@@ -156,11 +155,7 @@ internal static class Targets
         {
             var route = RouteOf([printer]);
             Expect(
-                printer
-                    == JsonSerializer
-                        .Deserialize(RouteFile.Encode(route), RouteJson.Default.Route)!
-                        .Members[0]
-                        .Capabilities,
+                printer == RouteFile.Decode(RouteFile.Encode(route)).Members[0].Capabilities,
                 "capabilities survive the route file"
             );
             ExpectOnlyOurLines(

@@ -33,9 +33,6 @@ internal sealed class DeliveryRecord : IDisposable
 
     public static string NameFor(int jobId) => $"{jobId}{Suffix}";
 
-    /// <summary>Sets the serializer up on another core, which a small job would otherwise wait for.</summary>
-    public static void WarmUp() => _ = Task.Run(() => RecordJson.Default.RecordLine);
-
     public static DeliveryRecord InMemory(CacheFolder cache) => new(cache, null);
 
     /// <summary>Waits for the process that has it, which lets go once it sees that cupsd has started the job.</summary>
@@ -124,7 +121,11 @@ internal sealed class DeliveryRecord : IDisposable
 
         // Each line begins with a break, which ends one that was torn.
         var line = new RecordLine(Version, next.Header, next.Documents.Count, [.. changed]);
-        byte[] content = [(byte)'\n', .. JsonSerializer.SerializeToUtf8Bytes(line, RecordJson.Default.RecordLine)];
+        byte[] content =
+        [
+            (byte)'\n',
+            .. JsonSerializer.SerializeToUtf8Bytes(line, RecordWriterJson.Default.RecordLine),
+        ];
         if (startsOver && file.Position > 0)
         {
             file.SetLength(0);
@@ -194,18 +195,17 @@ internal sealed class DeliveryRecord : IDisposable
 /// <param name="Documents">Those that have changed.</param>
 internal sealed record RecordLine(int Version, JobHeader Job, int Count, Delivery[] Documents);
 
-/// <summary>Setting the serializer up for a member's many types a second time would cost each job 3 ms.</summary>
-internal sealed class MemberAsInRoute : JsonConverter<Member>
-{
-    public override Member? Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        JsonSerializer.Deserialize(ref reader, RouteFile.MemberShape);
-
-    public override void Write(Utf8JsonWriter writer, Member value, JsonSerializerOptions options) =>
-        JsonSerializer.Serialize(writer, value, RouteFile.MemberShape);
-}
+/// <summary>Most jobs only write their record, which this does without first inspecting each type.</summary>
+[JsonSourceGenerationOptions(
+    GenerationMode = JsonSourceGenerationMode.Serialization,
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    UseStringEnumConverter = true
+)]
+[JsonSerializable(typeof(RecordLine))]
+internal sealed partial class RecordWriterJson : JsonSerializerContext;
 
 [JsonSourceGenerationOptions(
-    Converters = [typeof(MemberAsInRoute)],
+    GenerationMode = JsonSourceGenerationMode.Metadata,
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     UseStringEnumConverter = true,
     RespectNullableAnnotations = true,

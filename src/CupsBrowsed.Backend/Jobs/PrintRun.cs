@@ -48,7 +48,6 @@ internal sealed class PrintRun(JobContext context)
         try
         {
             var receiving = intake.ReceiveAsync(input, watchdog.Stop);
-            DeliveryRecord.WarmUp();
             context.Selector.Prepare();
             await OpenRecordAsync(watchdog.Stop);
             await WatchMembersAsync(receiving);

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using System.Text.Json.Serialization.Metadata;
 
 namespace CupsBrowsed.Printing;
 
@@ -11,9 +10,6 @@ public static class RouteFile
 
     private const int MaxBytes = 64 << 20;
 
-    /// <summary>For a file that holds a member in the same form.</summary>
-    public static JsonTypeInfo<Member> MemberShape => RouteJson.Default.Member;
-
     /// <summary>CUPS ignores case in queue names, and a name must never become more than one path segment.</summary>
     public static string PathFor(string stateDirectory, string queue) =>
         Path.Combine(stateDirectory, "routes", StateDirectory.FileNameFor(queue));
@@ -21,18 +17,19 @@ public static class RouteFile
     public static byte[] Encode(Route route) => JsonSerializer.SerializeToUtf8Bytes(route, RouteJson.Default.Route);
 
     /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
-    public static Route Decode(byte[] content) => StoredFile.Decode(content, RouteJson.Default.Route, Version);
+    public static Route Decode(byte[] content) => StoredFile.Decode(content, RouteReader.Read, Version);
 
     /// <summary>Null when the file does not exist.</summary>
     /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
-    public static Route? Read(string path) => StoredFile.Read(path, RouteJson.Default.Route, Version, MaxBytes);
+    public static Route? Read(string path) =>
+        StoredFile.ReadBytes(path, MaxBytes) is { } content ? Decode(content) : null;
 }
 
 [JsonSourceGenerationOptions(
+    GenerationMode = JsonSourceGenerationMode.Serialization,
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     UseStringEnumConverter = true,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull
 )]
 [JsonSerializable(typeof(Route))]

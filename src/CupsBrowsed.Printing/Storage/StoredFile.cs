@@ -43,7 +43,10 @@ public static class StoredFile
     }
 
     /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
-    public static T Decode<T>(byte[] content, JsonTypeInfo<T> shape, int latestVersion)
+    public static T Decode<T>(byte[] content, JsonTypeInfo<T> shape, int latestVersion) =>
+        Decode(content, json => JsonSerializer.Deserialize(json, shape)!, latestVersion);
+
+    internal static T Decode<T>(byte[] content, Func<byte[], T> read, int latestVersion)
     {
         try
         {
@@ -52,10 +55,16 @@ public static class StoredFile
                 ? throw new InvalidDataException(
                     $"its format version is {version}, and this release reads up to {latestVersion}"
                 )
-                : JsonSerializer.Deserialize(content, shape)!;
+                : read(content);
         }
         catch (Exception error)
-            when (error is JsonException or InvalidOperationException or ArgumentException or FormatException)
+            when (error
+                    is JsonException
+                        or InvalidOperationException
+                        or ArgumentException
+                        or FormatException
+                        or OverflowException
+            )
         {
             throw new InvalidDataException($"it is damaged ({error.Message})", error);
         }

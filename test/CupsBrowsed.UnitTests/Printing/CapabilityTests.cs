@@ -1,4 +1,3 @@
-using System.Text.Json;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 using static CupsBrowsed.Ipp.IppAttribute;
@@ -53,7 +52,7 @@ public class CapabilityTests
             Make(OfCups),
             Make(Formats("application/PCLm"), Keyword("media-col-supported"))
         );
-        var read = JsonSerializer.Deserialize(RouteFile.Encode(queue.Route()), RouteJson.Default.Route)!;
+        var read = RouteFile.Decode(RouteFile.Encode(queue.Route()));
         Assert.That(
             read.Members.Select(member => member.Capabilities),
             Is.EqualTo(queue.Members.Select(member => member.Capabilities))

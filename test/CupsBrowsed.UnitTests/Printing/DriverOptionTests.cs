@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using CsCheck;
 using CupsBrowsed.Printing;
 using static CupsBrowsed.Ipp.IppAttribute;
@@ -282,10 +281,7 @@ public class DriverOptionTests
     [Test]
     public void The_options_survive_the_route_file()
     {
-        var route = JsonSerializer.Deserialize(
-            RouteFile.Encode(new TestQueue(Server).Route()),
-            RouteJson.Default.Route
-        )!;
+        var route = RouteFile.Decode(RouteFile.Encode(new TestQueue(Server).Route()));
         Assert.That(route.Members[0].Capabilities, Is.EqualTo(Server));
     }
 
