@@ -105,6 +105,8 @@ internal sealed class BrowsingService : IHostedService, IDisposable
             return Task.CompletedTask;
         }
 
+        // The first queue would otherwise wait for them.
+        _ = Task.Run(() => Catalogues.Installed, stop.Token);
         folderWatch = StateFolderWatch.Start(StateDirectory.Default, OnStateFile, log);
         reconciling = Task.Run(() => reconciler.RunAsync(stop.Token), stop.Token);
         parts =
