@@ -50,6 +50,9 @@ internal sealed class Desktop : IDisposable
 
     public static CupsdOptions Quiet { get; } = new() { Verbose = false };
 
+    public static string ShippedConfiguration =>
+        File.ReadAllText(Path.Combine(Repository.Root, "cups-browsed.conf.example"));
+
     public LabHost Host { get; }
 
     public SealedLab Lab => Host.Lab;

@@ -45,10 +45,11 @@ internal static class Discovery
     public static void Hundred(Session session)
     {
         var count = session.Hundred;
-        var results = Browsers
-            .Select(browser => session.Repeat(5, () => Burst.Measure(browser.Contender, count, Session.Patience)))
-            .ToArray();
-        var limit = Sample.Of(session.Repeat(5, () => Limit.ForQueues(results[0][0].Ppds)));
+
+        // They take turns, so that a slow spell of the machine falls on all alike.
+        var rounds = session.Repeat(11, Round);
+        var results = Browsers.Select((_, index) => rounds.Select(round => round.Bursts[index]).ToArray()).ToArray();
+        var limit = Sample.Of(rounds.Select(round => round.Limit));
         var original = session.Original(() => session.OriginalHundred.Burst);
         Table.AddWithin(1.5, $"{count} printers at once, Avahi", TimeOf(results[0]), original?.Time, limit);
         Table.AddWithin(1.5, $"{count} printers at once, built-in browser", TimeOf(results[1]), null, limit);
@@ -60,6 +61,12 @@ internal static class Discovery
         foreach (var other in results[0][0].OthersCpu.Keys)
         {
             Table.Add($"CPU time meanwhile of {other}", Sample.Of(results[0].Select(burst => burst.OthersCpu[other])));
+        }
+
+        (Burst[] Bursts, TimeSpan Limit) Round()
+        {
+            Burst[] bursts = [.. Browsers.Select(browser => Burst.Measure(browser.Contender, count, Session.Patience))];
+            return (bursts, Limit.ForQueues(bursts[0].Ppds));
         }
     }
 

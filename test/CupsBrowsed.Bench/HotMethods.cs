@@ -6,6 +6,7 @@ namespace CupsBrowsed.Bench;
 internal static class HotMethods
 {
     private const string Profile = "/run/callgrind.out";
+    private const string SomeDirectives = "BrowseRemoteProtocols dnssd\nDNSSDBrowser Avahi\nBrowseAllow All\n";
 
     private static readonly string Symbols = Path.Combine(
         Repository.Artifacts,
@@ -19,8 +20,8 @@ internal static class HotMethods
 
         // The commonest use comes first, so that what only the others need stays out of its pages.
         var used = Run(Contender.Ours, "_ipp._tcp")
+            .Union(Run(Contender.Ours, "_ipps._tcp", SomeDirectives, PrintAndAsk))
             .Union(Run(Contender.OursWithoutAvahi, "_ipp._tcp"))
-            .Union(Run(Contender.Ours, "_ipps._tcp"))
             .Where(managed.Contains)
             .ToList();
         using var list = new StreamWriter(new GZipStream(File.Create(path), CompressionLevel.SmallestSize));
@@ -31,15 +32,28 @@ internal static class HotMethods
     /// <summary>The runtime's own functions have C++ names, and are not the compiler's to place.</summary>
     private static bool IsManaged(string symbol) => !symbol.StartsWith("_Z", StringComparison.Ordinal);
 
-    private static List<string> Run(Contender contender, string type)
+    private static void PrintAndAsk(Desktop desktop)
+    {
+        desktop.Print(desktop.UsableQueues()[0]);
+        desktop.Host.CupsBrowsed("status");
+    }
+
+    private static List<string> Run(
+        Contender contender,
+        string type,
+        string directives = "",
+        Action<Desktop>? use = null
+    )
     {
         using var lab = new SealedLab();
         var desktop = new Desktop(lab, contender);
+        desktop.Host.WriteFile(Daemons.ConfigurationFile, Desktop.ShippedConfiguration + directives);
         var daemon = StartUnderCallgrind(desktop.Host);
         daemon.WaitForLog("Ready");
         var crowd = new Crowd(desktop.Host, 10);
         crowd.Announce(type);
         Eventually.True(() => desktop.UsableQueues().Length == crowd.Printers.Count);
+        use?.Invoke(desktop);
         desktop.Settle();
         daemon.Stop();
         return

@@ -114,7 +114,10 @@ internal static class Upkeep
 
         ProcessUsage[] Usage(Contender contender, string type) => session.Repeat(3, () =>
             {
-                using var desktop = new Desktop(contender);
+                using var desktop = new Desktop(
+                    contender,
+                    contender == Contender.Ours ? Desktop.ShippedConfiguration : ""
+                );
                 var burst = Burst.Measure(desktop, 10, Eventually.Deadline, type: type);
                 desktop.Settle();
                 return burst.Time.Unfinished is null

@@ -19,6 +19,8 @@ internal sealed class Converter(Action<string> debug)
 
     public Func<int> MostRenderers { get; init; } = RendererLimit.OfThisProcess;
 
+    public int PagesEachRun { get; init; } = RasterRenderer.UsualPagesEachRun;
+
     /// <summary>
     /// Returns once the first bytes exist: the file itself when there is nothing to do, or else a stream that
     /// cannot seek. That throws in place of its end if a filter fails, and disposing of it ends the filters.
@@ -147,7 +149,10 @@ internal sealed class Converter(Action<string> debug)
             isApple: rendering.Format == DocumentFormat.AppleRaster,
             path => runner.Start(chain.Output, path).Read,
             debug
-        );
+        )
+        {
+            PagesEachRun = PagesEachRun,
+        };
         return new ConvertedStream(Pages())
         {
             Interrupt = runner.Stop,

@@ -35,6 +35,7 @@ internal sealed class FilterPipeline : IDisposable
     private volatile int group;
     private volatile FilterStep? hanging;
     private string[] failedHelpers = [];
+    private bool hasEnded;
 
     /// <exception cref="ConversionException">A filter could not be started.</exception>
     public FilterPipeline(IEnumerable<Filter> filters, string documentPath, FilterContext context)
@@ -79,8 +80,21 @@ internal sealed class FilterPipeline : IDisposable
     /// <exception cref="ConversionException">One failed, so what was read is incomplete.</exception>
     public int Read(Span<byte> buffer)
     {
-        var count = output.Read(buffer);
-        return count == 0 && Reap() is [_, ..] failures ? throw ErrorFor(failures) : count;
+        var count = hasEnded ? 0 : output.Read(buffer);
+        if (count > 0)
+        {
+            return count;
+        }
+
+        if (Reap() is [_, ..] failures)
+        {
+            throw ErrorFor(failures);
+        }
+
+        // A long document takes many pipelines, whose descriptors must not add up.
+        hasEnded = true;
+        Dispose();
+        return 0;
     }
 
     /// <summary>Also releases a blocked <see cref="Read"/>.</summary>

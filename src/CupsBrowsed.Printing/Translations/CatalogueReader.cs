@@ -10,16 +10,50 @@ internal sealed class CatalogueReader
 
     /// <summary>The name under which each key is kept.</summary>
     private readonly Dictionary<string, string> names = [];
-    private byte[] buffer = [];
+    private readonly byte[] buffer = new byte[32 * 1024];
+
+    private static ReadOnlySpan<byte> EntryStart => "\nmsgid "u8;
 
     /// <summary>Keeps what could be a label and is translated. Any such entry is one line long.</summary>
     public Dictionary<string, string> Read(string path, Dictionary<string, string> english)
     {
         var texts = new Dictionary<string, string>();
-        var rest = ReadBytes(path);
-        while (rest.IndexOf("\nmsgid "u8) is >= 0 and var start)
+        try
         {
-            rest = rest[(start + "\nmsgid ".Length)..];
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
+            var carried = 0;
+            var hasMore = true;
+            while (hasMore && file.Position < MaxFileBytes)
+            {
+                var room = buffer.AsSpan(carried);
+                var part = buffer.AsSpan(0, carried + file.ReadAtLeast(room, room.Length, throwOnEndOfStream: false));
+                hasMore = part.Length == buffer.Length;
+
+                // The last entry may go on in the next part.
+                var end = hasMore && part.LastIndexOf(EntryStart) is > 0 and var last ? last : part.Length;
+                AddLabels(part[..end], texts, english);
+                part[end..].CopyTo(buffer);
+                carried = part.Length - end;
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // That language's users see English.
+        }
+
+        texts.TrimExcess();
+        return texts;
+    }
+
+    private void AddLabels(
+        ReadOnlySpan<byte> rest,
+        Dictionary<string, string> texts,
+        Dictionary<string, string> english
+    )
+    {
+        while (rest.IndexOf(EntryStart) is >= 0 and var start)
+        {
+            rest = rest[(start + EntryStart.Length)..];
             var id = TakeLine(ref rest);
             if (!rest.StartsWith("msgstr "u8) || rest.StartsWith("msgstr \"\""u8) || !MayBeLabel(id.Trim("\"\r"u8)))
             {
@@ -33,27 +67,6 @@ internal sealed class CatalogueReader
             {
                 texts.TryAdd(name, text);
             }
-        }
-
-        texts.TrimExcess();
-        return texts;
-    }
-
-    private ReadOnlySpan<byte> ReadBytes(string path)
-    {
-        try
-        {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
-            var length = (int)Math.Min(file.Length, MaxFileBytes);
-
-            // With room to spare, which costs nothing until it is used.
-            buffer = buffer.Length < length ? GC.AllocateUninitializedArray<byte>(2 * length) : buffer;
-            return buffer.AsSpan(0, file.ReadAtLeast(buffer, length, throwOnEndOfStream: false));
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            // That language's users see English.
-            return [];
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text;
 using CupsBrowsed.Backend.Conversion;
+using CupsBrowsed.Backend.Conversion.Raster;
 using CupsBrowsed.Lab;
 using CupsBrowsed.Printing;
 
@@ -17,6 +18,8 @@ public abstract class ConversionTest
     protected ConcurrentQueue<string> Log { get; } = [];
 
     protected int MostRenderers { get; set; } = 2;
+
+    protected int PagesEachRun { get; set; } = RasterRenderer.UsualPagesEachRun;
 
     [TearDown]
     public void RemoveFolder() => Directory.Delete(Folder, recursive: true);
@@ -46,7 +49,12 @@ public abstract class ConversionTest
     {
         var path = Path.Combine(Folder, "document");
         await File.WriteAllBytesAsync(path, document, cancel);
-        var converter = new Converter(Log.Enqueue) { Installed = Installed, MostRenderers = () => MostRenderers };
+        var converter = new Converter(Log.Enqueue)
+        {
+            Installed = Installed,
+            MostRenderers = () => MostRenderers,
+            PagesEachRun = PagesEachRun,
+        };
         return await converter.OpenAsync(plan, path, "user", "title", cancel);
     }
 

@@ -24,6 +24,23 @@ public sealed class RendererFaultTests : ConversionTest
         Assert.That(PrintedDocument.Inspect(await ConvertAsync(Plan, TestDocument.Pdf(6))).PageCount, Is.EqualTo(6));
     }
 
+    [Test]
+    public async Task A_long_document_is_rendered_in_several_runs([Values(1, 2)] int renderers)
+    {
+        (MostRenderers, PagesEachRun) = (renderers, 2);
+        UseRenderer("pages 2");
+        Assert.That(PrintedDocument.Inspect(await ConvertAsync(Plan, TestDocument.Pdf(8))).PageCount, Is.EqualTo(8));
+    }
+
+    [Test]
+    public void The_next_run_does_not_make_up_for_a_missing_page()
+    {
+        (MostRenderers, PagesEachRun) = (1, 4);
+        UseRenderer("pages 3");
+        var error = Assert.ThrowsAsync<ConversionException>(() => ConvertAsync(Plan, TestDocument.Pdf(6)));
+        Assert.That(error!.Message, Is.EqualTo("the renderer made 3 pages of 4"));
+    }
+
     [TestCase("pages 2", "the renderer made fewer than the document's 6 pages")]
     [TestCase("pages 4", "the renderer made more than the document's 6 pages")]
     [TestCase("pages 2; head -c 1797 $page", "the renderer stopped in the middle of a page")]

@@ -36,6 +36,19 @@ public sealed class SideBySideTests : ConversionTest
     }
 
     [Test]
+    public async Task Renderers_that_are_started_anew_make_the_very_bytes_of_one_run([Values(1, 2)] int renderers)
+    {
+        var printer = Make(Formats("image/urf"), Keyword("urf-supported", "DM3", "W8", "RS100"));
+        var plan = new TestQueue(printer).Plans("sides=two-sided-long-edge")[0];
+        var inOneRun = await RenderAsync(plan, 1, TestDocument.Pdf(7));
+
+        PagesEachRun = 2;
+        var inSeveral = await RenderAsync(plan, renderers, TestDocument.Pdf(7));
+
+        Assert.That(inSeveral.AsSpan().SequenceEqual(inOneRun));
+    }
+
+    [Test]
     public async Task A_document_whose_objects_are_packed_in_streams_is_shared_out_too()
     {
         var plain = Path.Combine(Folder, "plain.pdf");

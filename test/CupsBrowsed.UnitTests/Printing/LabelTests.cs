@@ -23,6 +23,22 @@ public class LabelTests
     }
 
     [Test]
+    public void No_entry_of_a_long_catalogue_is_lost()
+    {
+        var folder = Directory.CreateTempSubdirectory("locale");
+        var labels = Enumerable.Range(0, 5000).ToDictionary(n => $"media-source.tray-{n}", n => $"Fach {n}");
+        File.WriteAllLines(
+            Path.Combine(folder.CreateSubdirectory("de").FullName, "cups_de.po"),
+            labels.Select(label => $"\nmsgid \"{label.Key}\"\nmsgstr \"{label.Value}\"")
+        );
+
+        var read = Catalogues.Read(folder.FullName);
+        folder.Delete(recursive: true);
+
+        Assert.That(read.Languages.Single().Texts, Is.EqualTo(labels));
+    }
+
+    [Test]
     public void A_printers_own_labels_stay_text_and_are_kept_only_for_what_it_lists()
     {
         var file = """

@@ -2,7 +2,7 @@ namespace CupsBrowsed.Backend.Conversion.Raster;
 
 /// <summary>
 /// Which renderer makes which page. They take turns by the sheet, so all of them work near the page that is being
-/// sent, and each starts once. A sheet is never split, since a renderer knows a back side by counting its own pages.
+/// sent. A sheet is never split, since a renderer knows a back side by counting its own pages.
 /// </summary>
 internal sealed class PageShares
 {

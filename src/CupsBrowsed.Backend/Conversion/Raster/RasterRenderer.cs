@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using CupsBrowsed.Backend.Conversion.Pdf;
 using CupsBrowsed.Printing;
 
@@ -18,6 +19,8 @@ internal sealed class RasterRenderer(
     Action<string> debug
 ) : IDisposable
 {
+    public const int UsualPagesEachRun = 64;
+
     /// <summary>Two turns in a row, of two pages each.</summary>
     private const int PagesAhead = 4;
 
@@ -28,6 +31,9 @@ internal sealed class RasterRenderer(
 
     private readonly Lock gate = new();
     private readonly List<PageQueue> queues = [];
+
+    /// <summary>Ghostscript grows with every page, so it is started anew after this many. The number is even.</summary>
+    public int PagesEachRun { get; init; } = UsualPagesEachRun;
 
     /// <summary>The pages after the one that is being given out, or 0 if they could not be counted.</summary>
     public int PagesToCome { get; private set; }
@@ -48,13 +54,14 @@ internal sealed class RasterRenderer(
             ? Math.Min(mostRenderers(), RendererLimit.ForDocument(pages.FileLength))
             : 1;
         var shares = new PageShares(pages?.Count ?? 0, setup.IsTwoSided, limit);
+        var needsRestarts = pages?.Count > PagesEachRun && RendererLimit.MayCopy(pages.FileLength);
+        var isOneRun = shares.Renderers == 1 && !needsRestarts;
         debug($"Rendering {(pages is null ? "the" : pages.Count)} pages; renderers: {shares.Renderers}");
         for (var renderer = 0; renderer < shares.Renderers; renderer++)
         {
-            var own = shares.PagesOf(renderer);
-            var input =
-                shares.Renderers == 1 ? path : CopyWith(pages!.UpdateFor(own), path, scratchPath($"{renderer}.pdf"));
-            Begin(start(input), BytesAhead / Math.Max(2, shares.Renderers));
+            var runs = shares.PagesOf(renderer).Chunk(PagesEachRun);
+            var inputs = isOneRun ? [path] : Selections(pages!, runs, CopyOf(path, scratchPath($"{renderer}.pdf")));
+            Begin(inputs, BytesAhead / Math.Max(2, shares.Renderers));
         }
 
         // Nothing is given out before a page has begun, so that a renderer which cannot start costs the printer no job.
@@ -91,12 +98,26 @@ internal sealed class RasterRenderer(
         }
     }
 
-    private static string CopyWith(byte[] update, string path, string copy)
+    private static string CopyOf(string path, string copy)
     {
         File.Copy(path, copy);
         File.SetUnixFileMode(copy, UnixFileMode.UserRead | UnixFileMode.UserWrite);
-        File.AppendAllBytes(copy, update);
         return copy;
+    }
+
+    /// <summary>The same file again and again, each time with the pages of the next run.</summary>
+    private static IEnumerable<string> Selections(PageList pages, IEnumerable<int[]> runs, string copy)
+    {
+        foreach (var run in runs)
+        {
+            using (var file = File.OpenHandle(copy, FileMode.Open, FileAccess.Write))
+            {
+                RandomAccess.SetLength(file, pages.FileLength);
+                RandomAccess.Write(file, pages.UpdateFor(run), pages.FileLength);
+            }
+
+            yield return copy;
+        }
     }
 
     /// <summary>Renderers write line by line. Waking for each line would cost a good part of what rendering it does.</summary>
@@ -114,7 +135,7 @@ internal sealed class RasterRenderer(
         };
     }
 
-    private void Begin(Func<Span<byte>, int> read, int bytesAhead)
+    private void Begin(IEnumerable<string> inputs, int bytesAhead)
     {
         var queue = new PageQueue(PagesAhead, bytesAhead);
         lock (gate)
@@ -122,35 +143,61 @@ internal sealed class RasterRenderer(
             queues.Add(queue);
         }
 
-        new Thread(() => Collect(new PwgReader(InBatches(read)), queue)) { IsBackground = true }.Start();
+        new Thread(() => RenderEach(inputs, queue)) { IsBackground = true }.Start();
     }
 
-    /// <summary>A renderer gets whole sheets, so its own count of pages tells the backs from the fronts.</summary>
-    private void Collect(PwgReader reader, PageQueue queue)
+    private void RenderEach(IEnumerable<string> inputs, PageQueue queue)
     {
         try
         {
-            for (var page = 0; reader.NextHeader() is { } header; page++)
+            var lastCount = PagesEachRun;
+            foreach (var input in inputs)
             {
-                if (header.Mismatch(setup) is { } difference)
+                // The next run's pages would take the places of those that are missing.
+                if (lastCount != PagesEachRun)
                 {
-                    throw new ConversionException($"the renderer made a page {difference}");
+                    throw new ConversionException($"the renderer made {lastCount} pages of {PagesEachRun}");
                 }
 
-                queue.Write(isApple ? header.ForApple(setup) : header.ForPwg(setup, page));
-                foreach (var block in reader.Lines(header))
-                {
-                    queue.Write(block.Span);
-                }
-
-                queue.EndPage();
+                lastCount = Collect(new PwgReader(InBatches(start(input))), queue);
             }
 
             queue.Close();
         }
-        catch (Exception error) when (error is ConversionException or IOException or ObjectDisposedException)
+        catch (Exception error)
+            when (error
+                    is ConversionException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or Win32Exception
+                        or ObjectDisposedException
+            )
         {
             queue.Close(error);
         }
+    }
+
+    /// <summary>A run gets whole sheets, so its own count of pages tells the backs from the fronts.</summary>
+    /// <returns>That count.</returns>
+    private int Collect(PwgReader reader, PageQueue queue)
+    {
+        var page = 0;
+        for (; reader.NextHeader() is { } header; page++)
+        {
+            if (header.Mismatch(setup) is { } difference)
+            {
+                throw new ConversionException($"the renderer made a page {difference}");
+            }
+
+            queue.Write(isApple ? header.ForApple(setup) : header.ForPwg(setup, page));
+            foreach (var block in reader.Lines(header))
+            {
+                queue.Write(block.Span);
+            }
+
+            queue.EndPage();
+        }
+
+        return page;
     }
 }

@@ -43,6 +43,8 @@ internal static class RendererLimit
 
     public static int ForDocument(long length) => (int)Math.Clamp(MaxCopiedBytes / Math.Max(1, length), 1, Cap);
 
+    public static bool MayCopy(long length) => length <= MaxCopiedBytes;
+
     /// <summary>Leaves out the word <c>max</c>, which stands for no limit.</summary>
     private static long[] Numbers(string text) =>
         [
