@@ -112,7 +112,7 @@ internal static class Upkeep
         static Sample? Of(ProcessUsage[]? runs, Func<ProcessUsage, long> figure) =>
             runs is null ? null : Sample.OfBytes(runs.Select(figure));
 
-        ProcessUsage[] Usage(Contender contender, string type) => session.Repeat(3, () =>
+        ProcessUsage[] Usage(Contender contender, string type) => session.Repeat(7, () =>
             {
                 using var desktop = new Desktop(
                     contender,

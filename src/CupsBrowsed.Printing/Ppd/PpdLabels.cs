@@ -5,8 +5,7 @@ internal sealed class PpdLabels(ImmutableArray<Menu> menus, Catalogues? catalogu
 {
     private const string Borderless = " (Borderless)";
 
-    private readonly ImmutableArray<(string Language, Dictionary<string, string> Texts)> languages =
-        catalogues?.Languages ?? [];
+    private readonly ImmutableArray<(string Language, TextTable Texts)> languages = catalogues?.Languages ?? [];
 
     /// <summary>The label of a choice, or else of the option, in the PPD's own encoding.</summary>
     public string Of(string option, string? choice = null) =>
@@ -86,7 +85,7 @@ internal sealed class PpdLabels(ImmutableArray<Menu> menus, Catalogues? catalogu
         var known = keys.OfType<string>().Where(name => name is not ("finishings" or "media")).ToList();
         var translations =
             from entry in languages
-            let text = known.Select(entry.Texts.GetValueOrDefault).FirstOrDefault(text => text is not null)
+            let text = known.Select(entry.Texts.Find).FirstOrDefault(text => text is not null)
             where text is not null && text != ours
             select (entry.Language, isBorderless ? text + Borderless : text);
         return translations;

@@ -10,14 +10,15 @@ internal sealed class CatalogueReader
 
     /// <summary>The name under which each key is kept.</summary>
     private readonly Dictionary<string, string> names = [];
+    private readonly Dictionary<string, string> texts = [];
     private readonly byte[] buffer = new byte[32 * 1024];
 
     private static ReadOnlySpan<byte> EntryStart => "\nmsgid "u8;
 
     /// <summary>Keeps what could be a label and is translated. Any such entry is one line long.</summary>
-    public Dictionary<string, string> Read(string path, Dictionary<string, string> english)
+    public TextTable Read(string path, TextTable? english)
     {
-        var texts = new Dictionary<string, string>();
+        texts.Clear();
         try
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
@@ -31,7 +32,7 @@ internal sealed class CatalogueReader
 
                 // The last entry may go on in the next part.
                 var end = hasMore && part.LastIndexOf(EntryStart) is > 0 and var last ? last : part.Length;
-                AddLabels(part[..end], texts, english);
+                AddLabels(part[..end], english);
                 part[end..].CopyTo(buffer);
                 carried = part.Length - end;
             }
@@ -41,15 +42,10 @@ internal sealed class CatalogueReader
             // That language's users see English.
         }
 
-        texts.TrimExcess();
-        return texts;
+        return new TextTable(texts);
     }
 
-    private void AddLabels(
-        ReadOnlySpan<byte> rest,
-        Dictionary<string, string> texts,
-        Dictionary<string, string> english
-    )
+    private void AddLabels(ReadOnlySpan<byte> rest, TextTable? english)
     {
         while (rest.IndexOf(EntryStart) is >= 0 and var start)
         {
@@ -63,7 +59,7 @@ internal sealed class CatalogueReader
             var value = rest["msgstr ".Length..];
             var (key, text) = (Unquoted(id), SafeText.Line(Unquoted(TakeLine(ref value)), PpdText.MaxLabelBytes));
             var name = names.GetValueOrDefault(key) ?? (names[key] = StringsFile.WithPpdSize(key));
-            if (text.Length > 0 && text != key && text != english.GetValueOrDefault(name))
+            if (text.Length > 0 && text != key && text != english?.Find(name))
             {
                 texts.TryAdd(name, text);
             }

@@ -7,12 +7,12 @@ public sealed class Catalogues
 
     private static readonly Lazy<Catalogues> OfSystem = new(() => Read("/usr/share/cups/locale", "/usr/share/locale"));
 
-    private readonly Dictionary<string, string> english;
+    private readonly TextTable? english;
 
     private Catalogues(SortedDictionary<string, string> files)
     {
         var reader = new CatalogueReader();
-        english = files.Remove(English, out var path) ? reader.Read(path, []) : [];
+        english = files.Remove(English, out var path) ? reader.Read(path, null) : null;
         Languages = [.. files.Select(file => (file.Key, reader.Read(file.Value, english)))];
     }
 
@@ -20,7 +20,7 @@ public sealed class Catalogues
     public static Catalogues Installed => OfSystem.Value;
 
     /// <summary>All but English. A size stands under <c>media.</c> and its PPD name.</summary>
-    internal ImmutableArray<(string Language, Dictionary<string, string> Texts)> Languages { get; }
+    internal ImmutableArray<(string Language, TextTable Texts)> Languages { get; }
 
     /// <summary>From each <c>FOLDER/LANGUAGE/cups_LANGUAGE.po</c>. A language's first file counts.</summary>
     public static Catalogues Read(params IEnumerable<string> folders)
@@ -43,5 +43,5 @@ public sealed class Catalogues
         return new Catalogues(files);
     }
 
-    internal string? InEnglish(string key) => english.GetValueOrDefault(key);
+    internal string? InEnglish(string key) => english?.Find(key);
 }

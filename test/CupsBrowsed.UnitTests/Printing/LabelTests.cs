@@ -35,7 +35,7 @@ public class LabelTests
         var read = Catalogues.Read(folder.FullName);
         folder.Delete(recursive: true);
 
-        Assert.That(read.Languages.Single().Texts, Is.EqualTo(labels));
+        Assert.That(labels.Keys.Select(read.Languages.Single().Texts.Find), Is.EqualTo(labels.Values));
     }
 
     [Test]
