@@ -105,13 +105,7 @@ public class LettingPassTests : LabTest
     [Test]
     public void A_hold_that_the_owner_sets_meanwhile_is_not_released()
     {
-        // The passing job is kept from being placed, which is when it would release the other.
-        using var gate = new ManualResetEventSlim();
-        laser.Intercept = request =>
-        {
-            _ = request.Operation == IppOperation.CreateJob && gate.Wait(Eventually.Deadline);
-            return null;
-        };
+        using var gate = DelayPassingJob();
         var glossy = PrintGlossy("glossy", "nobody");
         var duplex = queue.Print("sides=two-sided-long-edge");
         client.Cups.WaitForJob(duplex, IppJobState.Processing);
@@ -132,12 +126,7 @@ public class LettingPassTests : LabTest
     [Test]
     public void A_hold_that_lp_has_set_meanwhile_is_not_released_after_a_restart_of_cupsd()
     {
-        using var gate = new ManualResetEventSlim();
-        laser.Intercept = request =>
-        {
-            _ = request.Operation == IppOperation.CreateJob && gate.Wait(Eventually.Deadline);
-            return null;
-        };
+        using var gate = DelayPassingJob();
         var glossy = PrintGlossy("glossy", "nobody");
         var duplex = queue.Print("sides=two-sided-long-edge");
         client.Cups.WaitForJob(duplex, IppJobState.Processing);
@@ -166,6 +155,18 @@ public class LettingPassTests : LabTest
         client.Cups.WaitForJob(glossy);
         client.Cups.WaitForJob(duplex);
         Assert.That((photo.AllJobs.Count, laser.AllJobs.Count), Is.EqualTo((1, 1)));
+    }
+
+    /// <summary>Until the gate is set, that job is not placed, which is when it would release the other.</summary>
+    private ManualResetEventSlim DelayPassingJob()
+    {
+        var gate = new ManualResetEventSlim();
+        laser.Intercept = request =>
+        {
+            _ = request.Operation == IppOperation.CreateJob && gate.Wait(Eventually.Deadline);
+            return null;
+        };
+        return gate;
     }
 
     private int PrintGlossy(string title, string user)
