@@ -31,7 +31,11 @@ internal sealed class NamingHistory
 
     public void NotePlan(QueuePlan after)
     {
-        InUse = after.QueueOf;
+        // A printer that is taking over gets the first name as soon as that is free.
+        InUse =
+            after.TakingOver.Count == 0
+                ? after.QueueOf
+                : after.QueueOf.Where(entry => !after.TakingOver.Contains(entry.Key)).ToDictionary();
         foreach (var printer in after.Queues.Values.SelectMany(queue => queue.Ready))
         {
             if (after.Labels.TryGetValue(printer.Id, out var label))

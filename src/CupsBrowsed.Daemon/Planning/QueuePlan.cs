@@ -19,6 +19,9 @@ internal sealed record QueuePlan(
     /// <summary>The printers that got a second-best name, each with the one that another printer has.</summary>
     public IReadOnlyList<(string Name, Sighting Printer)> Outranked { get; init; } = [];
 
+    /// <summary>Those of them, by id, whose rival is on its way out: its services pass to them one by one.</summary>
+    public IReadOnlySet<string> TakingOver { get; init; } = ImmutableHashSet<string>.Empty;
+
     /// <summary>What the user hid and renamed when it was made.</summary>
     public UserChoices Choices { get; init; } = UserChoices.None;
 

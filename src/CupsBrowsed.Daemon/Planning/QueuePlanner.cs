@@ -25,6 +25,7 @@ internal sealed class QueuePlanner
     private readonly Dictionary<string, string> queueOf = [];
     private readonly Dictionary<string, string> skipped = [];
     private readonly List<(string, Sighting)> outranked = [];
+    private readonly HashSet<string> takingOver = [];
 
     private QueuePlanner(
         IEnumerable<PrinterProfile> printers,
@@ -70,6 +71,7 @@ internal sealed class QueuePlanner
         return new QueuePlan(settings, planner.queues, planner.queueOf, planner.skipped)
         {
             Outranked = planner.outranked,
+            TakingOver = planner.takingOver,
             Labels = planner.labels,
         };
     }
@@ -146,6 +148,10 @@ internal sealed class QueuePlanner
         if (name is not null && name != candidates[0] && queues.ContainsKey(candidates[0]))
         {
             outranked.Add((candidates[0], labelled));
+            if (name != nameInUse && best.TakesPlaceOf(queues[candidates[0]].Members[0].Best))
+            {
+                takingOver.Add(printer.Id);
+            }
         }
 
         if (name is not null)

@@ -66,6 +66,34 @@ public class PinTests : LabTest
     }
 
     [Test]
+    public void A_printer_that_takes_a_name_over_service_by_service_gets_the_queue_of_that_name()
+    {
+        string[] types = ["_ipps._tcp", "_ipp._tcp"];
+        var client = Lab.StartClient(avahi: false);
+        var (old, next) = (
+            Lab.AddPrinter("Laser", announce: Schemes.None),
+            Lab.AddPrinter("Laser", announce: Schemes.None)
+        );
+        var announcements = old.Host.Mdns.AnnounceAll(types.Select(old.Service));
+        client.StartDaemon();
+        client.Cups.WaitForQueue("Laser");
+        Array.ForEach(announcements, announcement => announcement.Vanish());
+        old.StopListening();
+
+        next.Host.Mdns.Announce(next.Service(types[0]));
+        client.Cups.WaitForQueue($"Laser@{next.HostName}");
+        next.Host.Mdns.Announce(next.Service(types[1]));
+
+        Eventually.True(() =>
+            client
+                .ReadFile("/var/lib/cups-browsed/routes/laser.json")
+                .Contains($"{next.Uuid}", StringComparison.Ordinal)
+            && client.Cups.HasQueue("Laser")
+            && !client.Cups.HasQueue($"Laser@{next.HostName}")
+        );
+    }
+
+    [Test]
     public void A_job_that_has_waited_long_still_gives_a_returning_printer_time_to_show_its_own_key()
     {
         var patience = TimeSpan.FromSeconds(3);

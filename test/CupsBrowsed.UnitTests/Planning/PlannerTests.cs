@@ -114,6 +114,30 @@ public class PlannerTests
             same ? Is.EqualTo(["it is already set up by hand, as Mine"]) : Is.Empty
         );
 
+    [TestCase("eth0", "Laser")]
+    [TestCase("eth1", "Laser@new.local")]
+    public void Only_a_printer_that_takes_anothers_place_on_its_link_inherits_its_name(string link, string name)
+    {
+        var old = Profile(Native("Laser", host: "old.local"));
+        var next = Profile(Native("Laser", Protocol.Ipps, link, host: "new.local"));
+        var history = new NamingHistory();
+
+        foreach (
+            var printers in (PrinterProfile[][])
+                [
+                    [old],
+                    [old, next],
+                    [old, next],
+                    [next],
+                ]
+        )
+        {
+            history.NotePlan(QueuePlanner.Plan(printers, new HandMadeQueues([]), history, new Settings()));
+        }
+
+        Assert.That(history.InUse[next.Id], Is.EqualTo(name));
+    }
+
     [Test]
     public void A_printer_keeps_its_name_when_a_better_one_comes_free()
     {
