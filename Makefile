@@ -19,7 +19,7 @@ MAKEFLAGS += --no-print-directory
 BUILD = dotnet build --verbosity quiet
 LAB_TESTS = artifacts/bin/CupsBrowsed.LabTests/debug/CupsBrowsed.LabTests.dll
 PROGRAMS = $(NATIVE)/cups-browsed $(NATIVE)/implicitclass
-SHARED_SOURCES := $(wildcard *.props src/*.props) $(shell find src/CupsBrowsed.Ipp src/CupsBrowsed.NameLookup src/CupsBrowsed.Printing)
+SHARED_SOURCES := $(wildcard *.props src/*.props src/*.gz) $(shell find src/CupsBrowsed.Ipp src/CupsBrowsed.NameLookup src/CupsBrowsed.Printing)
 SCRIPTS = $(shell grep -rlE '^.!/.*sh$$' .ci packaging scripts test) packaging/cups-browsed.bash
 
 .NOTPARALLEL:
@@ -88,9 +88,9 @@ bench: need-lab stage original ## measure beside Debian's cups-browsed; ROWS="fi
 	@$(BUILD) --configuration Release test/CupsBrowsed.Bench
 	@scripts/sealed dotnet artifacts/bin/CupsBrowsed.Bench/release/CupsBrowsed.Bench.dll $(ROWS)
 
-hot-methods: ## renew the list of methods that the compiler puts side by side in the daemon
+hot-methods: ## renew the list of methods that the compiler puts side by side
 	@scripts/need profile
-	@$(MAKE) bench ROWS="--hot-methods src/CupsBrowsed.Daemon/hot-methods.gz"
+	@$(MAKE) bench ROWS="--hot-methods src/hot-methods.gz"
 
 paper: need-lab ## compare the printed sheets with a hand-made queue's, on every printer of the corpus
 	@PAPER=all scripts/test lab HandMadeQueueTests --logger "console;verbosity=normal"

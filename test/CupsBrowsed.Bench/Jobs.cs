@@ -26,7 +26,7 @@ internal static class Jobs
 
             // They take turns, so that a slow spell of the machine falls on all alike. The first round warms the caches.
             _ = Round();
-            var rounds = session.Repeat(60, Round);
+            var rounds = session.Repeat(150, Round);
             var samples = desktops.Select((_, index) => Sample.Of(rounds.Select(round => round[index]))).ToArray();
             Table.AddWithin(
                 1,
