@@ -14,29 +14,27 @@ internal static class Jobs
         {
             using var byHand = new Desktop(Contender.Nobody);
             using var ours = new Desktop(Contender.Ours);
-            using var original = session.Original(() => new Desktop(Contender.Original));
-            Desktop[] desktops = original is null ? [ours, byHand] : [ours, byHand, original];
-            var printers = desktops.ToDictionary(
-                desktop => desktop,
-                desktop => desktop.Lab.AddPrinter("Printer", model)
+            var (ourPrinter, itsPrinter) = (
+                ours.Lab.AddPrinter("Printer", model),
+                byHand.Lab.AddPrinter("Printer", model)
             );
-            byHand.Cups.AddQueue("Printer", printers[byHand].Uri);
-            Array.ForEach(desktops, desktop => desktop.Cups.WaitForQueue("Printer"));
-            desktops[^1].Settle();
+            byHand.Cups.AddQueue("Printer", itsPrinter.Uri);
+            byHand.Cups.WaitForQueue("Printer");
+            ours.Cups.WaitForQueue("Printer");
+            ours.Settle();
 
-            // They take turns, so that a slow spell of the machine falls on all alike. The first round warms the caches.
+            // They take turns, so that a slow spell of the machine falls on both alike. The first round warms the caches.
             _ = Round();
             var rounds = session.Repeat(150, Round);
-            var samples = desktops.Select((_, index) => Sample.Of(rounds.Select(round => round[index]))).ToArray();
             Table.AddWithin(
                 1,
                 $"lp to the document at a {kind} printer",
-                samples[0],
-                samples.ElementAtOrDefault(2),
-                samples[1]
+                Sample.Of(rounds.Select(round => round.Ours)),
+                session.Original(() => LatencyOfOriginal(session, model)),
+                Sample.Of(rounds.Select(round => round.ByHand))
             );
 
-            TimeSpan[] Round() => [.. desktops.Select(desktop => PrintOne(desktop, printers[desktop]))];
+            (TimeSpan Ours, TimeSpan ByHand) Round() => (PrintOne(ours, ourPrinter), PrintOne(byHand, itsPrinter));
         }
     }
 
@@ -48,6 +46,17 @@ internal static class Jobs
             session.Original(() => Sample.Of(NineJobs(Contender.Original))),
             Sample.Of(3 * JobTime)
         );
+
+    /// <summary>Apart from the other two, or its long turn would always come before the same one of them.</summary>
+    private static Sample LatencyOfOriginal(Session session, PrinterModel model)
+    {
+        using var desktop = new Desktop(Contender.Original);
+        var printer = desktop.Lab.AddPrinter("Printer", model);
+        desktop.Cups.WaitForQueue("Printer");
+        desktop.Settle();
+        PrintOne(desktop, printer);
+        return Sample.Of(session.Repeat(21, () => PrintOne(desktop, printer)));
+    }
 
     private static TimeSpan PrintOne(Desktop desktop, EmulatedPrinter printer)
     {
