@@ -17,8 +17,6 @@ internal static class Program
             return 0;
         }
 
-        // Idle threads would spin while the job's filters need the processor.
-        AppContext.SetData("System.Threading.ThreadPool.UnfairSemaphoreSpinLimit", 0);
         SystemTrust.TakeOver();
 
         using var stop = new CancellationTokenSource();

@@ -38,6 +38,6 @@ internal static partial class InheritedChannels
     private static bool Claim(int descriptor) =>
         Control(descriptor, GetFlags, 0) == 0 && Control(descriptor, SetFlags, CloseOnExec) == 0;
 
-    [LibraryImport("libc.so.6", EntryPoint = "fcntl")]
+    [LibraryImport("libc", EntryPoint = "fcntl")]
     private static partial int Control(int descriptor, int command, int argument);
 }

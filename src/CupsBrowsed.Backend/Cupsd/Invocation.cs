@@ -31,16 +31,16 @@ internal sealed record Invocation
     public required string? FinalContentType { get; init; }
 
     /// <summary>Null when the backend was started by hand, and the job's number may be another's.</summary>
-    public string? Uuid => Option("job-uuid");
+    public string? Uuid { get; init; }
 
     /// <summary>0 when the backend was started by hand.</summary>
-    public long CreatedAt => Time("time-at-creation");
+    public long CreatedAt { get; init; }
 
     /// <summary>When the job last ended, which only a reprint has; otherwise 0.</summary>
-    public long CompletedAt => Time("time-at-completed");
+    public long CompletedAt { get; init; }
 
     /// <summary>When cupsd last began the job, from its first document.</summary>
-    public long StartedAt => Time("time-at-processing");
+    public long StartedAt { get; init; }
 
     /// <summary>The queue or class that the user chose.</summary>
     public string Destination => IsOfClass ? Environment("CLASS")! : Environment("PRINTER") ?? Queue;
@@ -56,34 +56,38 @@ internal sealed record Invocation
     public string SpoolPath(int number) => $"{Environment("CUPS_REQUESTROOT")}/d{JobId:00000}-{number:000}";
 
     /// <exception cref="FormatException">They do not describe a job.</exception>
-    public static Invocation Parse(IReadOnlyList<string> arguments, Func<string, string?> environment) =>
-        arguments.Count is not (5 or 6)
-            ? throw new FormatException("a job has five or six arguments")
-            : new Invocation
-            {
-                JobId = Number(arguments[0], "job id"),
-                User = SafeText.Line(arguments[1], MaxNameBytes) is { Length: > 0 } user ? user : "anonymous",
-                Title = SafeText.Line(arguments[2], MaxNameBytes) is { Length: > 0 } title ? title : "Untitled",
+    public static Invocation Parse(IReadOnlyList<string> arguments, Func<string, string?> environment)
+    {
+        if (arguments.Count is not (5 or 6))
+        {
+            throw new FormatException("a job has five or six arguments");
+        }
 
-                Copies =
-                    Number(arguments[3], "number of copies") is > 0 and var copies
-                    && (arguments.Count == 6 || !PipeHoldsCopies(environment))
-                        ? copies
-                        : 1,
-                Options = arguments[4],
-                File = arguments.Count == 6 ? arguments[5] : null,
-                Queue = QueueIn(environment("DEVICE_URI"))
-                    ?? environment("PRINTER")
-                    ?? throw new FormatException("DEVICE_URI names no queue"),
-                ContentType = environment("CONTENT_TYPE"),
-                FinalContentType = environment("FINAL_CONTENT_TYPE"),
-                Environment = environment,
-            };
+        var (id, copies) = (Number(arguments[0], "job id"), Number(arguments[3], "number of copies"));
+        var file = arguments.ElementAtOrDefault(5);
+        var queue = QueueIn(environment("DEVICE_URI")) ?? environment("PRINTER");
+        var options = CupsOptions.Parse(arguments[4]);
+        return new Invocation
+        {
+            JobId = id,
+            User = SafeText.Line(arguments[1], MaxNameBytes) is { Length: > 0 } user ? user : "anonymous",
+            Title = SafeText.Line(arguments[2], MaxNameBytes) is { Length: > 0 } title ? title : "Untitled",
+            Copies = file is null && PipeHoldsCopies(environment) ? 1 : Math.Max(1, copies),
+            Options = arguments[4],
+            File = file,
+            Queue = queue ?? throw new FormatException("DEVICE_URI names no queue"),
+            ContentType = environment("CONTENT_TYPE"),
+            FinalContentType = environment("FINAL_CONTENT_TYPE"),
+            Uuid = options.GetValueOrDefault("job-uuid"),
+            CreatedAt = Time("time-at-creation"),
+            CompletedAt = Time("time-at-completed"),
+            StartedAt = Time("time-at-processing"),
+            Environment = environment,
+        };
 
-    private string? Option(string name) => CupsOptions.Parse(Options).GetValueOrDefault(name);
-
-    private long Time(string name) =>
-        long.TryParse(Option(name), CultureInfo.InvariantCulture, out var time) ? time : 0;
+        long Time(string name) =>
+            long.TryParse(options.GetValueOrDefault(name), CultureInfo.InvariantCulture, out var time) ? time : 0;
+    }
 
     /// <summary>A queue without a PPD pipes a job only through gziptoany, which makes the copies. So does a driver.</summary>
     private static bool PipeHoldsCopies(Func<string, string?> environment) =>

@@ -11,7 +11,7 @@ internal static class JobUuid
     private const string Name = "job-uuid";
     private const string CreatedAt = "time-at-creation";
 
-    /// <summary>The job with its UUID among the options. One that was started by hand stays without.</summary>
+    /// <summary>The job with its UUID. One that was started by hand stays without.</summary>
     /// <exception cref="IppException">cupsd does not answer, so the job cannot be told from another of its number.</exception>
     public static async Task<Invocation> AddAsync(Invocation job)
     {
@@ -25,7 +25,7 @@ internal static class JobUuid
         // Where cupsd's policy keeps it from us, it does so at every run, and the time of creation serves instead.
         var uuid = known?.GetString(Name) ?? $"created:{job.CreatedAt}";
         var isAnother = known?.GetInteger(CreatedAt) is { } created && created != job.CreatedAt;
-        return isAnother ? job : job with { Options = $"{Name}={uuid} {job.Options}" };
+        return isAnother ? job : job with { Uuid = uuid };
     }
 
     private static async Task<IppAttributes?> AskAsync(Invocation job)

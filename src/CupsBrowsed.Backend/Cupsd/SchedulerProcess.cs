@@ -54,6 +54,6 @@ internal sealed partial class SchedulerProcess(Invocation job)
         }
     }
 
-    [LibraryImport("libc.so.6", EntryPoint = "getppid")]
+    [LibraryImport("libc", EntryPoint = "getppid")]
     private static partial int ParentId();
 }

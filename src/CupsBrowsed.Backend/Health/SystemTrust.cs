@@ -79,7 +79,7 @@ internal sealed partial class SystemTrust(TimeProvider clock)
         return trusted == true;
     }
 
-    [LibraryImport("libc.so.6", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
+    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int SetVariable(string name, string value, int overwrite);
 
     /// <returns>Null when the printer showed no certificate.</returns>

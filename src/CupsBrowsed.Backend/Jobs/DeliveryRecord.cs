@@ -1,7 +1,4 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
 using CupsBrowsed.Backend.Cupsd;
-using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend.Jobs;
 
@@ -11,10 +8,12 @@ namespace CupsBrowsed.Backend.Jobs;
 /// </summary>
 internal sealed class DeliveryRecord : IDisposable
 {
-    public const string Suffix = ".record";
+    private const string Suffix = ".record";
 
-    private const int Version = 1;
     private const int MaxBytes = 16 << 20;
+
+    /// <summary>cupsd has saved a job's end long before this, so that it will not replay the job after a crash.</summary>
+    private static readonly TimeSpan Lifetime = TimeSpan.FromMinutes(10);
 
     private readonly Lock gate = new();
     private readonly CacheFolder cache;
@@ -62,13 +61,24 @@ internal sealed class DeliveryRecord : IDisposable
         }
     }
 
-    /// <summary>For the records of jobs that cupsd no longer has to print, unless one is still in use.</summary>
-    public static void TryDelete(CacheFolder cache, string name)
+    /// <summary>Deletes the records of jobs that cupsd no longer has to print, unless one is still in use.</summary>
+    public static async Task ClearOldAsync(CacheFolder cache, LocalScheduler cupsd, Invocation job, DateTimeOffset now)
     {
-        using var file = cache.Open(name, create: false);
-        if (file is null || TryLock(file))
+        // Release 3.0.0 kept a ".job" file for each job that it had handed off.
+        string[] all = [.. cache.List($"*{Suffix}"), .. cache.List("*.job")];
+        var old = Array.FindAll(all, name => cache.WrittenAt(name) < now - Lifetime);
+        if (old.Length == 0 || await cupsd.ListActiveJobsAsync(job.User) is not { } active)
         {
-            cache.Delete(name);
+            return;
+        }
+
+        foreach (var name in old.Except(active.Append(job.JobId).SelectMany(id => new[] { NameFor(id), $"{id}.job" })))
+        {
+            using var file = cache.Open(name, create: false);
+            if (file is null || TryLock(file))
+            {
+                cache.Delete(name);
+            }
         }
     }
 
@@ -120,34 +130,19 @@ internal sealed class DeliveryRecord : IDisposable
         }
 
         // Each line begins with a break, which ends one that was torn.
-        var line = new RecordLine(Version, next.Header, next.Documents.Count, [.. changed]);
-        byte[] content =
-        [
-            (byte)'\n',
-            .. JsonSerializer.SerializeToUtf8Bytes(line, RecordWriterJson.Default.RecordLine),
-        ];
+        using var content = new MemoryStream();
+        content.WriteByte((byte)'\n');
+        new RecordLine(RecordLine.LatestVersion, next.Header, next.Documents.Count, [.. changed]).WriteTo(content);
         if (startsOver && file.Position > 0)
         {
             file.SetLength(0);
         }
 
-        file.Write(content);
+        content.WriteTo(file);
 
         if (before is not null && (startsOver || next.NeedsSync(before)))
         {
             file.Flush(flushToDisk: true);
-        }
-    }
-
-    private static RecordLine? Decode(byte[] line)
-    {
-        try
-        {
-            return StoredFile.Decode(line, RecordJson.Default.RecordLine, Version);
-        }
-        catch (InvalidDataException)
-        {
-            return null;
         }
     }
 
@@ -160,7 +155,7 @@ internal sealed class DeliveryRecord : IDisposable
         RecordLine? last = null;
         foreach (var range in content.AsSpan().Split((byte)'\n'))
         {
-            if (content[range] is { Length: > 0 } text && Decode(text) is { } line)
+            if (content[range] is { Length: > 0 } text && RecordLine.Decode(text) is { } line)
             {
                 last = line;
                 Array.ForEach(line.Documents, one => documents[one.Ordinal] = one);
@@ -188,29 +183,3 @@ internal sealed class DeliveryRecord : IDisposable
         }
     }
 }
-
-/// <param name="Version">Of the format.</param>
-/// <param name="Job">As it is now.</param>
-/// <param name="Count">The job's number of documents.</param>
-/// <param name="Documents">Those that have changed.</param>
-internal sealed record RecordLine(int Version, JobHeader Job, int Count, Delivery[] Documents);
-
-/// <summary>Most jobs only write their record, which this does without first inspecting each type.</summary>
-[JsonSourceGenerationOptions(
-    GenerationMode = JsonSourceGenerationMode.Serialization,
-    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
-    UseStringEnumConverter = true
-)]
-[JsonSerializable(typeof(RecordLine))]
-internal sealed partial class RecordWriterJson : JsonSerializerContext;
-
-[JsonSourceGenerationOptions(
-    GenerationMode = JsonSourceGenerationMode.Metadata,
-    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
-    UseStringEnumConverter = true,
-    RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true
-)]
-[JsonSerializable(typeof(RecordLine))]
-[JsonSerializable(typeof(ParkedJob))]
-internal sealed partial class RecordJson : JsonSerializerContext;

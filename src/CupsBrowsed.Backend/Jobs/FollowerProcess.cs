@@ -32,6 +32,6 @@ internal static partial class FollowerProcess
     /// <summary>Leaves the process group, which cupsd signals as a whole.</summary>
     public static void Detach() => _ = NewSession();
 
-    [LibraryImport("libc.so.6", EntryPoint = "setsid")]
+    [LibraryImport("libc", EntryPoint = "setsid")]
     private static partial int NewSession();
 }

@@ -76,6 +76,11 @@ internal sealed class PrintRun(JobContext context)
             await parking.ReleaseWaitingAsync();
         }
 
+        if (context.Job.Uuid is not null && !watchdog.Stop.IsCancellationRequested)
+        {
+            await DeliveryRecord.ClearOldAsync(context.Cache, context.Cupsd, context.Job, context.Clock.GetUtcNow());
+        }
+
         return exit;
     }
 

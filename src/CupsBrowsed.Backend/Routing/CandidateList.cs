@@ -11,6 +11,8 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
     private readonly List<Candidate> all = [];
     private readonly Dictionary<string, Candidate> known = [];
     private readonly IReadOnlyDictionary<string, string> ppdDefaults = PpdDefaults.ReadFile(job.Environment("PPD"));
+    private JobTicket? ticket;
+    private (string Options, int Copies) ticketKey;
 
     public Route? Route => source.Route;
 
@@ -26,8 +28,16 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
     public bool IsUntried => All.All(candidate => candidate.IsUntried);
 
     /// <summary>Only while there is a route.</summary>
-    public JobTicket TicketFor(Invocation document) =>
-        JobTicket.Read(document.Options, document.Copies, ppdDefaults, Route!).Of(document.User);
+    public JobTicket TicketFor(Invocation document)
+    {
+        if (ticket is null || (document.Options, document.Copies) != ticketKey)
+        {
+            ticketKey = (document.Options, document.Copies);
+            ticket = JobTicket.Read(document.Options, document.Copies, ppdDefaults, Route!).Of(document.User);
+        }
+
+        return ticket;
+    }
 
     public Candidate? Find(string memberId) => known.GetValueOrDefault(memberId);
 
@@ -52,9 +62,9 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
 
         if (Route is { } route)
         {
-            var ticket = TicketFor(job);
-            PaperSize = LoadedMedia.SizeOf(ticket);
-            foreach (var verdict in RouteOutlook.Judge(WithReleasedKey(route), ticket))
+            ticket = null;
+            PaperSize = LoadedMedia.SizeOf(TicketFor(job));
+            foreach (var verdict in RouteOutlook.Judge(WithReleasedKey(route), TicketFor(job)))
             {
                 Admit(verdict);
             }
@@ -66,11 +76,11 @@ internal sealed class CandidateList(Invocation job, RouteSource source, Prober p
     /// <summary>The members that could print another job of this queue as it asks. Only while there is a route.</summary>
     public Ranking RankFor(string options)
     {
-        var ticket = JobTicket.Read(options, 1, ppdDefaults, Route!);
+        var other = JobTicket.Read(options, 1, ppdDefaults, Route!);
         var suited = RouteOutlook
-            .Judge(Route!, ticket)
+            .Judge(Route!, other)
             .Where(verdict => verdict is { CanPrint: true, IsLastResort: false });
-        return new Ranking([.. suited.Select(verdict => known[verdict.Member.Id])], LoadedMedia.SizeOf(ticket))
+        return new Ranking([.. suited.Select(verdict => known[verdict.Member.Id])], LoadedMedia.SizeOf(other))
         {
             IsOfAnotherJob = true,
         };

@@ -28,12 +28,13 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
     public async Task RunAsync(CancellationToken stop)
     {
         using var files = WatchFiles();
+        using var signals = new ActivityThrottle(OnSignal, time);
         await Task.WhenAll(
             new CupsdPresence(cups, time).WatchAsync(OnStarted, stop),
             bus.WatchSignalsAsync(
                 new MatchRule { Path = "/org/cups/cupsd/Notifier" },
                 (message, _) => ReadSignal(message),
-                OnSignal,
+                signals.Add,
                 stop,
                 OnStarted
             ),
@@ -96,16 +97,16 @@ internal sealed class CupsdWatch(LocalCups cups, SystemBus bus, Func<Settings> s
         Happened?.Invoke(new CupsdEvent(CupsdEventKind.Started) { IsRoutine = isRoutine });
     }
 
-    private void OnSignal(CupsdEvent? happened)
+    private void OnSignal(CupsdEvent happened)
     {
-        if (happened is { Kind: CupsdEventKind.Started })
+        if (happened.Kind == CupsdEventKind.Started)
         {
             OnStarted();
         }
-        else if (happened is { } eventLog)
+        else
         {
-            signalledSinceSave |= eventLog.Kind is not (CupsdEventKind.Activity or CupsdEventKind.JobEnded);
-            Happened?.Invoke(eventLog);
+            signalledSinceSave |= happened.Kind is not (CupsdEventKind.Activity or CupsdEventKind.JobEnded);
+            Happened?.Invoke(happened);
         }
     }
 
