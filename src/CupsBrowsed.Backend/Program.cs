@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using CupsBrowsed.Backend.Cupsd;
-using CupsBrowsed.Backend.Health;
 using CupsBrowsed.Backend.Jobs;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -17,7 +16,7 @@ internal static class Program
             return 0;
         }
 
-        SystemTrust.TakeOver();
+        SystemAuthorities.HideFromRuntime();
 
         using var stop = new CancellationTokenSource();
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal =>

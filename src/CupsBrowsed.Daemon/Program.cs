@@ -1,6 +1,7 @@
 using CupsBrowsed.Daemon.Commands;
 using CupsBrowsed.Daemon.Hosting;
 using CupsBrowsed.Daemon.Logging;
+using CupsBrowsed.Ipp;
 
 if (args is [not ['-', ..], ..])
 {
@@ -14,5 +15,6 @@ if (DaemonArguments.Parse(args, out var mistake) is not { } configuration)
     return 1;
 }
 
+SystemAuthorities.HideFromRuntime();
 using var log = DaemonLog.ToStandardError();
 return await DaemonHost.RunAsync(configuration, log);

@@ -10,8 +10,6 @@ namespace CupsBrowsed.Backend.Health;
 /// <summary>Finds the best endpoint of a member that answers, under the rules of trust, and asks how it is doing.</summary>
 internal sealed class Prober(string queue, string user, Password? password, TimeProvider clock)
 {
-    private readonly SystemTrust system = new(clock);
-
     public IdentityCheck Identity { get; } = new(clock);
 
     private string TrustCommand => $"\"cups-browsed trust {queue}\"";
@@ -166,15 +164,13 @@ internal sealed class Prober(string queue, string user, Password? password, Time
         Member member,
         Endpoint endpoint,
         ProbeTimeouts timeouts,
-        CancellationToken cancel,
-        bool verified = false
+        CancellationToken cancel
     )
     {
-        var target = endpoint.ToIpp();
         var queues = new SendQueues();
         var guard = new LinkGuard(member, endpoint, Identity, clock);
         var client = new IppClient(
-            target,
+            endpoint.ToIpp(),
             guard.Guard(
                 new IppClientOptions
                 {
@@ -182,7 +178,7 @@ internal sealed class Prober(string queue, string user, Password? password, Time
 
                     // Each caller sets its own limit, since a reply to a document may take as long as the printing.
                     ReplyTimeout = Timeout.InfiniteTimeSpan,
-                    AcceptKey = key => member.Accepts(key.Fingerprint) || system.Covers(target, key),
+                    AcceptKey = key => member.Accepts(key.Fingerprint) || key.TrustedBySystem,
                     Credentials = password?.For(member.Id),
                     OnConnected = queues.Add,
                 }
@@ -212,15 +208,6 @@ internal sealed class Prober(string queue, string user, Password? password, Time
             if (error is IppException { Failure: IppFailure.TlsRequired } && endpoint.Protocol == Protocol.Ipp)
             {
                 return await OpenAsync(member, endpoint with { Protocol = Protocol.Ipps }, timeouts, cancel);
-            }
-
-            if (
-                error is IppException { Failure: IppFailure.UntrustedKey }
-                && !verified
-                && await system.VerifyAsync(target, client.ServerKey!, timeouts.Connect, cancel)
-            )
-            {
-                return await OpenAsync(member, endpoint, timeouts, cancel, verified: true);
             }
 
             if (error is IppException { Failure: IppFailure.UntrustedKey })

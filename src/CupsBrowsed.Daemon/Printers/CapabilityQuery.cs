@@ -154,7 +154,7 @@ internal sealed class CapabilityQuery(
                     };
             }
 
-            if (TryPin(printer, KeyPin.At(endpoint, address, key, network.Current), key.TrustedBySystem) is { } pin)
+            if (TryPin(printer, KeyPin.At(endpoint, address, key, network.Current), key) is { } pin)
             {
                 return WithKey(result, key.Fingerprint) with { NewPin = pin };
             }
@@ -322,13 +322,13 @@ internal sealed class CapabilityQuery(
         sighting.SpeaksIpp && (sighting.Listing?.AuthInfoRequired ?? sighting.Txt["air"]) == "negotiate";
 
     /// <returns>The printer's pin with that key in it; null if the printer may not show it.</returns>
-    private KeyPin? TryPin(PrinterProfile printer, KeyPin shown, bool isTrustedBySystem)
+    private KeyPin? TryPin(PrinterProfile printer, KeyPin shown, ServerKey key)
     {
         try
         {
             if (pins is not null)
             {
-                return TryStore(pins, printer, shown, isTrustedBySystem) ? pins.Load(printer) : null;
+                return TryStore(pins, printer, shown, key) ? pins.Load(printer) : null;
             }
         }
         catch (IOException error)
@@ -343,18 +343,18 @@ internal sealed class CapabilityQuery(
         return printer.Pin switch
         {
             { IsBorrowed: false } pin when pin.Admits(shown) => pin.With(shown),
-            { } pin when !pin.Admits(shown) && !isTrustedBySystem => null,
+            { } pin when !pin.Admits(shown) && !key.TrustedBySystem => null,
             _ => shown,
         };
     }
 
-    private bool TryStore(PinStore store, PrinterProfile printer, KeyPin shown, bool isTrustedBySystem)
+    private bool TryStore(PinStore store, PrinterProfile printer, KeyPin shown, ServerKey key)
     {
         // A pin that could not be stored still holds.
         var isRefused = store.Load(printer) is null && printer.Pin?.Admits(shown) == false;
         if (isRefused || !store.TryPin(printer, shown))
         {
-            if (!isTrustedBySystem)
+            if (!key.TrustedBySystem)
             {
                 return false;
             }

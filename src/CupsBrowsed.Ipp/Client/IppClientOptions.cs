@@ -41,6 +41,15 @@ public sealed record IppClientOptions
 /// <param name="TrustedBySystem">Whether the system trusts its certificate for the endpoint's host name.</param>
 public sealed record ServerKey(string Fingerprint, bool TrustedBySystem)
 {
+    public bool TrustedBySystem
+    {
+        get => field || LaterCheck?.Value == true;
+        init => (field, LaterCheck) = (value, null);
+    } = TrustedBySystem;
+
+    /// <summary>Where the authorities are hidden from the runtime.</summary>
+    internal Lazy<bool>? LaterCheck { get; init; }
+
     /// <summary>Whether its certificate is made out to the IPv6 address that showed it, as libcups does.</summary>
     public bool IsForOneAddress { get; init; }
 

@@ -91,7 +91,7 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
                         RevocationMode = X509RevocationMode.NoCheck,
                     },
                     AllowTlsResume = false,
-                    RemoteCertificateValidationCallback = (_, certificate, _, errors) =>
+                    RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
                     {
                         if (certificate is not X509Certificate2 presented)
                         {
@@ -101,6 +101,7 @@ internal sealed class IppConnector(IppEndpoint endpoint, IppClientOptions option
                         var key = new ServerKey(ServerKey.FingerprintOf(presented), errors == SslPolicyErrors.None)
                         {
                             IsForOneAddress = ServerKey.IsMadeOutTo(presented, Address),
+                            LaterCheck = SystemAuthorities.CheckLater(presented, chain, errors),
                         };
                         ServerKey = key;
                         refused = options.AcceptKey(key) ? null : key;

@@ -113,6 +113,9 @@ public sealed class EmulatedPrinter : IDisposable
     /// <summary>Whether those requests get a Negotiate challenge, which nothing satisfies.</summary>
     public bool RequiresKerberos { get; set; }
 
+    /// <summary>The authorities between its certificate and a root, which it sends along.</summary>
+    public X509Certificate2Collection Intermediates { get; } = [];
+
     /// <summary>Replacing it also drops the open connections.</summary>
     public X509Certificate2 Certificate
     {

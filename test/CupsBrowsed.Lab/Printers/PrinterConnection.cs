@@ -33,7 +33,7 @@ internal sealed class PrinterConnection(Socket socket, Stream stream, EmulatedPr
                         {
                             ServerCertificateContext = SslStreamCertificateContext.Create(
                                 printer.Certificate,
-                                null,
+                                printer.Intermediates,
                                 offline: true
                             ),
                         }

@@ -3,6 +3,29 @@ namespace CupsBrowsed.LabTests.Backend;
 public class ContractTests : LabTest
 {
     [Test]
+    public void A_job_clears_the_old_records_of_jobs_that_have_ended_and_no_others()
+    {
+        var client = Lab.StartClient(avahi: false);
+        var queue = new RoutedQueue(client, "laser", Lab.AddPrinter("Laser", announce: Schemes.None));
+        queue.PrintToEnd();
+        queue.PrintToEnd();
+        var held = queue.Print("-H", "hold");
+        var folder = client.PathOf("/var/cache/cups/implicitclass");
+        foreach (var name in (string[])["1.record", $"{held}.record", "77.job"])
+        {
+            File.AppendAllText(Path.Combine(folder, name), "");
+            File.SetLastWriteTimeUtc(Path.Combine(folder, name), DateTime.UtcNow.AddHours(-1));
+        }
+
+        queue.PrintToEnd();
+
+        Assert.That(
+            Directory.GetFiles(folder).Select(Path.GetFileName),
+            Is.EquivalentTo(["2.record", "3.record", "4.record"])
+        );
+    }
+
+    [Test]
     public void The_command_line_is_that_of_a_cups_backend()
     {
         var client = Lab.StartClient(avahi: false);

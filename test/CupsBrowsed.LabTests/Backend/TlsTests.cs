@@ -1,4 +1,6 @@
 using System.Security.Authentication;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.LabTests.Backend;
@@ -88,5 +90,49 @@ public class TlsTests : LabTest
 
         client.Cups.WaitForJob(id);
         Assert.That(printer.Jobs.Single().Request.Tls, Is.Not.EqualTo(SslProtocols.None));
+    }
+
+    [TestCase("/etc/ssl/certs/ca-certificates.crt")]
+    [TestCase("/etc/ssl/certs/office.pem")]
+    public void Only_a_valid_chain_to_an_installed_authority_replaces_the_pin(string authorityFile)
+    {
+        var client = Lab.StartClient();
+        var printer = Lab.AddPrinter("Laser", announce: Schemes.Both);
+        var root = Certificates.Authority("root.example");
+        var office = Certificates.Authority("office.example", root);
+        client.WriteFile(authorityFile, root.ExportCertificatePem());
+        var daemon = client.StartDaemon();
+        client.Cups.WaitForQueue("Laser");
+        var forClients = new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.2")], critical: false);
+        X509Certificate2[] invalid =
+        [
+            Certificates.Issue(printer.HostName, Certificates.Authority("root.example")),
+            Certificates.Issue(printer.HostName, root, expired: true),
+            Certificates.Issue(printer.HostName, root, more: forClients),
+            Certificates.Issue("another.local", root),
+            Certificates.Issue(printer.HostName, office),
+        ];
+
+        foreach (var certificate in invalid)
+        {
+            printer.Certificate = certificate;
+            var id = client.Cups.Print("Laser", TestDocument.Pdf());
+            client.WaitForStateMessage("Laser", "changed certificate", ServerKey.FingerprintOf(certificate));
+            client.Run("cancel", $"{id}");
+        }
+
+        Assert.That(printer.AllJobs, Is.Empty);
+
+        printer.Intermediates.Add(office);
+        printer.Certificate = Certificates.Issue(printer.HostName, office);
+        client.Cups.WaitForJob(client.Cups.Print("Laser", TestDocument.Pdf()));
+        Assert.That(printer.Jobs, Has.Count.EqualTo(1));
+
+        daemon.Stop();
+        client.StartDaemon();
+        var route = client.PathOf(RouteFile.PathFor(StateDirectory.Default, "Laser"));
+        Eventually.True(() =>
+            RouteFile.Read(route)?.Members[0].PinnedKey == ServerKey.FingerprintOf(printer.Certificate)
+        );
     }
 }

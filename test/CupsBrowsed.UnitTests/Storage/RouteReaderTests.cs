@@ -1,8 +1,6 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization;
-using System.Text.Json.Serialization.Metadata;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.UnitTests.Storage;
@@ -10,15 +8,6 @@ namespace CupsBrowsed.UnitTests.Storage;
 /// <summary>The samples are made from the types, so a property that the reader lacks fails here.</summary>
 public class RouteReaderTests
 {
-    private static readonly JsonSerializerOptions Serializer = new()
-    {
-        TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        Converters = { new JsonStringEnumConverter() },
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-    };
-
     [Test]
     public void Every_field_of_a_route_is_read_and_written_again([Range(0, 7)] int seed)
     {
@@ -69,7 +58,7 @@ public class RouteReaderTests
     {
         try
         {
-            return Encoding.UTF8.GetString(RouteFile.Encode(route.Deserialize<Route>(Serializer)!));
+            return Encoding.UTF8.GetString(RouteFile.Encode(route.Deserialize<Route>(JsonSamples.Serializer)!));
         }
         catch (JsonException)
         {
@@ -91,33 +80,11 @@ public class RouteReaderTests
 
     private static JsonNode SampleRoute(int seed)
     {
-        var route = SampleOf(typeof(Route), new Random(seed));
+        var route = JsonSamples.Of(typeof(Route), new Random(seed));
         route["version"] = RouteFile.Version;
 
         // It is written only when set.
         route["members"]![0]!["isStandby"] = true;
         return route;
-    }
-
-    private static JsonNode SampleOf(Type declared, Random random)
-    {
-        var type = Nullable.GetUnderlyingType(declared) ?? declared;
-        var shape = Serializer.GetTypeInfo(type);
-        return shape.Kind switch
-        {
-            JsonTypeInfoKind.Object => new JsonObject(
-                shape
-                    .Properties.Where(property => property.Get is not null)
-                    .Select(property => Field(property.Name, property.PropertyType))
-            ),
-            JsonTypeInfoKind.Enumerable => new JsonArray(SampleOf(shape.ElementType!, random)),
-            JsonTypeInfoKind.Dictionary => new JsonObject([Field("key", shape.ElementType!)]),
-            _ when type.IsEnum => random.GetItems(Enum.GetNames(type), 1)[0],
-            _ when type == typeof(string) => $"text {random.Next()}",
-            _ when type == typeof(bool) => random.Next(2) == 0,
-            _ => random.Next(),
-        };
-
-        KeyValuePair<string, JsonNode?> Field(string name, Type of) => new(name, SampleOf(of, random));
     }
 }

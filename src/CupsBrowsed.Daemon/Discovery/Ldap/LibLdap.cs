@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Discovery.Ldap;
 
@@ -166,6 +167,7 @@ internal static unsafe partial class LibLdap
 
     private static string? Load()
     {
+        SystemAuthorities.Reveal();
         foreach (var name in FileNames)
         {
             if (!NativeLibrary.TryLoad(name, out var handle))
