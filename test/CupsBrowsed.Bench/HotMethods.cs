@@ -16,13 +16,19 @@ internal static class HotMethods
     public static void Write(string path)
     {
         var table = new Command("nm", "--defined-only", Symbols).Run().Split('\n');
-        var managed = table.Select(line => line.Split(' ')[^1]).Where(IsManaged).ToHashSet();
+        var symbols = table.Select(line => line.Split(' ')).Where(words => IsManaged(words[^1])).ToList();
+        var addresses = symbols.ToLookup(words => words[^1], words => words[0]);
+
+        // A method that native code calls has a second name, by which the compiler does not know it.
+        var names = symbols.ToLookup(words => words[0], words => words[^1]);
 
         // The commonest use comes first, so that what only the others need stays out of its pages.
         var used = Run(Contender.Ours, "_ipp._tcp")
-            .Union(Run(Contender.Ours, "_ipps._tcp", SomeDirectives, PrintAndAsk))
+            .Union(Run(Contender.Ours, "_ipps._tcp"))
             .Union(Run(Contender.OursWithoutAvahi, "_ipp._tcp"))
-            .Where(managed.Contains)
+            .Union(Run(Contender.Ours, "_ipp._tcp", SomeDirectives, PrintAndAsk))
+            .SelectMany(name => addresses[name].SelectMany(address => names[address]))
+            .Distinct()
             .ToList();
         using var list = new StreamWriter(new GZipStream(File.Create(path), CompressionLevel.SmallestSize));
         used.ForEach(list.WriteLine);
@@ -36,6 +42,9 @@ internal static class HotMethods
     {
         desktop.Print(desktop.UsableQueues()[0]);
         desktop.Host.CupsBrowsed("status");
+
+        // It then reads its files, as after a restart.
+        desktop.Host.Shell("touch /var/lib/cups-browsed/*/*.json");
     }
 
     private static List<string> Run(

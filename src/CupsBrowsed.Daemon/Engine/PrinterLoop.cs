@@ -17,7 +17,7 @@ namespace CupsBrowsed.Daemon.Engine;
 internal sealed class PrinterLoop : ISightingSink, IDisposable
 {
     /// <summary>Planning looks at every printer. A rest that grows with their number keeps its share of a burst fixed.</summary>
-    private static readonly TimeSpan RestPerPrinter = TimeSpan.FromMicroseconds(50);
+    private static readonly TimeSpan RestPerPrinter = TimeSpan.FromMicroseconds(100);
 
     private readonly ConcurrentQueue<Action> inbox = new();
     private readonly ConcurrentQueue<Action<EngineState>> readers = new();
@@ -90,6 +90,9 @@ internal sealed class PrinterLoop : ISightingSink, IDisposable
 
     /// <inheritdoc cref="Yielded"/>
     public QueueLabels Labels => history.Labels;
+
+    /// <summary>Of the printers that are known. Any thread may read it.</summary>
+    public int Count => registry.Printers.Count;
 
     public void Seen(Sighting sighting) => Post(() => sightings.Seen(sighting));
 

@@ -66,7 +66,7 @@ internal sealed class BrowsingService : IHostedService, IDisposable
             time,
             log
         );
-        memory = new HeapTrimmer(time);
+        memory = new HeapTrimmer(() => Printers.Count, time);
         AutoShutdown = new AutoShutdown(() => settings, IsIdleAsync, time, log);
 
         Printers.Connect(reconciler);

@@ -16,6 +16,7 @@ internal static class DaemonHost
     /// <returns>The exit code.</returns>
     public static async Task<int> RunAsync(ConfigurationSource configuration, DaemonLog log)
     {
+        HeapTrimmer.StartSmall();
         Signals.StopIgnoring();
         var loader = new ConfigurationLoader(configuration, log);
         var settings = loader.Load();

@@ -1,3 +1,4 @@
+using System.Runtime;
 using CupsBrowsed.Daemon.Timing;
 
 namespace CupsBrowsed.Daemon.Hosting;
@@ -6,8 +7,11 @@ namespace CupsBrowsed.Daemon.Hosting;
 /// The daemon works for a moment and then sleeps for hours, so it keeps a burst's garbage down, and gives memory back
 /// afterwards.
 /// </summary>
-internal sealed class HeapTrimmer(TimeProvider time) : IDisposable
+internal sealed class HeapTrimmer(Func<int> countPrinters, TimeProvider time) : IDisposable
 {
+    /// <summary>With more, collecting that often would be a third of the work of making their queues.</summary>
+    private const int FewPrinters = 16;
+
     /// <summary>Less work than this is not worth a full collection.</summary>
     private const long LeastAllocated = 256 * 1024;
 
@@ -20,10 +24,27 @@ internal sealed class HeapTrimmer(TimeProvider time) : IDisposable
     private readonly Wakeup activity = new(time);
     private long alive;
 
-    public void NoteActivity() => activity.Signal();
+    /// <summary>
+    /// In this mode the runtime collects young objects every 256 KiB, and leaves the old ones to <see cref="RunAsync"/>.
+    /// </summary>
+    public static void StartSmall()
+    {
+        GCSettings.LatencyMode = GCLatencyMode.LowLatency;
+
+        // A mode takes effect with the next collection.
+        GC.Collect(0);
+    }
+
+    public void NoteActivity()
+    {
+        GCSettings.LatencyMode = countPrinters() <= FewPrinters ? GCLatencyMode.LowLatency : GCLatencyMode.Batch;
+        activity.Signal();
+    }
 
     public async Task RunAsync(CancellationToken stop)
     {
+        // Not all that allocates says so, as a flood of packets that change nothing.
+        _ = new AfterEachCollection(NoteActivity);
         long released = 0;
         while (true)
         {
@@ -51,7 +72,8 @@ internal sealed class HeapTrimmer(TimeProvider time) : IDisposable
                 (allocated, since) = (GC.GetTotalAllocatedBytes(), time.GetTimestamp());
             }
 
-            if (GC.GetTotalMemory(forceFullCollection: false) > alive + Math.Max(Slack, alive / 3))
+            // As of the last collection, since young garbage needs no full one.
+            if (GC.GetGCMemoryInfo().HeapSizeBytes > alive + Math.Max(Slack, alive / 3))
             {
                 Collect(GCCollectionMode.Forced);
             }
@@ -61,6 +83,15 @@ internal sealed class HeapTrimmer(TimeProvider time) : IDisposable
     private void Collect(GCCollectionMode mode)
     {
         GC.Collect(GC.MaxGeneration, mode, blocking: true, compacting: true);
-        alive = GC.GetTotalMemory(forceFullCollection: false);
+        alive = GC.GetGCMemoryInfo().HeapSizeBytes;
+    }
+
+    private sealed class AfterEachCollection(Action action)
+    {
+        ~AfterEachCollection()
+        {
+            action();
+            _ = new AfterEachCollection(action);
+        }
     }
 }

@@ -57,8 +57,15 @@ public sealed class IppWriter
     private void WriteEntry(IppTag tag, string name, byte[] content)
     {
         output.Write([(byte)tag]);
-        output.Write(Field(Encoding.UTF8.GetBytes(name)));
-        output.Write(Field(content));
+        WriteField(Encoding.UTF8.GetBytes(name));
+        WriteField(content);
+    }
+
+    private void WriteField(byte[] content)
+    {
+        BinaryPrimitives.WriteInt16BigEndian(output.GetSpan(2), LengthOf(content));
+        output.Advance(2);
+        output.Write(content);
     }
 
     private static byte[] Encode(IppValue value) =>
@@ -92,9 +99,11 @@ public sealed class IppWriter
             _ => throw new UnreachableException(),
         };
 
-    private static byte[] Field(byte[] content) =>
+    private static byte[] Field(byte[] content) => [.. Short(LengthOf(content)), .. content];
+
+    private static short LengthOf(byte[] content) =>
         content.Length <= short.MaxValue
-            ? [.. Short(content.Length), .. content]
+            ? (short)content.Length
             : throw new IppException(IppFailure.TooLarge, $"an IPP value is longer than {short.MaxValue} bytes");
 
     private static byte[] Short(int value) => [(byte)(value >> 8), (byte)value];
