@@ -16,7 +16,7 @@ internal sealed class HeapTrimmer(Func<int> countPrinters, TimeProvider time) : 
     private const long LeastAllocated = 256 * 1024;
 
     /// <summary>How far the heap may outgrow what was alive in it. The collector by itself allows far more.</summary>
-    private const long Slack = 2 << 20;
+    private const long Slack = 3 << 20;
 
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan Quiet = TimeSpan.FromMilliseconds(500);

@@ -23,7 +23,7 @@ internal sealed class Reconciler : IDisposable
     /// <summary>
     /// cupsd has one thread. A few at once keep it busy while we prepare the next, and delay nobody else for long.
     /// </summary>
-    private const int NewQueuesAtOnce = 16;
+    private const int NewQueuesAtOnce = 32;
 
     private static readonly TimeSpan FullDiskPause = TimeSpan.FromSeconds(2);
 
