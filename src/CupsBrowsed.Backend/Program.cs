@@ -47,7 +47,7 @@ internal static class Program
 
     private static BackendExit Print(string[] arguments, CancellationToken cancel)
     {
-        var sideChannel = InheritedChannels.Claim();
+        var hasSideChannel = InheritedChannels.Claim();
         using var standardError = Console.OpenStandardError();
         var status = new StatusChannel(standardError, Environment.GetEnvironmentVariable("PRINTER_STATE_REASONS"));
         Invocation job;
@@ -70,12 +70,13 @@ internal static class Program
 
         using var context = new JobContext(job, StateDirectory.Default, status, TimeProvider.System);
         var run = new PrintRun(context);
-        if (sideChannel is not null)
+        var running = run.RunAsync(InheritedChannels.OpenInput(), cancel);
+        if (hasSideChannel && InheritedChannels.OpenSideChannel() is { } sideChannel)
         {
             _ = new SideChannel(() => run.Printer).ServeAsync(sideChannel, CancellationToken.None);
         }
 
-        return run.RunAsync(InheritedChannels.OpenInput(), cancel).GetAwaiter().GetResult();
+        return running.GetAwaiter().GetResult();
     }
 
     private static async Task FollowAsync(string name, CancellationToken cancel)

@@ -24,12 +24,13 @@ internal sealed class Converter(Action<string> debug)
     /// <summary>
     /// Returns once the first bytes exist: the file itself when there is nothing to do, or else a stream that
     /// cannot seek. That throws in place of its end if a filter fails, and disposing of it ends the filters.
+    /// A renderer is started before the document's path is known, and loads meanwhile.
     /// </summary>
     /// <exception cref="MissingFilterException">A filter is not installed.</exception>
     /// <exception cref="ConversionException">A filter failed.</exception>
     public async Task<Stream> OpenAsync(
         PrintPlan plan,
-        string documentPath,
+        Task<string> documentPath,
         string user,
         string title,
         CancellationToken cancel
@@ -41,7 +42,7 @@ internal sealed class Converter(Action<string> debug)
             || FilterChain.For(rendering, () => installed.Value) is not { All: [_, ..] } chain
         )
         {
-            return Unconverted(plan, documentPath);
+            return Unconverted(plan, await documentPath.WaitAsync(cancel));
         }
 
         debug($"Converting to {plan.MimeType} with {string.Join(", ", chain.All.Select(filter => filter.Step.Name))}");
@@ -55,18 +56,24 @@ internal sealed class Converter(Action<string> debug)
             throw new ConversionException($"the filters' settings cannot be written: {error.Message}", error);
         }
 
-        documentPath = rendering.SourcePath ?? documentPath;
-        var stream = rendering.Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster
-            ? Rastered(rendering, chain, runner, documentPath)
-            : Piped(plan, chain, runner, documentPath);
+        ConvertedStream? stream = null;
         try
         {
+            var isRaster = rendering.Format is DocumentFormat.AppleRaster or DocumentFormat.PwgRaster;
+            if (isRaster && chain.Preparation is [] && !documentPath.IsCompleted)
+            {
+                runner.StartAhead(chain.Output);
+            }
+
+            var path = await documentPath.WaitAsync(cancel);
+            path = rendering.SourcePath ?? path;
+            stream = isRaster ? Rastered(rendering, chain, runner, path) : Piped(plan, chain, runner, path);
             await stream.FillAsync(cancel);
             return stream;
         }
         catch
         {
-            await stream.DisposeAsync();
+            ((IDisposable?)stream ?? runner).Dispose();
             throw;
         }
     }

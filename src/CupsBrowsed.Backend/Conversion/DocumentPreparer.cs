@@ -7,41 +7,51 @@ namespace CupsBrowsed.Backend.Conversion;
 /// Opens a document in the form that a member needs, and converts it only once for tries that need the same. It is sent
 /// as it is made, but for a printer that cannot read chunks.
 /// </summary>
-internal sealed class DocumentPreparer(Invocation job, string documentPath, StatusChannel status) : IDisposable
+internal sealed class DocumentPreparer(Invocation job, StatusChannel status) : IDisposable
 {
     /// <summary>A document that ends within this goes with its length, which old printers prefer.</summary>
     private const int AheadBytes = 64 * 1024;
 
     private (Rendering?, int Repeats) form;
+    private TaskCompletionSource<string> path = new();
     private RunningConversion? conversion;
     private SpoolFile? whole;
 
     /// <summary>Starts the filters, unless they have made that form of the document, or are still at it.</summary>
     /// <param name="plan">What to make.</param>
+    /// <param name="documentPath">Of what. Null while it is still coming in.</param>
     /// <param name="cancel">The job's, which ends the filters.</param>
-    public void Start(PrintPlan plan, CancellationToken cancel)
+    public void Start(PrintPlan plan, string? documentPath, CancellationToken cancel)
     {
-        if (form == (plan.Rendering, plan.Repeats) && (whole is not null || conversion is { CanRestart: true }))
+        var isOfUse =
+            form == (plan.Rendering, plan.Repeats) && (whole is not null || conversion is { CanRestart: true });
+        var isOfAnother = path.Task.IsCompleted && path.Task.Result != documentPath;
+        if (!isOfUse || isOfAnother)
         {
-            return;
+            Dispose();
+            (form, path) = ((plan.Rendering, plan.Repeats), new());
         }
 
-        Dispose();
+        if (documentPath is not null)
+        {
+            path.TrySetResult(documentPath);
+        }
+
         var converter = new Converter(status.Debug) { JobId = job.JobId };
-        form = (plan.Rendering, plan.Repeats);
-        conversion = new RunningConversion(
-            stop => converter.OpenAsync(plan, documentPath, job.User, job.Title, stop),
+        conversion ??= new RunningConversion(
+            stop => converter.OpenAsync(plan, path.Task, job.User, job.Title, stop),
             cancel
         );
     }
 
     /// <param name="plan">What to make.</param>
+    /// <param name="documentPath">Of what.</param>
     /// <param name="needsLength">Render all of it first, however long it is.</param>
     /// <param name="cancel">The job's, which ends the filters.</param>
     /// <exception cref="ConversionException">A filter failed.</exception>
-    public async Task<Stream> OpenAsync(PrintPlan plan, bool needsLength, CancellationToken cancel)
+    public async Task<Stream> OpenAsync(PrintPlan plan, string documentPath, bool needsLength, CancellationToken cancel)
     {
-        Start(plan, cancel);
+        Start(plan, documentPath, cancel);
         if (whole is not null)
         {
             return whole.OpenRead();

@@ -30,6 +30,7 @@ internal sealed class FilterPipeline : IDisposable
     private readonly Lock reaping = new();
     private readonly List<(FilterStep Step, int Id)> running = [];
     private readonly FileStream output;
+    private readonly SafeFileHandle? feed;
     private readonly Task<string?> lastError;
     private readonly Timer helperCheck;
     private volatile int group;
@@ -37,12 +38,16 @@ internal sealed class FilterPipeline : IDisposable
     private string[] failedHelpers = [];
     private bool hasEnded;
 
+    /// <param name="filters">In order.</param>
+    /// <param name="documentPath">Null to have them wait for <see cref="Feed"/>.</param>
+    /// <param name="context">What all of them are told.</param>
     /// <exception cref="ConversionException">A filter could not be started.</exception>
-    public FilterPipeline(IEnumerable<Filter> filters, string documentPath, FilterContext context)
+    public FilterPipeline(IEnumerable<Filter> filters, string? documentPath, FilterContext context)
     {
         var (errors, errorWriter) = ChildProcesses.Pipe();
         lastError = Task.Factory.StartNew(() => Drain(errors, context.Debug), TaskCreationOptions.LongRunning);
-        var input = File.OpenHandle("/dev/null");
+        (var input, feed) = documentPath is null ? ChildProcesses.Pipe() : (File.OpenHandle("/dev/null"), null);
+        string[] file = documentPath is null ? [] : [documentPath];
         using (errorWriter)
         {
             foreach (var filter in filters)
@@ -53,11 +58,12 @@ internal sealed class FilterPipeline : IDisposable
                 {
                     try
                     {
-                        Start(filter, running.Count == 0 ? [documentPath] : [], context, [input, writer, errorWriter]);
+                        Start(filter, running.Count == 0 ? file : [], context, [input, writer, errorWriter]);
                     }
                     catch (Win32Exception error)
                     {
                         reader.Dispose();
+                        feed?.Dispose();
                         Kill();
                         Reap();
                         throw new ConversionException(
@@ -75,6 +81,15 @@ internal sealed class FilterPipeline : IDisposable
         var started = running.ToArray();
         helperCheck = new Timer(_ => CheckHelpers(started), null, CheckInterval, CheckInterval);
     }
+
+    /// <summary>Gives the document to filters that were started without one. It does not wait for them to read it.</summary>
+    public void Feed(byte[] document) =>
+        Task.Run(() =>
+        {
+            // This fails only if they have ended, which their statuses tell.
+            using var pipe = new FileStream(feed!, FileAccess.Write, bufferSize: 0);
+            pipe.Write(document);
+        });
 
     /// <summary>Blocks. Returns 0 only after every filter has succeeded.</summary>
     /// <exception cref="ConversionException">One failed, so what was read is incomplete.</exception>
@@ -112,6 +127,7 @@ internal sealed class FilterPipeline : IDisposable
         Kill();
         Reap();
         output.Dispose();
+        feed?.Dispose();
     }
 
     /// <summary>A filter's words are about the job's content, so they are never passed on as cupsd's status lines.</summary>

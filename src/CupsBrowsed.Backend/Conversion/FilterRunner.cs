@@ -16,6 +16,9 @@ internal sealed class FilterRunner : IDisposable
     /// <summary>And without this one, the PPD's strip height and compression for PCLm.</summary>
     private const string PclmLine = "*cupsFilter: \"application/PCLm 0 -\"\n";
 
+    /// <summary>A filter copies what it is fed into a file, which soon costs more than its early start has saved.</summary>
+    private const int MaxFedBytes = 1024 * 1024;
+
     /// <summary>Ghostscript spends a tenth of its start on page faults, which a heap of huge pages halves.</summary>
     private const string HugePages = "GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216";
 
@@ -40,6 +43,7 @@ internal sealed class FilterRunner : IDisposable
     private readonly List<FilterPipeline> pipelines = [];
     private readonly string folder;
     private readonly FilterContext context;
+    private FilterPipeline? waiting;
     private bool isStopped;
 
     /// <exception cref="IOException">The folder or the PPD cannot be written.</exception>
@@ -88,12 +92,24 @@ internal sealed class FilterRunner : IDisposable
 
     public string PathOf(string name) => Path.Combine(folder, name);
 
+    /// <summary>Lets the filters of the next <see cref="Start"/> load while the document is still to come.</summary>
+    /// <exception cref="ConversionException">A filter cannot be started.</exception>
+    public void StartAhead(IEnumerable<Filter> filters) => pipelines.Add(waiting = new(filters, null, context));
+
     /// <exception cref="ConversionException">A filter cannot be started, or the conversion has been stopped.</exception>
     public FilterPipeline Start(IEnumerable<Filter> filters, string documentPath)
     {
         lock (gate)
         {
             ThrowIfStopped();
+            (var ahead, waiting) = (waiting, null);
+            if (ahead is not null && new FileInfo(documentPath).Length <= MaxFedBytes)
+            {
+                ahead.Feed(File.ReadAllBytes(documentPath));
+                return ahead;
+            }
+
+            ahead?.Dispose();
             pipelines.Add(new FilterPipeline(filters, documentPath, context));
             return pipelines[^1];
         }

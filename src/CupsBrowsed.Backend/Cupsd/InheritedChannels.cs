@@ -18,15 +18,19 @@ internal static partial class InheritedChannels
         new FileStream(new SafeFileHandle(0, ownsHandle: false), FileAccess.Read, bufferSize: 0);
 
     /// <summary>Takes both channels out of the reach of child processes.</summary>
-    /// <returns>The side channel, or null when the program was not started by cupsd.</returns>
-    public static Stream? Claim()
+    /// <returns>False when the program was not started by cupsd.</returns>
+    public static bool Claim()
     {
         Claim(BackChannel);
+        return Claim(SideChannel);
+    }
+
+    /// <returns>Null if it is no socket.</returns>
+    public static Stream? OpenSideChannel()
+    {
         try
         {
-            return Claim(SideChannel)
-                ? new NetworkStream(new Socket(new SafeSocketHandle(SideChannel, ownsHandle: false)))
-                : null;
+            return new NetworkStream(new Socket(new SafeSocketHandle(SideChannel, ownsHandle: false)));
         }
         catch (Exception error) when (error is SocketException or IOException)
         {

@@ -17,12 +17,13 @@ namespace CupsBrowsed.Backend.Jobs;
 internal sealed record SendFailure(Candidate Candidate, Symptom Symptom, FailedTry Try, bool WasIdle);
 
 /// <summary>Makes one try with one member: converts the document for it, and sends by the protocol that it answers to.</summary>
-internal sealed class DocumentSender(JobContext context, Invocation document, int ordinal) : IDisposable
+internal sealed class DocumentSender(JobContext context, Invocation document, int ordinal)
 {
-    private readonly DocumentPreparer preparer = new(document, document.File!, context.Status);
     private readonly SourceDocument source = SourceDocument.Of(document.ContentType, document.FinalContentType) with
     {
-        Spool = new SpooledJob(document, ordinal, context.Record.Progress.Documents.Count),
+        Spool = document.File is null
+            ? null
+            : new SpooledJob(document, ordinal, context.Record.Progress.Documents.Count),
     };
 
     public int Ordinal => ordinal;
@@ -37,15 +38,18 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
             candidate.Workarounds.MayCopy
         );
 
-    /// <summary>Converts while a lone IPP printer is being asked, which takes seconds if it was asleep.</summary>
+    /// <summary>
+    /// Converts while a lone IPP printer is being asked, which takes seconds if it was asleep. For a document that is
+    /// still coming in, it guesses the plan and has the renderer load.
+    /// </summary>
     public void StartConverting(CancellationToken cancel)
     {
         if (
-            context.Selector.Willing is [{ Health.Condition: not Condition.Idle } only]
+            context.Selector.Willing is [var only]
             && only.Member.Endpoints is [{ Protocol: Protocol.Ipp or Protocol.Ipps }, ..]
         )
         {
-            preparer.Start(PlansFor(only)[0], cancel);
+            context.Preparer.Start(Next(PlansFor(only), only), document.File, cancel);
         }
     }
 
@@ -54,7 +58,7 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
     {
         var (member, probe, needs) = (candidate.Member, candidate.Monitor.Latest, candidate.Workarounds);
         var plans = PlansFor(candidate);
-        var plan = plans[Math.Min(needs.FormatIndex, plans.Length - 1)];
+        var plan = Next(plans, candidate);
         Announce(candidate, probe, plan);
         await CancelEmptyJobAsync(member, probe.Link);
         context.Record.Update(job => job.Change(ordinal, one => one.Address(TargetFor(candidate, probe))));
@@ -73,7 +77,7 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
         {
             var protocol = probe.Plain?.Protocol;
             var whole = protocol == Protocol.Lpd || needs.NeedsLength || member.Capabilities?.SpeaksIpp2 == false;
-            await using var data = await preparer.OpenAsync(plan, whole, cancel);
+            await using var data = await context.Preparer.OpenAsync(plan, document.File!, whole, cancel);
             isChunked = !data.CanSeek;
             var outgoing = new OutgoingDocument(needs.User, needs.Title, new DocumentStream(data))
             {
@@ -104,7 +108,8 @@ internal sealed class DocumentSender(JobContext context, Invocation document, in
             : null;
     }
 
-    public void Dispose() => preparer.Dispose();
+    private static PrintPlan Next(ImmutableArray<PrintPlan> plans, Candidate candidate) =>
+        plans[Math.Min(candidate.Workarounds.FormatIndex, plans.Length - 1)];
 
     private DeliveryTarget TargetFor(Candidate candidate, Probe probe) =>
         new(candidate.Member with { Capabilities = null }, candidate.Workarounds.User, candidate.Workarounds.Title)

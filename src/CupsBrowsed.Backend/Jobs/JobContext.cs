@@ -1,3 +1,4 @@
+using CupsBrowsed.Backend.Conversion;
 using CupsBrowsed.Backend.Cupsd;
 using CupsBrowsed.Backend.Health;
 using CupsBrowsed.Backend.Routing;
@@ -27,6 +28,7 @@ internal sealed class JobContext : IDisposable
         var route = new RouteSource(RouteFile.PathFor(stateDirectory, job.Queue), clock);
         Candidates = new CandidateList(job, route, prober, clock);
         Selector = new MemberSelector(Candidates, Queue, clock);
+        Preparer = new DocumentPreparer(job, status);
     }
 
     public Invocation Job { get; }
@@ -51,6 +53,8 @@ internal sealed class JobContext : IDisposable
 
     public MemberSelector Selector { get; }
 
+    public DocumentPreparer Preparer { get; }
+
     public DeliveryRecord Record { get; set; }
 
     public LocalJob Local => field ??= new LocalJob(JobKey.Of(Job), Cupsd, Clock);
@@ -60,6 +64,7 @@ internal sealed class JobContext : IDisposable
     public void Dispose()
     {
         formerMembers.ForEach(member => member.Dispose());
+        Preparer.Dispose();
         Candidates.Dispose();
         Record.Dispose();
         Cupsd.Dispose();

@@ -6,7 +6,7 @@ using CupsBrowsed.Ipp;
 namespace CupsBrowsed.Backend.Jobs;
 
 /// <summary>Takes the steps that the state machine asks for, until the job has a result.</summary>
-internal sealed class JobRunner(JobContext context, Parking parking) : IDisposable
+internal sealed class JobRunner(JobContext context, Parking parking)
 {
     private static readonly TimeSpan ClassPatience = TimeSpan.FromSeconds(5);
 
@@ -51,13 +51,10 @@ internal sealed class JobRunner(JobContext context, Parking parking) : IDisposab
         }
     }
 
-    public void Dispose() => sender?.Dispose();
-
     private async Task<JobResult?> SendAsync(Delivery delivery, Invocation document, CancellationToken cancel)
     {
         if (sender?.Ordinal != delivery.Ordinal)
         {
-            sender?.Dispose();
             (sender, failure) = (new DocumentSender(context, document, delivery.Ordinal), null);
             context.Selector.Prepare();
             sender.StartConverting(cancel);

@@ -42,14 +42,20 @@ internal sealed class PrintRun(JobContext context)
 
     private async Task<BackendExit> PrintAsync(DocumentIntake intake, Stream input, CancellationToken signal)
     {
-        using var runner = new JobRunner(context, parking);
+        var runner = new JobRunner(context, parking);
         await using var watchdog = new RunWatchdog(context, scheduler, () => runner.IsUploading, signal);
         BackendExit exit;
         try
         {
             var receiving = intake.ReceiveAsync(input, watchdog.Stop);
-            context.Selector.Prepare();
             await OpenRecordAsync(watchdog.Stop);
+            context.Candidates.Refresh();
+            if (intake.Count == 1 && context.Job.File is null && context.Record.Progress.Documents.IsEmpty)
+            {
+                new DocumentSender(context, context.Job, 0).StartConverting(watchdog.Stop);
+            }
+
+            context.Selector.Prepare();
             await WatchMembersAsync(receiving);
             Admit(await receiving, intake.Count);
             exit = await ConcludeAsync(await runner.RunAsync(await receiving, watchdog.Stop));

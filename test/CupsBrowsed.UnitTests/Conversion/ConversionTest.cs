@@ -21,6 +21,9 @@ public abstract class ConversionTest
 
     protected int PagesEachRun { get; set; } = RasterRenderer.UsualPagesEachRun;
 
+    /// <summary>The conversion starts before the document is there.</summary>
+    protected bool ArrivesLate { get; set; }
+
     [TearDown]
     public void RemoveFolder() => Directory.Delete(Folder, recursive: true);
 
@@ -55,7 +58,16 @@ public abstract class ConversionTest
             MostRenderers = () => MostRenderers,
             PagesEachRun = PagesEachRun,
         };
-        return await converter.OpenAsync(plan, path, "user", "title", cancel);
+        var arrival = new TaskCompletionSource<string>();
+        var opening = converter.OpenAsync(
+            plan,
+            ArrivesLate ? arrival.Task : Task.FromResult(path),
+            "user",
+            "title",
+            cancel
+        );
+        arrival.SetResult(path);
+        return await opening;
     }
 
     protected async Task<byte[]> ConvertAsync(PrintPlan plan, byte[] document, CancellationToken cancel = default)

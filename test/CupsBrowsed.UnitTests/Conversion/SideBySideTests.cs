@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using CupsBrowsed.Backend.Conversion.Raster;
 using CupsBrowsed.Lab;
 using CupsBrowsed.UnitTests.Printing;
@@ -46,6 +47,26 @@ public sealed class SideBySideTests : ConversionTest
         var inSeveral = await RenderAsync(plan, renderers, TestDocument.Pdf(7));
 
         Assert.That(inSeveral.AsSpan().SequenceEqual(inOneRun));
+    }
+
+    [Test]
+    public async Task A_renderer_that_was_started_ahead_makes_the_very_bytes_of_any_other(
+        [Values(1, 2)] int renderers,
+        [Values(0, 2 << 20)] int padding
+    )
+    {
+        var plan = new TestQueue(Make(Formats("image/urf"), Keyword("urf-supported", "W8", "RS100"))).Plans()[0];
+        var (plain, attachment) = (Path.Combine(Folder, "plain.pdf"), Path.Combine(Folder, "attachment"));
+        await File.WriteAllBytesAsync(plain, TestDocument.Pdf(5));
+        await File.WriteAllBytesAsync(attachment, RandomNumberGenerator.GetBytes(padding));
+        new Command("qpdf", "--replace-input", plain, "--add-attachment", attachment, "--").Run();
+        var document = await File.ReadAllBytesAsync(plain);
+        var usual = await RenderAsync(plan, renderers, document);
+
+        ArrivesLate = true;
+        var ahead = await RenderAsync(plan, renderers, document);
+
+        Assert.That(ahead.AsSpan().SequenceEqual(usual));
     }
 
     [Test]
