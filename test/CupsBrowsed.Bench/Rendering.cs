@@ -33,7 +33,7 @@ internal static class Rendering
             {
                 // They take turns, and the first round warms the caches.
                 _ = Round();
-                var rounds = session.Repeat(7, Round);
+                var rounds = session.Repeat(15, Round);
                 var (last, theirLast) = (
                     Sample.Of(rounds.Select(r => r.Ours.Last)),
                     Sample.Of(rounds.Select(r => r.ByHand.Last))

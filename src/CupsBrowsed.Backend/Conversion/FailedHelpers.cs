@@ -1,3 +1,5 @@
+using CupsBrowsed.Backend.Cupsd;
+
 namespace CupsBrowsed.Backend.Conversion;
 
 /// <summary>
@@ -9,9 +11,10 @@ internal static class FailedHelpers
     /// <returns>Their process ids.</returns>
     public static string[] Of(int filter) =>
         [
-            .. Read($"/proc/{filter}/task/{filter}/children")
+            .. KernelFile
+                .ReadOrEmpty($"/proc/{filter}/task/{filter}/children")
                 .Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                .Where(child => HasFailed(Read($"/proc/{child}/stat"))),
+                .Where(child => HasFailed(KernelFile.ReadOrEmpty($"/proc/{child}/stat"))),
         ];
 
     /// <summary>The state follows the name, which may hold anything, and the exit status is the 50th field from there.</summary>
@@ -19,18 +22,5 @@ internal static class FailedHelpers
     {
         var fields = stat[(stat.LastIndexOf(')') + 1)..].Trim().Split(' ');
         return fields is ["Z", ..] && fields.ElementAtOrDefault(49) is not (null or "0");
-    }
-
-    private static string Read(string path)
-    {
-        try
-        {
-            return File.ReadAllText(path);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            // It has just ended.
-            return "";
-        }
     }
 }

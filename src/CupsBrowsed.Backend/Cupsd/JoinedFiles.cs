@@ -1,5 +1,3 @@
-using System.Globalization;
-using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
 
 namespace CupsBrowsed.Backend.Cupsd;
@@ -61,15 +59,11 @@ internal sealed class JoinedFiles
             ?? throw new IOException("cupsd does not tell its options");
         var isRaw = attributes.GetString("document-format") == "application/vnd.cups-raw";
         var common = CupsOptions.Parse(job.Options).RemoveRange(NotForBanners);
-        var own = attributes
-            .Where(attribute => attribute.Name != "copies" && NotForBanners.Contains(attribute.Name))
-            .Select(attribute =>
-                KeyValuePair.Create(attribute.Name, string.Join(',', attribute.Values.Select(TextOf)))
-            );
+        var own = JobOptions.Of(attributes.Where(one => one.Name != "copies" && NotForBanners.Contains(one.Name)));
         var document = job with
         {
             Copies = attributes.GetInteger("copies") ?? 1,
-            Options = CupsOptions.Write(common.SetItems(own)),
+            Options = CupsOptions.Write(common.SetItems(CupsOptions.Parse(own))),
         };
         var banner = job with { Copies = 1, Options = CupsOptions.Write(common), ContentType = Banner };
         return types
@@ -99,13 +93,4 @@ internal sealed class JoinedFiles
             _ => Text,
         };
     }
-
-    private static string TextOf(IppValue value) =>
-        value switch
-        {
-            IppString text => text.Value,
-            IppInteger number => number.Value.ToString(CultureInfo.InvariantCulture),
-            IppRange range => $"{range.Lower}-{range.Upper}",
-            _ => "",
-        };
 }

@@ -8,7 +8,7 @@ internal sealed partial class SchedulerProcess(Invocation job)
     private readonly int parent = ParentId();
 
     /// <summary>Differs after each restart of cupsd or of the machine.</summary>
-    public string Instance => field ??= $"{parent} {ReadBootId()}";
+    public string Instance => field ??= $"{parent} {KernelFile.ReadOrEmpty("/proc/sys/kernel/random/boot_id").Trim()}";
 
     /// <summary>It was killed, and its successor will start the job again.</summary>
     public bool IsGone => ParentId() != parent;
@@ -41,18 +41,6 @@ internal sealed partial class SchedulerProcess(Invocation job)
                 line.StartsWith("*cupsSingleFile:", StringComparison.Ordinal)
                 && line.Contains("true", StringComparison.OrdinalIgnoreCase)
             );
-
-    private static string ReadBootId()
-    {
-        try
-        {
-            return File.ReadAllText("/proc/sys/kernel/random/boot_id").Trim();
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return "";
-        }
-    }
 
     [LibraryImport("libc", EntryPoint = "getppid")]
     private static partial int ParentId();

@@ -14,14 +14,14 @@ internal sealed class DocumentIntake : IDisposable
     private readonly JoinedFiles? joined;
     private SpoolFile? spool;
 
-    public DocumentIntake(JobContext context, SchedulerProcess scheduler)
+    public DocumentIntake(JobContext context)
     {
         this.context = context;
         joined = JoinedFiles.Of(context.Job);
-        if (scheduler.CountRuns() is > 1 and var count)
+        if (context.Scheduler.CountRuns() is > 1 and var count)
         {
             var first = Math.Clamp(LegacyNotes.RunsBefore(context.Queue, context.Job), 0, count - 1);
-            batch = new DocumentBatch(context.Job, count, scheduler.StartId, first);
+            batch = new DocumentBatch(context.Job, count, context.Scheduler.StartId, first);
         }
     }
 

@@ -16,6 +16,7 @@ internal sealed class JobContext : IDisposable
     public JobContext(Invocation job, string stateDirectory, StatusChannel status, TimeProvider clock)
     {
         (Job, Status, Clock) = (job, status, clock);
+        Scheduler = new SchedulerProcess(job);
         Cupsd = new LocalScheduler(job.Environment, job.Queue);
         Story = new StoryWriter(new LocalJob(JobKey.Of(job), Cupsd, clock), clock);
         Log = new JobLog(status, Story);
@@ -42,6 +43,8 @@ internal sealed class JobContext : IDisposable
     public TimeProvider Clock { get; }
 
     public LocalScheduler Cupsd { get; }
+
+    public SchedulerProcess Scheduler { get; }
 
     public CacheFolder Cache { get; }
 

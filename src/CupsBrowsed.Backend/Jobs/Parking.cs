@@ -5,7 +5,7 @@ using CupsBrowsed.Backend.Routing;
 namespace CupsBrowsed.Backend.Jobs;
 
 /// <summary>cupsd runs one job of a queue at a time. This decides when ours gets out of the way, by being held there.</summary>
-internal sealed class Parking(JobContext context, SchedulerProcess scheduler)
+internal sealed class Parking(JobContext context)
 {
     /// <summary>The hold of a job that is at a printer, which its follower keeps extending.</summary>
     public static readonly TimeSpan Lease = TimeSpan.FromSeconds(20);
@@ -119,7 +119,7 @@ internal sealed class Parking(JobContext context, SchedulerProcess scheduler)
         return null;
     }
 
-    public Task ReleaseWaitingAsync() => Jobs.ReleaseWaitingAsync(scheduler);
+    public Task ReleaseWaitingAsync() => Jobs.ReleaseWaitingAsync(context.Scheduler);
 
     private static string WaitingMessage(List<Candidate> willing) =>
         $"Waiting for {string.Join(" or ", willing.Select(one => one.Member.Name))}, and held while later jobs pass: "
@@ -163,7 +163,7 @@ internal sealed class Parking(JobContext context, SchedulerProcess scheduler)
     {
         if (
             !isImpossible
-            && await Jobs.TryParkAsync(context.Record.Progress.Header.Job, lease, waitsFor, scheduler.Instance)
+            && await Jobs.TryParkAsync(context.Record.Progress.Header.Job, lease, waitsFor, context.Scheduler.Instance)
         )
         {
             return new JobResult(JobAction.Parked, message);

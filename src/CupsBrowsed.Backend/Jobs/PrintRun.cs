@@ -10,8 +10,7 @@ internal sealed class PrintRun(JobContext context)
     /// <summary>What a cancelled job may cost the next one. Its follower goes on from there.</summary>
     private static readonly TimeSpan CancelLimit = TimeSpan.FromSeconds(3);
 
-    private readonly SchedulerProcess scheduler = new(context.Job);
-    private readonly Parking parking = new(context, new SchedulerProcess(context.Job));
+    private readonly Parking parking = new(context);
     private volatile PrinterStatus? printer;
 
     /// <summary>The latest word from a member that could print the job, while its filters are running.</summary>
@@ -23,7 +22,7 @@ internal sealed class PrintRun(JobContext context)
     {
         try
         {
-            using var intake = new DocumentIntake(context, scheduler);
+            using var intake = new DocumentIntake(context);
             return intake.IsLast ? await PrintAsync(intake, input, signal) : await intake.KeepAsync(input, signal);
         }
         catch (Exception error)
@@ -43,7 +42,7 @@ internal sealed class PrintRun(JobContext context)
     private async Task<BackendExit> PrintAsync(DocumentIntake intake, Stream input, CancellationToken signal)
     {
         var runner = new JobRunner(context, parking);
-        await using var watchdog = new RunWatchdog(context, scheduler, () => runner.IsUploading, signal);
+        await using var watchdog = new RunWatchdog(context, () => runner.IsUploading, signal);
         BackendExit exit;
         try
         {
@@ -92,7 +91,7 @@ internal sealed class PrintRun(JobContext context)
 
     private async Task OpenRecordAsync(CancellationToken cancel)
     {
-        var (job, clock) = (context.Job, context.Clock);
+        var (job, scheduler, clock) = (context.Job, context.Scheduler, context.Clock);
         if (job.Uuid is not null)
         {
             context.Record = await DeliveryRecord.OpenAsync(
@@ -160,7 +159,12 @@ internal sealed class PrintRun(JobContext context)
         context.Record.Update(job =>
             job with
             {
-                Header = job.Header with { Scheduler = scheduler.Instance, HasEnded = hasEnded, HeldAt = heldAt },
+                Header = job.Header with
+                {
+                    Scheduler = context.Scheduler.Instance,
+                    HasEnded = hasEnded,
+                    HeldAt = heldAt,
+                },
             }
         );
 

@@ -1,5 +1,3 @@
-using CupsBrowsed.Backend.Cupsd;
-
 namespace CupsBrowsed.Backend.Jobs;
 
 /// <summary>Beside a job: keeps cupsd's time limit off, and notices cupsd's death.</summary>
@@ -10,11 +8,11 @@ internal sealed class RunWatchdog : IAsyncDisposable
     private readonly CancellationTokenSource done = new();
     private readonly Task work;
 
-    public RunWatchdog(JobContext context, SchedulerProcess scheduler, Func<bool> isUploading, CancellationToken signal)
+    public RunWatchdog(JobContext context, Func<bool> isUploading, CancellationToken signal)
     {
         this.context = context;
         stop = CancellationTokenSource.CreateLinkedTokenSource(signal);
-        work = context.Job.Uuid is null ? Task.CompletedTask : WatchAsync(scheduler, isUploading);
+        work = context.Job.Uuid is null ? Task.CompletedTask : WatchAsync(isUploading);
     }
 
     /// <summary>Set by the signal, or when cupsd has died and its successor needs the record.</summary>
@@ -28,7 +26,7 @@ internal sealed class RunWatchdog : IAsyncDisposable
         stop.Dispose();
     }
 
-    private async Task WatchAsync(SchedulerProcess scheduler, Func<bool> isUploading)
+    private async Task WatchAsync(Func<bool> isUploading)
     {
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1), context.Clock);
         // A short job is over by then, and does not pay for any of this.
@@ -37,7 +35,7 @@ internal sealed class RunWatchdog : IAsyncDisposable
         int? period = null;
         for (var second = 1; await timer.WaitForNextTickAsync(done.Token); second++)
         {
-            if (scheduler.IsGone && !isUploading())
+            if (context.Scheduler.IsGone && !isUploading())
             {
                 await stop.CancelAsync();
             }

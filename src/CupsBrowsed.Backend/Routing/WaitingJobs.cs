@@ -1,4 +1,3 @@
-using System.Globalization;
 using CupsBrowsed.Backend.Cupsd;
 using CupsBrowsed.Ipp;
 using CupsBrowsed.Printing;
@@ -27,17 +26,6 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
         return jobs.Exists(other => other.GetString("job-originating-user-name") != job.User);
     }
 
-    /// <summary>A job's attributes in the form in which cupsd passes them to a backend.</summary>
-    public static string OptionsOf(IppAttributes attributes) =>
-        CupsOptions.Write(
-            attributes
-                .Where(attribute => attribute.Name != JobStory.AttributeName)
-                .Select(attribute =>
-                    KeyValuePair.Create(attribute.Name, string.Join(',', attribute.Values.Select(TextOf)))
-                )
-                .Where(option => option.Value.Length > 0)
-        );
-
     /// <summary>The members that would be given at least one of them. Empty when cupsd does not say.</summary>
     public async Task<List<Candidate>> SuitedMembersAsync(
         CandidateList candidates,
@@ -58,7 +46,7 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
         {
             (ids, judgedRoute) = (pending, candidates.Route);
             var jobs = Any && judgedRoute is not null ? await ListAsync(cancel, "all") : [];
-            rankings = jobs.ConvertAll(other => candidates.RankFor(OptionsOf(other)));
+            rankings = jobs.ConvertAll(other => candidates.RankFor(JobOptions.Of(other)));
         }
 
         return Suited();
@@ -66,18 +54,6 @@ internal sealed class WaitingJobs(Invocation job, LocalScheduler cupsd, TimeProv
 
     /// <summary>It follows the members' health, which changes while the jobs stay the same.</summary>
     private List<Candidate> Suited() => [.. rankings.SelectMany(ranking => ranking.Eligible()).Distinct()];
-
-    private static string TextOf(IppValue value) =>
-        value switch
-        {
-            IppString text => text.Value,
-            IppInteger number => number.Value.ToString(CultureInfo.InvariantCulture),
-            IppBoolean flag => flag.Value ? "true" : "false",
-            IppRange range => $"{range.Lower}-{range.Upper}",
-            IppResolution dots => $"{dots.X}x{dots.Y}{(dots.Unit == IppResolutionUnit.PerInch ? "dpi" : "dpcm")}",
-            IppCollection collection => $"{{{OptionsOf(collection.Members)}}}",
-            _ => "",
-        };
 
     private async Task<List<IppGroup>> ListAsync(CancellationToken cancel, params string[] attributes)
     {

@@ -166,7 +166,7 @@ public sealed class JobBookkeepingTests
     public void A_waiting_jobs_attributes_read_as_its_options()
     {
         var options = CupsOptions.Parse(
-            WaitingJobs.OptionsOf([
+            JobOptions.Of([
                 IppAttribute.Named("job-name", "a PageSize=A2"),
                 IppAttribute.Enum("finishings", 4, 20),
                 IppAttribute.Of("printer-resolution", new IppResolution(600, 600)),

@@ -1,4 +1,5 @@
 using System.Globalization;
+using CupsBrowsed.Backend.Cupsd;
 
 namespace CupsBrowsed.Backend.Conversion.Raster;
 
@@ -15,7 +16,7 @@ internal static class RendererLimit
     private const long MaxCopiedBytes = 256 * 1024 * 1024;
 
     public static int OfThisProcess() =>
-        Of(Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, ReadOrEmpty);
+        Of(Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, KernelFile.ReadOrEmpty);
 
     /// <summary>
     /// The runtime's figures cover CPU affinity, version 1 groups and the process's own group. A limit on a slice above
@@ -54,16 +55,4 @@ internal static class RendererLimit
                 )
                 .Where(number => number >= 0),
         ];
-
-    private static string ReadOrEmpty(string path)
-    {
-        try
-        {
-            return File.Exists(path) ? File.ReadAllText(path) : "";
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return "";
-        }
-    }
 }
