@@ -10,15 +10,22 @@ internal static class Jobs
 
     public static void Latency(Session session)
     {
-        foreach (var (kind, model) in new[] { ("PDF", PrinterModel.PdfOnly), ("raster", PrinterModel.RasterOnly) })
+        (string, PrinterModel, Schemes)[] printers =
+        [
+            ("PDF printer", PrinterModel.PdfOnly, Schemes.Ipp),
+            ("raster printer", PrinterModel.RasterOnly, Schemes.Ipp),
+            ("PDF printer with TLS", PrinterModel.PdfOnly, Schemes.Both),
+        ];
+        foreach (var (kind, model, schemes) in printers)
         {
             using var byHand = new Desktop(Contender.Nobody);
             using var ours = new Desktop(Contender.Ours);
             var (ourPrinter, itsPrinter) = (
-                ours.Lab.AddPrinter("Printer", model),
+                ours.Lab.AddPrinter("Printer", model, schemes),
                 byHand.Lab.AddPrinter("Printer", model)
             );
-            byHand.Cups.AddQueue("Printer", itsPrinter.Uri);
+            var scheme = schemes == Schemes.Ipp ? "ipp" : "ipps";
+            byHand.Cups.AddQueue("Printer", scheme + itsPrinter.Uri["ipp".Length..]);
             byHand.Cups.WaitForQueue("Printer");
             ours.Cups.WaitForQueue("Printer");
             ours.Settle();
@@ -28,9 +35,9 @@ internal static class Jobs
             var rounds = session.Repeat(150, Round);
             Table.AddWithin(
                 1,
-                $"lp to the document at a {kind} printer",
+                $"lp to the document at a {kind}",
                 Sample.Of(rounds.Select(round => round.Ours)),
-                session.Original(() => LatencyOfOriginal(session, model)),
+                schemes == Schemes.Ipp ? session.Original(() => LatencyOfOriginal(session, model)) : null,
                 Sample.Of(rounds.Select(round => round.ByHand))
             );
 
