@@ -23,6 +23,12 @@ internal sealed class DocumentPreparer(Invocation job, StatusChannel status) : I
     /// <param name="cancel">The job's, which ends the filters.</param>
     public void Start(PrintPlan plan, string? documentPath, CancellationToken cancel)
     {
+        // Only a renderer is worth loading ahead.
+        if (documentPath is null && plan.Rendering?.Raster is null)
+        {
+            return;
+        }
+
         var isOfUse =
             form == (plan.Rendering, plan.Repeats) && (whole is not null || conversion is { CanRestart: true });
         var isOfAnother = path.Task.IsCompleted && path.Task.Result != documentPath;
