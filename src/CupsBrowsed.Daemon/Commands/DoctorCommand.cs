@@ -32,7 +32,7 @@ internal static class DoctorCommand
         ImmutableArray<Check> checks =
         [
             cupsd,
-            hasCupsd ? CheckRights(daemon) : WithoutCupsd("admin-rights"),
+            hasCupsd ? CheckRights(daemon, cups.Endpoint) : WithoutCupsd("admin-rights"),
             await CheckAvahiAsync(read, daemon, cancel),
             installation.Backend(),
             installation.Filters(),
@@ -71,7 +71,7 @@ internal static class DoctorCommand
         Check.Warn(name, "cannot be checked without cupsd", "start cupsd, and run this again");
 
     /// <summary>It is the service's rights that count, and never those of whoever asks.</summary>
-    private static Check CheckRights(StatusReport? daemon)
+    private static Check CheckRights(StatusReport? daemon, IppEndpoint cupsd)
     {
         const string Name = "admin-rights";
         if (daemon is not null)
@@ -91,7 +91,7 @@ internal static class DoctorCommand
             : Check.Fail(
                 Name,
                 $"the account {ServiceAccount.Name} is in none of CUPS's admin groups",
-                ServiceAccount.RemedyFor(ServiceAccount.Name)
+                ServiceAccount.RemedyFor(ServiceAccount.Name, cupsd)
             );
     }
 

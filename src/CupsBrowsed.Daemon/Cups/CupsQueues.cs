@@ -30,6 +30,8 @@ internal sealed class CupsQueues(LocalCups cups) : ICupsQueues
         Summary.Append("printer-uuid").Union(QueueAttributes.Requested)
     );
 
+    public IppEndpoint Endpoint => cups.Endpoint;
+
     public async Task<List<LocalQueue>> ListAsync(CancellationToken cancel)
     {
         // Naming a user would hide the queues that this user may not print to.

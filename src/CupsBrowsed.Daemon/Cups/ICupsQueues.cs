@@ -8,6 +8,8 @@ namespace CupsBrowsed.Daemon.Cups;
 /// </summary>
 internal interface ICupsQueues
 {
+    IppEndpoint Endpoint { get; }
+
     Task<List<LocalQueue>> ListAsync(CancellationToken cancel);
 
     Task<LocalQueue?> InspectAsync(string queue, CancellationToken cancel);

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using CupsBrowsed.Ipp;
 
 namespace CupsBrowsed.Daemon.Cups;
 
@@ -41,7 +42,7 @@ internal static partial class ServiceAccount
     /// What to do when cupsd denies an account. Only the service's own is ever to get rights, and never those of a
     /// group that is good for more than printing.
     /// </summary>
-    public static string RemedyFor(string account)
+    public static string RemedyFor(string account, IppEndpoint cupsd)
     {
         var groups = AdminGroups() ?? ["lpadmin"];
         if (account is not (Name or "root"))
@@ -49,7 +50,7 @@ internal static partial class ServiceAccount
             return "run it as its service: systemctl start cups-browsed";
         }
 
-        if (CupsdAddress.Choose(domainSocket: null).SocketPath is null)
+        if (cupsd.SocketPath is null)
         {
             return "current releases take local credentials only on their Unix socket: have cupsd listen on "
                 + $"{CupsdAddress.DefaultSocket}, and set no CUPS_SERVER or IPP_PORT for the daemon";

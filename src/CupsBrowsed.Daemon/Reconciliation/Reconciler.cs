@@ -63,7 +63,7 @@ internal sealed class Reconciler : IDisposable
             new Wakeup(time),
             new QueueSchedule(Queues, time),
             new WriteThrottle(time),
-            new CupsdHealth(time, log)
+            new CupsdHealth(cups, time, log)
         );
     }
 

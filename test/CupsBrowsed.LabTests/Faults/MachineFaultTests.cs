@@ -35,6 +35,18 @@ public class MachineFaultTests : LabTest
     }
 
     [Test]
+    public void The_remedy_for_missing_admin_rights_is_the_same_where_cupsd_has_only_a_socket_of_another_name()
+    {
+        var client = Lab.StartClient(cups: new CupsdOptions { Extra = "Listen /run/cups/other.sock" });
+        client.Run("rm", "/run/cups/cups.sock");
+        Lab.AddPrinter("Laser");
+
+        var daemon = client.StartUnprivilegedDaemon("DomainSocket /run/cups/other.sock", admin: false);
+
+        Assert.That(daemon.WaitForLog("does not let the daemon"), Does.Contain("usermod -aG lpadmin cups-browsed"));
+    }
+
+    [Test]
     public void Cupsd_on_tcp_alone_is_managed_with_its_local_certificate_or_the_log_names_its_socket()
     {
         var client = Lab.StartClient();

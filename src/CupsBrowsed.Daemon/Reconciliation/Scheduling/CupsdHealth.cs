@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging;
 namespace CupsBrowsed.Daemon.Reconciliation.Scheduling;
 
 /// <summary>A fault that stops all work with cupsd: said once, and waited out with growing pauses.</summary>
-internal sealed class CupsdHealth(TimeProvider time, ILogger log)
+internal sealed class CupsdHealth(ICupsQueues cups, TimeProvider time, ILogger log)
 {
     public const string Denial = "cupsd does not let the daemon manage queues";
 
@@ -36,7 +36,7 @@ internal sealed class CupsdHealth(TimeProvider time, ILogger log)
         {
             denied = isDenial;
             problem = isDenial
-                ? $"{Denial}; {ServiceAccount.RemedyFor(Environment.UserName)}"
+                ? $"{Denial}; {ServiceAccount.RemedyFor(Environment.UserName, cups.Endpoint)}"
                 : $"cupsd is not available ({error.Message}); waiting for it";
             log.Log(isDenial ? LogLevel.Error : LogLevel.Warning, "{Problem}", problem);
             Changed?.Invoke();

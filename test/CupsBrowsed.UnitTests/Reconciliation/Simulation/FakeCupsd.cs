@@ -8,6 +8,8 @@ internal sealed class FakeCupsd(TimeProvider time) : ICupsQueues
 {
     public Dictionary<string, FakeQueue> Queues { get; } = new(StringComparer.OrdinalIgnoreCase);
 
+    public IppEndpoint Endpoint { get; } = IppEndpoint.Unix(CupsdAddress.DefaultSocket);
+
     public List<string> Violations { get; } = [];
 
     public string? Default { get; set; }
