@@ -16,6 +16,8 @@ internal static class Program
             return 0;
         }
 
+        // Waiting for a filter takes one thread, and on a single core the pool would add another only after a second.
+        ThreadPool.SetMinThreads(Math.Max(2, Environment.ProcessorCount), 1);
         SystemAuthorities.HideFromRuntime();
 
         using var stop = new CancellationTokenSource();

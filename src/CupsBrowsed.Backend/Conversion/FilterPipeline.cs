@@ -82,14 +82,11 @@ internal sealed class FilterPipeline : IDisposable
         helperCheck = new Timer(_ => CheckHelpers(started), null, CheckInterval, CheckInterval);
     }
 
-    /// <summary>Gives the document to filters that were started without one. It does not wait for them to read it.</summary>
-    public void Feed(byte[] document) =>
-        Task.Run(() =>
-        {
-            // This fails only if they have ended, which their statuses tell.
-            using var pipe = new FileStream(feed!, FileAccess.Write, bufferSize: 0);
-            pipe.Write(document);
-        });
+    /// <summary>
+    /// Gives the document to filters that were started without one, from a thread of its own: the pool's may all be
+    /// waiting for their output.
+    /// </summary>
+    public void Feed(byte[] document) => Task.Factory.StartNew(() => Write(document), TaskCreationOptions.LongRunning);
 
     /// <summary>Blocks. Returns 0 only after every filter has succeeded.</summary>
     /// <exception cref="ConversionException">One failed, so what was read is incomplete.</exception>
@@ -128,6 +125,13 @@ internal sealed class FilterPipeline : IDisposable
         Reap();
         output.Dispose();
         feed?.Dispose();
+    }
+
+    /// <summary>This fails only if the filters have ended, which their statuses tell.</summary>
+    private void Write(byte[] document)
+    {
+        using var pipe = new FileStream(feed!, FileAccess.Write, bufferSize: 0);
+        pipe.Write(document);
     }
 
     /// <summary>A filter's words are about the job's content, so they are never passed on as cupsd's status lines.</summary>

@@ -73,31 +73,58 @@ public class RenderingTests : LabTest
     [Test]
     public void A_renderer_loads_while_cupsds_filters_run_and_ends_with_a_cancel()
     {
-        const string Layout = "/usr/lib/cups/filter/pdftopdf";
         var client = Lab.StartClient(avahi: false);
         var printer = Lab.AddPrinter("Photo", Raster, Schemes.None);
         var queue = new RoutedQueue(client, "photo", printer);
+        HoldLayoutFilter(client);
+
+        var cancelled = queue.Print();
+        Eventually.True(() => HasRasterFilter(client));
+        client.Run("cancel", $"{cancelled}");
+        Eventually.True(() => !HasRasterFilter(client));
+        Eventually.True(() => client.Run("find", "/var/spool/cups/tmp", "-name", "implicitclass*") == "");
+
+        var id = client.Cups.Print(queue.Name, TestDocument.Pdf(5));
+        Eventually.True(() => HasRasterFilter(client));
+        client.WriteFile("/run/go", "");
+        client.Cups.WaitForJob(id);
+        Assert.That(printer.AllJobs.Single().Document.PageCount, Is.EqualTo(5));
+        Assert.That(client.Cups.ErrorLog.AsSpan().Count($"[Job {id}] Converting to"), Is.EqualTo(1));
+    }
+
+    [Test]
+    public void A_renderer_that_loaded_ahead_gets_its_document_without_a_second_pool_thread()
+    {
+        var client = Lab.StartClient(avahi: false);
+        client.Shell("echo SetEnv DOTNET_ThreadPool_ForceMinWorkerThreads 1 >>/etc/cups/cups-files.conf");
+        client.Shell("echo SetEnv DOTNET_ThreadPool_ForceMaxWorkerThreads 1 >>/etc/cups/cups-files.conf");
+        client.Cups.Restart();
+        var printer = Lab.AddPrinter("Photo", Raster, Schemes.None);
+        var queue = new RoutedQueue(client, "photo", printer);
+        HoldLayoutFilter(client);
+
+        var id = client.Cups.Print(queue.Name, TestDocument.Pdf(1));
+        Eventually.True(() => HasRasterFilter(client));
+        client.WriteFile("/run/go", "");
+        client.Cups.WaitForJob(id);
+
+        Assert.That(printer.AllJobs.Single().Document.PageCount, Is.EqualTo(1));
+    }
+
+    /// <summary>cupsd's filter then waits until <c>/run/go</c> exists.</summary>
+    private static void HoldLayoutFilter(LabHost client)
+    {
+        const string Layout = "/usr/lib/cups/filter/pdftopdf";
         client.Shell($"mkdir /usr/lib/cups/real; cp -L {Layout} /usr/lib/cups/real; rm {Layout}");
         client.WriteFile(
             Layout,
             "#!/bin/sh\nuntil [ -e /run/go ]; do sleep 0.05; done\nexec /usr/lib/cups/real/pdftopdf \"$@\"\n"
         );
         client.Run("chmod", "755", Layout);
-        string Ahead() => client.Try("pgrep", "--full", "^[a-z]*(toraster|universal) ").Output;
-
-        var cancelled = queue.Print();
-        Eventually.True(() => Ahead() != "");
-        client.Run("cancel", $"{cancelled}");
-        Eventually.True(() => Ahead() == "");
-        Eventually.True(() => client.Run("find", "/var/spool/cups/tmp", "-name", "implicitclass*") == "");
-
-        var id = client.Cups.Print(queue.Name, TestDocument.Pdf(5));
-        Eventually.True(() => Ahead() != "");
-        client.WriteFile("/run/go", "");
-        client.Cups.WaitForJob(id);
-        Assert.That(printer.AllJobs.Single().Document.PageCount, Is.EqualTo(5));
-        Assert.That(client.Cups.ErrorLog.AsSpan().Count($"[Job {id}] Converting to"), Is.EqualTo(1));
     }
+
+    private static bool HasRasterFilter(LabHost host) =>
+        host.Try("pgrep", "--full", "^[a-z]*(toraster|universal) ").Output != "";
 
     /// <summary>A column of <c>ps</c> for each Ghostscript that has not ended.</summary>
     private static string[] Renderers(LabHost host, string column) =>
