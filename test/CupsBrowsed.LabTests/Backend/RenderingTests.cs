@@ -27,15 +27,36 @@ public class RenderingTests : LabTest
         Eventually.True(() => Renderers(client, "pid") is []);
 
         printer.Fault = Fault.StopReading;
-        client.Shell(
-            "taskset --cpu-list --pid $(sed -n 's/^Cpus_allowed_list:.\\([0-9]*\\).*/\\1/p' /proc/self/status) $(pidof cupsd)"
-        );
+        KeepCupsdToOneCore(client);
         var cancelled = client.Cups.Print(queue.Name, LongDocument);
         client.WaitForCupsLog($"[Job {cancelled}] Rendering 100 pages; renderers: 1");
         Eventually.True(() => Renderers(client, "pid") is [_]);
         client.Run("cancel", $"{cancelled}");
         Eventually.True(() => Renderers(client, "pid") is []);
         Eventually.True(() => client.Run("find", "/var/spool/cups/tmp", "-name", "implicitclass*") == "");
+    }
+
+    [TestCase("number-up=2", 7)]
+    [TestCase("number-up=2 outputorder=reverse sides=two-sided-long-edge", 8)]
+    [TestCase("number-up=2 copies=2 collate=true sides=two-sided-short-edge", 16)]
+    public void Several_renderers_send_the_very_bytes_that_one_does(string options, int sides)
+    {
+        Assume.That(Environment.ProcessorCount, Is.GreaterThan(1));
+        var client = Lab.StartClient(avahi: false);
+        var model = Paper.PaperPrinters.Flipping.With(IppAttribute.Range("copies-supported", 1, 1));
+        var printer = Lab.AddPrinter("Photo", model, Schemes.None);
+        var queue = new RoutedQueue(client, "photo", printer);
+
+        var shared = client.Cups.Print(queue.Name, Chart.Pdf(13), options);
+        client.Cups.WaitForJob(shared);
+        KeepCupsdToOneCore(client);
+        var alone = client.Cups.Print(queue.Name, Chart.Pdf(13), options);
+        client.Cups.WaitForJob(alone);
+
+        client.WaitForCupsLog($"[Job {alone}] Rendering {sides} pages; renderers: 1");
+        Assert.That(client.Cups.ErrorLog, Does.Match($@"\[Job {shared}\] Rendering {sides} pages; renderers: [2-8]"));
+        Assert.That(printer.Jobs[0].Document.PageCount, Is.EqualTo(sides));
+        Assert.That(printer.Jobs[0].Data.AsSpan().SequenceEqual(printer.Jobs[1].Data));
     }
 
     [Test]
@@ -110,6 +131,11 @@ public class RenderingTests : LabTest
 
         Assert.That(printer.AllJobs.Single().Document.PageCount, Is.EqualTo(1));
     }
+
+    private static void KeepCupsdToOneCore(LabHost client) =>
+        client.Shell(
+            "taskset --cpu-list --pid $(sed -n 's/^Cpus_allowed_list:.\\([0-9]*\\).*/\\1/p' /proc/self/status) $(pidof cupsd)"
+        );
 
     /// <summary>cupsd's filter then waits until <c>/run/go</c> exists.</summary>
     private static void HoldLayoutFilter(LabHost client)
